@@ -1,0 +1,250 @@
+//! From a shape to its choices, and from choices to leaves.
+
+use super::{Fields, Scalar, Shape};
+use crate::system::float::infinity;
+use crate::system::{BinaryOp, Choice, Domain, Expr, Exprs, Var, mask, signed};
+
+/// An input type in terms of expressions.
+#[derive(Clone, Debug)]
+pub struct Layout {
+    pub domain: Domain,
+    /// Over the choices, each at most 128 bits wide and to be extended with zeros.
+    pub leaves: Vec<Expr>,
+}
+
+type Guard = Option<(usize, u128)>;
+
+impl Layout {
+    /// `var` names the variable of each choice. Fails, with the reason, where a field has no value at all.
+    pub fn new(shape: &Shape, exprs: &mut Exprs, var: &dyn Fn(u32) -> Var) -> Result<Self, String> {
+        let layout = Self {
+            domain: Domain {
+                choices: Vec::new(),
+                valid: Expr::TRUE,
+            },
+            leaves: Vec::new(),
+        };
+        let mut builder = Builder { layout, exprs, var };
+        builder.shape(shape, "input", None, Expr::TRUE)?;
+        Ok(builder.layout)
+    }
+
+    /// The leaves of the value that `choices` stand for.
+    pub fn leaves_of(&self, exprs: &Exprs, choices: &[u128]) -> Vec<u128> {
+        exprs.evaluate(&self.leaves, |var| match var {
+            Var::Input { index, .. } | Var::Parameter(index) | Var::State(index) => {
+                choices[index as usize]
+            }
+        })
+    }
+}
+
+struct Builder<'a> {
+    layout: Layout,
+    exprs: &'a mut Exprs,
+    var: &'a dyn Fn(u32) -> Var,
+}
+
+impl Builder<'_> {
+    fn shape(
+        &mut self,
+        shape: &Shape,
+        name: &str,
+        guard: Guard,
+        active: Expr,
+    ) -> Result<(), String> {
+        match shape {
+            Shape::Scalar(scalar) => self.scalar(*scalar, extremes(*scalar), name, guard, active),
+            Shape::Range { scalar, min, max } => {
+                self.scalar(*scalar, (*min, *max), name, guard, active)
+            }
+            Shape::Values { values, .. } => {
+                let last = values
+                    .len()
+                    .checked_sub(1)
+                    .ok_or_else(|| format!("`{name}` has no values"))?;
+                let index = self.choice(name, last as u128, false, guard, active);
+                for leaf in 0..values[0].len() {
+                    let column: Vec<Expr> = values
+                        .iter()
+                        .map(|value| self.exprs.constant(128, value[leaf]))
+                        .collect();
+                    self.layout.leaves.push(self.exprs.select(index, &column));
+                }
+                Ok(())
+            }
+            Shape::Array { element, length } => (0..*length)
+                .try_for_each(|i| self.shape(element, &format!("{name}[{i}]"), guard, active)),
+            Shape::Tuple(shapes) => {
+                self.fields(&Fields::Tuple(shapes.clone()), name, guard, active)
+            }
+            Shape::Struct { fields, .. } => self.fields(fields, name, guard, active),
+            Shape::Option(some) => {
+                let some = Fields::Tuple(vec![(**some).clone()]);
+                self.variants(
+                    &[("None", &Fields::Unit), ("Some", &some)],
+                    name,
+                    guard,
+                    active,
+                )
+            }
+            Shape::Enum { variants, .. } => {
+                let variants: Vec<_> = variants
+                    .iter()
+                    .map(|variant| (&*variant.name, &variant.fields))
+                    .collect();
+                self.variants(&variants, name, guard, active)
+            }
+        }
+    }
+
+    fn fields(
+        &mut self,
+        fields: &Fields,
+        name: &str,
+        guard: Guard,
+        active: Expr,
+    ) -> Result<(), String> {
+        fields.list().iter().try_for_each(|(field, shape)| {
+            self.shape(shape, &format!("{name}.{field}"), guard, active)
+        })
+    }
+
+    fn variants(
+        &mut self,
+        variants: &[(&str, &Fields)],
+        name: &str,
+        guard: Guard,
+        active: Expr,
+    ) -> Result<(), String> {
+        let last = variants
+            .len()
+            .checked_sub(1)
+            .ok_or_else(|| format!("`{name}` has no variants"))?;
+        let position = self.layout.domain.choices.len();
+        let tag = self.choice(name, last as u128, false, guard, active);
+        self.layout.leaves.push(tag);
+        for (index, (variant, fields)) in (0..).zip(variants) {
+            let chosen = self.exprs.is(tag, index);
+            let active = self.exprs.and(active, chosen);
+            let guard = if last == 0 {
+                guard
+            } else {
+                Some((position, index))
+            };
+            self.fields(fields, &format!("{name}.{variant}"), guard, active)?;
+        }
+        Ok(())
+    }
+
+    fn scalar(
+        &mut self,
+        scalar: Scalar,
+        (min, max): (u128, u128),
+        name: &str,
+        guard: Guard,
+        active: Expr,
+    ) -> Result<(), String> {
+        let width = scalar.width();
+        let ordered = match scalar {
+            Scalar::Signed(_) => signed(min, width) <= signed(max, width),
+            Scalar::Float(_) => float_rank(min, width) <= float_rank(max, width),
+            _ => min <= max,
+        };
+        if !ordered {
+            return Err(format!("the range of `{name}` is empty"));
+        }
+        let leaf = if let Scalar::Float(_) = scalar {
+            let bits = self.choice(name, mask(width), true, guard, active);
+            let within = self.float_within(bits, min, max);
+            self.require(active, within);
+            bits
+        } else {
+            let last = max.wrapping_sub(min) & mask(width);
+            let offset = self.choice(name, last, false, guard, active);
+            let offset = self.exprs.resize(offset, width);
+            self.exprs.binary_with(
+                BinaryOp::Add,
+                offset,
+                if last == mask(width) { 0 } else { min },
+            )
+        };
+        if scalar == Scalar::Char {
+            let page = self.exprs.extract(leaf, 11, 10);
+            let surrogate = self.exprs.is(page, 0xD800 >> 11);
+            let is_char = self.exprs.not(surrogate);
+            self.require(active, is_char);
+        }
+        self.layout.leaves.push(leaf);
+        Ok(())
+    }
+
+    fn float_within(&mut self, bits: Expr, min: u128, max: u128) -> Expr {
+        let width = self.exprs.width(bits);
+        let (negative, flipped) = (self.exprs.sign(bits), self.exprs.not(bits));
+        let raised = self.exprs.binary_with(BinaryOp::Or, bits, 1 << (width - 1));
+        let rank = self.exprs.ite(negative, flipped, raised);
+        let lowest = self.exprs.constant(width, float_rank(min, width));
+        let (below, not_above) = (
+            self.exprs.less(rank, lowest),
+            self.exprs.at_most(rank, float_rank(max, width)),
+        );
+        self.exprs.and_not(not_above, below)
+    }
+
+    fn choice(
+        &mut self,
+        name: &str,
+        max: u128,
+        is_float: bool,
+        only_if: Guard,
+        active: Expr,
+    ) -> Expr {
+        if max == 0 {
+            return Expr::FALSE;
+        }
+        let width = 128 - max.leading_zeros();
+        let choice = self
+            .exprs
+            .var((self.var)(self.layout.domain.choices.len() as u32), width);
+        self.layout.domain.choices.push(Choice {
+            name: name.to_owned(),
+            width,
+            max,
+            only_if,
+            is_float,
+        });
+        let (bounded, zero) = (self.exprs.at_most(choice, max), self.exprs.is(choice, 0));
+        let valid = self.exprs.ite(active, bounded, zero);
+        self.require(Expr::TRUE, valid);
+        choice
+    }
+
+    fn require(&mut self, active: Expr, condition: Expr) {
+        let required = self.exprs.implies(active, condition);
+        self.layout.domain.valid = self.exprs.and(self.layout.domain.valid, required);
+    }
+}
+
+/// Orders floats as unsigned numbers, with -0 just below +0.
+fn float_rank(bits: u128, width: u32) -> u128 {
+    let sign = 1 << (width - 1);
+    if bits & sign == 0 {
+        bits | sign
+    } else {
+        !bits & mask(width)
+    }
+}
+
+fn extremes(scalar: Scalar) -> (u128, u128) {
+    let width = scalar.width();
+    match scalar {
+        Scalar::Bool | Scalar::Unsigned(_) => (0, mask(width)),
+        Scalar::Char => (0, char::MAX.into()),
+        Scalar::Signed(_) => (1 << (width - 1), mask(width - 1)),
+        Scalar::Float(_) => (
+            (infinity(width) - 1) | (1 << (width - 1)),
+            infinity(width) - 1,
+        ),
+    }
+}

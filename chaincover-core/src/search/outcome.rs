@@ -1,0 +1,68 @@
+//! What a search found, and what it proved.
+
+/// A run from an initial state, as values of the system's choices.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Chain {
+    pub parameters: Vec<u128>,
+    pub inputs: Vec<Vec<u128>>,
+}
+
+/// Both count from 0. A goal that spans several steps is placed at its first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub chain: usize,
+    pub step: usize,
+}
+
+/// A run that stops as soon as it has shown something; it need not end in a final state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Counterexample {
+    pub run: Chain,
+    /// Proved: no shorter run shows the same.
+    pub shortest: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Covered(Position),
+    /// `position` is where it fails in a chain; it has none if no final state can be reached after a failure.
+    Violated {
+        position: Option<Position>,
+        counterexample: Counterexample,
+    },
+    /// Proved: no chain of any length covers it.
+    Unreachable {
+        reason: String,
+    },
+    /// `reason` names the limit that was hit.
+    Undecided {
+        reason: String,
+    },
+}
+
+/// Whether something holds on every run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Proof {
+    Holds,
+    Fails(Counterexample),
+    /// It holds on all runs of up to `depth` steps; `reason` names the limit that was hit.
+    Open {
+        depth: usize,
+        reason: String,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    pub chains: Vec<Chain>,
+    /// One per goal of the system.
+    pub verdicts: Vec<Verdict>,
+    /// No suite that covers the same goals at no higher cost in chains has fewer steps in all.
+    pub lower_bound: usize,
+    /// Proved: no better suite exists.
+    pub minimal: bool,
+    /// One per fault of the system: that it never happens. A counterexample's last input is the one that faults.
+    pub faults: Vec<Proof>,
+    /// One per hint of the system. A counterexample ends in the state where it is false.
+    pub hints: Vec<Proof>,
+}

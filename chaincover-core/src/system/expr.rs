@@ -1,0 +1,210 @@
+//! Interned bit-vector expressions of 1 to 128 bits. A Boolean is one bit wide.
+
+use rustc_hash::FxHashMap;
+
+use super::float::FloatOp;
+use super::range::Range;
+
+/// A handle into [`Exprs`]. Operands always have smaller handles than their users.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Expr(u32);
+
+impl Expr {
+    pub const FALSE: Self = Self(0);
+    pub const TRUE: Self = Self(1);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Var {
+    State(u32),
+    /// A choice of the input `ahead` steps from now. Only goals look ahead.
+    Input {
+        ahead: u32,
+        index: u32,
+    },
+    Parameter(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum UnaryOp {
+    Not,
+    CountOnes,
+    LeadingZeros,
+}
+
+/// All are total, as in SMT-LIB: `x / 0` is all ones (for a negative signed `x`, 1), `x % 0` is `x`,
+/// and a shift by the width or more shifts everything out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BinaryOp {
+    And,
+    Or,
+    Xor,
+    Add,
+    Sub,
+    Mul,
+    UnsignedDiv,
+    UnsignedRem,
+    SignedDiv,
+    SignedRem,
+    ShiftLeft,
+    ShiftRight,
+    ShiftRightSigned,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CompareOp {
+    Equal,
+    UnsignedLess,
+    SignedLess,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    Const(u128),
+    Var(Var),
+    Unary(UnaryOp, Expr),
+    Binary(BinaryOp, Expr, Expr),
+    Compare(CompareOp, Expr, Expr),
+    Ite(Expr, Expr, Expr),
+    /// The node's width in bits of the operand, from this bit up.
+    Extract(Expr, u32),
+    /// High part, low part.
+    Concat(Expr, Expr),
+    SignExtend(Expr),
+    /// Only the first [`FloatOp::arity`] operands count; the rest repeat the first.
+    Float(FloatOp, [Expr; 3]),
+}
+
+impl Node {
+    pub fn operands(self) -> impl Iterator<Item = Expr> {
+        let (operands, count) = match self {
+            Self::Const(_) | Self::Var(_) => ([Expr::FALSE; 3], 0),
+            Self::Unary(_, a) | Self::Extract(a, _) | Self::SignExtend(a) => ([a; 3], 1),
+            Self::Binary(_, a, b) | Self::Compare(_, a, b) | Self::Concat(a, b) => ([a, b, b], 2),
+            Self::Ite(c, a, b) => ([c, a, b], 3),
+            Self::Float(op, operands) => (operands, op.arity()),
+        };
+        operands.into_iter().take(count)
+    }
+
+    pub fn map_operands(self, mut map: impl FnMut(Expr) -> Expr) -> Self {
+        match self {
+            Self::Const(_) | Self::Var(_) => self,
+            Self::Unary(op, a) => Self::Unary(op, map(a)),
+            Self::Binary(op, a, b) => Self::Binary(op, map(a), map(b)),
+            Self::Compare(op, a, b) => Self::Compare(op, map(a), map(b)),
+            Self::Ite(c, a, b) => Self::Ite(map(c), map(a), map(b)),
+            Self::Extract(a, low) => Self::Extract(map(a), low),
+            Self::Concat(a, b) => Self::Concat(map(a), map(b)),
+            Self::SignExtend(a) => Self::SignExtend(map(a)),
+            Self::Float(op, operands) => Self::Float(op, operands.map(map)),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    node: Node,
+    width: u32,
+    range: Range,
+    /// How many leaves it has as a tree of `Ite`s over constants; 0 if it is not one.
+    constant_leaves: u32,
+}
+
+/// The arena of all expressions of one system. Its constructors simplify.
+#[derive(Clone, Debug)]
+pub struct Exprs {
+    entries: Vec<Entry>,
+    /// Also maps unsimplified nodes to their simplified form.
+    known: FxHashMap<(Node, u32), Expr>,
+    nesting: u32,
+}
+
+/// Rewrites build other expressions; this bounds the stack that they use.
+const MAX_NESTING: u32 = 48;
+
+impl Default for Exprs {
+    fn default() -> Self {
+        let mut exprs = Self {
+            entries: Vec::new(),
+            known: FxHashMap::default(),
+            nesting: 0,
+        };
+        exprs.constant(1, 0);
+        exprs.constant(1, 1);
+        exprs
+    }
+}
+
+impl Exprs {
+    /// One more than the largest [`Expr::index`].
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn node(&self, expr: Expr) -> Node {
+        self.entries[expr.index()].node
+    }
+
+    pub fn width(&self, expr: Expr) -> u32 {
+        self.entries[expr.index()].width
+    }
+
+    /// What the expression's form alone says about its value.
+    pub fn range(&self, expr: Expr) -> Range {
+        self.entries[expr.index()].range
+    }
+
+    pub fn as_constant(&self, expr: Expr) -> Option<u128> {
+        match self.node(expr) {
+            Node::Const(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    pub(super) fn constant_leaves(&self, expr: Expr) -> u32 {
+        self.entries[expr.index()].constant_leaves
+    }
+
+    /// The simplest known expression with the value of `node`.
+    pub fn make(&mut self, node: Node, width: u32) -> Expr {
+        debug_assert!((1..=128).contains(&width));
+        if let Some(&expr) = self.known.get(&(node, width)) {
+            return expr;
+        }
+        let range = self.range_of(node, width);
+        let mut simpler = None;
+        if range.min == range.max && !matches!(node, Node::Const(_)) {
+            simpler = Some(self.constant(width, range.min));
+        } else if self.nesting < MAX_NESTING {
+            self.nesting += 1;
+            simpler = self.simplify(node, width);
+            self.nesting -= 1;
+        }
+        let expr = simpler.unwrap_or_else(|| self.push(node, width, range));
+        self.known.insert((node, width), expr);
+        expr
+    }
+
+    fn push(&mut self, node: Node, width: u32, range: Range) -> Expr {
+        let constant_leaves = match node {
+            Node::Const(_) => 1,
+            Node::Ite(_, a, b) => match (self.constant_leaves(a), self.constant_leaves(b)) {
+                (0, _) | (_, 0) => 0,
+                (a, b) => a.saturating_add(b),
+            },
+            _ => 0,
+        };
+        self.entries.push(Entry {
+            node,
+            width,
+            range,
+            constant_leaves,
+        });
+        Expr(self.entries.len() as u32 - 1)
+    }
+}

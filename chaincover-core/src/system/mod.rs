@@ -1,0 +1,164 @@
+//! A model as a transition system over hash-consed word-level expressions.
+
+mod build;
+mod expr;
+pub mod float;
+mod range;
+mod rewrite;
+mod simplify;
+mod value;
+
+pub use expr::{BinaryOp, CompareOp, Expr, Exprs, Node, UnaryOp, Var};
+pub use range::Range;
+pub use value::{mask, signed};
+
+use std::fmt;
+
+/// A deterministic machine, and what is asked of it.
+///
+/// Expressions speak of the state before a step and of that step's input, unless they say otherwise.
+#[derive(Clone, Debug)]
+pub struct System {
+    pub exprs: Exprs,
+    pub states: Vec<StateVar>,
+    pub inputs: Domain,
+    /// Chosen once per chain; they select the initial state.
+    pub parameters: Domain,
+    /// The constraints hold.
+    pub allowed: Expr,
+    /// Over the state alone: a chain may end here.
+    pub accepting: Expr,
+    pub faults: Vec<Fault>,
+    pub goals: Vec<Goal>,
+    pub hints: Vec<Hint>,
+    pub outputs: Vec<Signal>,
+}
+
+#[derive(Clone, Debug)]
+pub struct StateVar {
+    pub name: String,
+    pub width: u32,
+    /// Over the parameters.
+    pub init: Expr,
+    /// Meaningless on a step that is not [`System::viable`].
+    pub next: Expr,
+}
+
+/// The values that one step's input, or a chain's parameters, can take.
+#[derive(Clone, Debug)]
+pub struct Domain {
+    pub choices: Vec<Choice>,
+    /// Holds of exactly the permitted assignments. It implies each choice's `max` and `only_if`, and may say more.
+    pub valid: Expr,
+}
+
+/// One free variable of a [`Domain`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Choice {
+    pub name: String,
+    pub width: u32,
+    pub max: u128,
+    /// The choice is 0 unless this earlier choice is itself in use and has this value: an enum's payload.
+    pub only_if: Option<(usize, u128)>,
+    /// The bits are an IEEE float, so "round" values are not small integers.
+    pub is_float: bool,
+}
+
+/// Something that ends a run. Faults exclude each other: the first to happen is the one that holds.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub kind: FaultKind,
+    /// For a fault of the step or a constraint, this implies that the step is attempted (no constraint said no).
+    pub when: Expr,
+    pub message: String,
+    pub location: Option<Location>,
+    /// Function names, outermost first.
+    pub call_path: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FaultKind {
+    /// The model panics: a finding, and the step is in no chain.
+    Panic,
+    /// The encoding does not say what happens next. If a run can get here, the model is refused.
+    Unsupported,
+    /// A loop or a recursion was cut off. If a run can get here, the model is encoded again, deeper.
+    CutOff,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Location {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+/// A goal is covered at step `k` if its trigger holds there and steps `k..k + span` are all in the chain.
+#[derive(Clone, Debug)]
+pub struct Goal {
+    pub name: String,
+    /// How many steps' inputs the expressions may read, through [`Var::Input`]'s `ahead`.
+    pub span: usize,
+    pub trigger: Expr,
+    /// Triggered, and an assertion fails.
+    pub violation: Expr,
+    /// In the order they run; they explain an unreachable goal.
+    pub assumptions: Vec<Assumption>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Assumption {
+    pub text: String,
+    pub location: Option<Location>,
+    /// Neither this assumption nor an earlier one rejects the run.
+    pub passed: Expr,
+}
+
+/// A user's claim about every reachable state, to be checked before it is used.
+#[derive(Clone, Debug)]
+pub struct Hint {
+    pub name: String,
+    pub holds: Expr,
+}
+
+/// One scalar of a step's result.
+#[derive(Clone, Debug)]
+pub struct Signal {
+    pub name: String,
+    pub value: Expr,
+}
+
+impl System {
+    /// A machine with no state, no input and no goal, to be filled in.
+    pub fn new(exprs: Exprs) -> Self {
+        let empty = Domain {
+            choices: Vec::new(),
+            valid: Expr::TRUE,
+        };
+        Self {
+            exprs,
+            states: Vec::new(),
+            inputs: empty.clone(),
+            parameters: empty,
+            allowed: Expr::TRUE,
+            accepting: Expr::TRUE,
+            faults: Vec::new(),
+            goals: Vec::new(),
+            hints: Vec::new(),
+            outputs: Vec::new(),
+        }
+    }
+
+    /// The step may be in a chain: its input is valid and allowed, and nothing faults.
+    pub fn viable(&mut self) -> Expr {
+        let faulty = self.exprs.any(self.faults.iter().map(|fault| fault.when));
+        let sound = self.exprs.not(faulty);
+        self.exprs.all([self.inputs.valid, self.allowed, sound])
+    }
+}

@@ -1,0 +1,60 @@
+//! Walking and rewriting expressions, without recursion.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Expr, Exprs, Node, Var};
+
+impl Exprs {
+    /// `roots` and all that they depend on, operands before their users.
+    pub fn cone(&self, roots: &[Expr]) -> Vec<Expr> {
+        let mut seen = FxHashSet::default();
+        let mut pending = roots.to_vec();
+        let mut cone = Vec::new();
+        while let Some(expr) = pending.pop() {
+            if seen.insert(expr) {
+                cone.push(expr);
+                pending.extend(self.node(expr).operands());
+            }
+        }
+        cone.sort_unstable();
+        cone
+    }
+
+    /// The variables that `roots` depend on.
+    pub fn support(&self, roots: &[Expr]) -> Vec<Var> {
+        let var = |expr| match self.node(expr) {
+            Node::Var(var) => Some(var),
+            _ => None,
+        };
+        self.cone(roots).into_iter().filter_map(var).collect()
+    }
+
+    /// Rebuilds `roots`, with what `replace` returns in the place of any subexpression.
+    pub fn rewrite(
+        &mut self,
+        roots: &[Expr],
+        mut replace: impl FnMut(&mut Self, Expr) -> Option<Expr>,
+    ) -> Vec<Expr> {
+        let mut rebuilt = FxHashMap::default();
+        for expr in self.cone(roots) {
+            let new = replace(self, expr).unwrap_or_else(|| {
+                let node = self.node(expr).map_operands(|operand| rebuilt[&operand]);
+                self.make(node, self.width(expr))
+            });
+            rebuilt.insert(expr, new);
+        }
+        roots.iter().map(|root| rebuilt[root]).collect()
+    }
+
+    /// Rebuilds `roots`, with what `replace` returns in the place of a variable.
+    pub fn substitute(
+        &mut self,
+        roots: &[Expr],
+        mut replace: impl FnMut(&mut Self, Var, u32) -> Option<Expr>,
+    ) -> Vec<Expr> {
+        self.rewrite(roots, |exprs, expr| match exprs.node(expr) {
+            Node::Var(var) => replace(exprs, var, exprs.width(expr)),
+            _ => None,
+        })
+    }
+}
