@@ -1,0 +1,23 @@
+//! What the encoder must know of a model: the symbols of its entry points, and its input types.
+
+use crate::input::Shape;
+
+#[derive(Clone, Debug)]
+pub struct Entries {
+    pub init: Entry,
+    /// The type of the argument of `init`, if it takes one.
+    pub parameter: Option<Shape>,
+    pub step: Entry,
+    pub input: Shape,
+    pub constraints: Vec<Entry>,
+    pub final_states: Vec<Entry>,
+    pub invariants: Vec<Entry>,
+    /// Each with the number of steps that it spans.
+    pub properties: Vec<(Entry, usize)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub name: String,
+    pub symbol: String,
+}
