@@ -2,6 +2,8 @@
 
 mod options;
 mod outcome;
+mod replay;
 
 pub use options::{Engine, Options, Progress, SolverKind, Stop};
 pub use outcome::{Chain, Counterexample, Outcome, Position, Proof, Verdict};
+pub use replay::{Replay, Replayer};

@@ -1,13 +1,19 @@
 //! A model as a transition system over hash-consed word-level expressions.
 
 mod build;
+mod eval;
 mod expr;
 pub mod float;
+mod monitor;
 mod range;
 mod rewrite;
 mod simplify;
+mod slice;
+#[cfg(test)]
+pub mod testing;
 mod value;
 
+pub use eval::{Evaluator, LANES};
 pub use expr::{BinaryOp, CompareOp, Expr, Exprs, Node, UnaryOp, Var};
 pub use range::Range;
 pub use value::{mask, signed};

@@ -1,0 +1,156 @@
+//! Turns goals that span several steps into goals of one step, over added monitor state.
+//!
+//! A goal's expressions are moved one step later, again and again. Each move renames the inputs, and
+//! replaces what was known before the step by a latch, unless the model's own next state already holds it.
+//! A flag per move says that the goal can still trigger; where it cannot, all its latches are zero, so
+//! attempts that have failed do not tell states apart.
+
+use rustc_hash::FxHashMap;
+
+use super::{BinaryOp, Expr, Exprs, Node, StateVar, System, UnaryOp, Var};
+
+impl System {
+    /// The same machine, in which a goal that spanned steps `k..k + span` triggers at the last of them.
+    ///
+    /// An assumption's `passed` holds at the step that decides it.
+    pub fn monitored(&self) -> Self {
+        let mut system = self.clone();
+        for index in 0..system.goals.len() {
+            if system.goals[index].span > 1 {
+                system.monitor_goal(index);
+            }
+        }
+        system
+    }
+
+    fn monitor_goal(&mut self, index: usize) {
+        let mut goal = self.goals[index].clone();
+        let mut alive = Expr::TRUE;
+        let mut undecided: Vec<usize> = (0..goal.assumptions.len()).collect();
+        for _ in 1..goal.span {
+            undecided.retain(|&assumption| {
+                let passed = &mut goal.assumptions[assumption].passed;
+                let is_open = self.exprs.support(&[*passed]).into_iter().any(is_ahead);
+                if !is_open {
+                    *passed = self.exprs.and(alive, *passed);
+                }
+                is_open
+            });
+            let mut roots = vec![goal.trigger, goal.violation];
+            roots.extend(undecided.iter().map(|&i| goal.assumptions[i].passed));
+            let possible = may_hold(&mut self.exprs, &roots);
+            let going_on = self.exprs.and(alive, possible);
+            let moved = self.one_step_later(&roots, going_on, &goal.name);
+            alive = self.latch(going_on, Expr::TRUE, &goal.name);
+            (goal.trigger, goal.violation) = (moved[0], moved[1]);
+            for (&assumption, &passed) in undecided.iter().zip(&moved[2..]) {
+                goal.assumptions[assumption].passed = passed;
+            }
+        }
+        goal.trigger = self.exprs.and(alive, goal.trigger);
+        goal.violation = self.exprs.and(alive, goal.violation);
+        for assumption in undecided {
+            let passed = &mut goal.assumptions[assumption].passed;
+            *passed = self.exprs.and(alive, *passed);
+        }
+        goal.span = 1;
+        self.goals[index] = goal;
+    }
+
+    /// What `roots` are one step from now, provided that `guard` holds now.
+    fn one_step_later(&mut self, roots: &[Expr], guard: Expr, name: &str) -> Vec<Expr> {
+        let held: FxHashMap<Expr, usize> = (self.states.iter().enumerate())
+            .map(|(index, state)| (state.next, index))
+            .collect();
+        // Each expression that needs no latch of its own, and whether it reads a later input.
+        let mut moved: FxHashMap<Expr, (Expr, bool)> = FxHashMap::default();
+        for expr in self.exprs.cone(roots) {
+            let (node, width) = (self.exprs.node(expr), self.exprs.width(expr));
+            let looks_ahead = (node.operands()).any(|a| moved.get(&a).is_some_and(|later| later.1));
+            let later = match (node, held.get(&expr)) {
+                (Node::Const(_), _) => (expr, false),
+                (Node::Var(Var::Input { ahead, index }), _) if ahead > 0 => {
+                    let ahead = ahead - 1;
+                    (self.exprs.var(Var::Input { ahead, index }, width), true)
+                }
+                (_, Some(&state)) => (self.exprs.var(Var::State(state as u32), width), false),
+                (Node::Var(_), _) => continue,
+                _ if looks_ahead || node.operands().all(|a| moved.contains_key(&a)) => {
+                    let node = node.map_operands(|operand| match moved.get(&operand) {
+                        Some(later) => later.0,
+                        None => self.latch(operand, guard, name),
+                    });
+                    (self.exprs.make(node, width), looks_ahead)
+                }
+                _ => continue,
+            };
+            moved.insert(expr, later);
+        }
+        let later = |&root| match moved.get(&root) {
+            Some(later) => later.0,
+            None => self.latch(root, guard, name),
+        };
+        roots.iter().map(later).collect()
+    }
+
+    /// State that holds the previous step's `value` if `guard` held, and zero if not.
+    fn latch(&mut self, value: Expr, guard: Expr, name: &str) -> Expr {
+        let (width, init) = (self.exprs.width(value), self.exprs.constant_like(value, 0));
+        let next = self.exprs.ite(guard, value, init);
+        let is_same = |state: &StateVar| state.next == next && state.init == init;
+        let index = self.states.iter().position(is_same).unwrap_or_else(|| {
+            self.states.push(StateVar {
+                name: format!("{name}#{}", self.states.len()),
+                width,
+                init,
+                next,
+            });
+            self.states.len() - 1
+        });
+        self.exprs.var(Var::State(index as u32), width)
+    }
+}
+
+fn is_ahead(var: Var) -> bool {
+    matches!(var, Var::Input { ahead: 1.., .. })
+}
+
+/// A condition on the present step without which none of `roots` holds: later inputs count as unknown.
+fn may_hold(exprs: &mut Exprs, roots: &[Expr]) -> Expr {
+    // For what reads a later input: when it may be false, and when it may be true.
+    let mut open: FxHashMap<Expr, [Expr; 2]> = FxHashMap::default();
+    for expr in exprs.cone(roots) {
+        let node = exprs.node(expr);
+        let looks_ahead = matches!(node, Node::Var(var) if is_ahead(var))
+            || node.operands().any(|operand| open.contains_key(&operand));
+        if !looks_ahead {
+            continue;
+        }
+        if exprs.width(expr) > 1 {
+            open.insert(expr, [Expr::TRUE; 2]);
+            continue;
+        }
+        let of = |a| open.get(&a).copied().unwrap_or_else(|| [exprs.not(a), a]);
+        let operands: Vec<[Expr; 2]> = node.operands().map(of).collect();
+        let may = match (node, &operands[..]) {
+            (Node::Unary(UnaryOp::Not, _), [a]) => [a[1], a[0]],
+            (Node::Binary(BinaryOp::And, ..), [a, b]) => {
+                [exprs.or(a[0], b[0]), exprs.and(a[1], b[1])]
+            }
+            (Node::Binary(BinaryOp::Or, ..), [a, b]) => {
+                [exprs.and(a[0], b[0]), exprs.or(a[1], b[1])]
+            }
+            (Node::Ite(..), [c, a, b]) => [0, 1].map(|value| {
+                let (then, otherwise) = (exprs.and(c[1], a[value]), exprs.and(c[0], b[value]));
+                exprs.or(then, otherwise)
+            }),
+            _ => [Expr::TRUE; 2],
+        };
+        open.insert(expr, may);
+    }
+    exprs.any(
+        roots
+            .iter()
+            .map(|root| open.get(root).map_or(*root, |may| may[1])),
+    )
+}

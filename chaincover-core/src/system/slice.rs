@@ -1,0 +1,138 @@
+//! Cone-of-influence slicing: drops the state that nothing asked of the system depends on.
+//!
+//! Inputs, parameters, goals, faults and hints keep their numbers, so a chain means the same before and after.
+
+use super::{Evaluator, Expr, System, Var};
+
+impl System {
+    /// Without its outputs, its constant state, and the state that no goal, fault, hint, constraint or
+    /// final state depends on.
+    pub fn sliced(&self) -> Self {
+        let mut system = self.clone();
+        system.outputs.clear();
+        let constants = system.constant_state();
+        system.replace_variables(|_, var| match var {
+            Var::State(index) => constants[index as usize],
+            _ => None,
+        });
+        let roots: Vec<Expr> = system.conditions_mut().map(|root| *root).collect();
+        let kept = system.influence(&roots);
+        system.keep_state(&kept);
+        system
+    }
+
+    /// The state variables that `roots` depend on, now or through any number of steps. In order.
+    pub fn influence(&self, roots: &[Expr]) -> Vec<usize> {
+        let mut seen = vec![false; self.exprs.count()];
+        let mut pending = roots.to_vec();
+        let mut states = Vec::new();
+        while let Some(expr) = pending.pop() {
+            if std::mem::replace(&mut seen[expr.index()], true) {
+                continue;
+            }
+            let node = self.exprs.node(expr);
+            pending.extend(node.operands());
+            if let super::Node::Var(Var::State(index)) = node {
+                states.push(index as usize);
+                pending.push(self.states[index as usize].next);
+            }
+        }
+        states.sort_unstable();
+        states.dedup();
+        states
+    }
+
+    /// Drops all state but `kept`, which is in order. Nothing that remains may read the rest.
+    pub fn keep_state(&mut self, kept: &[usize]) {
+        self.states = kept.iter().map(|&old| self.states[old].clone()).collect();
+        self.replace_variables(|system, var| {
+            let Var::State(old) = var else { return None };
+            let new = kept.binary_search(&(old as usize)).ok()?;
+            Some((system.exprs).var(Var::State(new as u32), system.states[new].width))
+        });
+    }
+
+    /// Substitutes in everything that speaks of the state and the input.
+    pub fn replace_variables(&mut self, mut replace: impl FnMut(&mut Self, Var) -> Option<Expr>) {
+        let mut roots: Vec<Expr> = self.conditions_mut().map(|root| *root).collect();
+        let conditions = roots.len();
+        roots.extend(self.states.iter().map(|state| state.next));
+        let replacements: rustc_hash::FxHashMap<Var, Expr> = (self.exprs.support(&roots))
+            .into_iter()
+            .filter_map(|var| Some((var, replace(self, var)?)))
+            .collect();
+        let roots = (self.exprs).substitute(&roots, |_, var, _| replacements.get(&var).copied());
+        for (condition, &new) in self.conditions_mut().zip(&roots) {
+            *condition = new;
+        }
+        for (state, &new) in self.states.iter_mut().zip(&roots[conditions..]) {
+            state.next = new;
+        }
+    }
+
+    fn conditions_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        let goals = self.goals.iter_mut().flat_map(|goal| {
+            let passed = goal.assumptions.iter_mut().map(|one| &mut one.passed);
+            [&mut goal.trigger, &mut goal.violation]
+                .into_iter()
+                .chain(passed)
+        });
+        [
+            &mut self.allowed,
+            &mut self.accepting,
+            &mut self.inputs.valid,
+        ]
+        .into_iter()
+        .chain(self.faults.iter_mut().map(|fault| &mut fault.when))
+        .chain(self.hints.iter_mut().map(|hint| &mut hint.holds))
+        .chain(self.outputs.iter_mut().map(|output| &mut output.value))
+        .chain(goals)
+    }
+
+    /// The value of each variable that never changes: the largest set that, all held at their initial
+    /// constants, simplify to those constants again.
+    fn constant_state(&mut self) -> Vec<Option<Expr>> {
+        let mut constants: Vec<Option<Expr>> = (self.states.iter())
+            .map(|state| self.exprs.as_constant(state.init).map(|_| state.init))
+            .collect();
+        self.rule_out_by_simulation(&mut constants);
+        loop {
+            let candidates: Vec<usize> = (0..constants.len())
+                .filter(|&i| constants[i].is_some())
+                .collect();
+            let nexts: Vec<Expr> = candidates.iter().map(|&i| self.states[i].next).collect();
+            let nexts = self.exprs.substitute(&nexts, |_, var, _| match var {
+                Var::State(index) => constants[index as usize],
+                _ => None,
+            });
+            let mut is_stable = true;
+            for (index, next) in candidates.into_iter().zip(nexts) {
+                if constants[index] != Some(next) {
+                    (constants[index], is_stable) = (None, false);
+                }
+            }
+            if is_stable {
+                return constants;
+            }
+        }
+    }
+
+    /// A short random run spares most rounds of rewriting. Its inputs need not be valid: rewriting ignores that too.
+    fn rule_out_by_simulation(&self, constants: &mut [Option<Expr>]) {
+        let nexts: Vec<Expr> = self.states.iter().map(|state| state.next).collect();
+        let mut evaluator = Evaluator::new(&self.exprs, &nexts);
+        let start: Vec<u128> = (self.states.iter())
+            .map(|state| self.exprs.as_constant(state.init).unwrap_or(0))
+            .collect();
+        let (mut state, mut random) = (start.clone(), fastrand::Rng::with_seed(0));
+        for _ in 0..64 {
+            state = evaluator.evaluate(|var| match var {
+                Var::State(index) => state[index as usize],
+                _ => random.u128(..),
+            });
+            for (index, constant) in constants.iter_mut().enumerate() {
+                constant.take_if(|_| state[index] != start[index]);
+            }
+        }
+    }
+}
