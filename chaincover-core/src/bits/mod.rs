@@ -1,0 +1,12 @@
+//! From words to an and-inverter graph, and from the graph to clauses.
+
+mod aig;
+mod blast;
+mod circuit;
+mod cnf;
+mod word;
+
+pub use aig::{Aig, Call, Gate, Lit};
+pub use blast::Blaster;
+pub use circuit::Circuit;
+pub use word::{Word, constant, constant_value, not, resize, resize_signed};

@@ -1,0 +1,46 @@
+//! Satisfiability of expressions whose variables are all free.
+
+use crate::bits::{Aig, Blaster, Circuit, Lit};
+use crate::sat::Answer;
+use crate::search::Options;
+use crate::system::{Expr, Exprs};
+
+/// Incremental: use it with one [`Exprs`], which may grow between calls.
+pub struct Oracle {
+    pub circuit: Circuit,
+    blaster: Blaster,
+}
+
+impl Oracle {
+    pub fn new(options: &Options) -> Self {
+        Self {
+            circuit: Circuit::new(Aig::default(), options),
+            blaster: Blaster::default(),
+        }
+    }
+
+    pub fn bit(&mut self, exprs: &Exprs, condition: Expr) -> Lit {
+        self.blaster.bit(&mut self.circuit.aig, exprs, condition)
+    }
+
+    /// From now on, `condition` holds.
+    pub fn assert(&mut self, exprs: &Exprs, condition: Expr) {
+        let lit = self.bit(exprs, condition);
+        self.circuit.add_clause(&[lit]);
+    }
+
+    /// Whether all of `conditions` can hold together.
+    pub fn solve(&mut self, exprs: &Exprs, conditions: &[Expr], conflicts: u64) -> Answer {
+        let lits: Vec<Lit> = conditions
+            .iter()
+            .map(|&condition| self.bit(exprs, condition))
+            .collect();
+        self.circuit.solve(&lits, conflicts)
+    }
+
+    /// In the last model, for any expression. Variables that nothing constrains are 0.
+    pub fn value(&mut self, exprs: &Exprs, expr: Expr) -> u128 {
+        let word = self.blaster.word(&mut self.circuit.aig, exprs, expr);
+        self.circuit.word_value(&word)
+    }
+}

@@ -1,0 +1,156 @@
+//! varisat, with the conflict limit and the interruption that it lacks.
+//!
+//! It logs each learnt clause to its proof, and returns when writing the proof fails. So the proof goes to a
+//! writer that counts the clauses and fails once the budget is spent. A solver that has failed cannot be
+//! used again, and is rebuilt from a copy of the clauses.
+
+use std::cell::Cell;
+use std::io;
+use std::rc::Rc;
+
+use varisat::{ExtendFormula, Lit, ProofFormat};
+
+use super::{Answer, Solver};
+use crate::search::Stop;
+
+pub struct Varisat {
+    solver: Option<varisat::Solver<'static>>,
+    /// Each ends with 0.
+    clauses: Vec<i32>,
+    /// How much of `clauses` the solver has.
+    loaded: usize,
+    meter: Rc<Meter>,
+    model: Vec<bool>,
+    core: Vec<i32>,
+}
+
+struct Meter {
+    stop: Stop,
+    learnt: Cell<u64>,
+    limit: Cell<u64>,
+}
+
+/// Reads binary DRAT, where a record starts with `a` or `d` and ends with a zero byte.
+struct ProofSink {
+    meter: Rc<Meter>,
+    at_record: bool,
+}
+
+impl io::Write for ProofSink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let meter = &self.meter;
+        let spent = meter.learnt.get() > meter.limit.get();
+        for &byte in bytes {
+            if self.at_record && byte == b'a' {
+                meter.learnt.set(meter.learnt.get() + 1);
+            }
+            self.at_record = byte == 0;
+        }
+        if spent || meter.stop.is_raised() {
+            return Err(io::Error::other("interrupted"));
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn convert(literals: &[i32], into: &mut Vec<Lit>) {
+    into.clear();
+    into.extend(
+        literals
+            .iter()
+            .map(|&literal| Lit::from_dimacs(literal as isize)),
+    );
+}
+
+impl Varisat {
+    pub fn new(stop: Stop) -> Self {
+        Self {
+            solver: None,
+            clauses: Vec::new(),
+            loaded: 0,
+            meter: Rc::new(Meter {
+                stop,
+                learnt: Cell::new(0),
+                limit: Cell::new(u64::MAX),
+            }),
+            model: Vec::new(),
+            core: Vec::new(),
+        }
+    }
+
+    /// A solver that has all the clauses.
+    fn take_loaded(&mut self) -> varisat::Solver<'static> {
+        let mut solver = self.solver.take().unwrap_or_else(|| {
+            self.loaded = 0;
+            let mut solver = varisat::Solver::new();
+            let sink = ProofSink {
+                meter: Rc::clone(&self.meter),
+                at_record: true,
+            };
+            solver.write_proof(sink, ProofFormat::BinaryDrat);
+            solver
+        });
+        let mut literals = Vec::new();
+        for clause in self.clauses[self.loaded..].split_inclusive(|&literal| literal == 0) {
+            convert(&clause[..clause.len() - 1], &mut literals);
+            solver.add_clause(&literals);
+        }
+        self.loaded = self.clauses.len();
+        solver
+    }
+}
+
+impl Solver for Varisat {
+    fn add_clause(&mut self, clause: &[i32]) {
+        self.clauses.extend(clause);
+        self.clauses.push(0);
+    }
+
+    fn solve(&mut self, assumptions: &[i32], conflicts: u64) -> Answer {
+        let mut solver = self.take_loaded();
+        let mut literals = Vec::new();
+        convert(assumptions, &mut literals);
+        solver.assume(&literals);
+        self.meter
+            .limit
+            .set(self.meter.learnt.get().saturating_add(conflicts));
+        let result = solver.solve();
+        self.meter.limit.set(u64::MAX);
+        let answer = match result {
+            Err(_) => return Answer::Unknown,
+            Ok(true) => {
+                self.model.clear();
+                for literal in solver.model().into_iter().flatten() {
+                    self.model
+                        .resize(self.model.len().max(literal.index() + 1), false);
+                    self.model[literal.index()] = literal.is_positive();
+                }
+                Answer::Sat
+            }
+            Ok(false) => {
+                let core = solver.failed_core().into_iter().flatten();
+                self.core = core.map(|literal| literal.to_dimacs() as i32).collect();
+                self.core.sort_unstable();
+                Answer::Unsat
+            }
+        };
+        self.solver = Some(solver);
+        answer
+    }
+
+    fn value(&self, variable: i32) -> bool {
+        self.model.get(variable as usize - 1) == Some(&true)
+    }
+
+    fn failed(&self, assumption: i32) -> bool {
+        self.core.binary_search(&assumption).is_ok()
+    }
+
+    fn conflicts(&self) -> u64 {
+        self.meter.learnt.get()
+    }
+}
