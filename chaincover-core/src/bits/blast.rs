@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Aig, Lit, Word, constant, not, resize, resize_signed};
+use super::{Aig, Lit, Word, constant, float, not, resize, resize_signed};
 use crate::system::{BinaryOp, CompareOp, Expr, Exprs, Node, Range, UnaryOp, Var};
 
 /// Remembers what it has built, so use it with one [`Aig`] and one [`Exprs`]. Both may grow between calls.
@@ -73,7 +73,10 @@ impl Blaster {
             Node::Concat(high, low) => [of(low), of(high)].concat(),
             Node::SignExtend(a) => resize_signed(of(a), length),
             Node::Float(op, _) => {
-                aig.call(op, node.operands().map(|a| of(a).to_vec()).collect(), width)
+                let operands: Vec<&[Lit]> = node.operands().map(of).collect();
+                float::blast(aig, op, &operands, width).unwrap_or_else(|| {
+                    aig.call(op, operands.iter().map(|a| a.to_vec()).collect(), width)
+                })
             }
         }
     }

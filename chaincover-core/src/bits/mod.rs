@@ -4,6 +4,9 @@ mod aig;
 mod blast;
 mod circuit;
 mod cnf;
+#[cfg(test)]
+mod differential;
+mod float;
 mod word;
 
 pub use aig::{Aig, Call, Gate, Lit};

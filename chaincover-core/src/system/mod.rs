@@ -5,9 +5,13 @@ mod eval;
 mod expr;
 pub mod float;
 mod monitor;
+#[cfg(test)]
+pub mod random;
 mod range;
 mod rewrite;
 mod simplify;
+#[cfg(test)]
+mod simplify_tests;
 mod slice;
 #[cfg(test)]
 pub mod testing;

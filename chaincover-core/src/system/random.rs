@@ -1,0 +1,81 @@
+//! Operations and awkward values, for seeded tests.
+
+use fastrand::Rng;
+
+use super::float::{FloatOp, Rounding, fraction_bits, infinity};
+use super::{BinaryOp, CompareOp, UnaryOp, mask};
+
+pub const UNARY: [UnaryOp; 3] = [UnaryOp::Not, UnaryOp::CountOnes, UnaryOp::LeadingZeros];
+
+pub const BINARY: [BinaryOp; 13] = [
+    BinaryOp::And,
+    BinaryOp::Or,
+    BinaryOp::Xor,
+    BinaryOp::Add,
+    BinaryOp::Sub,
+    BinaryOp::Mul,
+    BinaryOp::UnsignedDiv,
+    BinaryOp::UnsignedRem,
+    BinaryOp::SignedDiv,
+    BinaryOp::SignedRem,
+    BinaryOp::ShiftLeft,
+    BinaryOp::ShiftRight,
+    BinaryOp::ShiftRightSigned,
+];
+
+pub const COMPARE: [CompareOp; 3] = [
+    CompareOp::Equal,
+    CompareOp::UnsignedLess,
+    CompareOp::SignedLess,
+];
+
+pub const ROUNDINGS: [Rounding; 5] = [
+    Rounding::Floor,
+    Rounding::Ceil,
+    Rounding::Trunc,
+    Rounding::TiesAway,
+    Rounding::TiesEven,
+];
+
+/// Those with a circuit, whose result is a float like their operands.
+pub fn exact_float_ops() -> impl Iterator<Item = FloatOp> {
+    use FloatOp::*;
+    [Add, Sub, Mul, Div, Rem, Sqrt, MulAdd]
+        .into_iter()
+        .chain(ROUNDINGS.map(RoundToIntegral))
+}
+
+/// Often small, a shift amount, next to a power of two, or with few bits set; and often negated.
+pub fn integer_value(random: &mut Rng, width: u32) -> u128 {
+    let power = 1u128 << random.u32(..width);
+    let value = match random.u8(..8) {
+        0 => random.u128(..3),
+        1 => random.u128(..=u128::from(width) + 1),
+        2 => power + random.u128(..3) - 1,
+        3 => 1 << (width - 1),
+        4 => power | (power >> random.u32(..width)) | random.u128(..2),
+        5 => random.u128(..) & (power - 1),
+        _ => random.u128(..),
+    };
+    (if random.u8(..4) == 0 { !value } else { value }) & mask(width)
+}
+
+/// Often zero, subnormal, huge, infinite or NaN, or of an exponent at which a conversion changes its ways.
+pub fn float_value(random: &mut Rng, width: u32) -> u128 {
+    let fraction_width = fraction_bits(width);
+    let top = infinity(width) >> fraction_width;
+    let bias = top / 2;
+    let exponent = match random.u8(..10) {
+        0 => 0,
+        1 => top - random.u128(..2),
+        2 => random.u128(..4),
+        3 | 4 => bias - 2 + random.u128(..8),
+        5 => bias + random.u128(..=128),
+        6 => bias.saturating_sub(random.u128(120..155)),
+        7 => bias / 2 - 30 + random.u128(..60),
+        _ => random.u128(..=top),
+    };
+    (random.u128(..2) << (width - 1))
+        | (exponent << fraction_width)
+        | integer_value(random, fraction_width)
+}
