@@ -1,0 +1,82 @@
+//! The hidden test through which `cargo chaincover` asks about the compiled crate.
+//!
+//! The request and the response are JSON, in files that environment variables name, so that a model
+//! may print what it likes. `describe` lists the models. `replay` runs chains on one of them, with
+//! the same code as generated tests.
+
+mod describe;
+pub mod json;
+mod shape;
+
+use crate::replay::host::{Host, Tested};
+use crate::replay::{Finding, Machine, Replay, Script, isolation};
+use core::fmt::{Formatter, Write};
+use json::{List, Text, Value};
+
+const REQUEST: &str = "CHAINCOVER_REQUEST";
+const RESPONSE: &str = "CHAINCOVER_RESPONSE";
+
+/// Answers for the whole crate and exits, if there is a request.
+pub fn serve<S: Tested>(test_path: &str) {
+    isolation::serve_parent::<S::Host>();
+    if let Some(request) = S::Host::read(REQUEST) {
+        let response = respond::<S::Host>(Value::new(&request), test_path);
+        let response = response.unwrap_or_else(|problem| {
+            S::Host::text(format_args!(r#"{{"error":{}}}"#, Text(&problem)))
+        });
+        S::Host::write_and_exit(RESPONSE, &response);
+    }
+}
+
+fn respond<H: Host>(request: Value, test_path: &str) -> Result<H::Text, H::Text> {
+    let name = |key| request.get(key).and_then(Value::name);
+    match (name("command"), name("model")) {
+        (Some("describe"), _) => Ok(describe::describe::<H>()),
+        (Some("replay"), Some(model)) => {
+            let isolated = request.get("isolated").is_some_and(Value::is_true);
+            let test = isolation::test_name::<H>(test_path);
+            replay::<H>(request, &Machine::named(model)?, isolated.then_some(&test))
+                .ok_or_else(|| H::text(format_args!("a chain does not fit the model `{model}`")))
+        }
+        _ => Err(H::text(concat!(
+            "chaincover ",
+            env!("CARGO_PKG_VERSION"),
+            " does not know this request"
+        ))),
+    }
+}
+
+fn replay<H: Host>(
+    request: Value,
+    machine: &Machine<H>,
+    isolated_in: Option<&str>,
+) -> Option<H::Text> {
+    let mut response = H::text(r#"{"chains":["#);
+    for (index, chain) in request.get("chains")?.items().enumerate() {
+        let script = &Script::<H>::from_json(chain, machine.input_type.leaves)?;
+        if script.initial.len() != machine.parameter_type().map_or(0, |it| it.leaves) {
+            return None;
+        }
+        let replay = Replay {
+            machine,
+            script,
+            isolated_in,
+        };
+        let faults = replay.faults();
+        let mut verdicts = H::List::default();
+        for mark in chain.get("marks").into_iter().flat_map(Value::items) {
+            let (step, property) = (mark.get("step")?.number()?, mark.get("property")?.name()?);
+            verdicts.extend([replay.verdict(step, property, &faults)]);
+        }
+        let faults = List(faults.iter(), |it: &Finding<H>, out: &mut Formatter| {
+            it.write_json(out)
+        });
+        let marks = List(verdicts.iter(), |it: &Finding<H>, out: &mut Formatter| {
+            it.write_json_with_keys("status", "property", out)
+        });
+        let comma = if index == 0 { "" } else { "," };
+        write!(response, r#"{comma}{{"faults":{faults},"marks":{marks}}}"#).ok()?;
+    }
+    response.write_str("]}").ok()?;
+    Some(response)
+}

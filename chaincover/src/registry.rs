@@ -1,0 +1,142 @@
+//! What annotated items tell about themselves in test builds.
+//!
+//! Each item registers itself where it stands, so nothing needs a path to it, and it may be private.
+
+use crate::input::InputType;
+use core::any::{Any, TypeId, type_name};
+use core::fmt;
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not the state of a model",
+    label = "not a state type",
+    note = "put `#[chaincover::state]` on its definition, or on a struct that wraps it"
+)]
+pub trait State {
+    const CHECKED: () = ();
+}
+
+pub struct Declaration {
+    /// Begins with the crate's name.
+    pub full_path: &'static str,
+    pub doc: &'static str,
+    pub file: &'static str,
+    pub line: usize,
+}
+
+impl Declaration {
+    /// The path from the crate root.
+    pub fn path(&self) -> &'static str {
+        from_crate_root(self.full_path)
+    }
+}
+
+pub fn from_crate_root(full_path: &str) -> &str {
+    full_path.split_once("::").map_or("", |(_, path)| path)
+}
+
+/// Receives a state for the length of a call.
+pub type WithState<'a> = &'a mut dyn FnMut(&mut dyn Any);
+
+/// A `#[state]`.
+pub struct Model {
+    pub declaration: Declaration,
+    pub key: &'static str,
+    pub test_module: &'static str,
+    pub crate_name: &'static str,
+    pub has_default: fn() -> bool,
+    pub default: &'static dyn Entry,
+    pub default_symbol: &'static str,
+    /// Writes nothing if the state does not implement `Debug`.
+    pub debug: fn(&dyn Any, &mut dyn fmt::Write) -> fmt::Result,
+}
+
+/// An annotated function.
+pub struct Item {
+    pub declaration: Declaration,
+    /// The name of its attribute.
+    pub role: &'static str,
+    pub symbol: &'static str,
+    pub inputs: usize,
+    pub input_type: Option<InputType>,
+    pub entry: &'static dyn Entry,
+}
+
+/// An entry point, with its state type erased. Each kind does one of `start` and `call`.
+pub trait Entry: Sync {
+    fn state_type(&self) -> (TypeId, &'static str);
+
+    fn start(&self, _leaves: &[u128], _with_state: WithState) {}
+
+    /// Returns the verdict of a function that judges.
+    fn call(&self, _state: &mut dyn Any, _leaves: &[u128]) -> bool {
+        true
+    }
+}
+
+pub struct Starts<S>(pub fn(&[u128]) -> S);
+pub struct Acts<S>(pub fn(&mut S, &[u128]));
+pub struct Judges<S>(pub fn(&S, &[u128]) -> bool);
+
+impl<S: Any> Entry for Starts<S> {
+    fn state_type(&self) -> (TypeId, &'static str) {
+        identify::<S>()
+    }
+
+    fn start(&self, leaves: &[u128], with_state: WithState) {
+        with_state(&mut self.0(leaves));
+    }
+}
+
+impl<S: Any> Entry for Acts<S> {
+    fn state_type(&self) -> (TypeId, &'static str) {
+        identify::<S>()
+    }
+
+    fn call(&self, state: &mut dyn Any, leaves: &[u128]) -> bool {
+        self.0(typed(state), leaves);
+        true
+    }
+}
+
+impl<S: Any> Entry for Judges<S> {
+    fn state_type(&self) -> (TypeId, &'static str) {
+        identify::<S>()
+    }
+
+    fn call(&self, state: &mut dyn Any, leaves: &[u128]) -> bool {
+        self.0(typed(state), leaves)
+    }
+}
+
+fn identify<S: Any>() -> (TypeId, &'static str) {
+    (TypeId::of::<S>(), type_name::<S>())
+}
+
+fn typed<S: Any>(state: &mut dyn Any) -> &mut S {
+    state
+        .downcast_mut()
+        .expect("items are chosen by their state type")
+}
+
+impl Model {
+    pub fn owns(&self, item: &Item) -> bool {
+        item.entry.state_type().0 == self.default.state_type().0
+    }
+}
+
+#[cfg(not(target_os = "none"))]
+inventory::collect!(Model);
+#[cfg(not(target_os = "none"))]
+inventory::collect!(Item);
+
+/// `inventory` names operating systems that the user's compiler may not know, and would warn of.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __register {
+    ($value:expr) => {
+        #[allow(unexpected_cfgs)]
+        const _: () = {
+            $crate::__private::submit! { $value }
+        };
+    };
+}

@@ -1,0 +1,22 @@
+//! Runs chains on the natively compiled model, for generated tests and for the tool alike.
+//!
+//! A state need not be `Clone`, and may reach mutable globals. So nothing is ever copied: a chain is
+//! checked by several *tasks*, each of which starts anew from the initial state. One walks the whole
+//! chain, and one for each mark walks up to it and calls the property. An *isolated* chain gives each
+//! task a fresh process, which also makes the globals pristine.
+
+mod chain;
+mod finding;
+pub mod host;
+pub mod isolation;
+mod machine;
+pub mod probe;
+mod report;
+mod script;
+mod task;
+
+pub use chain::{Chain, Step};
+pub use finding::{Finding, Kind};
+pub use machine::{Machine, models, sorted_items};
+pub use script::Script;
+pub use task::{Replay, Task};
