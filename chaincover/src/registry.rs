@@ -2,9 +2,13 @@
 //!
 //! Each item registers itself where it stands, so nothing needs a path to it, and it may be private.
 
+use crate::collection::Collection;
 use crate::input::InputType;
 use core::any::{Any, TypeId, type_name};
 use core::fmt;
+
+pub static MODELS: Collection<Model> = Collection::empty();
+pub static ITEMS: Collection<Item> = Collection::empty();
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not the state of a model",
@@ -122,21 +126,4 @@ impl Model {
     pub fn owns(&self, item: &Item) -> bool {
         item.entry.state_type().0 == self.default.state_type().0
     }
-}
-
-#[cfg(not(target_os = "none"))]
-inventory::collect!(Model);
-#[cfg(not(target_os = "none"))]
-inventory::collect!(Item);
-
-/// `inventory` names operating systems that the user's compiler may not know, and would warn of.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __register {
-    ($value:expr) => {
-        #[allow(unexpected_cfgs)]
-        const _: () = {
-            $crate::__private::submit! { $value }
-        };
-    };
 }

@@ -105,7 +105,7 @@ fn registration(
     quote! {
         #entry_point
         #runtime::register! {
-            #runtime::Item {
+            ITEMS, Item {
                 declaration: #declaration,
                 role: #role,
                 symbol: #symbol,
@@ -213,7 +213,7 @@ impl NameSelf<'_> {
 
 fn placed_at(tokens: TokenStream, span: Span) -> TokenStream {
     let place = |mut token: TokenTree| {
-        token.set_span(token.span().located_at(span));
+        token.set_span(span);
         token
     };
     tokens.into_iter().map(place).collect()

@@ -3,7 +3,8 @@
 mod expand;
 mod test_file;
 
-use crate::syntax;
+use crate::source::{self, Block};
+use crate::{compilation, syntax};
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{DeriveInput, Error, GenericParam, Result};
@@ -24,6 +25,12 @@ pub fn attribute(arguments: TokenStream, item: TokenStream) -> TokenStream {
 
 fn validate(arguments: TokenStream, state: &DeriveInput) -> Result<()> {
     syntax::no_arguments("state", arguments)?;
+    // Ordinary builds let it pass, for the examples in doc comments stand in a function.
+    let blocks = source::enclosing(&state.ident.to_string(), state.ident.span());
+    if compilation::by_tool() && blocks.is_some_and(|blocks| blocks.contains(&Block::Function)) {
+        let message = "generated tests cannot name a state inside a function: move it to a module";
+        return Err(Error::new_spanned(&state.ident, message));
+    }
     let mut parameters = state.generics.params.iter();
     match parameters.find(|it| !matches!(it, GenericParam::Lifetime(_))) {
         None => Ok(()),

@@ -2,14 +2,14 @@
 
 use super::json::{List, Text};
 use super::shape::ShapeJson;
-use crate::registry::{Declaration, Item, Model};
+use crate::registry::{Declaration, Item, MODELS, Model};
 use crate::replay::host::Host;
-use crate::replay::{models, sorted_items};
+use crate::replay::sorted_items;
 use core::fmt::{Display, Formatter, Result};
 
 pub fn describe<H: Host>() -> H::Text {
     let mut all = H::List::default();
-    models().for_each(|model| all.extend([model]));
+    MODELS.iter().for_each(|model| all.extend([model]));
     sort(&mut all);
     H::text(Description {
         models: &all,

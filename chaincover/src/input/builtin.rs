@@ -102,6 +102,7 @@ impl Input for () {
 macro_rules! tuples {
     () => {};
     ($($ty:ident $value:ident),*) => {
+        #[diagnostic::do_not_recommend]
         impl<$($ty: Input),*> Input for ($($ty,)*) {
             const LEAVES: usize = 0 $(+ $ty::LEAVES)*;
             const SHAPE: &'static Shape = &Shape::Tuple(&[$($ty::SHAPE),*]);

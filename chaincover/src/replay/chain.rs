@@ -1,8 +1,9 @@
 //! The interface of generated tests. Committed files depend on it, so it only ever grows.
 
 use super::host::{Host, Tested};
-use super::{Kind, Machine, Replay, Script, isolation, models, report};
+use super::{Kind, Machine, Replay, Script, isolation, report};
 use crate::input::{Input, InputType, Quoted};
+use crate::registry::MODELS;
 use core::any::TypeId;
 
 /// Begins a [`Chain`] on the model with the given state type.
@@ -74,7 +75,9 @@ impl<S: Tested> Chain<S> {
     #[track_caller]
     pub fn begin(test_path: &'static str) -> Self {
         isolation::serve_parent::<S::Host>();
-        let model = models().find(|model| model.default.state_type().0 == TypeId::of::<S>());
+        let model = MODELS
+            .iter()
+            .find(|model| model.default.state_type().0 == TypeId::of::<S>());
         let machine = match Machine::<S::Host>::new(model.expect("a state registers itself")) {
             Ok(machine) => machine,
             Err(problem) => panic!("{}", &*problem),

@@ -2,7 +2,7 @@
 
 use super::host::Host;
 use crate::input::InputType;
-use crate::registry::{Entry, Item, Model};
+use crate::registry::{Entry, ITEMS, Item, MODELS, Model};
 
 /// A model that has what a run needs.
 pub struct Machine<H: Host> {
@@ -13,14 +13,10 @@ pub struct Machine<H: Host> {
     items: H::List<&'static Item>,
 }
 
-pub fn models() -> impl Iterator<Item = &'static Model> {
-    inventory::iter::<Model>.into_iter()
-}
-
 /// The registry's own order depends on the linker.
 pub fn sorted_items<H: Host>(wanted: &dyn Fn(&Item) -> bool) -> H::List<&'static Item> {
     let mut items = H::List::default();
-    for item in inventory::iter::<Item> {
+    for item in ITEMS.iter() {
         if wanted(item) {
             items.extend([item]);
         }
@@ -80,7 +76,7 @@ impl<H: Host> Machine<H> {
     }
 
     pub fn named(path: &str) -> Result<Self, H::Text> {
-        let model = models().find(|model| model.declaration.path() == path);
+        let model = MODELS.iter().find(|model| model.declaration.path() == path);
         Self::new(model.ok_or_else(|| H::text(format_args!("there is no model `{path}`")))?)
     }
 

@@ -17,6 +17,6 @@ mod task;
 
 pub use chain::{Chain, Step};
 pub use finding::{Finding, Kind};
-pub use machine::{Machine, models, sorted_items};
+pub use machine::{Machine, sorted_items};
 pub use script::Script;
 pub use task::{Replay, Task};

@@ -72,7 +72,7 @@ macro_rules! __model {
             const _: fn(&[u128]) = __default;
 
             $crate::__private::register! {
-                $crate::__private::Model {
+                MODELS, Model {
                     has_default: || __PROBE.has_default(),
                     default: &$crate::__private::Starts::<__State>(|_| __PROBE.make()),
                     debug: |state, out| match state.downcast_ref::<__State>() {

@@ -38,7 +38,7 @@ mod methods {
         }
 
         #[chaincover::property]
-        fn reads(self: &mut Self, event: &[bool; Self::WIDTH]) {
+        fn reads(&mut self, event: &[bool; Self::WIDTH]) {
             assume!(event[1]);
             assert_eq!(*self.handle(event), 5);
         }
