@@ -31,7 +31,7 @@ pub fn model(state: &DeriveInput) -> TokenStream {
     let declaration = syntax::declaration(&name, ident.span(), &state.attrs);
     let (symbol, export) = syntax::symbol(&name, ident.span(), "default");
     let tests = match compilation::by_tool() {
-        true => harness(&module, ident),
+        true => harness(&module),
         false => hook(&module, &key),
     };
     quote! {
@@ -52,13 +52,13 @@ pub fn model(state: &DeriveInput) -> TokenStream {
 }
 
 /// The test through which the tool talks to the compiled model.
-fn harness(module: &Ident, state: &Ident) -> TokenStream {
+fn harness(module: &Ident) -> TokenStream {
     let runtime = compilation::runtime();
     quote! {
         mod #module {
             #[::core::prelude::v1::test]
             fn __chaincover_harness() {
-                #runtime::serve::<super::#state>(#runtime::test_path!());
+                #runtime::run_harness(#runtime::test_path!());
             }
         }
     }

@@ -5,10 +5,11 @@
 //! the same code as generated tests.
 
 mod describe;
+pub mod entry;
 pub mod json;
 mod shape;
 
-use crate::replay::host::{Host, Tested};
+use crate::replay::host::Host;
 use crate::replay::{Finding, Machine, Replay, Script, isolation};
 use core::fmt::{Formatter, Write};
 use json::{List, Text, Value};
@@ -17,14 +18,13 @@ const REQUEST: &str = "CHAINCOVER_REQUEST";
 const RESPONSE: &str = "CHAINCOVER_RESPONSE";
 
 /// Answers for the whole crate and exits, if there is a request.
-pub fn serve<S: Tested>(test_path: &str) {
-    isolation::serve_parent::<S::Host>();
-    if let Some(request) = S::Host::read(REQUEST) {
-        let response = respond::<S::Host>(Value::new(&request), test_path);
-        let response = response.unwrap_or_else(|problem| {
-            S::Host::text(format_args!(r#"{{"error":{}}}"#, Text(&problem)))
-        });
-        S::Host::write_and_exit(RESPONSE, &response);
+pub fn serve<H: Host>(test_path: &str) {
+    isolation::serve_parent::<H>();
+    if let Some(request) = H::read(REQUEST) {
+        let response = respond::<H>(Value::new(&request), test_path);
+        let response = response
+            .unwrap_or_else(|problem| H::text(format_args!(r#"{{"error":{}}}"#, Text(&problem))));
+        H::write_and_exit(RESPONSE, &response);
     }
 }
 

@@ -1,7 +1,7 @@
 //! What replay needs of `std`.
 //!
-//! This crate links neither `std` nor `alloc`, or every firmware would need an allocator. Instead,
-//! each state implements [`Host`] in the user's own test build.
+//! In the user's own builds this crate links neither `std` nor `alloc`, or every firmware would
+//! need an allocator. Instead, each state implements [`Host`] in the test build.
 
 use core::fmt::{Display, Write};
 use core::ops::{Deref, DerefMut};
@@ -72,22 +72,17 @@ pub fn exclusively(run: impl FnOnce()) {
     BUSY.store(false, Ordering::Release);
 }
 
+/// Implements [`Host`] with `std`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __host {
-    ($state:ty) => {
+    ($host:ty) => {
         const _: () = {
             extern crate std as __std;
             use __std::io::{Read as _, Write as _};
             use __std::prelude::v1::*;
             use __std::{cell::RefCell, env, format, fs, io, panic, process, sync::Once, thread};
-            use $crate::__private::host::{Host, Panic, TASK, Tested, exclusively};
-
-            pub struct Std;
-
-            impl Tested for $state {
-                type Host = Std;
-            }
+            use $crate::__private::host::{Host, Panic, TASK, exclusively};
 
             __std::thread_local! {
                 /// While a closure is being caught: the location of its latest panic.
@@ -126,7 +121,7 @@ macro_rules! __host {
                 child.wait_with_output()
             }
 
-            impl Host for Std {
+            impl Host for $host {
                 type List<T> = Vec<T>;
                 type Text = String;
 

@@ -83,7 +83,12 @@ macro_rules! __model {
                 }
             }
 
-            $crate::__private::host!(__State);
+            pub struct __Host;
+            $crate::__private::host!(__Host);
+
+            impl $crate::__private::host::Tested for __State {
+                type Host = __Host;
+            }
         };
     };
 }

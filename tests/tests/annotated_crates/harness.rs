@@ -16,7 +16,9 @@ static BUILT: LazyLock<Built> = LazyLock::new(|| {
     package.write("src/lib.rs", include_str!("sources/described.rs"));
     package.write("tests/chaincover/valve.rs", "a stale file is left out");
     let code = package.folder.join("code.ll");
-    let mut build = package.command("rustc --lib --profile=test --message-format=json --");
+    // As with the tool, `--target` keeps this build of `chaincover` apart from the ordinary one.
+    let mut build =
+        package.command("rustc --lib --profile=test --target=host-tuple --message-format=json --");
     build.args([
         "-Ccodegen-units=1",
         &format!("--emit=llvm-ir={}", code.display()),

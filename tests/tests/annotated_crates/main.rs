@@ -2,6 +2,7 @@
 
 mod harness;
 mod layouts;
+mod manual;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,0 +1,18 @@
+//! The harness, compiled once in this crate and not after each edit of the user's.
+//!
+//! The tool builds only tests, so in its builds this crate may use `std`.
+
+// Exported so that it is checked, and not dead, in every build.
+pub use super::serve;
+
+// Makes cargo build this crate again when the macro below would expand differently.
+const _: Option<&str> = option_env!("CHAINCOVER_BUILD");
+
+chaincover_macros::in_tool_builds! {
+    struct Std;
+    crate::__host!(Std);
+
+    pub fn run_harness(test_path: &str) {
+        serve::<Std>(test_path);
+    }
+}
