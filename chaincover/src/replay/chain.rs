@@ -100,7 +100,7 @@ impl<S: Tested> Chain<S> {
         self.isolated = true;
     }
 
-    /// Gives the parameter of the model's [`init`](crate::init) function: a value, or [`quoted!`].
+    /// Gives the parameter of the model's [`init`](crate::init) function: a value, or [`quoted!`](crate::quoted).
     ///
     /// # Panics
     ///
@@ -114,7 +114,7 @@ impl<S: Tested> Chain<S> {
         self.has_parameter = true;
     }
 
-    /// Adds a step. The input is a value of the model's input type, or [`quoted!`].
+    /// Adds a step. The input is a value of the model's input type, or [`quoted!`](crate::quoted).
     ///
     /// # Panics
     ///
