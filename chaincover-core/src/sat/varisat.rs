@@ -30,25 +30,69 @@ struct Meter {
     limit: Cell<u64>,
 }
 
-/// Reads binary DRAT, where a record starts with `a` or `d` and ends with a zero byte.
+/// Skims varisat's own proof format, the only one that allows assumptions.
+///
+/// A proof is a stream of numbers. A record is a code, then some numbers or some lists, each led by its length.
 struct ProofSink {
     meter: Rc<Meter>,
-    at_record: bool,
+    /// The first bytes of a number that is not complete yet.
+    partial: Vec<u8>,
+    /// What is left of the present record.
+    numbers: u64,
+    lists: &'static [u64],
+}
+
+impl ProofSink {
+    /// Takes a code or the length of a list.
+    fn read(&mut self, number: u64) {
+        if let [entry_size, rest @ ..] = self.lists {
+            (self.numbers, self.lists) = (number * entry_size, rest);
+        } else {
+            (self.numbers, self.lists) = match number {
+                // Names of variables.
+                0 | 2 => (2, &[][..]),
+                1 | 3..=6 | 13 => (1, &[][..]),
+                // A derived clause or a failed core, and the hashes of the reasons.
+                7 | 8 | 17 => (0, &[1, 1][..]),
+                // Unit clauses, each with a hash.
+                9 => (0, &[2][..]),
+                _ => (0, &[1][..]),
+            };
+            let learnt = &self.meter.learnt;
+            learnt.set(learnt.get() + u64::from(matches!(number, 7 | 8)));
+        }
+    }
 }
 
 impl io::Write for ProofSink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let meter = &self.meter;
-        let spent = meter.learnt.get() > meter.limit.get();
-        for &byte in bytes {
-            if self.at_record && byte == b'a' {
-                meter.learnt.set(meter.learnt.get() + 1);
-            }
-            self.at_record = byte == 0;
-        }
-        if spent || meter.stop.is_raised() {
+        if self.meter.learnt.get() > self.meter.limit.get() || self.meter.stop.is_raised() {
             return Err(io::Error::other("interrupted"));
         }
+        let mut buffer = std::mem::take(&mut self.partial);
+        buffer.extend_from_slice(bytes);
+        let mut rest = &buffer[..];
+        // A number has one byte more than its lowest bits have zeros; its value follows those.
+        while let [low, ..] = rest {
+            let high = if *low == 0 && rest.len() > 1 {
+                rest[1]
+            } else {
+                1
+            };
+            let length = u16::from_le_bytes([*low, high]).trailing_zeros() as usize + 1;
+            if rest.len() < length {
+                break;
+            }
+            if self.numbers > 0 {
+                self.numbers -= 1;
+            } else {
+                let bits = (rest[..length].iter().rev())
+                    .fold(0, |bits, &byte| (bits << 8) | u64::from(byte));
+                self.read(bits >> length);
+            }
+            rest = &rest[length..];
+        }
+        self.partial = rest.to_vec();
         Ok(bytes.len())
     }
 
@@ -89,9 +133,11 @@ impl Varisat {
             let mut solver = varisat::Solver::new();
             let sink = ProofSink {
                 meter: Rc::clone(&self.meter),
-                at_record: true,
+                partial: Vec::new(),
+                numbers: 0,
+                lists: &[],
             };
-            solver.write_proof(sink, ProofFormat::BinaryDrat);
+            solver.write_proof(sink, ProofFormat::Varisat);
             solver
         });
         let mut literals = Vec::new();
