@@ -1,9 +1,24 @@
 //! What a system can reach, asked of a SAT solver.
 
+mod claims;
+mod effort;
+mod induction;
+mod invariant;
 mod machine;
 mod oracle;
+mod pdr;
+mod prover;
+mod safety;
 mod unroll;
+mod walk;
 
+pub use claims::Claims;
+pub use effort::Effort;
+pub use induction::Induction;
+pub use invariant::Invariant;
 pub use machine::{Latch, Machine};
 pub use oracle::Oracle;
+pub use pdr::Pdr;
+pub use prover::{settle_at_a_glance, settle_by_solver};
+pub use safety::Safety;
 pub use unroll::{Start, Unroller};

@@ -1,0 +1,68 @@
+//! What is known so far of conditions that are claimed never to hold.
+
+use crate::search::{Chain, Counterexample, Proof};
+
+/// The proof methods share it, so that each builds on what the others found.
+#[derive(Clone, Debug)]
+pub struct Claims {
+    proofs: Vec<Proof>,
+}
+
+impl Claims {
+    pub fn new(count: usize) -> Self {
+        let open = Proof::Open {
+            depth: 0,
+            reason: String::new(),
+        };
+        Self {
+            proofs: vec![open; count],
+        }
+    }
+
+    pub fn open(&self) -> Vec<usize> {
+        self.those(|proof| matches!(proof, Proof::Open { .. }))
+    }
+
+    pub fn proved(&self) -> Vec<usize> {
+        self.those(|proof| *proof == Proof::Holds)
+    }
+
+    fn those(&self, test: impl Fn(&Proof) -> bool) -> Vec<usize> {
+        (0..self.proofs.len())
+            .filter(|&claim| test(&self.proofs[claim]))
+            .collect()
+    }
+
+    /// No run of at most this many steps refutes an open claim.
+    pub fn depth(&self, claim: usize) -> usize {
+        match self.proofs[claim] {
+            Proof::Open { depth, .. } => depth,
+            _ => 0,
+        }
+    }
+
+    pub fn clear_to(&mut self, claim: usize, steps: usize) {
+        if let Proof::Open { depth, .. } = &mut self.proofs[claim] {
+            *depth = steps.max(*depth);
+        }
+    }
+
+    pub fn prove(&mut self, claim: usize) {
+        self.proofs[claim] = Proof::Holds;
+    }
+
+    pub fn refute(&mut self, claim: usize, run: Chain) {
+        let shortest = run.inputs.len() == self.depth(claim) + 1;
+        self.proofs[claim] = Proof::Fails(Counterexample { run, shortest });
+    }
+
+    /// `limit` says why the open claims are open.
+    pub fn into_proofs(mut self, limit: &str) -> Vec<Proof> {
+        for proof in &mut self.proofs {
+            if let Proof::Open { reason, .. } = proof {
+                limit.clone_into(reason);
+            }
+        }
+        self.proofs
+    }
+}

@@ -1,0 +1,183 @@
+//! Bounded model checking and k-induction, on all claims at once.
+//!
+//! The base case clears runs from the start one step at a time, so its counterexamples are shortest. The step
+//! case shows that `k` steps on which a set of claims holds, from any state of the invariant, are followed by
+//! another. Claims that fail that leave the set, and the rest are tried again.
+
+use super::{Claims, Effort, Safety, Start, Unroller};
+use crate::bits::Lit;
+use crate::sat::Answer;
+use crate::search::Options;
+
+/// Bounds on memory, per unrolling: gates, and entries in its frames.
+const MAX_GATES: usize = 1_000_000;
+const MAX_COPIES: usize = 16_000_000;
+
+struct Runs<'m> {
+    unroller: Unroller<'m>,
+    /// Holds of every frame's state.
+    given: Lit,
+    /// Per frame, that a run gets there.
+    reached: Vec<Lit>,
+}
+
+impl<'m> Runs<'m> {
+    fn new(safety: &'m Safety, start: Start, given: Lit, options: &Options) -> Self {
+        let mut unroller = Unroller::new(&safety.machine, start, options);
+        Self {
+            reached: vec![unroller.at(0, given)],
+            unroller,
+            given,
+        }
+    }
+
+    /// `None` if that would take too much memory.
+    fn reaches(&mut self, frame: usize, effort: &mut Effort) -> Option<Lit> {
+        let (viable, size) = (
+            self.unroller.machine.viable,
+            self.unroller.machine.aig.count(),
+        );
+        for last in self.reached.len() - 1..frame {
+            if self.unroller.circuit.aig.count() > MAX_GATES || last * size > MAX_COPIES {
+                return None;
+            }
+            effort.spend(size);
+            let step = [
+                self.reached[last],
+                self.unroller.at(last, viable),
+                self.unroller.at(last + 1, self.given),
+            ];
+            self.reached.push(self.unroller.circuit.aig.all(step));
+        }
+        Some(self.reached[frame])
+    }
+
+    /// Those of `group` that cannot be bad in `frame`. Calls `found` for each that can, while the model stands.
+    fn sift(
+        &mut self,
+        bad: &[Lit],
+        group: &[usize],
+        frame: usize,
+        assumed: Lit,
+        effort: &mut Effort,
+        mut found: impl FnMut(&mut Unroller, usize),
+    ) -> Vec<usize> {
+        let unroller = &mut self.unroller;
+        let mut pending = vec![
+            group
+                .iter()
+                .map(|&claim| (claim, unroller.at(frame, bad[claim])))
+                .collect::<Vec<_>>(),
+        ];
+        let mut impossible = Vec::new();
+        while let Some(mut group) = pending.pop() {
+            let any = unroller.circuit.aig.any(group.iter().map(|&(_, bad)| bad));
+            let answer = match any {
+                Lit::FALSE => Answer::Unsat,
+                _ => effort.solve(&mut unroller.circuit, &[assumed, any], 3),
+            };
+            match answer {
+                Answer::Unsat => {
+                    unroller.circuit.add_clause(&[!assumed, !any]);
+                    impossible.extend(group.iter().map(|&(claim, _)| claim));
+                }
+                Answer::Sat => {
+                    group.retain(|&(claim, bad)| {
+                        let is_bad = unroller.circuit.value(bad);
+                        if is_bad {
+                            found(unroller, claim);
+                        }
+                        !is_bad
+                    });
+                    pending.push(group);
+                }
+                // One hard claim must not hold up the others.
+                Answer::Unknown if group.len() > 1 && !effort.is_spent() => {
+                    pending.extend(group.into_iter().rev().map(|one| vec![one]));
+                }
+                Answer::Unknown => {}
+            }
+        }
+        impossible
+    }
+}
+
+pub struct Induction<'m> {
+    bad: &'m [Lit],
+    base: Runs<'m>,
+    step: Runs<'m>,
+    /// The length of the next step case.
+    k: usize,
+}
+
+impl<'m> Induction<'m> {
+    pub fn new(safety: &'m Safety, options: &Options) -> Self {
+        Self {
+            bad: &safety.bad,
+            base: Runs::new(safety, Start::Initial, Lit::TRUE, options),
+            step: Runs::new(safety, Start::Anywhere, safety.invariant, options),
+            k: 0,
+        }
+    }
+
+    /// Goes on from where it last stopped, up to runs of `depth` steps.
+    pub fn run(&mut self, claims: &mut Claims, depth: usize, effort: &mut Effort) {
+        let mut active = claims.open();
+        while let Some(frame) = active.iter().map(|&claim| claims.depth(claim)).min() {
+            if effort.is_spent() {
+                return;
+            }
+            if self.k <= frame {
+                self.step_case(claims, effort);
+                // An induction over more steps proves all that one over fewer does.
+                self.k += if effort.is_spent() { 0 } else { 1 + self.k / 2 };
+            } else if frame < depth
+                && let Some(reached) = self.base.reaches(frame, effort)
+            {
+                let group: Vec<usize> = active
+                    .extract_if(.., |claim| claims.depth(*claim) == frame)
+                    .collect();
+                let refute = |unroller: &mut Unroller, claim| {
+                    claims.refute(claim, unroller.chain(frame + 1))
+                };
+                for claim in self
+                    .base
+                    .sift(self.bad, &group, frame, reached, effort, refute)
+                {
+                    claims.clear_to(claim, frame + 1);
+                    active.push(claim);
+                }
+            } else {
+                return;
+            }
+            let open = claims.open();
+            active.retain(|claim| open.binary_search(claim).is_ok());
+        }
+    }
+
+    fn step_case(&mut self, claims: &mut Claims, effort: &mut Effort) {
+        let (k, proved) = (self.k, claims.proved());
+        let Some(reached) = self.step.reaches(k, effort) else {
+            return;
+        };
+        let mut set = claims.open();
+        set.retain(|&claim| claims.depth(claim) >= k);
+        while !set.is_empty() {
+            let unroller = &mut self.step.unroller;
+            let before = (0..k).flat_map(|frame| set.iter().map(move |&claim| (frame, claim)));
+            let always = (0..=k).flat_map(|frame| proved.iter().map(move |&claim| (frame, claim)));
+            let good: Vec<Lit> = always
+                .chain(before)
+                .map(|(frame, claim)| !unroller.at(frame, self.bad[claim]))
+                .collect();
+            let assumed = unroller.circuit.aig.all([reached].into_iter().chain(good));
+            let kept = self
+                .step
+                .sift(self.bad, &set, k, assumed, effort, |_, _| {});
+            if k == 0 || kept.len() == set.len() {
+                return kept.into_iter().for_each(|claim| claims.prove(claim));
+            }
+            set = kept;
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Asks a solver for states that a guess does not hold of.
+
+use rustc_hash::FxHashMap;
+
+use super::guess::Part;
+use crate::reach::walk::Point;
+use crate::reach::{Effort, Oracle};
+use crate::sat::Answer;
+use crate::search::Options;
+use crate::system::{Domain, Expr, Exprs, System, Var};
+
+/// One question to the solver may take one in this many of the units left.
+const SHARE: u64 = 12;
+
+/// An initial state with its parameters, and a viable input there if one is easily found.
+pub fn some_start(
+    system: &mut System,
+    options: &Options,
+    effort: &mut Effort,
+) -> Option<(Vec<u128>, Point)> {
+    let inits: Vec<Expr> = system.states.iter().map(|state| state.init).collect();
+    let viable = system.viable();
+    let viable = with_state(&mut system.exprs, &[viable], |index| Some(inits[index]))[0];
+    let (mut oracle, exprs) = (Oracle::new(options), &mut system.exprs);
+    oracle.assert(exprs, system.parameters.valid);
+    [viable, Expr::TRUE].into_iter().find(|&wish| {
+        let wish = oracle.bit(exprs, wish);
+        effort.solve(&mut oracle.circuit, &[wish], SHARE) == Answer::Sat
+    })?;
+    let parameters = chosen(&mut oracle, exprs, &system.parameters, Var::Parameter);
+    Some((parameters, point(&mut oracle, system, &inits)))
+}
+
+pub fn with_state(
+    exprs: &mut Exprs,
+    roots: &[Expr],
+    value: impl Fn(usize) -> Option<Expr>,
+) -> Vec<Expr> {
+    exprs.substitute(roots, |_, var, _| match var {
+        Var::State(index) => value(index as usize),
+        _ => None,
+    })
+}
+
+fn chosen(
+    oracle: &mut Oracle,
+    exprs: &mut Exprs,
+    domain: &Domain,
+    var: fn(u32) -> Var,
+) -> Vec<u128> {
+    let choices = (0..).zip(&domain.choices);
+    let vars: Vec<Expr> = choices
+        .map(|(index, choice)| exprs.var(var(index), choice.width))
+        .collect();
+    vars.into_iter()
+        .map(|var| oracle.value(exprs, var))
+        .collect()
+}
+
+/// The values of `state` and of the input, in the oracle's last model.
+fn point(oracle: &mut Oracle, system: &mut System, state: &[Expr]) -> Point {
+    let input = |index| Var::Input { ahead: 0, index };
+    Point {
+        state: state
+            .iter()
+            .map(|&value| oracle.value(&system.exprs, value))
+            .collect(),
+        input: chosen(oracle, &mut system.exprs, &system.inputs, input),
+    }
+}
+
+/// A way into a state, the start or a step, which the guess must survive.
+pub struct Entry {
+    oracle: Oracle,
+    /// Per state variable, its value on arrival.
+    state: Vec<Expr>,
+    /// Each condition of the guess, on arrival.
+    arrived: FxHashMap<Expr, Expr>,
+    /// The solver's size after its first question. Old guesses pile up on top of that.
+    size: Option<usize>,
+    /// Asking about all parts at once was too hard.
+    part_by_part: bool,
+}
+
+pub enum Check {
+    Kept,
+    Left(Point),
+    TooHard(Part),
+}
+
+impl Entry {
+    pub fn new(exprs: &Exprs, possible: Expr, state: Vec<Expr>, options: &Options) -> Self {
+        let mut oracle = Oracle::new(options);
+        oracle.assert(exprs, possible);
+        Self {
+            oracle,
+            state,
+            arrived: FxHashMap::default(),
+            size: None,
+            part_by_part: false,
+        }
+    }
+
+    pub fn is_cluttered(&self) -> bool {
+        self.size
+            .is_some_and(|size| self.oracle.circuit.variable_count() > 2 * size + 2_000)
+    }
+
+    /// Whether all `parts` hold on arrival, given that `assumed` held before.
+    pub fn check(
+        &mut self,
+        system: &mut System,
+        assumed: &[(Part, Expr)],
+        parts: &[(Part, Expr)],
+        effort: &mut Effort,
+    ) -> Check {
+        let exprs = &mut system.exprs;
+        let (known, gates) = (exprs.count(), self.oracle.circuit.aig.count());
+        let mut assumptions: Vec<_> = assumed
+            .iter()
+            .map(|&(_, before)| self.oracle.bit(exprs, before))
+            .collect();
+        let broken = |&(_, condition): &(Part, Expr)| {
+            let arrived = || with_state(exprs, &[condition], |index| Some(self.state[index]))[0];
+            let arrived = *self.arrived.entry(condition).or_insert_with(arrived);
+            !self.oracle.bit(exprs, arrived)
+        };
+        let broken: Vec<_> = parts.iter().map(broken).collect();
+        effort.spend(
+            8 * (exprs.count() - known)
+                + 2 * (self.oracle.circuit.aig.count() - gates)
+                + 2 * parts.len(),
+        );
+
+        let circuit = &mut self.oracle.circuit;
+        let mut ask = |broken: &[_]| {
+            assumptions.push(circuit.aig.any(broken.iter().copied()));
+            let answer = effort.solve(circuit, &assumptions, SHARE);
+            assumptions.pop();
+            answer
+        };
+        let mut answer = if self.part_by_part {
+            Answer::Unknown
+        } else {
+            ask(&broken)
+        };
+        if answer == Answer::Unknown {
+            self.part_by_part = true;
+            for (&(part, _), &broken) in parts.iter().zip(&broken) {
+                answer = ask(&[broken]);
+                match answer {
+                    Answer::Unknown => return Check::TooHard(part),
+                    Answer::Sat => break,
+                    Answer::Unsat => {}
+                }
+            }
+        }
+        self.size
+            .get_or_insert(self.oracle.circuit.variable_count());
+        match answer {
+            Answer::Sat => Check::Left(point(&mut self.oracle, system, &self.state)),
+            _ => Check::Kept,
+        }
+    }
+}

@@ -1,0 +1,282 @@
+//! The strongest guess, of a fixed form, that holds of all the states seen so far.
+
+use rustc_hash::FxHashMap;
+
+use super::hull::Hull;
+use super::traits::Traits;
+use crate::system::{Evaluator, Expr, Exprs, System, Var};
+
+/// How many values a hull lists. Floats get more, since bounds seldom hold them closely enough.
+const MAX_INTEGERS: usize = 24;
+const MAX_FLOATS: usize = 64;
+/// A variable with at most this many values is a mode: other variables get a hull for each of them.
+const MAX_MODES: usize = 16;
+/// These keep a guess about a large state from growing with its square.
+const MAX_DEPENDENTS: usize = 6_000;
+const MAX_ORDERINGS: usize = 400;
+
+/// A piece of the guess that can be checked, and given up, by itself.
+#[derive(Clone, Copy, Debug)]
+pub enum Part {
+    Values(usize),
+    Twin(usize),
+    Ordering(usize, usize),
+    Hint(usize),
+}
+
+/// A variable's values where `mode`, another variable, has each of its own.
+struct Dependence {
+    mode: usize,
+    hulls: Vec<(u128, Hull)>,
+}
+
+struct Variable {
+    traits: Traits,
+    hull: Hull,
+    dependences: Vec<Dependence>,
+    /// All that is guessed of its values, unless that has changed since.
+    condition: Option<Expr>,
+    /// The first variable that has always had the same value, perhaps itself.
+    twin: usize,
+}
+
+pub struct Guess {
+    variables: Vec<Variable>,
+    /// The first has never been above the second.
+    orderings: Vec<(usize, usize)>,
+    /// `None` once refuted.
+    hints: Vec<Option<Expr>>,
+    hint_values: Evaluator,
+    pub round: u32,
+}
+
+impl Guess {
+    /// `samples` are reachable states, at least one.
+    pub fn new(system: &System, traits: Vec<Traits>, samples: &[Vec<u128>]) -> Self {
+        let hints: Vec<Expr> = system.hints.iter().map(|hint| hint.holds).collect();
+        let variable = |(traits, &value)| Variable {
+            hull: Hull::new(&traits, value),
+            traits,
+            dependences: Vec::new(),
+            condition: None,
+            twin: 0,
+        };
+        let mut guess = Self {
+            variables: traits.into_iter().zip(&samples[0]).map(variable).collect(),
+            orderings: Vec::new(),
+            hint_values: Evaluator::new(&system.exprs, &hints),
+            hints: hints.into_iter().map(Some).collect(),
+            round: 0,
+        };
+        samples.iter().for_each(|state| _ = guess.admit(state));
+        guess.relate(system);
+        samples.iter().for_each(|state| _ = guess.admit(state));
+        guess
+    }
+
+    /// Chooses the pairs to watch: first a variable and those that its next value reads, nearest first.
+    fn relate(&mut self, system: &System) {
+        let count = self.variables.len();
+        let is_mode = |variable: &Variable| {
+            variable
+                .hull
+                .values()
+                .is_some_and(|values| values.len() <= MAX_MODES)
+        };
+        let modes: Vec<usize> = (0..count)
+            .filter(|&i| is_mode(&self.variables[i]))
+            .collect();
+        let each = MAX_DEPENDENTS / count.max(1);
+        for (index, variable) in self.variables.iter_mut().enumerate().filter(|_| each > 0) {
+            let mut modes: Vec<usize> = modes
+                .iter()
+                .copied()
+                .filter(|&mode| mode != index)
+                .collect();
+            if modes.len() > each {
+                let read = system.exprs.support(&[system.states[index].next]);
+                modes.sort_by_cached_key(|&mode| {
+                    (
+                        !read.contains(&Var::State(mode as u32)),
+                        mode.abs_diff(index),
+                    )
+                });
+            }
+            let dependence = |mode| Dependence {
+                mode,
+                hulls: Vec::new(),
+            };
+            variable.dependences = modes.into_iter().take(each).map(dependence).collect();
+        }
+        let are_akin = |&(a, b): &(usize, usize)| {
+            let (a, b) = (&self.variables[a].traits, &self.variables[b].traits);
+            a.family == b.family && !a.is_float() && !b.is_float()
+        };
+        let pairs =
+            (1..count.min(MAX_ORDERINGS)).flat_map(|gap| (gap..count).map(move |b| (b - gap, b)));
+        self.orderings = pairs
+            .filter(are_akin)
+            .flat_map(|(a, b)| [(a, b), (b, a)])
+            .take(MAX_ORDERINGS)
+            .collect();
+    }
+
+    /// What one call of [`Self::admit`] costs.
+    pub fn cost(&self) -> usize {
+        let hulls: usize = self
+            .variables
+            .iter()
+            .map(|variable| 2 + variable.dependences.len())
+            .sum();
+        hulls / 4 + 5
+    }
+
+    /// Weakens the guess until it holds of `state`, and says whether it had to.
+    pub fn admit(&mut self, state: &[u128]) -> bool {
+        let mut changed = false;
+        let mut split = FxHashMap::default();
+        for (index, variable) in self.variables.iter_mut().enumerate() {
+            if variable.admit(state[index], state, self.round) {
+                (variable.condition, changed) = (None, true);
+            }
+            if state[variable.twin] != state[index] {
+                variable.twin = *split.entry((variable.twin, state[index])).or_insert(index);
+            }
+        }
+        let orderings = self.orderings.len();
+        self.orderings.retain(|&(a, b)| state[a] <= state[b]);
+        let holds = self.hint_values.evaluate(|var| match var {
+            Var::State(index) => state[index as usize],
+            _ => 0,
+        });
+        for (hint, holds) in self.hints.iter_mut().zip(holds) {
+            changed |= hint.take_if(|_| holds == 0).is_some();
+        }
+        changed || !split.is_empty() || self.orderings.len() < orderings
+    }
+
+    pub fn give_up(&mut self, part: Part) {
+        match part {
+            Part::Values(index) => {
+                let variable = &mut self.variables[index];
+                variable.hull.give_up(&variable.traits);
+                variable.dependences.clear();
+                variable.condition = None;
+            }
+            Part::Twin(index) => self.variables[index].twin = index,
+            Part::Ordering(a, b) => self.orderings.retain(|&pair| pair != (a, b)),
+            Part::Hint(index) => self.hints[index] = None,
+        }
+    }
+
+    /// Keeps only what is cheap to settle.
+    pub fn give_up_dependences(&mut self) {
+        self.orderings.clear();
+        for variable in self
+            .variables
+            .iter_mut()
+            .filter(|variable| !variable.dependences.is_empty())
+        {
+            variable.dependences.clear();
+            variable.condition = None;
+        }
+    }
+
+    /// Per variable, its twin's value at its own width, if it has a twin and is not simply constant.
+    pub fn twins(&self, exprs: &mut Exprs) -> Vec<Option<Expr>> {
+        let twin = |(index, variable): (usize, &Variable)| {
+            (variable.twin != index && !variable.is_constant()).then(|| {
+                exprs.resize(
+                    self.variables[variable.twin].traits.var,
+                    variable.traits.width,
+                )
+            })
+        };
+        self.variables.iter().enumerate().map(twin).collect()
+    }
+
+    /// The guess, as conditions over the state.
+    pub fn parts(&mut self, exprs: &mut Exprs) -> Vec<(Part, Expr)> {
+        let vars: Vec<Expr> = self
+            .variables
+            .iter()
+            .map(|variable| variable.traits.var)
+            .collect();
+        let widened = |exprs: &mut Exprs, a: usize, b: usize| {
+            let width = exprs.width(vars[a]).max(exprs.width(vars[b]));
+            [a, b].map(|index| exprs.resize(vars[index], width))
+        };
+        let mut parts = Vec::new();
+        for (index, variable) in self.variables.iter_mut().enumerate() {
+            parts.push((Part::Values(index), variable.condition(exprs, &vars)));
+            if !variable.is_constant() {
+                let [own, twin] = widened(exprs, index, variable.twin);
+                parts.push((Part::Twin(index), exprs.equal(own, twin)));
+            }
+        }
+        for &(a, b) in &self.orderings {
+            let [low, high] = widened(exprs, a, b);
+            let above = exprs.less(high, low);
+            parts.push((Part::Ordering(a, b), exprs.not(above)));
+        }
+        let hints = self.hints.iter().enumerate();
+        parts.extend(hints.filter_map(|(index, &hint)| Some((Part::Hint(index), hint?))));
+        parts.retain(|&(_, condition)| condition != Expr::TRUE);
+        parts
+    }
+}
+
+impl Variable {
+    fn is_constant(&self) -> bool {
+        self.hull.values().is_some_and(|values| values.len() == 1)
+    }
+
+    fn admit(&mut self, value: u128, state: &[u128], round: u32) -> bool {
+        let most = if self.traits.is_float() {
+            MAX_FLOATS
+        } else {
+            MAX_INTEGERS
+        };
+        let mut changed = self.hull.admit(&self.traits, value, most, round);
+        let most = if self.hull.values().is_some() {
+            most
+        } else {
+            2
+        };
+        for Dependence { mode, hulls } in &mut self.dependences {
+            if let Some((_, hull)) = hulls.iter_mut().find(|(when, _)| *when == state[*mode]) {
+                changed |= hull.admit(&self.traits, value, most, round);
+            } else if hulls.len() < MAX_MODES {
+                hulls.push((state[*mode], Hull::new(&self.traits, value)));
+                changed = true;
+            } else {
+                // It has too many values to be a mode.
+                (*mode, changed) = (usize::MAX, true);
+            }
+        }
+        self.dependences
+            .retain(|dependence| dependence.mode != usize::MAX);
+        changed
+    }
+
+    fn condition(&mut self, exprs: &mut Exprs, vars: &[Expr]) -> Expr {
+        *self.condition.get_or_insert_with(|| {
+            let always = self.hull.condition(exprs, &self.traits);
+            let mut all = always;
+            for Dependence { mode, hulls } in &self.dependences {
+                let differs = |(_, hull): &&(u128, Hull)| {
+                    hull.values().is_none() || hull.values() != self.hull.values()
+                };
+                for (when, hull) in hulls.iter().filter(differs) {
+                    let then = hull.condition(exprs, &self.traits);
+                    if then != always {
+                        let in_mode = exprs.is(vars[*mode], *when);
+                        let implication = exprs.implies(in_mode, then);
+                        all = exprs.and(all, implication);
+                    }
+                }
+            }
+            all
+        })
+    }
+}

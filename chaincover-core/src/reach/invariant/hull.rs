@@ -1,0 +1,127 @@
+//! A summary of the values that one variable was seen to take. It only grows, and only so often.
+
+use super::traits::{Order, Traits};
+use crate::system::{BinaryOp, Expr, Exprs, mask};
+
+/// After it has grown in this many rounds, a hull grows in ever larger strides.
+const CAREFUL_ROUNDS: u32 = 8;
+
+#[derive(Clone, Debug)]
+pub struct Hull {
+    /// The values themselves, ascending, while they are few.
+    values: Option<Vec<u128>>,
+    /// The least and greatest rank in each of the variable's orders.
+    bounds: Vec<(u128, u128)>,
+    /// The bits in which all values agree with `first`.
+    fixed: u128,
+    first: u128,
+    rounds: u32,
+    last_round: u32,
+}
+
+impl Hull {
+    pub fn new(traits: &Traits, value: u128) -> Self {
+        let ranks = traits
+            .orders
+            .iter()
+            .map(|(order, _)| order.rank(value, traits.width));
+        Self {
+            values: Some(vec![value]),
+            bounds: ranks.map(|rank| (rank, rank)).collect(),
+            fixed: mask(traits.width),
+            first: value,
+            rounds: 0,
+            last_round: 0,
+        }
+    }
+
+    pub fn values(&self) -> Option<&[u128]> {
+        self.values.as_deref()
+    }
+
+    /// From now on it admits everything.
+    pub fn give_up(&mut self, traits: &Traits) {
+        self.values = None;
+        self.bounds.fill((0, mask(traits.width)));
+        self.fixed = 0;
+    }
+
+    /// Grows to hold `value`, and says whether it had to. It lists at most `most` values.
+    pub fn admit(&mut self, traits: &Traits, value: u128, most: usize, round: u32) -> bool {
+        let mut grown = false;
+        if let Some(values) = &mut self.values {
+            let Err(place) = values.binary_search(&value) else {
+                return false;
+            };
+            values.insert(place, value);
+            self.values.take_if(|values| values.len() > most);
+            grown = true;
+        }
+        let haste = if self.values.is_some() {
+            0
+        } else {
+            self.rounds.saturating_sub(CAREFUL_ROUNDS)
+        };
+        let stride = (1 << haste.min(24)) - 1;
+        for ((order, thresholds), (low, high)) in traits.orders.iter().zip(&mut self.bounds) {
+            let rank = order.rank(value, traits.width);
+            if rank < *low {
+                *low = thresholds[thresholds
+                    .partition_point(|&t| t <= rank)
+                    .saturating_sub(1 + stride)];
+                grown = true;
+            } else if rank > *high {
+                let next = thresholds.partition_point(|&t| t < rank);
+                *high = thresholds[(next + stride).min(thresholds.len() - 1)];
+                grown = true;
+            }
+        }
+        let changed = (value ^ self.first) & self.fixed;
+        if changed != 0 {
+            // A counter would lose its bits one round at a time. Only alignment is worth that.
+            let is_counting = self.rounds > CAREFUL_ROUNDS / 2;
+            self.fixed &= if is_counting {
+                mask(changed.trailing_zeros())
+            } else {
+                !changed
+            };
+            grown = true;
+        }
+        if grown && self.values.is_none() && std::mem::replace(&mut self.last_round, round) != round
+        {
+            self.rounds += 1;
+        }
+        grown
+    }
+
+    /// That the variable lies within the hull.
+    pub fn condition(&self, exprs: &mut Exprs, traits: &Traits) -> Expr {
+        let mut terms = Vec::new();
+        if let Some(values) = &self.values {
+            for run in values.chunk_by(|a, b| a + 1 == *b) {
+                terms.push(between(exprs, traits.var, run[0], run[run.len() - 1]));
+            }
+            return exprs.any(terms);
+        }
+        let masked = exprs.binary_with(BinaryOp::And, traits.var, self.fixed);
+        terms.push(exprs.is(masked, self.first & self.fixed));
+        for (&(order, _), &(low, high)) in traits.orders.iter().zip(&self.bounds) {
+            // Bounds on one side of zero say little that the unsigned ones do not.
+            let zero = order.rank(0, traits.width);
+            if order != Order::Signed || (low < zero && zero <= high) {
+                let rank = order.rank_of(exprs, traits.var);
+                terms.push(between(exprs, rank, low, high));
+            }
+        }
+        exprs.all(terms)
+    }
+}
+
+fn between(exprs: &mut Exprs, value: Expr, low: u128, high: u128) -> Expr {
+    if low == high {
+        return exprs.is(value, low);
+    }
+    let low = exprs.constant_like(value, low);
+    let (below, not_above) = (exprs.less(value, low), exprs.at_most(value, high));
+    exprs.and_not(not_above, below)
+}

@@ -1,0 +1,190 @@
+//! Property-directed reachability (IC3), for the claims that need facts which the invariant lacks.
+//!
+//! A bad state in the top frame is traced back a frame at a time. Either that reaches an initial state, or some
+//! cube has no way in from the frame below and is blocked, with as few latches as will do. Once two neighbouring
+//! frames are equal they are an invariant. A cube is never tried again at a later frame than the one that it
+//! came from, so counterexamples are shortest.
+//!
+//! All claims share the frames. One that fails only very deep would keep them from ever being equal, so
+//! whenever the effort runs out, the lemmas that are inductive already are tried on each claim.
+
+mod frames;
+
+use super::{Claims, Effort, Safety};
+use crate::bits::{Lit, Word};
+use crate::search::{Chain, Options};
+use frames::{Cube, Frames};
+
+pub struct Pdr<'m> {
+    bad: &'m [Lit],
+    frames: Frames<'m>,
+}
+
+impl<'m> Pdr<'m> {
+    pub fn new(safety: &'m Safety, options: &'m Options) -> Self {
+        Self {
+            bad: &safety.bad,
+            frames: Frames::new(safety, options),
+        }
+    }
+
+    /// Goes on from where it last stopped. `reserve` is for using the lemmas of an unfinished search.
+    pub fn run(&mut self, claims: &mut Claims, effort: &mut Effort, reserve: &mut Effort) {
+        if self.search(claims, effort).is_none() {
+            self.use_inductive_lemmas(claims, reserve);
+        }
+    }
+
+    fn search(&mut self, claims: &mut Claims, effort: &mut Effort) -> Option<()> {
+        loop {
+            for claim in claims.open() {
+                match self.clear_top_frame(self.bad[claim], effort)? {
+                    Some(run) => claims.refute(claim, run),
+                    None => claims.clear_to(claim, self.frames.top() + 1),
+                }
+            }
+            if claims.open().is_empty() {
+                return Some(());
+            }
+            self.frames.add_frame();
+            if self.push_lemmas(effort)? {
+                claims
+                    .open()
+                    .into_iter()
+                    .for_each(|claim| claims.prove(claim));
+                return Some(());
+            }
+        }
+    }
+
+    /// Blocks every bad state in the top frame, or finds a run to one.
+    fn clear_top_frame(&mut self, bad: Lit, effort: &mut Effort) -> Option<Option<Chain>> {
+        let (machine, top) = (self.frames.machine(), self.frames.top());
+        // From the bad step backwards: states, and the input on which they get on.
+        let mut trail: Vec<(Cube, Vec<u128>)> = Vec::new();
+        loop {
+            self.frames.tidy();
+            let level = top - trail.len();
+            let target = match trail.last() {
+                None if self.frames.can_hold_in(top, &[bad], effort)? => vec![bad],
+                None => return Some(None),
+                Some((cube, _)) if self.frames.is_entered(level, cube, effort)? => {
+                    [self.frames.next(cube), vec![machine.viable]].concat()
+                }
+                Some((cube, _)) => {
+                    self.learn(cube, level, effort)?;
+                    trail.pop();
+                    continue;
+                }
+            };
+            let input = self.values(&machine.inputs);
+            if level == 0 {
+                let later = trail.into_iter().rev().map(|(_, input)| input);
+                return Some(Some(Chain {
+                    parameters: self.values(&machine.parameters),
+                    inputs: [input].into_iter().chain(later).collect(),
+                }));
+            }
+            trail.push((self.frames.lift(&target, effort)?, input));
+        }
+    }
+
+    fn values(&mut self, words: &[Word]) -> Vec<u128> {
+        words
+            .iter()
+            .map(|word| self.frames.circuit.word_value(word))
+            .collect()
+    }
+
+    /// Directly after `cube` was found to have no way in from the frame `level`: blocks as much as it can around it.
+    fn learn(&mut self, cube: &Cube, mut level: usize, effort: &mut Effort) -> Option<()> {
+        let mut cube = self.shrink(cube, effort)?;
+        for entry in cube.clone() {
+            let smaller: Cube = cube
+                .iter()
+                .copied()
+                .filter(|&other| other != entry)
+                .collect();
+            if smaller.len() < cube.len()
+                && !self.frames.has_initial_state(&smaller, effort)?
+                && !self.frames.is_entered(level, &smaller, effort)?
+            {
+                cube = self.shrink(&smaller, effort)?;
+            }
+        }
+        level += 1;
+        while level < self.frames.top() && !self.frames.is_entered(level, &cube, effort)? {
+            level += 1;
+        }
+        self.frames.block(cube, level);
+        Some(())
+    }
+
+    /// The part of `cube` that the last refutation needed, and enough more to keep initial states out.
+    fn shrink(&mut self, cube: &Cube, effort: &mut Effort) -> Option<Cube> {
+        let mut core = self.frames.needed(cube, &self.frames.next(cube));
+        if self.frames.has_initial_state(&core, effort)? {
+            let latches = &self.frames.machine().latches;
+            let Some(&entry) = cube
+                .iter()
+                .find(|&&(latch, value)| latches[latch].init == Lit::from(!value))
+            else {
+                return Some(cube.clone());
+            };
+            core.push(entry);
+            core.sort_unstable();
+        }
+        Some(core)
+    }
+
+    /// Moves each lemma up that holds a frame later too. Says whether that made two frames equal.
+    fn push_lemmas(&mut self, effort: &mut Effort) -> Option<bool> {
+        for level in 1..self.frames.top() {
+            for cube in self.frames.blocked[level].clone() {
+                self.frames.tidy();
+                if !self.frames.is_entered(level, &cube, effort)? {
+                    self.frames.block(cube, level + 1);
+                }
+            }
+            if self.frames.blocked[level].is_empty() {
+                return Some(true);
+            }
+        }
+        Some(false)
+    }
+
+    /// No lemma excludes an initial state, so any set of them that a step keeps is an invariant.
+    fn use_inductive_lemmas(&mut self, claims: &mut Claims, effort: &mut Effort) -> Option<()> {
+        let frames = &mut self.frames;
+        let cubes = frames.blocked[frames.top().saturating_sub(1)..].concat();
+        let lemma =
+            |cube| [frames.now(cube), frames.next(cube)].map(|lits| !frames.circuit.aig.all(lits));
+        let mut lemmas: Vec<[Lit; 2]> = cubes.iter().map(lemma).collect();
+        let all_now = |lemmas: &[[Lit; 2]], more: &[Lit]| -> Vec<Lit> {
+            lemmas
+                .iter()
+                .map(|&[now, _]| now)
+                .chain(more.iter().copied())
+                .collect()
+        };
+        loop {
+            let broken = frames
+                .circuit
+                .aig
+                .any(lemmas.iter().map(|&[_, next]| !next));
+            if !frames.can_hold(
+                &all_now(&lemmas, &[frames.machine().viable, broken]),
+                effort,
+            )? {
+                break;
+            }
+            lemmas.retain(|&[_, next]| frames.circuit.value(next));
+        }
+        for claim in claims.open() {
+            if !frames.can_hold(&all_now(&lemmas, &[self.bad[claim]]), effort)? {
+                claims.prove(claim);
+            }
+        }
+        Some(())
+    }
+}

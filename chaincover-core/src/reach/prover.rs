@@ -1,0 +1,53 @@
+//! The order in which the proof methods are tried. Claim `i` is that goal `i` of the system is never triggered.
+
+use super::invariant::some_start;
+use super::walk::Walker;
+use super::{Claims, Effort, Induction, Invariant, Pdr, Safety};
+use crate::search::Options;
+use crate::system::{Expr, System, Var};
+
+const GLANCE: u64 = 1_000_000;
+/// What each method gets on its first turn. Each later turn gets four times the last.
+const FIRST_TURN: u64 = 600_000;
+
+/// Settles what needs no invariant: most assertions follow from their own assumptions.
+pub fn settle_at_a_glance(system: &System, claims: &mut Claims, options: &Options) {
+    let safety = Safety::new(system, Expr::TRUE);
+    let mut effort = Effort::new(
+        GLANCE + 40 * safety.machine.aig.count() as u64,
+        &options.stop,
+    );
+    Induction::new(&safety, options).run(claims, 1, &mut effort);
+}
+
+/// Infers an invariant, and then lets the methods take `turns` turns each: which of them suits a claim cannot be
+/// told beforehand.
+pub fn settle_by_solver(system: &System, claims: &mut Claims, turns: u32, options: &Options) {
+    let mut system = system.clone();
+    let invariant = Invariant::infer(&mut system, options);
+    let mut walked = system.clone();
+    system.replace_variables(|_, var| match var {
+        Var::State(index) => invariant.twins[index as usize],
+        _ => None,
+    });
+    let safety = Safety::new(&system, invariant.holds);
+    let (mut induction, mut pdr) = (Induction::new(&safety, options), Pdr::new(&safety, options));
+    let effort = |turn: u32| {
+        let units = (FIRST_TURN << (2 * turn)) + 100 * safety.machine.aig.count() as u64;
+        Effort::new(units, &options.stop)
+    };
+    for turn in 0..turns {
+        induction.run(claims, usize::MAX, &mut effort(turn));
+        pdr.run(claims, &mut effort(turn), &mut effort(0));
+    }
+    if claims.open().is_empty() {
+        return;
+    }
+    let mut effort = effort(turns - 1);
+    if let Some((parameters, start)) = some_start(&mut walked, options, &mut effort) {
+        let triggers: Vec<Expr> = walked.goals.iter().map(|goal| goal.trigger).collect();
+        let mut walker = Walker::new(&mut walked, &triggers);
+        walker.start_at(start);
+        walker.refute(&parameters, claims, &mut effort);
+    }
+}

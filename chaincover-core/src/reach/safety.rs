@@ -1,0 +1,35 @@
+//! The question that the proof methods answer, at the level of bits.
+
+use super::Machine;
+use crate::bits::Lit;
+use crate::system::{Expr, System};
+
+pub struct Safety {
+    pub machine: Machine,
+    /// Known to hold in every reachable state.
+    pub invariant: Lit,
+    /// Per claim, that the state and a valid input refute it.
+    pub bad: Vec<Lit>,
+}
+
+impl Safety {
+    /// The claims are that no goal of `system` is ever triggered.
+    pub fn new(system: &System, invariant: Expr) -> Self {
+        let mut machine = Machine::new(system);
+        let valid = machine.bit(&system.exprs, system.inputs.valid);
+        let bad = |trigger| {
+            let trigger = machine.bit(&system.exprs, trigger);
+            machine.aig.and(valid, trigger)
+        };
+        Self {
+            bad: system
+                .goals
+                .iter()
+                .map(|goal| goal.trigger)
+                .map(bad)
+                .collect(),
+            invariant: machine.bit(&system.exprs, invariant),
+            machine,
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Seeded random runs, several side by side.
+
+use fastrand::Rng;
+
+use super::{Claims, Effort};
+use crate::search::Chain;
+use crate::system::{Choice, Evaluator, Expr, System, Var, mask};
+
+const WALKS: usize = 8;
+/// Per walk: it changes its input about once in this many steps. Timers need an input that is held.
+const PATIENCE: [u32; WALKS] = [1, 1, 1, 2, 4, 16, 64, 4_096];
+
+/// A state, and an input that is worth trying there.
+#[derive(Clone, Debug)]
+pub struct Point {
+    pub state: Vec<u128>,
+    pub input: Vec<u128>,
+}
+
+#[derive(Clone)]
+struct Walk {
+    at: Point,
+    tried: Vec<u128>,
+    moved: bool,
+}
+
+#[derive(Clone)]
+pub struct Walker {
+    /// The next state, that the step is viable, and the watched conditions.
+    step: Evaluator,
+    choices: Vec<Choice>,
+    /// Wide inputs are drawn from these too: a comparison is seldom met by chance.
+    constants: Vec<u128>,
+    random: Rng,
+    walks: Vec<Walk>,
+}
+
+impl Walker {
+    pub fn new(system: &mut System, watched: &[Expr]) -> Self {
+        let mut roots: Vec<Expr> = system.states.iter().map(|state| state.next).collect();
+        roots.push(system.viable());
+        let (exprs, valid) = (&mut system.exprs, system.inputs.valid);
+        roots.extend(watched.iter().map(|&condition| exprs.and(valid, condition)));
+        let cone = exprs.cone(&roots);
+        Self {
+            step: Evaluator::new(exprs, &roots),
+            choices: system.inputs.choices.clone(),
+            constants: cone
+                .iter()
+                .filter_map(|&expr| exprs.as_constant(expr))
+                .collect(),
+            random: Rng::with_seed(0),
+            walks: Vec::new(),
+        }
+    }
+
+    pub fn start_at(&mut self, point: Point) {
+        let walk = Walk {
+            tried: point.input.clone(),
+            at: point,
+            moved: true,
+        };
+        self.walks = vec![walk; WALKS];
+    }
+
+    /// Each walk tries one input, and stays where it is if that step is not viable.
+    pub fn advance(&mut self, effort: &mut Effort) {
+        effort.spend(self.step.cost() / 4 + 20);
+        for lane in 0..WALKS {
+            self.choose_input(lane);
+            let walk = &self.walks[lane];
+            self.step.load(lane, |var| match var {
+                Var::State(index) => walk.at.state[index as usize],
+                Var::Input { index, .. } => walk.tried[index as usize],
+                Var::Parameter(_) => 0,
+            });
+        }
+        self.step.run(WALKS);
+        for (lane, walk) in self.walks.iter_mut().enumerate() {
+            walk.moved = false;
+            if self.step.holds(walk.at.state.len(), lane) {
+                walk.at.input.clone_from(&walk.tried);
+                for (index, value) in walk.at.state.iter_mut().enumerate() {
+                    let old = std::mem::replace(value, self.step.value(index, lane));
+                    walk.moved |= old != *value;
+                }
+            }
+        }
+    }
+
+    /// The states that the last step changed to.
+    pub fn arrivals(&self) -> impl Iterator<Item = &[u128]> {
+        self.walks
+            .iter()
+            .filter(|walk| walk.moved)
+            .map(|walk| walk.at.state.as_slice())
+    }
+
+    /// Changes all of the last viable input or, since a whole new one may seldom be valid, one choice of it.
+    fn choose_input(&mut self, lane: usize) {
+        let (walk, random) = (&mut self.walks[lane], &mut self.random);
+        walk.tried.clone_from(&walk.at.input);
+        if self.choices.is_empty() || (walk.moved && random.u32(..PATIENCE[lane]) > 0) {
+            return;
+        }
+        let only = random.bool().then(|| random.usize(..self.choices.len()));
+        let mut in_use = Vec::with_capacity(self.choices.len());
+        for (index, choice) in self.choices.iter().enumerate() {
+            in_use.push(
+                choice
+                    .only_if
+                    .is_none_or(|(tag, value)| in_use[tag] && walk.tried[tag] == value),
+            );
+            if !in_use[index] {
+                walk.tried[index] = 0;
+            } else if only.is_none_or(|only| only == index) {
+                walk.tried[index] = draw(choice, &self.constants, random);
+            }
+        }
+    }
+
+    /// Looks for runs, too long for a solver, on which a watched condition holds. Claim `i` is condition `i`.
+    pub fn refute(mut self, parameters: &[u128], claims: &mut Claims, effort: &mut Effort) {
+        let (start, first_watched) = (self.clone(), self.walks[0].at.state.len() + 1);
+        let mut open = claims.open();
+        let mut steps = 0;
+        while !open.is_empty() && !effort.is_spent() {
+            self.advance(effort);
+            effort.spend(open.len() / 4);
+            open.retain(|&claim| {
+                let lane = (0..WALKS).find(|&lane| self.step.holds(first_watched + claim, lane));
+                if let Some(lane) = lane {
+                    let mut inputs = start.clone().retrace(lane, steps, effort);
+                    inputs.push(self.walks[lane].tried.clone());
+                    let parameters = parameters.to_vec();
+                    claims.refute(claim, Chain { parameters, inputs });
+                }
+                lane.is_none()
+            });
+            steps += 1;
+        }
+    }
+
+    /// The inputs that moved one walk in its next `steps` steps.
+    fn retrace(mut self, lane: usize, steps: usize, effort: &mut Effort) -> Vec<Vec<u128>> {
+        let step = |_| {
+            self.advance(effort);
+            self.walks[lane]
+                .moved
+                .then(|| self.walks[lane].tried.clone())
+        };
+        (0..steps).filter_map(step).collect()
+    }
+}
+
+fn draw(choice: &Choice, constants: &[u128], random: &mut Rng) -> u128 {
+    let known = random.choice(constants).copied().unwrap_or(0);
+    let small = f64::from(random.i8(-16..=100)) / if random.bool() { 1.0 } else { 16.0 };
+    let value = match random.u8(..4) {
+        _ if choice.max < 64 => return random.u128(..=choice.max),
+        0 => known.wrapping_add(random.u128(..3)).wrapping_sub(1),
+        1 | 2 if choice.is_float && choice.width == 32 => (small as f32).to_bits().into(),
+        1 | 2 if choice.is_float => small.to_bits().into(),
+        1 => small as i128 as u128,
+        _ => random.u128(..=choice.max),
+    };
+    (value & mask(choice.width)).min(choice.max)
+}

@@ -1,0 +1,69 @@
+//! Whether any run can get to a bad step.
+
+use super::{Options, Proof};
+use crate::reach::{self, Claims};
+use crate::system::{Expr, Goal, System};
+
+#[cfg(test)]
+mod tests;
+
+/// Proofs are a side job while tests are generated, and the whole job of [`verify`].
+const TURNS: u32 = 3;
+const VERIFY_TURNS: u32 = 5;
+
+/// For each of `bad`, over the state and a valid input: that it holds after no run of viable steps.
+/// A counterexample's last input is the bad one, and that step need not be viable.
+pub fn prove(system: &System, bad: &[Expr], options: &Options) -> Vec<Proof> {
+    settle(system, bad, TURNS, options)
+}
+
+/// For each goal: that no run violates it, wherever the run may end. A counterexample holds all the goal's steps.
+///
+/// Those steps obey the constraints, but the last may be one that panics.
+pub fn verify(system: &System, options: &Options) -> Vec<Proof> {
+    let mut system = system.monitored();
+    let violated = |goal: &Goal| system.exprs.and(system.allowed, goal.violation);
+    let bad: Vec<Expr> = system.goals.iter().map(violated).collect();
+    settle(&system, &bad, VERIFY_TURNS, options)
+}
+
+fn settle(system: &System, bad: &[Expr], turns: u32, options: &Options) -> Vec<Proof> {
+    let mut claims = Claims::new(bad.len());
+    for claim in (0..bad.len()).filter(|&claim| bad[claim] == Expr::FALSE) {
+        claims.prove(claim);
+    }
+    let stages: [&dyn Fn(&System, &mut Claims); 2] = [
+        &|system, claims| reach::settle_at_a_glance(system, claims, options),
+        &|system, claims| reach::settle_by_solver(system, claims, turns, options),
+    ];
+    for stage in stages {
+        let open = claims.open();
+        if !open.is_empty() && !options.stop.is_raised() {
+            stage(&asking_only(system, bad, &open), &mut claims);
+        }
+    }
+    claims.into_proofs(if options.stop.is_raised() {
+        "the search was stopped"
+    } else {
+        "the effort for proofs ran out"
+    })
+}
+
+/// The part of `system` that the open claims depend on, with one goal per claim.
+fn asking_only(system: &System, bad: &[Expr], open: &[usize]) -> System {
+    let goal = |(claim, &bad)| Goal {
+        name: String::new(),
+        span: 1,
+        trigger: if open.binary_search(&claim).is_ok() {
+            bad
+        } else {
+            Expr::FALSE
+        },
+        violation: Expr::FALSE,
+        assumptions: Vec::new(),
+    };
+    let mut system = system.clone();
+    system.goals = bad.iter().enumerate().map(goal).collect();
+    system.accepting = Expr::TRUE;
+    system.sliced()
+}
