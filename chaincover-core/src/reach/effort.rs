@@ -11,6 +11,9 @@ pub struct Effort {
     stop: Stop,
 }
 
+/// About a second's worth of units.
+pub const SECOND: u64 = 10_000_000;
+
 /// What a call or a conflict costs, however small the formula.
 const OVERHEAD: u64 = 150;
 /// What it costs to hand the solver one more gate.
@@ -34,6 +37,15 @@ impl Effort {
 
     pub fn spend(&mut self, units: usize) {
         self.left = self.left.saturating_sub(units as u64);
+    }
+
+    /// Runs `work` on no more than `units` of this budget.
+    pub fn within<T>(&mut self, units: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let kept = self.left.saturating_sub(units);
+        self.left -= kept;
+        let result = work(self);
+        self.left += kept;
+        result
     }
 
     /// Solves with at most one in `share` of what is left.

@@ -133,6 +133,16 @@ impl Exprs {
             .fold(Expr::FALSE, |any, term| self.or(any, term))
     }
 
+    /// Two of the terms hold, or more.
+    pub fn several(&mut self, terms: impl IntoIterator<Item = Expr>) -> Expr {
+        let (mut some, mut several) = (Expr::FALSE, Expr::FALSE);
+        for term in terms {
+            let second = self.and(some, term);
+            (some, several) = (self.or(some, term), self.or(several, second));
+        }
+        several
+    }
+
     pub fn equal(&mut self, a: Expr, b: Expr) -> Expr {
         self.compare(CompareOp::Equal, a, b)
     }

@@ -1,0 +1,227 @@
+//! Chains by bounded model checking: the paper's method, then shortening and bounds.
+//!
+//! 1. [`scout`] finds a first suite, and [`proofs`] settles the goals that it misses.
+//! 2. [`graph`], [`tour`], [`concretise`] and [`plan`] are the paper's abstraction, optimisation,
+//!    concretisation and refinement.
+//! 3. [`optimise`] and [`shorten`] look for fewer chains and fewer steps, and prove what they can.
+
+mod concretise;
+mod graph;
+mod model;
+mod optimise;
+mod plan;
+mod proofs;
+mod runs;
+mod scout;
+mod shorten;
+mod suite;
+#[cfg(test)]
+mod tests;
+mod tour;
+
+use crate::reach::{Invariant, SECOND, narrowed};
+use crate::search::{Chain, Options};
+use crate::system::{Expr, System};
+use graph::Graph;
+use model::Model;
+use optimise::Optimiser;
+use plan::Planner;
+use proofs::Settled;
+use scout::Walk;
+use suite::Suite;
+
+/// How many steps ahead goals are looked for before, and after, the prover has been asked about them.
+const NEAR: usize = 64;
+const FAR: usize = 1024;
+/// The graph has an edge per pair of goals. With more goals than this, none is built.
+const MAX_VERTICES: usize = 160;
+
+/// What the caller knows already.
+#[derive(Clone, Debug, Default)]
+pub struct Known {
+    /// Over the state; it holds in every reachable one. Without it, one is inferred.
+    pub invariant: Option<Expr>,
+    /// The goals that no chain covers.
+    pub unreachable: Vec<usize>,
+    /// Valid chains to start from. They need not cover every goal.
+    pub suite: Vec<Chain>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Status {
+    Covered,
+    /// Proved: no chain covers it.
+    Unreachable,
+    /// Names the limit that was hit.
+    Undecided(String),
+}
+
+/// How often each remedy for a path that is no chain was used.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counters {
+    pub repairs: usize,
+    pub refinements: usize,
+    pub path_constraints: usize,
+    pub partitions: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Found {
+    pub chains: Vec<Chain>,
+    /// One per goal.
+    pub goals: Vec<Status>,
+    /// As in [`Outcome`](crate::search::Outcome).
+    pub lower_bound: usize,
+    /// Proved: no better suite exists. Never while a goal is undecided.
+    pub minimal: bool,
+    pub counters: Counters,
+}
+
+/// The best suite that SAT can find for a system whose goals span one step each.
+pub fn search(system: &System, known: &Known, options: &Options) -> Found {
+    solve(system, known, options, true)
+}
+
+/// As [`search`], but only shortens `known.suite` and bounds it. Goals that it misses are not looked for.
+pub fn improve(system: &System, known: &Known, options: &Options) -> Found {
+    solve(system, known, options, false)
+}
+
+fn solve(system: &System, known: &Known, options: &Options, covers_more: bool) -> Found {
+    let mut suite = Suite::new(system, options);
+    suite.offer(known.suite.clone());
+    let mut system = system.clone();
+    let invariant = known
+        .invariant
+        .unwrap_or_else(|| Invariant::infer(&mut system, options).holds);
+    let (narrow, invariant) = narrowed(&system, invariant, options);
+    let model = Model::new(&narrow, invariant, 0, options);
+    let mut search = Search {
+        system: &system,
+        model: &model,
+        suite,
+        unreachable: known.unreachable.clone(),
+        longest_hop: 0,
+        counters: Counters::default(),
+    };
+    if covers_more {
+        search.scout();
+    }
+    let graph = search.plan(covers_more);
+    let minimal = Optimiser::new(&system, (&narrow, invariant), options, &mut search.suite)
+        .run(graph.as_ref());
+    search.finish(minimal)
+}
+
+struct Search<'a> {
+    system: &'a System,
+    model: &'a Model<'a>,
+    suite: Suite<'a>,
+    unreachable: Vec<usize>,
+    /// The most steps seen between one goal and the next: a guess at the reachability diameter.
+    longest_hop: usize,
+    counters: Counters,
+}
+
+impl Search<'_> {
+    fn open_goals(&self) -> Vec<usize> {
+        let is_open = |goal: &usize| !self.suite.covers(*goal) && !self.unreachable.contains(goal);
+        (0..self.system.goals.len()).filter(is_open).collect()
+    }
+
+    fn scout(&mut self) {
+        let options = self.model.options;
+        self.look_ahead(options.bound.unwrap_or(NEAR).min(NEAR), 2 * SECOND);
+        let open = self.open_goals();
+        for (goal, settled) in open
+            .iter()
+            .zip(proofs::settle_goals(self.system, &open, options))
+        {
+            match settled {
+                Settled::Impossible => self.unreachable.push(*goal),
+                Settled::By(chain) if options.bound.is_none() => self.suite.offer(vec![chain]),
+                Settled::By(_) | Settled::Open => {}
+            }
+        }
+        self.look_ahead(options.bound.unwrap_or(FAR), 6 * SECOND);
+    }
+
+    fn look_ahead(&mut self, limit: usize, units: u64) {
+        let open = self.open_goals();
+        if open.is_empty() {
+            return;
+        }
+        // The way to a far goal may lead past those that are covered.
+        let goals = [self.suite.goals(), open].concat();
+        let mut walk = Walk::new(self.model, limit);
+        let units = units + goals.len() as u64 * SECOND / 100;
+        self.suite
+            .offer(walk.chains(&goals, &mut self.model.effort(units)));
+        self.longest_hop = self.longest_hop.max(walk.longest_hop);
+
+        let chains = scout::single_chains(
+            self.model,
+            &self.open_goals(),
+            limit,
+            &mut self.model.effort(units),
+        );
+        self.longest_hop = chains
+            .iter()
+            .map(|chain| chain.inputs.len())
+            .fold(self.longest_hop, usize::max);
+        self.suite.offer(chains);
+    }
+
+    /// The paper's method. Returns the graph, for its lower bound.
+    fn plan(&mut self, covers_more: bool) -> Option<Graph> {
+        let (model, given) = (self.model, self.model.options.bound);
+        let mut goals = self.suite.goals();
+        // Under a bound, a goal may be in reach only along the graph's paths.
+        if covers_more && given.is_some() {
+            goals.extend(self.open_goals());
+        }
+        if goals.is_empty() || goals.len() > MAX_VERTICES {
+            return None;
+        }
+        let mut bound = given.unwrap_or((2 * self.longest_hop).max(16));
+        let mut effort = model.effort(4 * SECOND);
+        for _ in 0..3 {
+            let share = effort.left() / 2;
+            let mut graph = effort.within(share, |effort| Graph::new(model, &goals, bound, effort));
+            let chains =
+                Planner::new(model, &mut graph, bound, &mut self.counters).chains(&mut effort);
+            self.suite.offer(chains);
+            // Several chains may only mean that the bound was too low.
+            let is_enough =
+                given.is_some() || self.suite.resets() == 0 || model.options.reset_cost.is_some();
+            if is_enough || bound >= NEAR || effort.left() < share {
+                return Some(graph);
+            }
+            bound *= 2;
+        }
+        None
+    }
+
+    fn finish(self, minimal: bool) -> Found {
+        let options = self.model.options;
+        let limit = match options.bound {
+            _ if options.stop.is_raised() => "the search was stopped".to_owned(),
+            Some(bound) => format!("no chain was found within the bound of {bound}"),
+            None => {
+                "the solver's effort limit was reached with neither a chain nor a proof".to_owned()
+            }
+        };
+        let status = |goal| match (self.suite.covers(goal), self.unreachable.contains(&goal)) {
+            (true, _) => Status::Covered,
+            (false, true) => Status::Unreachable,
+            (false, false) => Status::Undecided(limit.clone()),
+        };
+        Found {
+            chains: self.suite.chains(),
+            goals: (0..self.system.goals.len()).map(status).collect(),
+            lower_bound: self.suite.lower_bound,
+            minimal: minimal && self.open_goals().is_empty(),
+            counters: self.counters,
+        }
+    }
+}

@@ -1,0 +1,252 @@
+//! The machine that the solver sees: one on which a whole suite is a single run of any length.
+//!
+//! It has up to two more inputs than the system. *Skip* leaves the state alone and covers nothing, so a run of
+//! `k` frames stands for all chains of up to `k` steps. *Reset*, allowed in a final state, starts the next chain
+//! before the step.
+
+use crate::bits::Lit;
+use crate::reach::{Effort, Machine, Start};
+use crate::search::{Chain, Options};
+use crate::system::{Choice, Expr, Goal, StateVar, System, Var};
+
+/// The most gates in one unrolling. It keeps memory to a few hundred megabytes.
+const MAX_GATES: usize = 1_500_000;
+
+pub struct Model<'a> {
+    pub options: &'a Options,
+    pub machine: Machine,
+    pub triggers: Vec<Lit>,
+    pub invariant: Lit,
+    pub skip: Lit,
+    /// How many of the inputs are the system's own.
+    own_inputs: usize,
+    can_reset: bool,
+}
+
+/// What a run does, step by step.
+pub struct Trace {
+    /// The latches before each step, and after the last.
+    pub states: Vec<Vec<bool>>,
+    /// The goals that each step covers.
+    pub covered: Vec<Vec<usize>>,
+}
+
+fn add_input(system: &mut System, choice: Choice) -> Expr {
+    let index = system.inputs.choices.len() as u32;
+    let width = choice.width;
+    system.inputs.choices.push(choice);
+    system.exprs.var(Var::Input { ahead: 0, index }, width)
+}
+
+fn add_flag(system: &mut System, name: &str) -> Expr {
+    add_input(
+        system,
+        Choice {
+            name: name.to_owned(),
+            width: 1,
+            max: 1,
+            only_if: None,
+            is_float: false,
+        },
+    )
+}
+
+/// Adds state that starts at zero; `next` gets its variable.
+pub fn add_state(
+    system: &mut System,
+    width: u32,
+    next: impl FnOnce(&mut System, Expr) -> Expr,
+) -> Expr {
+    let var = system
+        .exprs
+        .var(Var::State(system.states.len() as u32), width);
+    let (init, next) = (system.exprs.constant(width, 0), next(system, var));
+    system.states.push(StateVar {
+        name: String::new(),
+        width,
+        init,
+        next,
+    });
+    var
+}
+
+/// The system with the reset input, and after it the parameters of the new chain, unless `resets` is 0.
+pub fn with_resets(system: &System, resets: usize) -> System {
+    let mut system = system.clone();
+    if resets == 0 {
+        return system;
+    }
+    let reset = add_flag(&mut system, "reset");
+    let parameters: Vec<Expr> = (system.parameters.choices.clone().into_iter())
+        .map(|choice| {
+            add_input(
+                &mut system,
+                Choice {
+                    only_if: None,
+                    ..choice
+                },
+            )
+        })
+        .collect();
+    let mut start: Vec<Expr> = system.states.iter().map(|state| state.init).collect();
+    start.push(system.parameters.valid);
+    let start = system.exprs.substitute(&start, |_, var, _| match var {
+        Var::Parameter(index) => Some(parameters[index as usize]),
+        _ => None,
+    });
+    let accepting = system.accepting;
+    system.replace_variables(|system, var| {
+        let Var::State(index) = var else { return None };
+        let current = system.exprs.var(var, system.states[index as usize].width);
+        Some(system.exprs.ite(reset, start[index as usize], current))
+    });
+    system.accepting = accepting;
+
+    let width = resets.ilog2() + 1;
+    let count = add_state(&mut system, width, |system, count| {
+        let increment = system.exprs.resize(reset, width);
+        system.exprs.add(count, increment)
+    });
+    let exprs = &mut system.exprs;
+    let has_spare = exprs.at_most(count, resets as u128 - 1);
+    let may_reset = exprs.all([accepting, has_spare, start[start.len() - 1]]);
+    let permitted = exprs.implies(reset, may_reset);
+    system.allowed = exprs.and(system.allowed, permitted);
+    system
+}
+
+impl<'a> Model<'a> {
+    pub fn new(system: &System, invariant: Expr, resets: usize, options: &'a Options) -> Self {
+        let own_inputs = system.inputs.choices.len();
+        let mut system = with_resets(system, resets);
+        add_flag(&mut system, "skip");
+        let mut machine = Machine::new(&system);
+        let skip = machine.inputs.pop().map_or(Lit::FALSE, |word| word[0]);
+        for latch in &mut machine.latches {
+            latch.next = machine.aig.mux(skip, latch.current, latch.next);
+        }
+        machine.viable = machine.aig.or(skip, machine.viable);
+        let trigger = |goal: &Goal| {
+            let trigger = machine.bit(&system.exprs, goal.trigger);
+            machine.aig.and(!skip, trigger)
+        };
+        let triggers = system.goals.iter().map(trigger).collect();
+        let invariant = machine.bit(&system.exprs, invariant);
+        Self {
+            options,
+            machine,
+            triggers,
+            invariant,
+            skip,
+            own_inputs,
+            can_reset: resets > 0,
+        }
+    }
+
+    pub fn gates(&self) -> usize {
+        self.machine.aig.count()
+    }
+
+    pub fn max_frames(&self) -> usize {
+        (MAX_GATES / self.gates()).clamp(4, 4096)
+    }
+
+    /// Larger circuits get more effort, up to a point.
+    pub fn effort(&self, units: u64) -> Effort {
+        let scale = (self.gates() as u64).clamp(2000, 8000);
+        Effort::new(units * scale / 2000, &self.options.stop)
+    }
+
+    /// The suite as one run. It has no more chains than this model allows, and none is empty.
+    pub fn join(&self, chains: &[Chain]) -> Chain {
+        let mut run = Chain {
+            parameters: chains[0].parameters.clone(),
+            inputs: Vec::new(),
+        };
+        for (index, chain) in chains.iter().enumerate() {
+            for (step, input) in chain.inputs.iter().enumerate() {
+                let mut input = input.clone();
+                if self.can_reset {
+                    input.push((index > 0 && step == 0).into());
+                    input.extend(&chain.parameters);
+                }
+                run.inputs.push(input);
+            }
+        }
+        run
+    }
+
+    /// The chains that a run stands for.
+    pub fn split(&self, run: &Chain) -> Vec<Chain> {
+        let mut chains = Vec::new();
+        let mut chain = Chain {
+            parameters: run.parameters.clone(),
+            inputs: Vec::new(),
+        };
+        for input in &run.inputs {
+            let (own, added) = input.split_at(self.own_inputs);
+            if let [1, parameters @ ..] = added {
+                chains.push(std::mem::take(&mut chain));
+                chain.parameters = parameters.to_vec();
+            }
+            chain.inputs.push(own.to_vec());
+        }
+        chains.push(chain);
+        chains.retain(|chain| !chain.inputs.is_empty());
+        chains
+    }
+
+    /// Simulates `run`, whose parameters count only from [`Start::Initial`].
+    pub fn trace(&self, start: Start, run: &Chain, effort: &mut Effort) -> Trace {
+        let machine = &self.machine;
+        effort.spend(self.trace_cost(run.inputs.len()));
+        let mut values = vec![0; self.gates()];
+        let load = |values: &mut [u64], words: &[Vec<Lit>], numbers: &[u128]| {
+            for (word, number) in words.iter().zip(numbers) {
+                for (position, bit) in word.iter().enumerate() {
+                    values[bit.node()] = (number >> position) as u64 & 1;
+                }
+            }
+            machine.aig.simulate(values);
+        };
+        let holds = |values: &[u64], lit: Lit| lit.sample(values) & 1 == 1;
+        let mut state = if let Start::At(state) = start {
+            state.to_vec()
+        } else {
+            load(&mut values, &machine.parameters, &run.parameters);
+            machine
+                .latches
+                .iter()
+                .map(|latch| holds(&values, latch.init))
+                .collect()
+        };
+        let mut trace = Trace {
+            states: Vec::new(),
+            covered: Vec::new(),
+        };
+        for input in &run.inputs {
+            for (latch, &bit) in machine.latches.iter().zip(&state) {
+                values[latch.current.node()] = bit.into();
+            }
+            load(&mut values, &machine.inputs, input);
+            let goals = 0..self.triggers.len();
+            trace.covered.push(
+                goals
+                    .filter(|&goal| holds(&values, self.triggers[goal]))
+                    .collect(),
+            );
+            let next = machine
+                .latches
+                .iter()
+                .map(|latch| holds(&values, latch.next))
+                .collect();
+            trace.states.push(std::mem::replace(&mut state, next));
+        }
+        trace.states.push(state);
+        trace
+    }
+
+    pub fn trace_cost(&self, steps: usize) -> usize {
+        steps * (self.gates() / 20 + 10)
+    }
+}

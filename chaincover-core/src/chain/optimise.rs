@@ -1,0 +1,161 @@
+//! Looks for a cheaper suite with each number of resets, and proves that there is none.
+//!
+//! It keeps, per number `r`, a lower bound on the steps of suites with at most `r` resets. The best suite is
+//! minimal once no bound, with the price of its resets added, is below its cost.
+
+use super::graph::Graph;
+use super::model::Model;
+use super::proofs::{self, Settled};
+use super::shorten::Shortener;
+use super::suite::Suite;
+use crate::reach::{Effort, SECOND};
+use crate::search::{Chain, Options};
+use crate::system::{Expr, System};
+
+/// The bound where no suite has so few resets.
+const IMPOSSIBLE: usize = usize::MAX;
+
+pub struct Optimiser<'a, 's> {
+    system: &'a System,
+    /// The same system narrowed, and its invariant.
+    narrow: (&'a System, Expr),
+    options: &'a Options,
+    suite: &'a mut Suite<'s>,
+    goals: Vec<usize>,
+    /// Per number of resets. A suite needs no more chains than goals.
+    bounds: Vec<usize>,
+}
+
+impl<'a, 's> Optimiser<'a, 's> {
+    pub fn new(
+        system: &'a System,
+        narrow: (&'a System, Expr),
+        options: &'a Options,
+        suite: &'a mut Suite<'s>,
+    ) -> Self {
+        let goals = suite.goals();
+        Self {
+            system,
+            narrow,
+            options,
+            suite,
+            bounds: vec![1; goals.len()],
+            goals,
+        }
+    }
+
+    /// Whether the suite is proved minimal for the goals that it covers.
+    pub fn run(mut self, graph: Option<&Graph>) -> bool {
+        if self.goals.is_empty() {
+            return true;
+        }
+        if let Some(graph) = graph {
+            let mut effort = Effort::new(SECOND / 2, &self.options.stop);
+            self.raise(0, graph.lower_bound(&self.goals, true, &mut effort));
+            if self.suite.resets() > 0 || self.options.reset_cost.is_some() {
+                self.raise(
+                    self.goals.len() - 1,
+                    graph.lower_bound(&self.goals, false, &mut effort),
+                );
+            }
+        }
+        let mut is_tried = vec![false; self.bounds.len()];
+        let mut effort = self.model(0).effort(8 * SECOND);
+        while !effort.is_spent() {
+            let own = self.suite.resets();
+            // Each chain fewer is a harder question, asked only once the one before has a suite.
+            let order =
+                (own.saturating_sub(1)..self.bounds.len()).chain((0..own.saturating_sub(1)).rev());
+            let mut order =
+                order.filter(|&resets| resets + 1 >= own || self.options.reset_cost.is_some());
+            let Some(resets) = order.find(|&resets| !is_tried[resets] && self.could_win(resets))
+            else {
+                break;
+            };
+            is_tried[resets] = true;
+            let share = effort.left() / 2;
+            effort.within(share, |effort| self.try_resets(resets, effort));
+        }
+        self.publish_bound();
+        !(0..self.bounds.len()).any(|resets| self.could_win(resets))
+    }
+
+    fn model(&self, resets: usize) -> Model<'a> {
+        Model::new(self.narrow.0, self.narrow.1, resets, self.options)
+    }
+
+    fn could_win(&self, resets: usize) -> bool {
+        // With fewer steps than chains, one of them would be empty.
+        let steps = self.bounds[resets].max(resets + 1);
+        steps != IMPOSSIBLE && self.suite.price(steps, resets) < self.suite.cost()
+    }
+
+    fn raise(&mut self, resets: usize, steps: usize) {
+        self.bounds[..=resets]
+            .iter_mut()
+            .for_each(|bound| *bound = steps.max(*bound));
+        self.publish_bound();
+    }
+
+    /// The bound also holds for any suite with more chains that could still be cheaper.
+    fn publish_bound(&mut self) {
+        let rivals = (0..self.bounds.len())
+            .filter(|&resets| resets == self.suite.resets() || self.could_win(resets));
+        self.suite.lower_bound = rivals
+            .map(|resets| self.bounds[resets])
+            .fold(self.suite.length(), usize::min);
+        self.suite.report();
+    }
+
+    fn try_resets(&mut self, resets: usize, effort: &mut Effort) {
+        let model = self.model(resets);
+        let mut shortener = Shortener::new(&model, &self.goals, self.bounds[resets]);
+        let start = if resets == self.suite.resets() {
+            Some(model.join(&self.suite.chains()))
+        } else {
+            self.first_run(resets, &mut shortener, effort)
+        };
+        if let Some(mut run) = start {
+            shortener.shorten(&mut run, effort, |run, bound| {
+                self.suite.offer(model.split(run));
+                self.raise(resets, bound);
+            });
+            self.suite.offer(model.split(&run));
+        }
+        self.raise(resets, shortener.lower_bound);
+    }
+
+    /// A run with at most `resets` resets, other than the present suite.
+    fn first_run(
+        &mut self,
+        resets: usize,
+        shortener: &mut Shortener,
+        effort: &mut Effort,
+    ) -> Option<Chain> {
+        let length = self.suite.length();
+        let affordable = self.suite.cost() - 1 - self.suite.price(0, resets);
+        let generous = 2 * length + 8;
+        let share = effort.left() / 2;
+        if affordable <= generous as u128 {
+            return shortener.any_within(affordable as usize, effort, share);
+        }
+        let rivals = self.suite.distinctive_goals();
+        if rivals.len() > resets + 1
+            && proofs::exclude_each_other(self.system, &rivals, self.options)
+        {
+            self.raise(rivals.len() - 2, IMPOSSIBLE);
+            return None;
+        }
+        for frames in [length, generous] {
+            if let Some(run) = shortener.any_within(frames, effort, share / 2) {
+                return Some(run);
+            }
+        }
+        match proofs::settle_suite(self.system, &self.goals, resets, self.options) {
+            Settled::By(run) => return Some(run),
+            Settled::Impossible => self.raise(resets, IMPOSSIBLE),
+            Settled::Open => {}
+        }
+        None
+    }
+}

@@ -1,0 +1,164 @@
+//! The paper's loop: take the shortest covering path, concretise it, and learn from each failure.
+//!
+//! A failed path first refines the vertex before the one that did not fit. If the graph still has the path's edge
+//! out of that vertex, the failed order becomes a path constraint. Where the graph or the constraints leave no
+//! single path, the tour splits into several.
+
+use super::Counters;
+use super::concretise::{Failure, Leg, Path};
+use super::graph::Graph;
+use super::model::Model;
+use super::runs::Runs;
+use super::tour::{DEAREST_RESET, Problem};
+use crate::reach::{Effort, SECOND, Start};
+use crate::search::Chain;
+
+type Distances = Vec<Vec<Option<usize>>>;
+
+pub struct Planner<'a, 'm> {
+    graph: &'a mut Graph,
+    runs: Runs<'m>,
+    counters: &'a mut Counters,
+    bound: usize,
+    /// The vertices that are still to be in the tour.
+    vertices: Vec<usize>,
+    refined: Vec<usize>,
+    forbidden: Vec<Vec<usize>>,
+}
+
+impl<'a, 'm> Planner<'a, 'm> {
+    pub fn new(
+        model: &'m Model,
+        graph: &'a mut Graph,
+        bound: usize,
+        counters: &'a mut Counters,
+    ) -> Self {
+        let vertices = (0..graph.goals.len()).collect();
+        Self {
+            graph,
+            runs: Runs::new(model, Start::Initial),
+            counters,
+            bound,
+            vertices,
+            refined: Vec::new(),
+            forbidden: Vec::new(),
+        }
+    }
+
+    /// Chains for the graph's goals. A goal that fits into none is left out.
+    pub fn chains(mut self, effort: &mut Effort) -> Vec<Chain> {
+        let mut done: Vec<(Vec<usize>, Chain)> = Vec::new();
+        'tours: while !effort.is_spent() {
+            let distances = self.graph.distances();
+            let routes = self.routes(&distances, effort);
+            done.retain(|(route, _)| routes.contains(route));
+            for route in &routes {
+                if done.iter().all(|(known, _)| known != route) {
+                    let Some(chain) = self.try_route(route, &distances, effort) else {
+                        continue 'tours;
+                    };
+                    done.push((route.clone(), chain));
+                }
+            }
+            self.counters.partitions += usize::from(routes.len() > 1);
+            break;
+        }
+        done.into_iter().map(|(_, chain)| chain).collect()
+    }
+
+    fn routes(&mut self, distances: &Distances, effort: &mut Effort) -> Vec<Vec<usize>> {
+        let (initial, last) = (self.graph.initial(), self.graph.last());
+        self.vertices.retain(|&vertex| {
+            distances[initial][vertex]
+                .and(distances[vertex][last])
+                .is_some()
+        });
+        if self.vertices.is_empty() {
+            return Vec::new();
+        }
+        let index = |vertex: &usize| self.vertices.iter().position(|other| other == vertex);
+        let forbidden: Vec<Vec<usize>> = self
+            .forbidden
+            .iter()
+            .filter_map(|order| order.iter().map(index).collect())
+            .collect();
+        let reset = self.runs.model.options.reset_cost.unwrap_or(u64::MAX);
+        let problem = Problem {
+            costs: &self
+                .graph
+                .costs(&self.vertices, |source, target| distances[source][target]),
+            reset: reset.min(DEAREST_RESET) as i64,
+            forbidden: &forbidden,
+        };
+        let routes = effort.within(SECOND / 4, |effort| problem.routes(effort));
+        routes
+            .into_iter()
+            .map(|route| {
+                route
+                    .into_iter()
+                    .map(|index| self.vertices[index])
+                    .collect()
+            })
+            .collect()
+    }
+
+    fn try_route(
+        &mut self,
+        route: &[usize],
+        distances: &Distances,
+        effort: &mut Effort,
+    ) -> Option<Chain> {
+        let path = [&[self.graph.initial()], route, &[self.graph.last()]].concat();
+        let leg = |pair: &[usize]| Leg {
+            goal: self.graph.goals.get(pair[1]).copied(),
+            weight: distances[pair[0]][pair[1]].unwrap_or(self.bound),
+        };
+        let legs: Vec<Leg> = path.windows(2).map(leg).collect();
+        let culprit =
+            match Path::new(&mut self.runs, &legs, self.bound).concretise(self.counters, effort) {
+                Ok(chain) => return Some(chain),
+                Err(Failure::TooHard(leg)) => leg,
+                Err(Failure::Infeasible(core)) => {
+                    let order: Vec<usize> = core
+                        .iter()
+                        .filter_map(|&leg| route.get(leg).copied())
+                        .collect();
+                    if let [.., middle, _] = core[..]
+                        && order.len() > 1
+                    {
+                        let frames = legs[..=middle].iter().map(|leg| leg.weight).sum::<usize>()
+                            + self.bound;
+                        self.exclude(order, (path[middle + 1], path[middle + 2]), frames, effort);
+                        return None;
+                    }
+                    core.first().copied().unwrap_or(0)
+                }
+            };
+        let culprit = route[culprit.min(route.len() - 1)];
+        self.vertices.retain(|&vertex| vertex != culprit);
+        None
+    }
+
+    /// Keeps the next tour from failing as `order` did. `frames` are enough to get to the edge's source.
+    fn exclude(
+        &mut self,
+        order: Vec<usize>,
+        (vertex, next): (usize, usize),
+        frames: usize,
+        effort: &mut Effort,
+    ) {
+        if !self.refined.contains(&vertex) && frames + self.bound <= self.runs.model.max_frames() {
+            self.refined.push(vertex);
+            self.counters.refinements += 1;
+            let had_edge = self.graph.edge(vertex, next).is_some();
+            effort.within(SECOND / 4, |effort| {
+                self.graph.refine(&mut self.runs, vertex, frames, effort)
+            });
+            if had_edge && self.graph.edge(vertex, next).is_none() {
+                return;
+            }
+        }
+        self.counters.path_constraints += 1;
+        self.forbidden.push(order);
+    }
+}

@@ -1,0 +1,138 @@
+//! All runs of a model from one start, in one incremental solver.
+
+use super::model::Model;
+use crate::bits::Lit;
+use crate::reach::{Effort, Start, Unroller};
+use crate::sat::Answer;
+use crate::search::Chain;
+
+pub struct Runs<'m> {
+    pub model: &'m Model<'m>,
+    unroller: Unroller<'m>,
+    /// The steps before this frame are viable or skipped.
+    frames: usize,
+    /// Per goal and frame, that an earlier step covers it.
+    covered: Vec<Vec<Lit>>,
+    /// The gates that have been paid for.
+    charged: usize,
+}
+
+impl<'m> Runs<'m> {
+    /// [`Start::Anywhere`] means any state of the invariant.
+    pub fn new(model: &'m Model, start: Start) -> Self {
+        let mut unroller = Unroller::new(&model.machine, start, model.options);
+        if let Start::Anywhere = start {
+            let invariant = unroller.at(0, model.invariant);
+            unroller.circuit.add_clause(&[invariant]);
+        }
+        Self {
+            model,
+            unroller,
+            frames: 0,
+            covered: vec![vec![Lit::FALSE]; model.triggers.len()],
+            charged: 0,
+        }
+    }
+
+    fn unroll(&mut self, frames: usize) {
+        for frame in self.frames..frames {
+            let viable = self.unroller.at(frame, self.model.machine.viable);
+            self.unroller.circuit.add_clause(&[viable]);
+        }
+        self.frames = self.frames.max(frames);
+    }
+
+    /// That step `frame` covers the goal.
+    pub fn trigger(&mut self, goal: usize, frame: usize) -> Lit {
+        self.unroll(frame + 1);
+        self.unroller.at(frame, self.model.triggers[goal])
+    }
+
+    /// That one of the first `frames` steps covers the goal.
+    pub fn covered(&mut self, goal: usize, frames: usize) -> Lit {
+        for frame in self.covered[goal].len() - 1..frames {
+            let now = self.trigger(goal, frame);
+            let so_far = self.unroller.circuit.aig.or(self.covered[goal][frame], now);
+            self.covered[goal].push(so_far);
+        }
+        self.covered[goal][frames]
+    }
+
+    /// That the state after `frames` steps is final.
+    pub fn accepting(&mut self, frames: usize) -> Lit {
+        self.unroll(frames);
+        self.unroller.at(frames, self.model.machine.accepting)
+    }
+
+    /// That the latches have these values after `frames` steps.
+    pub fn in_state(&mut self, frames: usize, state: &[bool]) -> Vec<Lit> {
+        self.unroll(frames);
+        let latches = self.model.machine.latches.iter().zip(state);
+        latches
+            .map(|(latch, &bit)| self.unroller.at(frames, latch.current).negate_if(!bit))
+            .collect()
+    }
+
+    pub fn skipped(&mut self, frame: usize) -> Lit {
+        self.unroller.at(frame, self.model.skip)
+    }
+
+    /// That step `frame` has this input, unless it is skipped.
+    pub fn has_input(&mut self, frame: usize, input: &[u128]) -> Vec<Lit> {
+        let mut bits = Vec::new();
+        for (word, value) in self.model.machine.inputs.iter().zip(input) {
+            let word = self.unroller.word_at(frame, word);
+            bits.extend(
+                (0..)
+                    .zip(word)
+                    .map(|(i, bit)| bit.negate_if((value >> i) & 1 == 0)),
+            );
+        }
+        bits
+    }
+
+    pub fn any(&mut self, terms: &[Lit]) -> Lit {
+        self.unroller.circuit.aig.any(terms.iter().copied())
+    }
+
+    pub fn require(&mut self, lit: Lit) {
+        self.unroller.circuit.add_clause(&[lit]);
+    }
+
+    /// Spends no more than `units` on conflicts.
+    pub fn solve(&mut self, assumptions: &[Lit], effort: &mut Effort, units: u64) -> Answer {
+        if effort.is_spent() {
+            return Answer::Unknown;
+        }
+        let circuit = &mut self.unroller.circuit;
+        let gates = circuit.aig.count();
+        let price = 150 + gates as u64 / 40;
+        let before = circuit.conflicts();
+        let answer = circuit.solve(assumptions, units.min(effort.left()) / price + 1);
+        let building = gates - std::mem::replace(&mut self.charged, gates);
+        effort
+            .spend(300 + 10 * building + gates + ((circuit.conflicts() - before) * price) as usize);
+        answer
+    }
+
+    /// In the last model.
+    pub fn holds(&mut self, lit: Lit) -> bool {
+        self.unroller.circuit.value(lit)
+    }
+
+    /// Directly after [`Answer::Unsat`]: whether the refutation used this assumption.
+    pub fn failed(&self, assumption: Lit) -> bool {
+        self.unroller.circuit.failed(assumption)
+    }
+
+    /// The steps that the last model takes in its first `frames` frames.
+    pub fn run(&mut self, frames: usize) -> Chain {
+        let mut run = self.unroller.chain(frames);
+        let mut frames = 0..;
+        run.inputs.retain(|_| {
+            let skipped = self.skipped(frames.next().unwrap_or(0));
+            !self.holds(skipped)
+        });
+        run
+    }
+}

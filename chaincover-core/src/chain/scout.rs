@@ -1,0 +1,196 @@
+//! Finds some chain for each goal, so that there is a suite to return from the first moment on.
+
+use super::model::Model;
+use super::runs::Runs;
+use crate::bits::Lit;
+use crate::reach::{Effort, SECOND, Start};
+use crate::sat::Answer;
+use crate::search::Chain;
+
+/// Each depth up to 8, then a quarter more each time, and last `limit`.
+pub fn depths(limit: usize) -> impl Iterator<Item = usize> {
+    let next = move |&depth: &usize| (depth < limit).then(|| limit.min(depth + (depth / 4).max(1)));
+    std::iter::successors((limit > 0).then_some(1), next)
+}
+
+/// Asks for one of the `open` goals within `depth` frames, and leaves a model if there is one.
+///
+/// Where that is too hard it asks for each by itself, and drops those that are too hard alone.
+fn cover_one(
+    runs: &mut Runs,
+    open: &mut Vec<usize>,
+    depth: usize,
+    also: Lit,
+    effort: &mut Effort,
+) -> bool {
+    let covered: Vec<Lit> = open.iter().map(|&goal| runs.covered(goal, depth)).collect();
+    let some = runs.any(&covered);
+    if some == Lit::FALSE {
+        return false;
+    }
+    let share = effort.left() / if open.len() == 1 { 2 } else { 8 };
+    match runs.solve(&[some, also], effort, share) {
+        Answer::Sat => return true,
+        Answer::Unsat => return false,
+        Answer::Unknown if open.len() == 1 => open.clear(),
+        Answer::Unknown => {}
+    }
+    for (goal, covered) in open.clone().into_iter().zip(covered) {
+        match runs.solve(&[covered, also], effort, share / 2) {
+            Answer::Sat => return true,
+            Answer::Unsat => {}
+            Answer::Unknown => open.retain(|&other| other != goal),
+        }
+    }
+    false
+}
+
+/// Chains of up to `limit` steps that each cover one of `goals` or more.
+pub fn single_chains(
+    model: &Model,
+    goals: &[usize],
+    limit: usize,
+    effort: &mut Effort,
+) -> Vec<Chain> {
+    let mut runs = Runs::new(model, Start::Initial);
+    let mut open = goals.to_vec();
+    let mut chains = Vec::new();
+    for depth in depths(limit.min(model.max_frames())) {
+        if open.is_empty() || effort.is_spent() {
+            break;
+        }
+        let accepting = runs.accepting(depth);
+        while cover_one(&mut runs, &mut open, depth, accepting, effort) {
+            chains.push(runs.run(depth));
+            open.retain(|&goal| {
+                let covered = runs.covered(goal, depth);
+                !runs.holds(covered)
+            });
+        }
+    }
+    chains
+}
+
+/// From one concrete state to the nearest goals.
+struct Hop {
+    run: Chain,
+    goals: Vec<usize>,
+    end: Vec<bool>,
+}
+
+/// Always walks to the nearest goal that is left. Where no final state is then in reach, it backs up.
+pub struct Walk<'m> {
+    model: &'m Model<'m>,
+    /// The most steps in one hop.
+    limit: usize,
+    /// The most steps that a hop has taken.
+    pub longest_hop: usize,
+}
+
+impl<'m> Walk<'m> {
+    pub fn new(model: &'m Model, limit: usize) -> Self {
+        Self {
+            model,
+            limit: limit.min(model.max_frames()),
+            longest_hop: 0,
+        }
+    }
+
+    pub fn chains(&mut self, goals: &[usize], effort: &mut Effort) -> Vec<Chain> {
+        let mut open = goals.to_vec();
+        let mut chains = Vec::new();
+        while let Some((chain, covered)) = self.chain(open.clone(), effort) {
+            open.retain(|goal| !covered.contains(goal));
+            chains.push(chain);
+        }
+        chains
+    }
+
+    fn chain(&mut self, mut open: Vec<usize>, effort: &mut Effort) -> Option<(Chain, Vec<usize>)> {
+        let mut hops: Vec<Hop> = Vec::new();
+        // The way home has a budget of its own: without it, all the hops would be lost.
+        let mut reserve = self.model.effort(SECOND);
+        let home = loop {
+            loop {
+                let start = hops
+                    .last()
+                    .map_or(Start::Initial, |hop| Start::At(&hop.end));
+                let share = effort.left() / 2 + 1;
+                let Some(hop) = effort.within(share, |effort| self.hop(start, &mut open, effort))
+                else {
+                    break;
+                };
+                hops.push(hop);
+            }
+            if let Some(home) = self.way_home(&hops.last()?.end, &mut reserve) {
+                break home;
+            }
+            hops.pop();
+        };
+        let parameters = hops[0].run.parameters.clone();
+        let covered = hops.iter().flat_map(|hop| hop.goals.clone()).collect();
+        let runs = hops.into_iter().map(|hop| hop.run).chain([home]);
+        let inputs = runs.flat_map(|run| {
+            self.longest_hop = self.longest_hop.max(run.inputs.len());
+            run.inputs
+        });
+        Some((
+            Chain {
+                parameters,
+                inputs: inputs.collect(),
+            },
+            covered,
+        ))
+    }
+
+    fn hop(&self, start: Start, open: &mut Vec<usize>, effort: &mut Effort) -> Option<Hop> {
+        let mut runs = Runs::new(self.model, start);
+        let depth = depths(self.limit).find(|&depth| {
+            !effort.is_spent() && cover_one(&mut runs, open, depth, Lit::TRUE, effort)
+        })?;
+        let mut missing: Vec<Lit> = open.iter().map(|&goal| runs.covered(goal, depth)).collect();
+        let mut held = Vec::new();
+        // As many goals as fit into the same steps.
+        let mut run = loop {
+            let run = runs.run(depth);
+            held.extend(missing.extract_if(.., |covered| runs.holds(*covered)));
+            let more = [&held[..], &[runs.any(&missing)]].concat();
+            if runs.solve(&more, effort, SECOND / 100) != Answer::Sat {
+                break run;
+            }
+        };
+        let mut trace = self.model.trace(start, &run, effort);
+        let length = 1 + trace
+            .covered
+            .iter()
+            .rposition(|goals| goals.iter().any(|goal| open.contains(goal)))?;
+        run.inputs.truncate(length);
+        let goals = open
+            .extract_if(.., |goal| {
+                trace.covered.iter().any(|goals| goals.contains(goal))
+            })
+            .collect();
+        Some(Hop {
+            run,
+            goals,
+            end: trace.states.swap_remove(length),
+        })
+    }
+
+    fn way_home(&self, state: &[bool], effort: &mut Effort) -> Option<Chain> {
+        let mut runs = Runs::new(self.model, Start::At(state));
+        if runs.accepting(0) == Lit::TRUE {
+            return Some(Chain::default());
+        }
+        let share = effort.left() / 2;
+        effort.within(share, |effort| {
+            let depth = depths(self.limit).find(|&depth| {
+                !effort.is_spent() && {
+                    let accepting = runs.accepting(depth);
+                    runs.solve(&[accepting], effort, share / 2) == Answer::Sat
+                }
+            })?;
+            Some(runs.run(depth))
+        })
+    }
+}
