@@ -1,11 +1,18 @@
 //! The question that a search is asked, and its answer.
 
+mod engines;
 mod options;
 mod outcome;
+mod polish;
 mod prove;
+mod reasons;
 mod replay;
+mod run;
+#[cfg(test)]
+mod tests;
 
 pub use options::{Engine, Options, Progress, SolverKind, Stop};
 pub use outcome::{Chain, Counterexample, Outcome, Position, Proof, Verdict};
 pub use prove::{prove, verify};
 pub use replay::{Replay, Replayer};
+pub use run::run;

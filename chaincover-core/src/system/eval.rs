@@ -124,6 +124,19 @@ impl Evaluator {
         }
     }
 
+    /// The variables that the roots read.
+    pub fn variables(&self) -> impl Iterator<Item = Var> {
+        self.variables.iter().map(|&(var, _)| var)
+    }
+
+    /// Gives one of [`Evaluator::variables`] a value in each of the first lanes. The values must fit.
+    pub fn load_variable(&mut self, index: usize, values: impl Iterator<Item = u128>) {
+        let slot = self.variables[index].1;
+        values
+            .enumerate()
+            .for_each(|(lane, value)| self.write(slot, lane, value));
+    }
+
     /// Evaluates the first `lanes` lanes.
     pub fn run(&mut self, lanes: usize) {
         let registers = &mut self.registers;

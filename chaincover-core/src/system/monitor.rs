@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{BinaryOp, Expr, Exprs, Node, StateVar, System, UnaryOp, Var};
+use super::{Expr, Node, StateVar, System, Var};
 
 impl System {
     /// The same machine, in which a goal that spanned steps `k..k + span` triggers at the last of them.
@@ -38,7 +38,8 @@ impl System {
             });
             let mut roots = vec![goal.trigger, goal.violation];
             roots.extend(undecided.iter().map(|&i| goal.assumptions[i].passed));
-            let possible = may_hold(&mut self.exprs, &roots);
+            let possible = self.exprs.may_hold(&roots, is_ahead);
+            let possible = self.exprs.any(possible);
             let going_on = self.exprs.and(alive, possible);
             let moved = self.one_step_later(&roots, going_on, &goal.name);
             alive = self.latch(going_on, Expr::TRUE, &goal.name);
@@ -113,44 +114,4 @@ impl System {
 
 fn is_ahead(var: Var) -> bool {
     matches!(var, Var::Input { ahead: 1.., .. })
-}
-
-/// A condition on the present step without which none of `roots` holds: later inputs count as unknown.
-fn may_hold(exprs: &mut Exprs, roots: &[Expr]) -> Expr {
-    // For what reads a later input: when it may be false, and when it may be true.
-    let mut open: FxHashMap<Expr, [Expr; 2]> = FxHashMap::default();
-    for expr in exprs.cone(roots) {
-        let node = exprs.node(expr);
-        let looks_ahead = matches!(node, Node::Var(var) if is_ahead(var))
-            || node.operands().any(|operand| open.contains_key(&operand));
-        if !looks_ahead {
-            continue;
-        }
-        if exprs.width(expr) > 1 {
-            open.insert(expr, [Expr::TRUE; 2]);
-            continue;
-        }
-        let of = |a| open.get(&a).copied().unwrap_or_else(|| [exprs.not(a), a]);
-        let operands: Vec<[Expr; 2]> = node.operands().map(of).collect();
-        let may = match (node, &operands[..]) {
-            (Node::Unary(UnaryOp::Not, _), [a]) => [a[1], a[0]],
-            (Node::Binary(BinaryOp::And, ..), [a, b]) => {
-                [exprs.or(a[0], b[0]), exprs.and(a[1], b[1])]
-            }
-            (Node::Binary(BinaryOp::Or, ..), [a, b]) => {
-                [exprs.and(a[0], b[0]), exprs.or(a[1], b[1])]
-            }
-            (Node::Ite(..), [c, a, b]) => [0, 1].map(|value| {
-                let (then, otherwise) = (exprs.and(c[1], a[value]), exprs.and(c[0], b[value]));
-                exprs.or(then, otherwise)
-            }),
-            _ => [Expr::TRUE; 2],
-        };
-        open.insert(expr, may);
-    }
-    exprs.any(
-        roots
-            .iter()
-            .map(|root| open.get(root).map_or(*root, |may| may[1])),
-    )
 }

@@ -54,19 +54,32 @@ impl System {
 
     /// Substitutes in everything that speaks of the state and the input.
     pub fn replace_variables(&mut self, mut replace: impl FnMut(&mut Self, Var) -> Option<Expr>) {
-        let mut roots: Vec<Expr> = self.conditions_mut().map(|root| *root).collect();
-        let conditions = roots.len();
-        roots.extend(self.states.iter().map(|state| state.next));
+        let roots = self.roots();
         let replacements: rustc_hash::FxHashMap<Var, Expr> = (self.exprs.support(&roots))
             .into_iter()
             .filter_map(|var| Some((var, replace(self, var)?)))
             .collect();
         let roots = (self.exprs).substitute(&roots, |_, var, _| replacements.get(&var).copied());
-        for (condition, &new) in self.conditions_mut().zip(&roots) {
-            *condition = new;
+        self.set_roots(&roots);
+    }
+
+    /// Everything that speaks of the state and the input, the next state first.
+    pub fn roots(&mut self) -> Vec<Expr> {
+        let nexts: Vec<Expr> = self.states.iter().map(|state| state.next).collect();
+        nexts
+            .into_iter()
+            .chain(self.conditions_mut().map(|root| *root))
+            .collect()
+    }
+
+    /// In the order of [`System::roots`].
+    pub fn set_roots(&mut self, roots: &[Expr]) {
+        let (nexts, conditions) = roots.split_at(self.states.len());
+        for (state, &next) in self.states.iter_mut().zip(nexts) {
+            state.next = next;
         }
-        for (state, &new) in self.states.iter_mut().zip(&roots[conditions..]) {
-            state.next = new;
+        for (condition, &new) in self.conditions_mut().zip(conditions) {
+            *condition = new;
         }
     }
 

@@ -1,0 +1,312 @@
+//! Assignments of a domain's choices that are worth trying: all of them, or a sample.
+
+use fastrand::Rng;
+
+use crate::reach::Oracle;
+use crate::sat::Answer;
+use crate::search::Options;
+use crate::system::float::FloatOp;
+use crate::system::{BinaryOp, Choice, Domain, Expr, Exprs, Node, Var, mask};
+
+const MAX_LISTED: u128 = 1 << 16;
+const MAX_LISTED_VALUES: u128 = 1 << 22;
+const MAX_VARIATIONS: usize = 2048;
+const RANDOM_SAMPLES: usize = 256;
+
+/// Too many values to treat each as a case of its own.
+pub fn is_wide(choice: &Choice) -> bool {
+    choice.max >= 255
+}
+
+pub struct Candidates {
+    /// The choices that matter, in order. The others always have their values in `base`.
+    pub used: Vec<usize>,
+    /// What the domain asks of the used choices.
+    pub valid: Expr,
+    /// A valid assignment.
+    pub base: Vec<u128>,
+    /// Plain ones first. Some may not be valid.
+    pub list: Vec<Vec<u128>>,
+    pub is_exhaustive: bool,
+}
+
+impl Candidates {
+    /// `var` names the variable of each choice.
+    pub fn new(
+        exprs: &mut Exprs,
+        domain: &Domain,
+        var: fn(u32) -> Var,
+        roots: &[Expr],
+        options: &Options,
+    ) -> Self {
+        let (used, valid) = relevant(exprs, domain, roots);
+        let base = any_valid(exprs, domain, var, options);
+        let choices = &domain.choices;
+        let count = count(choices, &used, None);
+        let is_exhaustive =
+            count <= MAX_LISTED && count * choices.len() as u128 <= MAX_LISTED_VALUES;
+        let list = if is_exhaustive {
+            every(choices, &used, &base)
+        } else {
+            sample(
+                choices,
+                &used,
+                &base,
+                &thresholds(exprs, &[roots, &[valid]].concat()),
+            )
+        };
+        Self {
+            used,
+            valid,
+            base,
+            list,
+            is_exhaustive,
+        }
+    }
+}
+
+/// The choices that `roots` read, with all that the domain ties to them; and the conditions that do so.
+pub fn relevant(exprs: &mut Exprs, domain: &Domain, roots: &[Expr]) -> (Vec<usize>, Expr) {
+    let read = |exprs: &Exprs, roots: &[Expr]| -> Vec<usize> {
+        let choice = |var| match var {
+            Var::Input { index, .. } | Var::Parameter(index) => Some(index as usize),
+            Var::State(_) => None,
+        };
+        exprs
+            .support(roots)
+            .into_iter()
+            .filter_map(choice)
+            .collect()
+    };
+    let (mut pending, mut ties) = (vec![domain.valid], Vec::new());
+    while let Some(condition) = pending.pop() {
+        match exprs.node(condition) {
+            Node::Binary(BinaryOp::And, a, b) => pending.extend([a, b]),
+            _ => ties.push((condition, read(exprs, &[condition]))),
+        }
+    }
+    let guards = domain.choices.iter().enumerate();
+    ties.extend(
+        guards.filter_map(|(index, choice)| Some((Expr::TRUE, vec![index, choice.only_if?.0]))),
+    );
+    let mut is_used = vec![false; domain.choices.len()];
+    read(exprs, roots)
+        .into_iter()
+        .for_each(|choice| is_used[choice] = true);
+    let (mut valid, mut before) = (Expr::TRUE, usize::MAX);
+    while std::mem::replace(&mut before, ties.len()) > ties.len() {
+        ties.retain(|(condition, tied)| {
+            let applies = tied.is_empty() || tied.iter().any(|&choice| is_used[choice]);
+            if applies {
+                tied.iter().for_each(|&choice| is_used[choice] = true);
+                valid = exprs.and(valid, *condition);
+            }
+            !applies
+        });
+    }
+    (
+        (0..is_used.len())
+            .filter(|&choice| is_used[choice])
+            .collect(),
+        valid,
+    )
+}
+
+fn any_valid(
+    exprs: &mut Exprs,
+    domain: &Domain,
+    var: fn(u32) -> Var,
+    options: &Options,
+) -> Vec<u128> {
+    let mut values = vec![0; domain.choices.len()];
+    if exprs.evaluate(&[domain.valid], |_| 0) == [0] {
+        let mut oracle = Oracle::new(options);
+        if oracle.solve(exprs, &[domain.valid], 100_000) == Answer::Sat {
+            for ((index, choice), value) in (0..).zip(&domain.choices).zip(&mut values) {
+                let choice = exprs.var(var(index), choice.width);
+                *value = oracle.value(exprs, choice);
+            }
+        }
+    }
+    values
+}
+
+/// How many assignments the choices under `guard` have.
+fn count(choices: &[Choice], used: &[usize], guard: Option<(usize, u128)>) -> u128 {
+    let ways = |&index: &usize| {
+        let mut tags: Vec<_> = used
+            .iter()
+            .filter_map(|&it| choices[it].only_if)
+            .filter(|it| it.0 == index)
+            .collect();
+        tags.sort_unstable();
+        tags.dedup();
+        let more = tags
+            .into_iter()
+            .map(|tag| count(choices, used, Some(tag)) - 1);
+        more.fold(choices[index].max.saturating_add(1), u128::saturating_add)
+    };
+    used.iter()
+        .filter(|&&index| choices[index].only_if == guard)
+        .map(ways)
+        .fold(1, u128::saturating_mul)
+}
+
+fn is_active(choices: &[Choice], values: &[u128], index: usize) -> bool {
+    (choices[index].only_if)
+        .is_none_or(|(tag, value)| values[tag] == value && is_active(choices, values, tag))
+}
+
+fn every(choices: &[Choice], used: &[usize], base: &[u128]) -> Vec<Vec<u128>> {
+    let mut values = base.to_vec();
+    used.iter().for_each(|&index| values[index] = 0);
+    let following = |values: &Vec<u128>| {
+        let can_grow = |&index: &usize| {
+            values[index] < choices[index].max && is_active(choices, values, index)
+        };
+        let place = used.iter().rposition(can_grow)?;
+        let mut values = values.clone();
+        values[used[place]] += 1;
+        used[place + 1..]
+            .iter()
+            .for_each(|&index| values[index] = 0);
+        Some(values)
+    };
+    let mut list: Vec<Vec<u128>> = std::iter::successors(Some(values), following).collect();
+    list.sort_by_key(|values| values.iter().filter(|&&value| value != 0).count());
+    list
+}
+
+/// The base, its variations in one choice, and random mixtures.
+fn sample(
+    choices: &[Choice],
+    used: &[usize],
+    base: &[u128],
+    thresholds: &[Threshold],
+) -> Vec<Vec<u128>> {
+    let values: Vec<Vec<u128>> = used
+        .iter()
+        .map(|&index| values_to_try(&choices[index], thresholds))
+        .collect();
+    let mut list = vec![base.to_vec()];
+    for rank in 0..values.iter().map(Vec::len).max().unwrap_or(0) {
+        let variations = used
+            .iter()
+            .zip(&values)
+            .filter_map(|(&index, values)| Some((index, *values.get(rank)?)));
+        for variation in variations.take(MAX_VARIATIONS.saturating_sub(list.len())) {
+            let mut varied = base.to_vec();
+            let with_tags =
+                std::iter::successors(Some(variation), |&(index, _)| choices[index].only_if);
+            with_tags.for_each(|(index, value)| varied[index] = value);
+            list.push(varied);
+        }
+    }
+    let mut random = Rng::with_seed(0);
+    for _ in 0..RANDOM_SAMPLES {
+        let mut mixed = base.to_vec();
+        for (&index, values) in used.iter().zip(&values) {
+            mixed[index] = values[random.usize(..values.len())];
+        }
+        list.push(mixed);
+    }
+    for values in &mut list {
+        for &index in used {
+            values[index] *= u128::from(is_active(choices, values, index));
+        }
+    }
+    list
+}
+
+/// A constant that something is compared with.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Threshold {
+    value: u128,
+    width: u32,
+    is_float: bool,
+}
+
+fn thresholds(exprs: &Exprs, roots: &[Expr]) -> Vec<Threshold> {
+    let mut found = Vec::new();
+    for node in exprs.cone(roots).into_iter().map(|expr| exprs.node(expr)) {
+        let is_float = matches!(node, Node::Float(FloatOp::Less | FloatOp::Equal, _));
+        if is_float || matches!(node, Node::Compare(..)) {
+            let constant = |a| {
+                Some(Threshold {
+                    value: exprs.as_constant(a)?,
+                    width: exprs.width(a),
+                    is_float,
+                })
+            };
+            found.extend(node.operands().filter_map(constant));
+        }
+    }
+    found.sort_unstable();
+    found.dedup();
+    found
+}
+
+fn values_to_try(choice: &Choice, thresholds: &[Threshold]) -> Vec<u128> {
+    let mut values: Vec<u128> = if !is_wide(choice) {
+        (0..=choice.max).collect()
+    } else if choice.is_float {
+        floats_to_try(choice.width, thresholds)
+    } else {
+        let integers = thresholds.iter().filter(|it| !it.is_float && it.value > 1);
+        let near = integers.flat_map(|it| [it.value, it.value.wrapping_add(1), it.value - 1]);
+        [0, 1, 10, 100, choice.max, choice.max / 2]
+            .into_iter()
+            .chain(near.take(90))
+            .collect()
+    };
+    let mut seen = rustc_hash::FxHashSet::default();
+    values.retain(|&value| value <= choice.max && seen.insert(value));
+    values
+}
+
+fn floats_to_try(width: u32, thresholds: &[Threshold]) -> Vec<u128> {
+    let number = |it: &Threshold| {
+        // The bounds of a range are compared as ranks: the bits, in an order in which negative numbers come first.
+        let sign = 1 << (it.width - 1);
+        let flip = if it.value & sign == 0 {
+            mask(it.width)
+        } else {
+            sign
+        };
+        let number = float_value(
+            if it.is_float {
+                it.value
+            } else {
+                it.value ^ flip
+            },
+            it.width,
+        );
+        let is_plausible = it.is_float || it.width == width && (1e-6..1e12).contains(&number.abs());
+        is_plausible.then_some(number)
+    };
+    let near = thresholds
+        .iter()
+        .filter_map(number)
+        .flat_map(|it| [it, it + 1.0, it - 1.0]);
+    let numbers = [0.0, 1.0, -1.0]
+        .into_iter()
+        .chain(near.take(90))
+        .chain([10.0, 100.0, -100.0]);
+    numbers.map(|number| float_bits(number, width)).collect()
+}
+
+pub fn float_value(bits: u128, width: u32) -> f64 {
+    if width == 32 {
+        f32::from_bits(bits as u32).into()
+    } else {
+        f64::from_bits(bits as u64)
+    }
+}
+
+pub fn float_bits(number: f64, width: u32) -> u128 {
+    if width == 32 {
+        (number as f32).to_bits().into()
+    } else {
+        number.to_bits().into()
+    }
+}

@@ -1,0 +1,114 @@
+//! Ways of telling inputs apart.
+//!
+//! A lens is a set of expressions through which alone the input reaches the step. Two inputs that give them the
+//! same values are interchangeable. The nearer to the input the lens lies, the less state it reads, and the more
+//! states share its classes; the nearer to the results, the fewer classes there are.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::candidates::is_wide;
+use crate::system::{Choice, Expr, Exprs, Node, Var};
+
+#[derive(Clone, Copy, Default)]
+struct Reads {
+    state: bool,
+    input: bool,
+    wide_input: bool,
+}
+
+pub struct Lenses {
+    /// The largest expressions that read nothing but the input.
+    pub input_only: Vec<Expr>,
+    /// As `input_only`, but a wide value is followed to the comparisons that it ends in.
+    pub conditions: Vec<Expr>,
+    /// The roots that a wide value flows into. With them, `conditions` is a lens.
+    pub data: Vec<Expr>,
+}
+
+impl Lenses {
+    pub fn new(exprs: &Exprs, choices: &[Choice], roots: &[Expr]) -> Self {
+        let cone = exprs.cone(roots);
+        let reads = reads(exprs, &cone, choices);
+        let input_only = frontier(exprs, &cone, roots, |expr| {
+            (reads[&expr].input, reads[&expr].state)
+        });
+        let is_data = |expr: &Expr| exprs.width(*expr) > 1 && reads[expr].wide_input;
+        let (flowing, mut conditions): (Vec<Expr>, Vec<Expr>) =
+            input_only.iter().copied().partition(is_data);
+        let mut flowing = FxHashSet::from_iter(flowing);
+        for &expr in cone.iter().filter(|expr| reads[expr].state) {
+            if exprs
+                .node(expr)
+                .operands()
+                .any(|operand| flowing.contains(&operand))
+            {
+                if exprs.width(expr) == 1 {
+                    conditions.push(expr);
+                } else {
+                    flowing.insert(expr);
+                }
+            }
+        }
+        let data = roots
+            .iter()
+            .copied()
+            .filter(|root| flowing.contains(root))
+            .collect();
+        Self {
+            input_only,
+            conditions,
+            data,
+        }
+    }
+}
+
+/// The largest expressions under a lens that read nothing but the state. States that agree on them share classes.
+pub fn key(exprs: &Exprs, choices: &[Choice], lens: &[Expr]) -> Vec<Expr> {
+    let cone = exprs.cone(lens);
+    let reads = reads(exprs, &cone, choices);
+    frontier(exprs, &cone, &[], |expr| {
+        (reads[&expr].state, reads[&expr].input)
+    })
+}
+
+fn reads(exprs: &Exprs, cone: &[Expr], choices: &[Choice]) -> FxHashMap<Expr, Reads> {
+    let mut all: FxHashMap<Expr, Reads> = FxHashMap::default();
+    for &expr in cone {
+        let mut reads = Reads::default();
+        match exprs.node(expr) {
+            Node::Var(Var::State(_)) => reads.state = true,
+            Node::Var(Var::Input { index, .. } | Var::Parameter(index)) => {
+                (reads.input, reads.wide_input) = (true, is_wide(&choices[index as usize]));
+            }
+            node => {
+                for operand in node.operands() {
+                    reads.state |= all[&operand].state;
+                    reads.input |= all[&operand].input;
+                    reads.wide_input |= all[&operand].wide_input && exprs.width(operand) > 1;
+                }
+            }
+        }
+        all.insert(expr, reads);
+    }
+    all
+}
+
+/// `sides` says whether an expression reads one side, and the other. Finds those that read only the first,
+/// and are roots or operands of one that reads the other.
+fn frontier(
+    exprs: &Exprs,
+    cone: &[Expr],
+    roots: &[Expr],
+    sides: impl Fn(Expr) -> (bool, bool),
+) -> Vec<Expr> {
+    let mixed = cone.iter().filter(|&&expr| sides(expr).1);
+    let operands = mixed
+        .flat_map(|&expr| exprs.node(expr).operands())
+        .chain(roots.iter().copied());
+    let mut frontier: Vec<Expr> = operands
+        .filter(|&expr| sides(expr) == (true, false))
+        .collect();
+    frontier.sort_unstable();
+    frontier.dedup();
+    frontier
+}

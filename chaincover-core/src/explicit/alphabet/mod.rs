@@ -1,0 +1,266 @@
+//! The inputs to try in a state: one for each way in which the step can go.
+//!
+//! Few inputs are listed. Of many, a sample is evaluated and SAT finds the classes that it has missed. When a
+//! [lens](lens) shows too many classes the next is tried, and after the last the alphabet is a mere sample.
+
+mod candidates;
+mod lens;
+mod solve;
+
+pub use candidates::{float_bits, float_value, is_wide, relevant};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::effort::Effort;
+use crate::search::Options;
+use crate::system::{Choice, Domain, Evaluator, Expr, Exprs, LANES, Var};
+use candidates::Candidates;
+use lens::Lenses;
+
+const MAX_CACHED: usize = 50_000;
+const MAX_SAMPLED: usize = 1024;
+
+/// What a sampled alphabet may spend on SAT in all.
+const SAMPLING_EFFORT: u64 = 600_000_000;
+
+pub fn input(index: u32) -> Var {
+    Var::Input { ahead: 0, index }
+}
+
+struct Stage {
+    lens: Vec<Expr>,
+    /// That the input is valid, then the lens.
+    evaluator: Evaluator,
+    key: Evaluator,
+    /// Without a limit on its classes, it is the sample.
+    limit: Option<usize>,
+    cache: FxHashMap<Vec<u128>, Vec<u32>>,
+}
+
+pub struct Alphabet {
+    /// Every input that has been given out.
+    pub letters: Vec<Vec<u128>>,
+    numbers: FxHashMap<Vec<u128>, u32>,
+    choices: Vec<Choice>,
+    var: fn(u32) -> Var,
+    candidates: Candidates,
+    /// The present one is last.
+    stages: Vec<Stage>,
+    sampling: Effort,
+    options: Options,
+}
+
+impl Alphabet {
+    /// The inputs that make a difference to `roots`. `var` names the variable of each choice.
+    pub fn new(
+        exprs: &mut Exprs,
+        domain: &Domain,
+        var: fn(u32) -> Var,
+        roots: &[Expr],
+        options: &Options,
+    ) -> Self {
+        let candidates = Candidates::new(exprs, domain, var, roots, options);
+        let Lenses {
+            input_only,
+            conditions,
+            data,
+        } = Lenses::new(exprs, &domain.choices, roots);
+        let has_wide = candidates
+            .used
+            .iter()
+            .any(|&index| is_wide(&domain.choices[index]));
+        let (most, exact) = if candidates.is_exhaustive {
+            (usize::MAX, usize::MAX)
+        } else {
+            (4096, 300)
+        };
+        let mut stages = vec![(conditions.clone(), None), (roots.to_vec(), Some(exact))];
+        if has_wide && !(data.is_empty() && conditions == input_only) {
+            let limit = if data.is_empty() { most } else { 1024 };
+            stages.extend([
+                ([conditions, data].concat(), Some(limit)),
+                (input_only, Some(256)),
+            ]);
+        } else {
+            stages.push((input_only, Some(most)));
+        }
+        let stage = |(lens, limit): (Vec<Expr>, _)| Stage {
+            evaluator: Evaluator::new(exprs, &[&[candidates.valid], &lens[..]].concat()),
+            key: Evaluator::new(exprs, &lens::key(exprs, &domain.choices, &lens)),
+            cache: FxHashMap::default(),
+            lens,
+            limit,
+        };
+        Self {
+            letters: Vec::new(),
+            numbers: FxHashMap::default(),
+            choices: domain.choices.clone(),
+            var,
+            stages: stages.into_iter().map(stage).collect(),
+            candidates,
+            sampling: Effort::new(SAMPLING_EFFORT, &options.stop),
+            options: options.clone(),
+        }
+    }
+
+    /// No input has been left out so far.
+    pub fn is_complete(&self) -> bool {
+        self.stages.len() > 1
+    }
+
+    /// The choices that make a difference.
+    pub fn used(&self) -> &[usize] {
+        &self.candidates.used
+    }
+
+    /// Gives up on being complete, unless one short list serves every state.
+    pub fn keep_cheap(&mut self) {
+        let first = self.stages.len() - 1;
+        self.stages[first].limit = self.stages[first].limit.map(|limit| limit.min(MAX_SAMPLED));
+        self.stages.drain(first.min(1)..first);
+    }
+
+    /// The numbers of the letters to try in a state, which is given by the values of its variables.
+    pub fn letters_in(
+        &mut self,
+        exprs: &Exprs,
+        state: &dyn Fn(u32) -> u128,
+        effort: &mut Effort,
+    ) -> &[u32] {
+        loop {
+            let last = self.stages.len() - 1;
+            let key = self.stages[last].key.evaluate(|var| match var {
+                Var::State(index) => state(index),
+                _ => 0,
+            });
+            effort.spend(4 * self.stages[last].key.cost());
+            if !self.stages[last].cache.contains_key(&key) {
+                let Some(inputs) = self.classes(exprs, state, effort) else {
+                    self.stages.pop();
+                    continue;
+                };
+                let letters = inputs.into_iter().map(|input| self.number(input)).collect();
+                let cache = &mut self.stages[last].cache;
+                if cache.len() == MAX_CACHED {
+                    cache.clear();
+                }
+                cache.insert(key.clone(), letters);
+            }
+            return &self.stages[last].cache[&key];
+        }
+    }
+
+    pub fn number(&mut self, input: Vec<u128>) -> u32 {
+        *self.numbers.entry(input).or_insert_with_key(|input| {
+            self.letters.push(input.clone());
+            self.letters.len() as u32 - 1
+        })
+    }
+
+    /// An input of each class of the present lens; nothing if they are too many or too hard to find.
+    fn classes(
+        &mut self,
+        exprs: &Exprs,
+        state: &dyn Fn(u32) -> u128,
+        effort: &mut Effort,
+    ) -> Option<Vec<Vec<u128>>> {
+        let valid = self.classify(state, effort);
+        let (stage, list) = (&self.stages[self.stages.len() - 1], &self.candidates.list);
+        let mut seen = FxHashSet::default();
+        let firsts = valid.iter().filter(|(_, class)| seen.insert(class.clone()));
+        let mut found: Vec<Vec<u128>> = firsts.map(|&(index, _)| list[index].clone()).collect();
+        if let Some(limit) = stage.limit {
+            // A sample that seldom repeats itself has only scratched the surface.
+            let is_hopeless =
+                found.len() > 200 && 10 * found.len() > 7 * valid.len() && limit < 1000;
+            // This must not depend on what the caller has left: a lens that fails is given up for good.
+            let mut allowance = Effort::new(SAMPLING_EFFORT, &self.options.stop);
+            let is_all = self.candidates.is_exhaustive
+                || !is_hopeless
+                    && self.solve_for_more(
+                        exprs,
+                        (&stage.lens, state),
+                        (&seen, &mut found),
+                        limit,
+                        &mut allowance,
+                    );
+            effort.spend((SAMPLING_EFFORT - allowance.left()) as usize);
+            return (is_all && found.len() <= limit).then_some(found);
+        }
+        if !self.candidates.is_exhaustive && found.len() < 64 && self.sampling.remains() {
+            let (mut allowance, limit) = (self.sampling.clone(), found.len() + 16);
+            self.solve_for_more(
+                exprs,
+                (&stage.lens, state),
+                (&seen, &mut found),
+                limit,
+                &mut allowance,
+            );
+            effort.spend((self.sampling.left() - allowance.left()) as usize);
+            self.sampling = allowance;
+        }
+        found.extend(
+            self.extremes(&valid)
+                .into_iter()
+                .map(|index| list[index].clone()),
+        );
+        let mut distinct = FxHashSet::default();
+        found.retain(|input| distinct.insert(input.clone()));
+        found.truncate(MAX_SAMPLED);
+        Some(found)
+    }
+
+    /// The index and the class of each valid candidate.
+    fn classify(
+        &mut self,
+        state: &dyn Fn(u32) -> u128,
+        effort: &mut Effort,
+    ) -> Vec<(usize, Vec<u128>)> {
+        let last = self.stages.len() - 1;
+        let Stage {
+            evaluator, lens, ..
+        } = &mut self.stages[last];
+        let mut valid = Vec::new();
+        for (batch, inputs) in self.candidates.list.chunks(LANES).enumerate() {
+            for (lane, input) in inputs.iter().enumerate() {
+                evaluator.load(lane, |var| match var {
+                    Var::State(index) => state(index),
+                    Var::Input { index, .. } | Var::Parameter(index) => input[index as usize],
+                });
+            }
+            evaluator.run(inputs.len());
+            effort.spend((evaluator.cost() + 100) * inputs.len());
+            for lane in (0..inputs.len()).filter(|&lane| evaluator.holds(0, lane)) {
+                let class = (1..=lens.len()).map(|root| evaluator.value(root, lane));
+                valid.push((batch * LANES + lane, class.collect()));
+            }
+        }
+        valid
+    }
+
+    /// In each class, the candidates with the least and the greatest value of each wide choice: they move data fastest.
+    fn extremes(&self, valid: &[(usize, Vec<u128>)]) -> Vec<usize> {
+        let mut sorted: Vec<&(usize, Vec<u128>)> = valid.iter().collect();
+        sorted.sort_by_key(|(_, class)| class);
+        let mut extremes = Vec::new();
+        for &choice in self
+            .used()
+            .iter()
+            .filter(|&&choice| is_wide(&self.choices[choice]))
+        {
+            let Choice {
+                is_float, width, ..
+            } = self.choices[choice];
+            let number = |index: usize| match self.candidates.list[index][choice] {
+                bits if is_float => float_value(bits, width),
+                value => value as f64,
+            };
+            for class in sorted.chunk_by(|a, b| a.1 == b.1) {
+                let members = || class.iter().map(|(index, _)| *index);
+                extremes.extend(members().min_by(|&a, &b| number(a).total_cmp(&number(b))));
+                extremes.extend(members().min_by(|&a, &b| number(b).total_cmp(&number(a))));
+            }
+        }
+        extremes
+    }
+}

@@ -1,0 +1,162 @@
+//! Whether a run can get to a bad step, as far as the explored states tell.
+
+use super::Explicit;
+use super::space::Space;
+use crate::search::{Chain, Counterexample, Proof, Replayer};
+use crate::system::{BinaryOp, Expr, Exprs, Node, Var};
+
+const MAX_CASES: usize = 4096;
+
+/// Can `when` hold, on a valid input, after a run of viable steps?
+#[derive(Clone, Copy, Debug)]
+pub struct Question {
+    pub when: Expr,
+    /// The variables that this reads say which part of the system the question is about.
+    pub subject: Expr,
+}
+
+/// Splits questions into cases, one of which holds whenever the question does. Each case may then be about one
+/// part alone. Returns the question of each case, and the cases.
+pub fn cases(exprs: &mut Exprs, questions: &[Question]) -> (Vec<usize>, Vec<Question>) {
+    let mut all = Vec::new();
+    for (index, &question) in questions.iter().enumerate() {
+        if question.subject != question.when {
+            all.extend((question.when != Expr::FALSE).then_some((index, question)));
+            continue;
+        }
+        let (mut pending, mut splits) = (vec![question.when], 0);
+        while let Some(when) = pending.pop() {
+            splits += 1;
+            match exprs.node(when) {
+                Node::Const(0) => {}
+                Node::Binary(BinaryOp::Or, a, b) if splits < MAX_CASES => pending.extend([a, b]),
+                Node::Ite(c, a, b) if splits < MAX_CASES && !reads_state(exprs, c) => {
+                    let when = exprs.and(c, a);
+                    all.push((
+                        index,
+                        Question {
+                            when,
+                            subject: when,
+                        },
+                    ));
+                    pending.push(b);
+                }
+                _ => all.push((
+                    index,
+                    Question {
+                        when,
+                        subject: when,
+                    },
+                )),
+            }
+        }
+    }
+    all.into_iter().unzip()
+}
+
+fn reads_state(exprs: &Exprs, expr: Expr) -> bool {
+    exprs
+        .support(&[expr])
+        .iter()
+        .any(|var| matches!(var, Var::State(_)))
+}
+
+/// The fewest steps of a run on which the probe holds; nothing if there is no such run.
+fn fewest_steps(space: &Space, probe: usize) -> Option<usize> {
+    (space.sightings[probe].is_some() || !space.is_complete()).then(|| space.fewest_steps(probe))
+}
+
+impl Explicit {
+    /// One for each question.
+    pub fn answers(&self) -> Vec<Proof> {
+        // For each case, the views that watch it, and its probe there.
+        let mut watchers = vec![Vec::new(); self.question_of.len()];
+        for view in self.viewer.iter().flat_map(|viewer| &viewer.views) {
+            for (probe, &case) in (2 * view.goals.len()..).zip(&view.watches) {
+                watchers[case].push((&view.space, probe));
+            }
+        }
+        let mut replayer = None;
+        let answer = |index: usize| {
+            let cases = self.question_of.partition_point(|&it| it < index)
+                ..self.question_of.partition_point(|&it| it <= index);
+            self.answer(index, &watchers[cases], &mut replayer)
+        };
+        (0..self.questions.len()).map(answer).collect()
+    }
+
+    fn answer(
+        &self,
+        index: usize,
+        cases: &[Vec<(&Space, usize)>],
+        replayer: &mut Option<Replayer>,
+    ) -> Proof {
+        let (when, probe) = (
+            self.questions[index].when,
+            2 * self.system.goals.len() + index,
+        );
+        let of_case = |watchers: &Vec<(&Space, usize)>| {
+            watchers.iter().try_fold(1, |most, &(space, probe)| {
+                Some(fewest_steps(space, probe)?.max(most))
+            })
+        };
+        let in_views = if self.viewer.is_some() {
+            cases.iter().filter_map(of_case).min()
+        } else {
+            Some(1)
+        };
+        let (Some(in_whole), Some(in_views), true) = (
+            fewest_steps(&self.whole, probe),
+            in_views,
+            when != Expr::FALSE,
+        ) else {
+            return Proof::Holds;
+        };
+        let fewest = in_whole.max(in_views);
+        let mut run = self.whole.sightings[probe].map(|sighting| self.whole.run_to(sighting));
+        let sighted = cases
+            .iter()
+            .flatten()
+            .filter_map(|&(space, probe)| Some((space, space.sightings[probe]?)));
+        for (space, sighting) in sighted {
+            if run.as_ref().is_none_or(|run| {
+                sighting.depth + 1 < run.inputs.len() && fewest < run.inputs.len()
+            }) {
+                let replayer = replayer.get_or_insert_with(|| Replayer::new(&self.system));
+                run = self
+                    .confirmed(space.run_to(sighting), when, replayer)
+                    .or(run);
+            }
+        }
+        match run {
+            Some(run) => Proof::Fails(Counterexample {
+                shortest: run.inputs.len() <= fewest,
+                run,
+            }),
+            None => Proof::Open {
+                depth: fewest - 1,
+                reason: self.whole.limit.clone(),
+            },
+        }
+    }
+
+    /// A view's run, if the whole system can do the same.
+    fn confirmed(&self, mut run: Chain, when: Expr, replayer: &mut Replayer) -> Option<Chain> {
+        run.inputs
+            .iter_mut()
+            .for_each(|input| input.truncate(self.system.inputs.choices.len()));
+        let (last, before) = run.inputs.split_last()?;
+        let start = replayer.start(&run.parameters)?;
+        let state = before
+            .iter()
+            .try_fold(start, |state, input| replayer.step(&state, input))?;
+        let holds =
+            self.system
+                .exprs
+                .evaluate(&[when, self.system.inputs.valid], |var| match var {
+                    Var::State(index) => state[index as usize],
+                    Var::Input { index, .. } | Var::Parameter(index) => last[index as usize],
+                });
+        (holds == [1, 1]).then_some(run)
+    }
+}

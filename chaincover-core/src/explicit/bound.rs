@@ -1,0 +1,47 @@
+//! Lower bounds on a suite, put together from those on some of its goals.
+//!
+//! Any bound on a part is one on the whole. The steps of parts that no input moves together also add up.
+
+use rustc_hash::FxHashSet;
+
+use super::tour::Price;
+
+pub struct Bound {
+    /// It holds for suites that cover all of these.
+    pub goals: Vec<usize>,
+    pub cost: u64,
+    /// The values of the selector under which the part does anything, if there is a selector.
+    pub turns: Option<Vec<u128>>,
+}
+
+/// The least that a suite of the `covered` goals can cost.
+pub fn least_cost(bounds: &[Bound], covered: &[bool], price: Price) -> u64 {
+    let holding = bounds
+        .iter()
+        .filter(|bound| bound.goals.iter().all(|&goal| covered[goal]));
+    let mut holding: Vec<&Bound> = holding.collect();
+    let largest = holding.iter().map(|bound| bound.cost).max().unwrap_or(0);
+    holding.sort_by_key(|bound| bound.turns.as_ref().map(Vec::len));
+    let mut taken = FxHashSet::default();
+    holding.retain(|bound| {
+        let free = bound
+            .turns
+            .as_ref()
+            .filter(|turns| turns.iter().all(|turn| !taken.contains(turn)));
+        taken.extend(free.into_iter().flatten().copied());
+        free.is_some()
+    });
+    // The parts share their chains. With more of those each may need fewer steps.
+    let mut least = u64::MAX;
+    for chains in 1..=covered.len() {
+        let steps = holding
+            .iter()
+            .map(|bound| price.steps(bound.cost, chains))
+            .sum();
+        least = least.min(price.of(steps, chains));
+        if steps == 0 {
+            break;
+        }
+    }
+    if largest == 0 { 0 } else { largest.max(least) }
+}

@@ -1,0 +1,159 @@
+//! The explicit engine: works on concrete states.
+//!
+//! If the reachable states are few, their [graph](space) answers everything exactly. If not, [views](view) of
+//! the system's parts give proofs and bounds, and guide a [walk](walk) on the whole.
+
+mod alphabet;
+mod answer;
+mod bound;
+mod cover;
+mod effort;
+mod part;
+mod rows;
+mod selector;
+mod space;
+mod stepper;
+mod support;
+mod tour;
+mod view;
+mod walk;
+
+pub use alphabet::{float_bits, float_value, is_wide};
+pub use answer::Question;
+pub use cover::Cover;
+
+use crate::search::{Options, Proof};
+use crate::system::{Expr, System};
+use part::Part;
+use selector::Selector;
+use space::{Size, Space};
+use view::Viewer;
+
+/// Most systems fit in the first size. The second is enough for shallow goals beside an endless counter.
+const SMALL: Size = Size {
+    states: 20_000,
+    per_depth: 0,
+    effort: 60_000_000,
+};
+const MEDIUM: Size = Size {
+    states: 300_000,
+    per_depth: 0,
+    effort: 2_000_000_000,
+};
+const LARGE: Size = Size {
+    states: 1_500_000,
+    per_depth: 100,
+    effort: 5_000_000_000,
+};
+
+/// For each of `bad`, over the state and a valid input: that it holds after no run of viable steps.
+/// A counterexample's last input is the bad one.
+pub fn exhaust(system: &System, bad: &[Expr], options: &Options) -> Vec<Proof> {
+    let mut system = system.clone();
+    system.goals.clear();
+    let questions: Vec<Question> = bad
+        .iter()
+        .map(|&when| Question {
+            when,
+            subject: when,
+        })
+        .collect();
+    Explicit::new(system, questions, options).answers()
+}
+
+/// What exploring a system has shown. Its goals span one step each.
+pub struct Explicit {
+    system: System,
+    options: Options,
+    questions: Vec<Question>,
+    /// Its probes are each goal's trigger and violation, then the questions.
+    whole: Space,
+    is_deepened: bool,
+    /// Only if the whole is not small.
+    viewer: Option<Viewer>,
+    selector: Option<Selector>,
+    /// For each of the viewer's watches, the question that it is one case of.
+    question_of: Vec<usize>,
+}
+
+impl Explicit {
+    pub fn new(mut system: System, questions: Vec<Question>, options: &Options) -> Self {
+        let goals = system
+            .goals
+            .iter()
+            .flat_map(|goal| [goal.trigger, goal.violation]);
+        let probes = goals
+            .chain(questions.iter().map(|question| question.when))
+            .collect();
+        let (part, labelling) = (Part::whole(&mut system, probes), 2 * system.goals.len());
+        let mut this = Self {
+            whole: Space::new(&mut system, &part, labelling, options),
+            system,
+            options: options.clone(),
+            questions,
+            is_deepened: false,
+            viewer: None,
+            selector: None,
+            question_of: Vec::new(),
+        };
+        this.grow(SMALL);
+        if !this.whole.is_complete() && !this.is_answered() {
+            this.split();
+        }
+        this
+    }
+
+    /// The same machine, in a form that may be easier to solve. The questions' expressions are valid in it.
+    pub fn system(&self) -> &System {
+        &self.system
+    }
+
+    fn grow(&mut self, size: Size) {
+        self.whole.grow(&self.system.exprs, size, &self.options);
+    }
+
+    /// There are no goals, and more states could not change any answer.
+    fn is_answered(&self) -> bool {
+        let is_settled = |proof: &Proof| match proof {
+            Proof::Holds => true,
+            Proof::Fails(counterexample) => counterexample.shortest,
+            Proof::Open { .. } => false,
+        };
+        self.system.goals.is_empty() && self.answers().iter().all(is_settled)
+    }
+
+    fn split(&mut self) {
+        self.selector =
+            selector::untangle(&mut self.system, &mut self.questions, &self.options.stop);
+        let watches;
+        (self.question_of, watches) = answer::cases(&mut self.system.exprs, &self.questions);
+        let viewer = Viewer::new(&mut self.system, watches, &self.options);
+        let (needs_whole, has_failed) = (viewer.needs_whole, viewer.has_failed);
+        self.viewer = Some(viewer);
+        if has_failed {
+            self.is_deepened = true;
+            self.grow(MEDIUM);
+        } else if needs_whole {
+            self.deepen();
+        }
+        if let Some(viewer) = self.viewer.as_mut().filter(|_| !self.whole.is_complete()) {
+            viewer.add_clusters(&mut self.system, &self.options);
+        }
+    }
+
+    /// Explores the whole as far as the limits allow, or as far as is of any use.
+    fn deepen(&mut self) {
+        if !std::mem::replace(&mut self.is_deepened, true) && !self.is_answered() {
+            self.grow(MEDIUM);
+            // Where the states multiply with every step, five times as many are hardly deeper.
+            let is_promising = self.whole.is_exact && self.whole.exact_depth >= 12;
+            if is_promising
+                && !self.whole.is_complete()
+                && !self.is_answered()
+                && !self.is_deep_enough()
+            {
+                self.grow(LARGE);
+            }
+        }
+    }
+}

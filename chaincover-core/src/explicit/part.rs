@@ -1,0 +1,117 @@
+//! The whole of a system or a part of it, as far as exploring it needs.
+
+use crate::system::{Domain, Expr, System};
+
+/// Its expressions read only its own state, and `inputs`.
+#[derive(Clone, Debug)]
+pub struct Part {
+    /// Indices of the system's state variables, in order.
+    pub states: Vec<usize>,
+    pub nexts: Vec<Expr>,
+    /// The system's, and perhaps more choices that stand for what the rest of the system does.
+    pub inputs: Domain,
+    /// Of a valid input.
+    pub viable: Expr,
+    pub accepting: Expr,
+    /// Conditions on a step, to be watched.
+    pub probes: Vec<Expr>,
+}
+
+impl Part {
+    pub fn whole(system: &mut System, probes: Vec<Expr>) -> Self {
+        let faulty = system
+            .exprs
+            .any(system.faults.iter().map(|fault| fault.when));
+        Self {
+            states: (0..system.states.len()).collect(),
+            nexts: system.states.iter().map(|state| state.next).collect(),
+            inputs: system.inputs.clone(),
+            viable: system.exprs.and_not(system.allowed, faulty),
+            accepting: system.accepting,
+            probes,
+        }
+    }
+
+    /// The next state, the probes, and that the step is viable.
+    pub fn roots(&self) -> Vec<Expr> {
+        [&self.nexts[..], &self.probes, &[self.viable]].concat()
+    }
+}
+
+/// Where a state variable lies in a row of words. Only one of more than 64 bits takes two.
+#[derive(Clone, Copy, Debug)]
+pub struct Field {
+    word: usize,
+    shift: u32,
+    /// Of the low word.
+    mask: u64,
+    high_mask: u64,
+}
+
+impl Field {
+    pub fn read(self, row: &[u64]) -> u128 {
+        let high = if self.high_mask == 0 {
+            0
+        } else {
+            row[self.word + 1]
+        };
+        u128::from(high) << 64 | u128::from(row[self.word] >> self.shift & self.mask)
+    }
+
+    /// Cuts `value` to the field's width.
+    pub fn write(self, row: &mut [u64], value: u128) {
+        row[self.word] =
+            row[self.word] & !(self.mask << self.shift) | (value as u64 & self.mask) << self.shift;
+        if self.high_mask != 0 {
+            row[self.word + 1] = (value >> 64) as u64 & self.high_mask;
+        }
+    }
+}
+
+/// How a part's state is stored as a row of words.
+#[derive(Clone, Debug)]
+pub struct Packing {
+    pub words: usize,
+    /// One for each of `states`.
+    pub fields: Vec<Field>,
+    pub states: Vec<usize>,
+}
+
+impl Packing {
+    pub fn new(system: &System, states: &[usize]) -> Self {
+        let (mut word, mut used) = (0, 0);
+        let place = |&index: &usize| {
+            let width = system.states[index].width;
+            if used > 0 && used + width > 64 {
+                (word, used) = (word + 1, 0);
+            }
+            let all = crate::system::mask(width);
+            let field = Field {
+                word,
+                shift: used,
+                mask: all as u64,
+                high_mask: (all >> 64) as u64,
+            };
+            (word, used) = (word + usize::from(width > 64), (used + width).min(64));
+            field
+        };
+        let fields = states.iter().map(place).collect();
+        Self {
+            words: word + 1,
+            fields,
+            states: states.to_vec(),
+        }
+    }
+
+    /// That of one of the system's variables, which must be in the part.
+    pub fn field(&self, state: u32) -> Field {
+        let place = self.states.binary_search(&(state as usize));
+        self.fields[place.expect("a part reads only its own state")]
+    }
+
+    pub fn pack(&self, values: impl IntoIterator<Item = u128>) -> Vec<u64> {
+        let mut row = vec![0; self.words];
+        (self.fields.iter().zip(values)).for_each(|(field, value)| field.write(&mut row, value));
+        row
+    }
+}

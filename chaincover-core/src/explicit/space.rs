@@ -1,0 +1,394 @@
+//! The reachable states of a part, explored breadth first.
+
+use super::alphabet::{Alphabet, input};
+use super::effort::Effort;
+use super::part::{Packing, Part};
+use super::rows::{Rows, has, ones, set, words_for};
+use super::stepper::{Move, Stepper, Steps};
+use super::tour::{Adjacency, Edge, Graph, Kind, NEVER, Price, ROOT, STEP};
+use crate::search::{Chain, Options};
+use crate::system::{Evaluator, Expr, Exprs, System, Var};
+
+/// What the states and steps may take. The graph and its tables take about twice as much again.
+const MAX_BYTES: usize = 260 << 20;
+
+/// About so many moves are evaluated together.
+const BATCH: usize = 512;
+
+/// How far to explore.
+#[derive(Clone, Copy)]
+pub struct Size {
+    pub states: usize,
+    /// More states for each step of depth: a timer makes many states, but few at a time.
+    pub per_depth: usize,
+    pub effort: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Step {
+    pub to: u32,
+    label: u32,
+    pub letter: u32,
+}
+
+/// The first move on which a probe held.
+#[derive(Clone, Copy, Debug)]
+pub struct Sighting {
+    state: u32,
+    letter: u32,
+    /// How many steps came before it.
+    pub depth: usize,
+}
+
+pub struct Space {
+    pub states: Rows,
+    pub alphabet: Alphabet,
+    /// The parameters of each initial state. Those states come first.
+    pub starts: Vec<Vec<u128>>,
+    /// The choices of the parameters that make a difference.
+    pub used_parameters: Vec<usize>,
+    pub sightings: Vec<Option<Sighting>>,
+    /// Every run of up to so many steps is known.
+    pub exact_depth: usize,
+    /// No initial state and no input has been left out.
+    pub is_exact: bool,
+    stepper: Stepper,
+    acceptance: Stepper,
+    is_final: Vec<bool>,
+    /// For each state, the one before it and the letter.
+    parents: Vec<(u32, u32)>,
+    /// The viable steps of the states that have been expanded, but for those that do nothing.
+    steps: Vec<Step>,
+    first_step: Vec<u32>,
+    /// The first so many probes label steps.
+    labelling: usize,
+    labels: Rows,
+    marks: Rows,
+    label_of_marks: Vec<u32>,
+    /// The depth of the next state to expand, and the first state beyond that depth.
+    layer: (usize, usize),
+    /// Why exploring last paused.
+    pub limit: String,
+}
+
+/// One initial state of each class, as parameters and a row; and the alphabet that they came from.
+pub fn initial_states(
+    system: &mut System,
+    packing: &Packing,
+    options: &Options,
+) -> (Vec<(Vec<u128>, Vec<u64>)>, Alphabet) {
+    let inits: Vec<Expr> = packing
+        .states
+        .iter()
+        .map(|&index| system.states[index].init)
+        .collect();
+    let mut alphabet = Alphabet::new(
+        &mut system.exprs,
+        &system.parameters,
+        Var::Parameter,
+        &inits,
+        options,
+    );
+    let letters = alphabet
+        .letters_in(&system.exprs, &|_| 0, &mut Effort::new(1, &options.stop))
+        .to_vec();
+    let mut evaluator = Evaluator::new(&system.exprs, &inits);
+    let start = |letter: u32| {
+        let parameters = &alphabet.letters[letter as usize];
+        let state = evaluator.evaluate(|var| match var {
+            Var::Parameter(index) => parameters[index as usize],
+            _ => 0,
+        });
+        (parameters.clone(), packing.pack(state))
+    };
+    (letters.into_iter().map(start).collect(), alphabet)
+}
+
+impl Space {
+    pub fn new(system: &mut System, part: &Part, labelling: usize, options: &Options) -> Self {
+        let stepper = Stepper::new(system, part, None);
+        let (mut starts, parameters) = initial_states(system, &stepper.packing, options);
+        let mut states = Rows::new(stepper.packing.words);
+        starts.retain(|(_, row)| states.insert(row).1);
+        let mut labels = Rows::new(words_for(labelling));
+        labels.insert(&vec![0; words_for(labelling)]);
+        Self {
+            alphabet: Alphabet::new(
+                &mut system.exprs,
+                &part.inputs,
+                input,
+                &part.roots(),
+                options,
+            ),
+            used_parameters: parameters.used().to_vec(),
+            sightings: vec![None; part.probes.len()],
+            exact_depth: 0,
+            is_exact: parameters.is_complete(),
+            acceptance: Stepper::for_acceptance(system, part),
+            is_final: Vec::new(),
+            parents: vec![(0, 0); starts.len()],
+            steps: Vec::new(),
+            first_step: vec![0],
+            marks: Rows::new(words_for(part.probes.len() + 1)),
+            label_of_marks: Vec::new(),
+            layer: (0, starts.len()),
+            limit: String::new(),
+            starts: starts
+                .into_iter()
+                .map(|(parameters, _)| parameters)
+                .collect(),
+            states,
+            stepper,
+            labelling,
+            labels,
+        }
+    }
+
+    pub fn packing(&self) -> &Packing {
+        &self.stepper.packing
+    }
+
+    fn expanded(&self) -> usize {
+        self.first_step.len() - 1
+    }
+
+    /// Every reachable state and every step is known.
+    pub fn is_complete(&self) -> bool {
+        self.is_exact && self.expanded() == self.states.count()
+    }
+
+    /// Goes on until all is known, or `size` is reached. Returns the effort spent.
+    pub fn grow(&mut self, exprs: &Exprs, size: Size, options: &Options) -> u64 {
+        let mut effort = Effort::new(size.effort, &options.stop);
+        let mut results = Steps::default();
+        while self.expanded() < self.states.count() {
+            let count = self.states.count();
+            // A sample proves nothing, however far it goes.
+            let most = if self.is_exact {
+                size.states
+            } else {
+                size.states.min(30_000)
+            };
+            let bytes =
+                self.states.bytes() + self.marks.bytes() + 16 * count + 12 * self.steps.len();
+            if count > most + size.per_depth * self.layer.0
+                || bytes > MAX_BYTES
+                || !effort.remains()
+            {
+                break;
+            }
+            self.expand_batch(exprs, &mut results, &mut effort);
+        }
+        let (states, depth) = (self.states.count(), self.exact_depth);
+        self.limit = match () {
+            () if options.stop.is_raised() => "the search was stopped".to_owned(),
+            () if !self.is_exact => {
+                "the inputs lead to too many different states to list them all".to_owned()
+            }
+            () => format!(
+                "the limit of the explicit search was reached at {states} states, {depth} steps deep"
+            ),
+        };
+        for first in (self.is_final.len()..states).step_by(BATCH) {
+            let ids = first..states.min(first + BATCH);
+            let moves: Vec<Move> = ids
+                .map(|id| (self.states.get(id as u32), &[][..]))
+                .collect();
+            self.acceptance.run(&moves, &mut results);
+            self.is_final
+                .extend((0..moves.len()).map(|index| results.is_viable(index)));
+        }
+        size.effort - effort.left()
+    }
+
+    /// Expands some states, all of one depth.
+    fn expand_batch(&mut self, exprs: &Exprs, results: &mut Steps, effort: &mut Effort) {
+        let mut pairs: Vec<(u32, u32)> = Vec::with_capacity(BATCH);
+        let mut ids = self.expanded() as u32..self.expanded() as u32;
+        while pairs.len() < BATCH
+            && (ids.end as usize) < self.layer.1
+            && (ids.is_empty() || effort.remains())
+        {
+            let (row, packing) = (self.states.get(ids.end), &self.stepper.packing);
+            let letters =
+                self.alphabet
+                    .letters_in(exprs, &|index| packing.field(index).read(row), effort);
+            pairs.extend(letters.iter().map(|&letter| (ids.end, letter)));
+            ids.end += 1;
+        }
+        self.is_exact &= self.alphabet.is_complete();
+        let as_move = |&(id, letter): &(u32, u32)| {
+            (
+                self.states.get(id),
+                &self.alphabet.letters[letter as usize][..],
+            )
+        };
+        let moves: Vec<Move> = pairs.iter().map(as_move).collect();
+        effort.spend(self.stepper.run(&moves, results) + 60 * pairs.len());
+        let (mut index, mut steps) = (0, Vec::new());
+        for id in ids {
+            while let Some(&(_, letter)) = pairs.get(index).filter(|pair| pair.0 == id) {
+                let label = self.label(results.marks(index), id, letter);
+                let next = results.next(index);
+                let stays = next.iter().eq(self.states.get(id));
+                if results.is_viable(index) && (label != 0 || !stays) {
+                    let (to, is_new) = self.states.insert(next);
+                    self.parents.extend(is_new.then_some((id, letter)));
+                    steps.push(Step { to, label, letter });
+                }
+                index += 1;
+            }
+            steps.sort_unstable();
+            steps.dedup_by_key(|step| (step.to, step.label));
+            self.steps.append(&mut steps);
+            self.first_step.push(self.steps.len() as u32);
+        }
+        if self.expanded() == self.layer.1 {
+            self.layer = (self.layer.0 + 1, self.states.count());
+            self.exact_depth += usize::from(self.is_exact);
+        }
+    }
+
+    fn label(&mut self, marks: &[u64], state: u32, letter: u32) -> u32 {
+        let (id, is_new) = self.marks.insert(marks);
+        if is_new {
+            let mut label = vec![0; words_for(self.labelling)];
+            for probe in ones(marks)
+                .take_while(|&probe| probe < self.sightings.len())
+                .collect::<Vec<_>>()
+            {
+                self.sightings[probe].get_or_insert(Sighting {
+                    state,
+                    letter,
+                    depth: self.layer.0,
+                });
+                if probe < self.labelling {
+                    set(&mut label, probe, true);
+                }
+            }
+            self.label_of_marks.push(self.labels.insert(&label).0);
+        }
+        self.label_of_marks[id as usize]
+    }
+
+    /// No run on which the probe holds has fewer steps than this.
+    pub fn fewest_steps(&self, probe: usize) -> usize {
+        1 + self.sightings[probe].map_or(self.exact_depth, |seen| seen.depth.min(self.exact_depth))
+    }
+
+    /// The run that ends with the move.
+    pub fn run_to(&self, sighting: Sighting) -> Chain {
+        let (mut state, mut letters) = (sighting.state as usize, vec![sighting.letter]);
+        while state >= self.starts.len() {
+            letters.push(self.parents[state].1);
+            state = self.parents[state].0 as usize;
+        }
+        let inputs = letters
+            .iter()
+            .rev()
+            .map(|&letter| self.alphabet.letters[letter as usize].clone());
+        Chain {
+            parameters: self.starts[state].clone(),
+            inputs: inputs.collect(),
+        }
+    }
+
+    pub fn steps_from(&self, state: u32) -> &[Step] {
+        let range = self.first_step.get(state as usize..state as usize + 2);
+        range.map_or(&[], |range| {
+            &self.steps[range[0] as usize..range[1] as usize]
+        })
+    }
+
+    /// State `n` is node `n + 1`. Goal `g` is covered where the probe `wanted[g]` holds, if it has one.
+    /// Steps after which no final state is in reach are left out.
+    pub fn graph(&self, wanted: &[Option<usize>], price: Price) -> Graph {
+        let (kinds, kind_of) = self.kinds(wanted, price);
+        let build = |is_live: &dyn Fn(u32) -> bool| {
+            let (mut forward, mut edges) = (Adjacency::default(), Vec::new());
+            edges.extend(
+                (1..=self.starts.len() as u32)
+                    .filter(|&to| is_live(to))
+                    .map(|to| Edge { to, kind: START }),
+            );
+            forward.push(&mut edges);
+            for state in 0..self.states.count() as u32 {
+                let edge = |step: &Step| Edge {
+                    to: step.to + 1,
+                    kind: kind_of[step.label as usize],
+                };
+                edges.extend(
+                    self.steps_from(state)
+                        .iter()
+                        .map(edge)
+                        .filter(|edge| is_live(edge.to)),
+                );
+                edges.extend(self.is_final[state as usize].then_some(Edge {
+                    to: ROOT,
+                    kind: END,
+                }));
+                forward.push(&mut edges);
+            }
+            Graph::new(forward, kinds.clone(), wanted.len())
+        };
+        let graph = build(&|_| true);
+        let home = graph.distances(&graph.backward, ROOT);
+        if !home.contains(&NEVER) {
+            return graph;
+        }
+        drop(graph);
+        build(&|node| home[node as usize] < NEVER)
+    }
+
+    /// The kinds of edge, and the kind of each label.
+    fn kinds(&self, wanted: &[Option<usize>], price: Price) -> (Vec<Kind>, Vec<u32>) {
+        let mut distinct = Rows::new(words_for(wanted.len()));
+        let kind_of = |label: u32| {
+            let mut goals = vec![0; words_for(wanted.len())];
+            for (goal, probe) in wanted.iter().enumerate() {
+                set(
+                    &mut goals,
+                    goal,
+                    probe.is_some_and(|probe| has(self.labels.get(label), probe)),
+                );
+            }
+            END + 1 + distinct.insert(&goals).0
+        };
+        let kind_of = (0..self.labels.count() as u32).map(kind_of).collect();
+        let plain = [0, price.chain()].map(|cost| Kind {
+            cost,
+            goals: Vec::new(),
+        });
+        let steps = (0..distinct.count() as u32).map(|id| Kind {
+            cost: STEP,
+            goals: ones(distinct.get(id)).collect(),
+        });
+        (plain.into_iter().chain(steps).collect(), kind_of)
+    }
+
+    /// The chains that a tour of [`Space::graph`] stands for.
+    pub fn chains(&self, tour: &[Edge], wanted: &[Option<usize>], price: Price) -> Vec<Chain> {
+        let (_, kind_of) = self.kinds(wanted, price);
+        let chain = |edges: &[Edge]| {
+            let input = |pair: &[Edge]| {
+                let is_it = |step: &&Step| {
+                    step.to + 1 == pair[1].to && kind_of[step.label as usize] == pair[1].kind
+                };
+                let step = self.steps_from(pair[0].to - 1).iter().find(is_it);
+                self.alphabet.letters[step.expect("edges come from steps").letter as usize].clone()
+            };
+            Chain {
+                parameters: self.starts[edges[0].to as usize - 1].clone(),
+                inputs: edges.windows(2).map(input).collect(),
+            }
+        };
+        tour.split(|edge| edge.to == ROOT)
+            .filter(|edges| edges.len() > 1)
+            .map(chain)
+            .collect()
+    }
+}
+
+/// The kinds of the edges from the root, and to it.
+const START: u32 = 0;
+const END: u32 = 1;

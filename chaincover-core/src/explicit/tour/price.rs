@@ -1,0 +1,45 @@
+//! One number for what a suite costs.
+
+use crate::search::{Chain, Options};
+
+/// The cost of a step. Each chain adds 1 more, so that no cycle is free and ties go to fewer chains.
+pub const STEP: u64 = 1 << 16;
+
+/// More than any walk costs, yet safe to add to.
+pub const NEVER: u64 = 1 << 62;
+
+/// More steps than any suite has: at this price, fewer chains beat any number of steps.
+const PROHIBITIVE: u64 = 1 << 28;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Price {
+    steps_per_chain: u64,
+}
+
+impl Price {
+    pub fn new(options: &Options) -> Self {
+        Self {
+            steps_per_chain: options.reset_cost.unwrap_or(PROHIBITIVE).min(PROHIBITIVE),
+        }
+    }
+
+    pub fn chain(self) -> u64 {
+        self.steps_per_chain * STEP + 1
+    }
+
+    pub fn of(self, steps: usize, chains: usize) -> u64 {
+        steps as u64 * STEP + chains as u64 * self.chain()
+    }
+
+    pub fn of_suite(self, chains: &[Chain]) -> u64 {
+        self.of(
+            chains.iter().map(|chain| chain.inputs.len()).sum(),
+            chains.len(),
+        )
+    }
+
+    /// The fewest steps that a suite of at most `chains` chains can have, if it costs at least `cost`.
+    pub fn steps(self, cost: u64, chains: usize) -> usize {
+        (cost / STEP).saturating_sub(chains as u64 * self.steps_per_chain) as usize
+    }
+}

@@ -1,0 +1,301 @@
+//! Views: small parts of a system that is too large to explore.
+//!
+//! A view keeps some state variables and assumes the best about all others, so it can do whatever the system
+//! can. What is out of reach in a view is out of reach in the system, and its distances are lower bounds.
+//! The best views are cones of influence, which assume nothing about their own next state. Where a goal's
+//! cone is too large, a [cluster](cluster) of its variables stands in.
+
+mod cluster;
+mod local;
+
+use super::Question;
+use super::rows::Rows;
+use super::space::{Size, Space};
+use super::support::{is_within, overlap, state_read};
+use crate::search::Options;
+use crate::system::{Expr, System};
+
+/// What all views together may cost.
+const EFFORT: u64 = 9_000_000_000;
+
+/// With few views, a condition that lies in none of them is watched in all that it touches.
+const FEW: usize = 16;
+
+pub struct View {
+    /// Complete, if it has goals. Its probes are each goal's trigger and violation, then the watches.
+    pub space: Space,
+    pub goals: Vec<usize>,
+    pub watches: Vec<usize>,
+}
+
+impl View {
+    pub fn states(&self) -> &[usize] {
+        &self.space.packing().states
+    }
+}
+
+pub struct Viewer {
+    pub views: Vec<View>,
+    /// Some goal or watch depends on all the state.
+    pub needs_whole: bool,
+    /// Even a cone was too large.
+    pub has_failed: bool,
+    watches: Vec<Question>,
+    /// The state that each next value, each trigger and each watch's subject reads.
+    nexts_read: Vec<Vec<usize>>,
+    goals_read: Vec<Vec<usize>>,
+    watches_read: Vec<Vec<usize>>,
+    effort: u64,
+}
+
+impl Viewer {
+    /// With the views of all cones that are small enough.
+    pub fn new(system: &mut System, watches: Vec<Question>, options: &Options) -> Self {
+        let read = |roots: Vec<Expr>| state_read(system, &roots);
+        let mut this = Self {
+            views: Vec::new(),
+            needs_whole: false,
+            has_failed: false,
+            nexts_read: read(system.states.iter().map(|state| state.next).collect()),
+            goals_read: read(system.goals.iter().map(|goal| goal.trigger).collect()),
+            watches_read: read(watches.iter().map(|watch| watch.subject).collect()),
+            watches,
+            effort: EFFORT,
+        };
+        this.add_goal_cones(system, options);
+        this.add_watch_cones(system, options);
+        this
+    }
+
+    /// The distinct cones of these sets of variables, smallest first, but for the whole state.
+    fn cones<'a>(&self, sets: impl Iterator<Item = &'a Vec<usize>>) -> (Vec<Vec<usize>>, bool) {
+        let mut cones: Vec<Vec<usize>> = sets.cloned().collect();
+        cones.sort_unstable();
+        cones.dedup();
+        cones.iter_mut().for_each(|cone| *cone = self.cone(cone));
+        cones.sort_unstable_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+        cones.dedup();
+        let has_whole = cones
+            .pop_if(|cone| cone.len() == self.nexts_read.len())
+            .is_some();
+        (cones, has_whole)
+    }
+
+    fn cone(&self, states: &[usize]) -> Vec<usize> {
+        let (mut is_inside, mut pending) = (vec![false; self.nexts_read.len()], states.to_vec());
+        while let Some(state) = pending.pop() {
+            if !std::mem::replace(&mut is_inside[state], true) {
+                pending.extend(
+                    self.nexts_read[state]
+                        .iter()
+                        .filter(|&&read| !is_inside[read]),
+                );
+            }
+        }
+        (0..is_inside.len())
+            .filter(|&state| is_inside[state])
+            .collect()
+    }
+
+    fn add_goal_cones(&mut self, system: &mut System, options: &Options) {
+        let (cones, has_whole) = self.cones(self.goals_read.iter());
+        self.needs_whole |= has_whole;
+        let largest = |cone: &&Vec<usize>| {
+            !cones
+                .iter()
+                .any(|it| it.len() > cone.len() && is_within(cone, it))
+        };
+        let count = cones.iter().filter(largest).count() + usize::from(has_whole);
+        let mut failed: Vec<&[usize]> = Vec::new();
+        for cone in &cones {
+            if failed.iter().any(|failed| is_within(failed, cone)) {
+                continue;
+            }
+            // Of a long row of ever larger cones, the small ones make the better guides.
+            let states = if count == 1 && cones.len() <= FEW {
+                1_500_000
+            } else {
+                100_000
+            };
+            let size = Size {
+                states,
+                per_depth: 200,
+                effort: self.effort / 2,
+            };
+            let goals =
+                (0..self.goals_read.len()).filter(|&goal| is_within(&self.goals_read[goal], cone));
+            let view = self.explore(system, cone, (goals.collect(), count), size, options);
+            if view.space.is_complete() {
+                self.views
+                    .retain(|smaller| !is_within(smaller.states(), cone));
+                self.views.push(view);
+            } else {
+                self.has_failed = true;
+                failed.push(cone);
+            }
+        }
+    }
+
+    fn add_watch_cones(&mut self, system: &mut System, options: &Options) {
+        let is_homeless =
+            |read: &&Vec<usize>| !self.views.iter().any(|view| is_within(read, view.states()));
+        let (cones, has_whole) = self.cones(self.watches_read.iter().filter(is_homeless));
+        let is_main_job = system.goals.is_empty();
+        self.needs_whole |= has_whole && is_main_job;
+        let mut effort = if is_main_job {
+            self.effort
+        } else {
+            self.effort / 10
+        };
+        let (known, count) = (self.views.len(), cones.len());
+        for cone in cones {
+            let has_failed =
+                |view: &View| !view.space.is_complete() && is_within(view.states(), &cone);
+            if effort > 0 && !self.views[known..].iter().any(has_failed) {
+                let states = if is_main_job { 1_000_000 } else { 300_000 };
+                let size = Size {
+                    states,
+                    per_depth: 0,
+                    effort: effort.div_ceil(2),
+                };
+                let before = self.effort;
+                let view = self.explore(system, &cone, (Vec::new(), count), size, options);
+                effort = effort.saturating_sub(before - self.effort);
+                self.views.push(view);
+            }
+        }
+    }
+
+    /// Gives a view to the goals whose cones were too large.
+    pub fn add_clusters(&mut self, system: &mut System, options: &Options) {
+        let is_lost = |goal: &usize| {
+            self.views
+                .iter()
+                .all(|view| view.goals.binary_search(goal).is_err())
+        };
+        let lost: Vec<usize> = (0..system.goals.len()).filter(is_lost).collect();
+        let read: Vec<usize> = lost
+            .iter()
+            .flat_map(|&goal| &self.goals_read[goal])
+            .copied()
+            .collect();
+        let control = local::without_data(system, self.cone(&read));
+        if lost.is_empty() || control.is_empty() {
+            return;
+        }
+        if control.len() <= 2 * FEW
+            && self.add_local(system, control.clone(), (lost.clone(), 1), 64, options)
+        {
+            return;
+        }
+        let contexts = lost.iter().map(|&goal| self.goals_read[goal].clone());
+        let clusters = cluster::clusters(&control, &self.nexts_read, contexts);
+        let mut goals = vec![Vec::new(); clusters.len()];
+        let violations: Vec<Expr> = lost
+            .iter()
+            .map(|&goal| system.goals[goal].violation)
+            .collect();
+        for (&goal, asserted) in lost.iter().zip(state_read(system, &violations)) {
+            let fit = |&index: &usize| {
+                [&self.goals_read[goal], &asserted].map(|read| overlap(read, &clusters[index]))
+            };
+            if let Some(best) = (0..clusters.len()).max_by_key(fit) {
+                goals[best].push(goal);
+            }
+        }
+        let count = clusters.len();
+        for (states, goals) in clusters.into_iter().zip(goals) {
+            if !goals.is_empty()
+                || self
+                    .views
+                    .iter()
+                    .all(|view| !is_within(&states, view.states()))
+            {
+                self.add_local(system, states, (goals, count), 2, options);
+            }
+        }
+    }
+
+    /// Explores `states`. While they are too many, drops the variable with the most values, if it has `blame` or more.
+    fn add_local(
+        &mut self,
+        system: &mut System,
+        mut states: Vec<usize>,
+        share: (Vec<usize>, usize),
+        blame: usize,
+        options: &Options,
+    ) -> bool {
+        for _ in 0..6 {
+            states = local::without_data(system, states);
+            // The whole has been tried; it is explored again only to see which variable is to blame.
+            let is_whole = states.len() == system.states.len();
+            let size = Size {
+                states: if share.1 == 1 && !is_whole {
+                    100_000
+                } else {
+                    20_000
+                },
+                per_depth: if is_whole { 0 } else { 200 },
+                effort: self.effort / 3,
+            };
+            let view = self.explore(system, &states, share.clone(), size, options);
+            if view.space.is_complete() {
+                self.views.push(view);
+                return true;
+            }
+            match most_varied(&view.space) {
+                Some((values, place)) if values >= blame && !options.stop.is_raised() => {
+                    states.remove(place)
+                }
+                _ => break,
+            };
+        }
+        false
+    }
+
+    /// `share` is the view's goals, and how many views there will be.
+    fn explore(
+        &mut self,
+        system: &mut System,
+        states: &[usize],
+        share: (Vec<usize>, usize),
+        size: Size,
+        options: &Options,
+    ) -> View {
+        let (goals, count) = share;
+        let is_watched = |&watch: &usize| {
+            let read = &self.watches_read[watch];
+            let inside = overlap(read, states);
+            inside == read.len() || inside > 0 && (count <= FEW || 2 * inside > read.len())
+        };
+        let watches: Vec<usize> = (0..self.watches.len()).filter(is_watched).collect();
+        let probes = goals
+            .iter()
+            .flat_map(|&goal| [system.goals[goal].trigger, system.goals[goal].violation]);
+        let probes: Vec<Expr> = probes
+            .chain(watches.iter().map(|&watch| self.watches[watch].when))
+            .collect();
+        let part = local::part(system, states, &probes);
+        let mut space = Space::new(system, &part, 2 * goals.len(), options);
+        self.effort -= space.grow(&system.exprs, size, options).min(self.effort);
+        View {
+            space,
+            goals,
+            watches,
+        }
+    }
+}
+
+/// The most values that one variable has among the latest states, and its place.
+fn most_varied(space: &Space) -> Option<(usize, usize)> {
+    let count = space.states.count() as u32;
+    let values = space.packing().fields.iter().map(|field| {
+        let mut values = Rows::new(2);
+        for state in count.saturating_sub(20_000)..count {
+            let value = field.read(space.states.get(state));
+            values.insert(&[value as u64, (value >> 64) as u64]);
+        }
+        values.count()
+    });
+    values.zip(0..).max()
+}

@@ -1,0 +1,235 @@
+//! Rates a state of the whole system by what the views' plans still cost from there.
+
+use crate::explicit::part::{Field, Packing};
+use crate::explicit::rows::{has, ones};
+use crate::explicit::tour::{Graph, Itinerary, MAX_TABLE_ENTRIES, NEVER, ROOT, STEP};
+use crate::explicit::view::View;
+
+/// What covering a goal that is in no plan is worth.
+const UNPLANNED: i128 = 8 * STEP as i128;
+
+/// A rise of this much means a dead end, or one more chain.
+const DOOM: i128 = (STEP as i128) << 26;
+
+/// The order in which one view's goals are best covered.
+pub struct Plan<'a> {
+    pub view: &'a View,
+    pub graph: Graph,
+    pub order: Vec<usize>,
+}
+
+struct Guide<'a> {
+    plan: &'a Plan<'a>,
+    /// Where each of the view's variables lies in the whole state.
+    fields: Vec<Field>,
+    /// The goals that it still leads to. The itinerary holds as many of the first as memory allows.
+    ahead: Vec<usize>,
+    itinerary: Itinerary,
+    /// In the present state.
+    cost: u64,
+}
+
+impl Guide<'_> {
+    fn state(&self, row: &[u64]) -> Option<u32> {
+        let space = &self.plan.view.space;
+        space.states.find(
+            &space
+                .packing()
+                .pack(self.fields.iter().map(|field| field.read(row))),
+        )
+    }
+
+    fn cost(&self, row: &[u64], is_done: impl Fn(usize) -> bool) -> u64 {
+        self.state(row)
+            .map_or(NEVER, |state| self.itinerary.cost(state + 1, is_done))
+    }
+
+    fn strike(&mut self, is_done: impl Fn(usize) -> bool) {
+        let graph = &self.plan.graph;
+        self.ahead.retain(|&goal| !is_done(goal));
+        self.itinerary.strike(graph, is_done);
+        if self.itinerary.next_goal().is_none() && !self.ahead.is_empty() {
+            let room = (MAX_TABLE_ENTRIES / graph.nodes()).clamp(1, self.ahead.len());
+            self.itinerary = Itinerary::new(graph, &self.ahead[..room]);
+        }
+    }
+}
+
+/// How a move changes the prospects. Less is better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rating {
+    pub dooms: bool,
+    pub change: i128,
+    /// Minus the number of open goals that it covers.
+    pub gain: isize,
+}
+
+impl Rating {
+    pub fn improves(self) -> bool {
+        !self.dooms && self.change < 0
+    }
+
+    pub fn is_progress(self) -> bool {
+        !self.dooms && (self.change < 0 || self.gain < 0)
+    }
+}
+
+pub struct Guides<'a> {
+    guides: Vec<Guide<'a>>,
+    /// For each word of the state, the guides that read it.
+    of_word: Vec<Vec<usize>>,
+    of_goal: Vec<Option<usize>>,
+    /// The state that ratings compare with.
+    row: Vec<u64>,
+}
+
+impl<'a> Guides<'a> {
+    pub fn new(plans: &'a [Plan<'a>], packing: &Packing, goals: usize) -> Self {
+        let mut of_word = vec![Vec::new(); packing.words];
+        let guide = |(index, plan): (usize, &'a Plan<'a>)| {
+            let fields: Vec<Field> = plan
+                .view
+                .states()
+                .iter()
+                .map(|&state| packing.fields[state])
+                .collect();
+            let mut read = vec![0; packing.words];
+            fields
+                .iter()
+                .for_each(|field| field.write(&mut read, u128::MAX));
+            (0..read.len())
+                .filter(|&word| read[word] != 0)
+                .for_each(|word| of_word[word].push(index));
+            Guide {
+                plan,
+                fields,
+                ahead: Vec::new(),
+                itinerary: Itinerary::new(&plan.graph, &[]),
+                cost: 0,
+            }
+        };
+        let guides = plans.iter().enumerate().map(guide).collect();
+        Self {
+            guides,
+            of_word,
+            of_goal: vec![None; goals],
+            row: vec![0; packing.words],
+        }
+    }
+
+    /// Leads to the `open` goals, in the order of the plans.
+    pub fn aim_at(&mut self, open: &[u64]) {
+        self.of_goal.fill(None);
+        for (index, guide) in self.guides.iter_mut().enumerate() {
+            guide.strike(|_| true);
+            guide.ahead = guide.plan.order.clone();
+            guide.strike(|goal| !has(open, goal));
+            guide
+                .ahead
+                .iter()
+                .for_each(|&goal| self.of_goal[goal] = Some(index));
+        }
+    }
+
+    /// Call [`Guides::stand_at`] next.
+    pub fn strike(&mut self, goal: usize) {
+        if let Some(guide) = self.of_goal[goal].take() {
+            self.guides[guide].strike(|other| other == goal);
+        }
+    }
+
+    /// The goal that each guide leads to next.
+    pub fn next_goals(&self) -> Vec<usize> {
+        self.guides
+            .iter()
+            .filter_map(|guide| guide.itinerary.next_goal())
+            .collect()
+    }
+
+    pub fn stand_at(&mut self, row: &[u64]) {
+        self.row.copy_from_slice(row);
+        self.guides
+            .iter_mut()
+            .for_each(|guide| guide.cost = guide.cost(row, |_| false));
+    }
+
+    pub fn total(&self) -> u128 {
+        self.guides.iter().map(|guide| u128::from(guide.cost)).sum()
+    }
+
+    /// Some plan goes on with a new chain from here.
+    pub fn wants_reset(&self, chain_price: u64) -> bool {
+        let mut busy = self
+            .guides
+            .iter()
+            .filter(|guide| guide.itinerary.next_goal().is_some());
+        busy.any(|guide| guide.cost >= chain_price + guide.itinerary.cost(ROOT, |_| false))
+    }
+
+    /// Of arriving at `row` by a step with these `marks`, the first of which are the goals.
+    pub fn rate(&self, row: &[u64], marks: &[u64], open: &[u64]) -> Rating {
+        let mut rating = Rating {
+            dooms: false,
+            change: 0,
+            gain: 0,
+        };
+        let changed = (0..row.len()).filter(|&word| row[word] != self.row[word]);
+        let mut touched: Vec<usize> = changed
+            .flat_map(|word| &self.of_word[word])
+            .copied()
+            .collect();
+        for goal in ones(marks).filter(|&goal| goal < self.of_goal.len() && has(open, goal)) {
+            rating.gain -= 1;
+            match self.of_goal[goal] {
+                Some(guide) => touched.push(guide),
+                None => rating.change -= UNPLANNED,
+            }
+        }
+        touched.sort_unstable();
+        touched.dedup();
+        for guide in touched.into_iter().map(|index| &self.guides[index]) {
+            let change =
+                i128::from(guide.cost(row, |goal| has(marks, goal))) - i128::from(guide.cost);
+            rating.change += change;
+            rating.dooms |= change >= DOOM;
+        }
+        rating
+    }
+
+    pub fn count(&self) -> usize {
+        self.guides.len()
+    }
+
+    /// `input`, with the choices of one view replaced in each way that the view knows for its part of `row`.
+    pub fn variations(&self, index: usize, row: &[u64], input: &[u128]) -> Vec<Vec<u128>> {
+        let (guide, space) = (&self.guides[index], &self.guides[index].plan.view.space);
+        let moving = guide
+            .state(row)
+            .map_or(&[][..], |state| space.steps_from(state));
+        let first = 0..space.alphabet.letters.len().min(48);
+        let letters = first.chain(moving.iter().map(|step| step.letter as usize));
+        let vary = |letter: usize| {
+            overlaid(
+                input,
+                &space.alphabet.letters[letter],
+                space.alphabet.used(),
+            )
+        };
+        let mut seen = rustc_hash::FxHashSet::default();
+        letters
+            .map(vary)
+            .filter(|input| seen.insert(input.clone()))
+            .collect()
+    }
+}
+
+/// `values`, with those of `other` for the `used` choices that it has.
+pub fn overlaid(values: &[u128], other: &[u128], used: &[usize]) -> Vec<u128> {
+    let mut values = values.to_vec();
+    for &choice in used {
+        if let Some(value) = values.get_mut(choice) {
+            *value = other[choice];
+        }
+    }
+    values
+}

@@ -1,0 +1,113 @@
+//! Jumps over timers and filters: holds one input until some comparison in the system comes out anew.
+//!
+//! While every variable moves by a constant amount, the next 64 states can be written down and checked in
+//! one batch. That is exact, and many times faster than taking the steps one by one.
+
+use rustc_hash::FxHashSet;
+
+use super::world::World;
+use crate::explicit::effort::Effort;
+use crate::explicit::part::Part;
+use crate::explicit::rows::hash;
+use crate::explicit::stepper::{Move, Stepper, Steps};
+use crate::system::{Expr, LANES, Node, Var};
+
+const MAX_STEPS: usize = 1 << 21;
+
+/// A hold goes on beyond so many steps only while some variable keeps moving one way.
+const PATIENCE: usize = 1024;
+const CHECK_EVERY: usize = 128;
+
+pub struct Holder {
+    /// Its probes are all comparisons and flags.
+    stepper: Stepper,
+    steps: Steps,
+}
+
+impl Holder {
+    pub fn new(world: &mut World) -> Self {
+        let exprs = &world.system.exprs;
+        let is_atom = |&expr: &Expr| {
+            exprs.width(expr) == 1
+                && matches!(
+                    exprs.node(expr),
+                    Node::Compare(..) | Node::Float(..) | Node::Var(Var::State(_))
+                )
+        };
+        let roots = [world.part.roots(), vec![world.part.accepting]].concat();
+        let probes = exprs.cone(&roots).into_iter().filter(is_atom).collect();
+        let part = Part {
+            probes,
+            ..world.part.clone()
+        };
+        Self {
+            stepper: Stepper::new(&mut world.system, &part, None),
+            steps: Steps::default(),
+        }
+    }
+
+    /// Holds `input` from `start` on. Returns the state just before the first later step whose comparisons are not in
+    /// `seen`, or where nothing moves any more; and the number of steps to there.
+    pub fn hold(
+        &mut self,
+        start: &[u64],
+        input: &[u128],
+        seen: &mut FxHashSet<u64>,
+        effort: &mut Effort,
+    ) -> Option<(Vec<u64>, usize)> {
+        let fields = self.stepper.packing.fields.clone();
+        let mut rows = vec![start.to_vec()];
+        let (mut count, mut checked) = (0, (0, start.to_vec()));
+        // For each variable: whether it has risen, and whether it has fallen.
+        let mut trends = vec![(false, false); fields.len()];
+        let mut stride: Vec<u64> = Vec::new();
+        while count < MAX_STEPS && effort.remains() {
+            let moves: Vec<Move> = rows.iter().map(|row| (&row[..], input)).collect();
+            effort.spend(self.stepper.run(&moves, &mut self.steps) + 300);
+            let mut lane = 0;
+            loop {
+                let is_new = seen.insert(hash(self.steps.marks(lane).iter().copied())) && count > 0;
+                if is_new || !self.steps.is_viable(lane) || self.steps.next(lane) == rows[lane] {
+                    return (count > 1).then(|| (rows.swap_remove(lane), count));
+                }
+                count += 1;
+                if rows
+                    .get(lane + 1)
+                    .is_none_or(|guess| guess != self.steps.next(lane))
+                {
+                    break;
+                }
+                lane += 1;
+            }
+            let row = self.steps.next(lane).to_vec();
+            let moved: Vec<u64> = row
+                .iter()
+                .zip(&rows[lane])
+                .map(|(now, before)| now.wrapping_sub(*before))
+                .collect();
+            let onwards = |row: &Vec<u64>| {
+                Some(
+                    row.iter()
+                        .zip(&moved)
+                        .map(|(a, b)| a.wrapping_add(*b))
+                        .collect(),
+                )
+            };
+            rows = std::iter::successors(Some(row), onwards)
+                .take(if moved == stride { LANES } else { 1 })
+                .collect();
+            stride = moved;
+            if count >= checked.0 + CHECK_EVERY {
+                for (field, trend) in fields.iter().zip(&mut trends) {
+                    let order = field.read(&rows[0]).cmp(&field.read(&checked.1));
+                    *trend = (trend.0 || order.is_gt(), trend.1 || order.is_lt());
+                }
+                checked = (count, rows[0].clone());
+                if count >= PATIENCE && trends.iter().all(|(rose, fell)| rose == fell) {
+                    break;
+                }
+            }
+        }
+        None
+    }
+}

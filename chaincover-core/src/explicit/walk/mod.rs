@@ -1,0 +1,382 @@
+//! Guided simulation: builds chains on the whole system, one step at a time.
+//!
+//! Each view has a plan, and knows what the rest of it costs from any state. The walk takes the input that lowers
+//! the sum of those costs most, so parts that do not disturb each other follow their plans exactly, side by side
+//! or in turn. Where no input helps it [looks further ahead](escape), and then asks [SAT](jump).
+
+mod escape;
+mod guide;
+mod hold;
+mod jump;
+mod world;
+
+pub use guide::Plan;
+pub use world::World;
+
+use fastrand::Rng;
+
+use super::effort::Effort;
+use super::rows::{has, ones, set, words_for};
+use super::tour::Price;
+use crate::search::{Chain, Progress, Replayer};
+use guide::{Guides, Rating, overlaid};
+use jump::Jumper;
+use world::Stride;
+
+const LOOK_AHEAD: u64 = 1_500_000_000;
+const MAX_SETBACKS: usize = 3;
+
+/// A chain takes some 60 bytes a step, and more for each choice.
+const MAX_BYTES: usize = 250 << 20;
+
+/// A place just after a step that covered something.
+struct Checkpoint {
+    length: usize,
+    row: Vec<u64>,
+    goals: Vec<usize>,
+}
+
+pub struct Walk<'a> {
+    world: &'a mut World,
+    plans: &'a [Plan<'a>],
+    guides: Guides<'a>,
+    effort: &'a mut Effort,
+    /// Breaks ties; without it the first input wins.
+    random: Option<Rng>,
+    open: Vec<u64>,
+    chains: Vec<Chain>,
+    chain: Chain,
+    row: Vec<u64>,
+    checkpoints: Vec<Checkpoint>,
+    /// The last input's rating, and how often in a row that input was the best.
+    streak: Option<(Rating, usize)>,
+    /// For each of the world's questions, a run on whose last step it holds.
+    answers: &'a mut [Option<Chain>],
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(
+        world: &'a mut World,
+        plans: &'a [Plan<'a>],
+        answers: &'a mut [Option<Chain>],
+        effort: &'a mut Effort,
+    ) -> Self {
+        Self {
+            guides: Guides::new(plans, world.packing(), world.goals),
+            open: vec![0; words_for(world.goals)],
+            random: None,
+            chains: Vec::new(),
+            chain: Chain::default(),
+            row: Vec::new(),
+            checkpoints: Vec::new(),
+            streak: None,
+            world,
+            plans,
+            effort,
+            answers,
+        }
+    }
+
+    /// Chains that cover as many of the `wanted` goals as it can find. Each `attempt` goes another way.
+    pub fn run(mut self, wanted: &[usize], attempt: u64) -> Vec<Chain> {
+        self.random = (attempt > 0).then(|| Rng::with_seed(attempt));
+        wanted
+            .iter()
+            .for_each(|&goal| set(&mut self.open, goal, true));
+        let mut failures = 0;
+        while self.has_open_goals() && self.effort.remains() && failures < 8 {
+            self.guides.aim_at(&self.open);
+            let before = self.open.clone();
+            if !self.begin(failures) {
+                break;
+            }
+            self.gather();
+            self.finish();
+            failures = if self.open == before { failures + 1 } else { 0 };
+        }
+        self.chains
+    }
+
+    fn has_open_goals(&self) -> bool {
+        ones(&self.open).next().is_some()
+    }
+
+    /// Starts a chain at the initial state that the guides like best, or at a later one of that ranking.
+    fn begin(&mut self, rank: usize) -> bool {
+        let mut starts = self.world.starts.clone();
+        let mut total = |row: &[u64]| {
+            self.guides.stand_at(row);
+            self.guides.total()
+        };
+        starts.sort_by_cached_key(|(_, row)| total(row));
+        let Some(mut start) = starts.get(rank).cloned() else {
+            return false;
+        };
+        if starts.len() > 1 && rank == 0 {
+            let mut replayer = Replayer::new(&self.world.system);
+            for space in self.plans.iter().map(|plan| &plan.view.space) {
+                let varied = space
+                    .starts
+                    .iter()
+                    .map(|own| overlaid(&start.0, own, &space.used_parameters));
+                let started = varied.filter_map(|it| Some((replayer.start(&it)?, it)));
+                let packed = started
+                    .map(|(state, parameters)| (parameters, self.world.packing().pack(state)));
+                start = [start.clone()]
+                    .into_iter()
+                    .chain(packed)
+                    .min_by_key(|(_, row)| total(row))
+                    .unwrap_or(start);
+            }
+        }
+        self.chain = Chain {
+            parameters: start.0,
+            inputs: Vec::new(),
+        };
+        self.checkpoints = vec![Checkpoint {
+            length: 0,
+            row: start.1,
+            goals: Vec::new(),
+        }];
+        self.return_to_checkpoint();
+        true
+    }
+
+    fn return_to_checkpoint(&mut self) {
+        let checkpoint = &self.checkpoints[self.checkpoints.len() - 1];
+        self.chain.inputs.truncate(checkpoint.length);
+        self.row.clone_from(&checkpoint.row);
+        self.guides.stand_at(&self.row);
+        self.streak = None;
+    }
+
+    fn may_go_on(&self) -> bool {
+        let steps: usize = self
+            .chains
+            .iter()
+            .chain([&self.chain])
+            .map(|chain| chain.inputs.len())
+            .sum();
+        self.effort.remains()
+            && steps * (60 + 16 * self.world.part.inputs.choices.len()) < MAX_BYTES
+    }
+
+    /// Covers goals until none is left that this chain can get to.
+    fn gather(&mut self) {
+        let price = Price::new(&self.world.options).chain();
+        let mut setbacks = 0;
+        while self.has_open_goals() && self.may_go_on() {
+            if self.climb() {
+                continue;
+            }
+            if self.checkpoints.len() > 1 && self.guides.wants_reset(price) {
+                break;
+            }
+            if !self.look_ahead() {
+                // The views were too hopeful. Their next goals may still be met by the way.
+                let blocked = self.guides.next_goals();
+                setbacks += 1;
+                if blocked.is_empty() || setbacks == MAX_SETBACKS {
+                    break;
+                }
+                blocked
+                    .into_iter()
+                    .for_each(|goal| self.guides.strike(goal));
+                self.return_to_checkpoint();
+            }
+        }
+    }
+
+    /// Ends the chain in a final state. Failing that, it gives back its last goals, and the first of them for good.
+    fn finish(&mut self) {
+        let mut open = std::mem::replace(&mut self.open, vec![0; words_for(self.world.goals)]);
+        self.guides.aim_at(&self.open);
+        // What has been covered is worth bringing home even after a stop, so this effort is apart.
+        let stop = if self.world.options.stop.is_raised() {
+            Default::default()
+        } else {
+            self.world.options.stop.clone()
+        };
+        let units = if self.world.options.stop.is_raised() {
+            LOOK_AHEAD / 6
+        } else {
+            4 * LOOK_AHEAD
+        };
+        let main_effort = std::mem::replace(self.effort, Effort::new(units, &stop));
+        let (mut retreat, mut culprits) = (1, Vec::new());
+        while self.checkpoints.len() > 1 {
+            self.return_to_checkpoint();
+            if self.go_home() {
+                self.chains.push(std::mem::take(&mut self.chain));
+                break;
+            }
+            let kept = self.checkpoints.len().saturating_sub(retreat).max(1);
+            culprits.clone_from(&self.checkpoints[kept].goals);
+            let lost = self
+                .checkpoints
+                .drain(kept..)
+                .flat_map(|checkpoint| checkpoint.goals);
+            lost.for_each(|goal| set(&mut open, goal, true));
+            retreat *= 2;
+        }
+        culprits
+            .into_iter()
+            .for_each(|goal| set(&mut open, goal, false));
+        let spent = units - std::mem::replace(self.effort, main_effort).left();
+        self.effort.spend(spent as usize);
+        self.open = open;
+    }
+
+    fn go_home(&mut self) -> bool {
+        while !self.world.accepts(&self.row, self.effort) {
+            if !self.may_go_on() || !self.climb() && !self.look_ahead() {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Takes the best input, if it lowers the cost.
+    fn climb(&mut self) -> bool {
+        let previous = self.chain.inputs.last().cloned();
+        // An input that has been best for a while stays so for as long as it does as well: a timer is running.
+        if let (Some((rating, 4..)), Some(input)) = (self.streak, &previous)
+            && self
+                .best_of(std::slice::from_ref(input))
+                .is_some_and(|best| best.0 <= rating)
+        {
+            self.advance(input.clone());
+            return true;
+        }
+        let letters = self.world.letters_in(&self.row, self.effort).into_iter();
+        let mut inputs: Vec<Vec<u128>> = letters
+            .map(|it| self.world.alphabet.letters[it as usize].clone())
+            .collect();
+        if let Some(random) = &mut self.random {
+            random.shuffle(&mut inputs);
+        }
+        inputs.splice(..0, previous.clone());
+        let mut best = self.best_of(&inputs);
+        if !self.world.alphabet.is_complete() {
+            for guide in 0..self.guides.count() {
+                let Some(input) = best.as_ref().map(|best| &best.1).or(inputs.first()) else {
+                    break;
+                };
+                let varied = self.best_of(&self.guides.variations(guide, &self.row, input));
+                best = best.into_iter().chain(varied).min_by_key(|best| best.0);
+            }
+        }
+        let Some((rating, input)) = best.filter(|best| best.0.improves()) else {
+            return false;
+        };
+        let repeats = self
+            .streak
+            .filter(|_| previous.as_ref() == Some(&input))
+            .map_or(0, |streak| streak.1);
+        self.streak = Some((rating, repeats + 1));
+        self.world
+            .try_inputs(&self.row, std::slice::from_ref(&input), self.effort);
+        self.advance(input);
+        true
+    }
+
+    /// The first of the best viable inputs.
+    fn best_of(&mut self, inputs: &[Vec<u128>]) -> Option<(Rating, Vec<u128>)> {
+        self.world.try_inputs(&self.row, inputs, self.effort);
+        let steps = &self.world.steps;
+        for (index, input) in inputs.iter().enumerate() {
+            for question in
+                ones(steps.marks(index)).filter_map(|probe| probe.checked_sub(self.world.goals))
+            {
+                if let Some(answer @ None) = self.answers.get_mut(question) {
+                    answer.insert(self.chain.clone()).inputs.push(input.clone());
+                }
+            }
+        }
+        let viable = (0..inputs.len()).filter(|&index| steps.is_viable(index));
+        let rated = viable.map(|index| {
+            (
+                self.guides
+                    .rate(steps.next(index), steps.marks(index), &self.open),
+                index,
+            )
+        });
+        rated
+            .min()
+            .map(|(rating, index)| (rating, inputs[index].clone()))
+    }
+
+    fn look_ahead(&mut self) -> bool {
+        let units = LOOK_AHEAD.min(self.effort.left());
+        let mut allowance = self.effort.part(units);
+        let mut path = escape::escape(
+            self.world,
+            &self.guides,
+            &self.row,
+            &self.open,
+            &mut allowance,
+        );
+        self.effort.spend((units - allowance.left()) as usize);
+        if path.is_none() && self.effort.remains() {
+            let (jumper, mut allowance) = (self.world.jumper.take(), self.effort.part(units));
+            let jumper = jumper.unwrap_or_else(|| Jumper::new(self.world));
+            let inputs = jumper.jump(self.world, &self.row, &self.open, &mut allowance);
+            self.effort.spend((units - allowance.left()) as usize);
+            self.world.jumper = Some(jumper);
+            let stride = |input| Stride {
+                letter: self.world.alphabet.number(input),
+                steps: 1,
+            };
+            path = inputs.map(|inputs| inputs.into_iter().map(stride).collect());
+        }
+        self.streak = None;
+        for &Stride { letter, steps } in path.iter().flatten() {
+            for _ in 0..steps {
+                self.world.try_letters(&self.row, &[letter], self.effort);
+                self.advance(self.world.alphabet.letters[letter as usize].clone());
+            }
+        }
+        path.is_some()
+    }
+
+    /// Takes the one step that was tried last.
+    fn advance(&mut self, input: Vec<u128>) {
+        let steps = &self.world.steps;
+        self.chain.inputs.push(input);
+        self.row.copy_from_slice(steps.next(0));
+        let goals: Vec<usize> = ones(steps.marks(0))
+            .filter(|&it| it < self.world.goals && has(&self.open, it))
+            .collect();
+        if !goals.is_empty() {
+            for &goal in &goals {
+                set(&mut self.open, goal, false);
+                self.guides.strike(goal);
+            }
+            self.checkpoints.push(Checkpoint {
+                length: self.chain.inputs.len(),
+                row: self.row.clone(),
+                goals,
+            });
+            self.streak = None;
+            self.report();
+        }
+        self.guides.stand_at(&self.row);
+    }
+
+    /// Only the first attempt has nothing better to show.
+    fn report(&self) {
+        if let (Some(progress), None) = (&self.world.options.progress, &self.random) {
+            progress(Progress {
+                covered: self.world.goals - ones(&self.open).count(),
+                goals: self.world.goals,
+                length: self
+                    .chains
+                    .iter()
+                    .chain([&self.chain])
+                    .map(|chain| chain.inputs.len())
+                    .sum(),
+                lower_bound: 0,
+            });
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! The whole system, as a walk sees it: one concrete state at a time.
+
+use super::hold::Holder;
+use super::jump::Jumper;
+use crate::explicit::alphabet::{Alphabet, input};
+use crate::explicit::effort::Effort;
+use crate::explicit::part::{Packing, Part};
+use crate::explicit::space::initial_states;
+use crate::explicit::stepper::{Move, Stepper, Steps};
+use crate::search::Options;
+use crate::system::{Expr, System};
+
+/// Some steps on one letter.
+#[derive(Clone, Copy, Debug)]
+pub struct Stride {
+    pub letter: u32,
+    pub steps: usize,
+}
+
+pub struct World {
+    pub system: System,
+    pub options: Options,
+    /// Its probes are the goals, then the questions.
+    pub part: Part,
+    pub goals: usize,
+    pub alphabet: Alphabet,
+    /// Parameters, and the state that they give.
+    pub starts: Vec<(Vec<u128>, Vec<u64>)>,
+    /// The results of the last moves.
+    pub steps: Steps,
+    pub holder: Option<Holder>,
+    pub jumper: Option<Jumper>,
+    stepper: Stepper,
+    acceptance: Stepper,
+}
+
+impl World {
+    pub fn new(
+        system: &System,
+        (goals, questions): (&[Expr], &[Expr]),
+        selector: Option<usize>,
+        options: &Options,
+    ) -> Self {
+        let mut system = system.clone();
+        let mut part = Part::whole(&mut system, [goals, questions].concat());
+        let mut alphabet = Alphabet::new(
+            &mut system.exprs,
+            &part.inputs,
+            input,
+            &part.roots(),
+            options,
+        );
+        alphabet.keep_cheap();
+        // Inputs that are pieced together from several views may not be valid.
+        for condition in part.probes[goals.len()..]
+            .iter_mut()
+            .chain([&mut part.viable])
+        {
+            *condition = system.exprs.and(*condition, part.inputs.valid);
+        }
+        let stepper = Stepper::new(&mut system, &part, selector);
+        Self {
+            starts: initial_states(&mut system, &stepper.packing, options).0,
+            acceptance: Stepper::for_acceptance(&mut system, &part),
+            options: options.clone(),
+            goals: goals.len(),
+            steps: Steps::default(),
+            holder: None,
+            jumper: None,
+            system,
+            part,
+            alphabet,
+            stepper,
+        }
+    }
+
+    pub fn packing(&self) -> &Packing {
+        &self.stepper.packing
+    }
+
+    pub fn letters_in(&mut self, row: &[u64], effort: &mut Effort) -> Vec<u32> {
+        let fields = &self.stepper.packing.fields;
+        (self.alphabet.letters_in(
+            &self.system.exprs,
+            &|index| fields[index as usize].read(row),
+            effort,
+        ))
+        .to_vec()
+    }
+
+    /// Leaves the results in `steps`.
+    pub fn try_inputs(&mut self, row: &[u64], inputs: &[Vec<u128>], effort: &mut Effort) {
+        let moves: Vec<Move> = inputs.iter().map(|input| (row, &input[..])).collect();
+        effort.spend(self.stepper.run(&moves, &mut self.steps) + 200 * moves.len());
+    }
+
+    /// Leaves the results in `steps`.
+    pub fn try_letters(&mut self, row: &[u64], letters: &[u32], effort: &mut Effort) {
+        let moves: Vec<Move> = letters
+            .iter()
+            .map(|&it| (row, &self.alphabet.letters[it as usize][..]))
+            .collect();
+        effort.spend(self.stepper.run(&moves, &mut self.steps) + 200 * moves.len());
+    }
+
+    pub fn accepts(&mut self, row: &[u64], effort: &mut Effort) -> bool {
+        let mut result = Steps::default();
+        effort.spend(self.acceptance.run(&[(row, &[])], &mut result));
+        result.is_viable(0)
+    }
+}

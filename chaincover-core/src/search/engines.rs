@@ -1,0 +1,207 @@
+//! Picks and combines the engines.
+//!
+//! `auto` lets the explicit engine go first, since it is exact and quick where it works at all. SAT then gets
+//! what is left: the open questions, the goals that were not found, and short suites that are not proved minimal.
+
+use super::{Counterexample, Engine, Options, Proof};
+use crate::chain::{self, Known, Status};
+use crate::explicit::{Cover, Explicit, Question};
+use crate::system::{Expr, System};
+
+/// SAT is not asked to improve on runs of more steps than this.
+const MAX_UNROLLED: usize = 200;
+
+pub struct Engines {
+    /// Its goals span one step each.
+    system: System,
+    options: Options,
+    questions: Vec<Question>,
+    explicit: Option<Explicit>,
+    /// One for each question.
+    pub proofs: Vec<Proof>,
+}
+
+/// A suite, and for each goal that is neither covered nor unreachable the limit that was hit.
+pub struct Suite {
+    pub cover: Cover,
+    pub limits: Vec<String>,
+}
+
+impl Engines {
+    pub fn new(system: System, questions: Vec<Question>, options: &Options) -> Self {
+        let explicit = (options.engine != Engine::Bmc)
+            .then(|| Explicit::new(system.clone(), questions.clone(), options));
+        let open = || {
+            vec![
+                Proof::Open {
+                    depth: 0,
+                    reason: String::new()
+                };
+                questions.len()
+            ]
+        };
+        Self {
+            proofs: explicit.as_ref().map_or_else(open, Explicit::answers),
+            system: explicit
+                .as_ref()
+                .map_or(system, |explicit| explicit.system().clone()),
+            options: options.clone(),
+            questions,
+            explicit,
+        }
+    }
+
+    /// Puts to SAT those questions that are `chosen` and that it may know more about.
+    pub fn settle(&mut self, chosen: impl Fn(usize) -> bool) {
+        let is_worth_it = |&index: &usize| match &self.proofs[index] {
+            Proof::Holds => false,
+            Proof::Fails(found) => {
+                !found.shortest && found.run.inputs.len() <= MAX_UNROLLED && self.explicit.is_some()
+            }
+            Proof::Open { .. } => true,
+        };
+        let open: Vec<usize> = (0..self.proofs.len())
+            .filter(|&it| chosen(it))
+            .filter(is_worth_it)
+            .collect();
+        if self.options.engine != Engine::Explicit && !open.is_empty() {
+            let bad: Vec<Expr> = open
+                .iter()
+                .map(|&index| self.questions[index].when)
+                .collect();
+            let options = Options {
+                engine: Engine::Bmc,
+                ..self.options.clone()
+            };
+            for (index, proof) in open
+                .into_iter()
+                .zip(super::prove(&self.system, &bad, &options))
+            {
+                self.learn(index, proof);
+            }
+        }
+    }
+
+    /// Keeps the most that the old proof and the new one say.
+    pub fn learn(&mut self, question: usize, new: Proof) {
+        let old = std::mem::replace(&mut self.proofs[question], Proof::Holds);
+        self.proofs[question] = match (old, new) {
+            (Proof::Fails(a), Proof::Fails(b)) => Proof::Fails(std::cmp::min_by_key(a, b, |it| {
+                (it.run.inputs.len(), !it.shortest)
+            })),
+            (Proof::Fails(found), other) | (other, Proof::Fails(found)) => {
+                let is_next = matches!(other, Proof::Open { depth, .. } if found.run.inputs.len() <= depth + 1);
+                Proof::Fails(Counterexample {
+                    shortest: found.shortest || is_next,
+                    ..found
+                })
+            }
+            (Proof::Open { depth: old, .. }, Proof::Open { depth, reason }) => Proof::Open {
+                depth: depth.max(old),
+                reason,
+            },
+            _ => Proof::Holds,
+        };
+    }
+
+    /// Covers each goal, at a step that violates it where `violating` says so.
+    pub fn cover(&mut self, violating: &[bool]) -> Suite {
+        let asked: Vec<bool> = self
+            .proofs
+            .iter()
+            .map(|proof| matches!(proof, Proof::Open { .. }))
+            .collect();
+        let Some(explicit) = &mut self.explicit else {
+            let none = vec![false; violating.len()];
+            return self.cover_by_solver(
+                violating,
+                Cover {
+                    covered: none.clone(),
+                    unreachable: none,
+                    ..Cover::default()
+                },
+            );
+        };
+        let mut cover = explicit.cover(violating, &asked);
+        let answers = if asked.contains(&true) {
+            explicit.answers()
+        } else {
+            Vec::new()
+        };
+        for (question, proof) in answers.into_iter().enumerate() {
+            self.learn(question, proof);
+        }
+        for (question, run) in std::mem::take(&mut cover.sightings).into_iter().enumerate() {
+            if let Some(run) = run {
+                self.learn(
+                    question,
+                    Proof::Fails(Counterexample {
+                        run,
+                        shortest: false,
+                    }),
+                );
+            }
+        }
+        let length: usize = cover.chains.iter().map(|chain| chain.inputs.len()).sum();
+        let may_improve = !cover.minimal
+            && !cover.is_exhaustive
+            && (!cover.is_decided() || length <= MAX_UNROLLED);
+        if self.options.engine == Engine::Auto && may_improve && !self.options.stop.is_raised() {
+            return self.cover_by_solver(violating, cover);
+        }
+        Suite {
+            limits: vec![cover.limit.clone(); violating.len()],
+            cover,
+        }
+    }
+
+    fn cover_by_solver(&self, violating: &[bool], mut cover: Cover) -> Suite {
+        let mut system = self.system.clone();
+        for (goal, _) in system
+            .goals
+            .iter_mut()
+            .zip(violating)
+            .filter(|(_, is)| **is)
+        {
+            goal.trigger = goal.violation;
+        }
+        let known = Known {
+            unreachable: (0..violating.len())
+                .filter(|&goal| cover.unreachable[goal])
+                .collect(),
+            suite: cover.chains.clone(),
+            ..Known::default()
+        };
+        let options = Options {
+            engine: Engine::Bmc,
+            ..self.options.clone()
+        };
+        let search = if cover.is_decided() {
+            chain::improve
+        } else {
+            chain::search
+        };
+        let found = search(&system, &known, &options);
+        let mut limits = vec![String::new(); violating.len()];
+        let mut old_bound_holds = found.chains.len() <= cover.chains.len();
+        for (goal, status) in found.goals.into_iter().enumerate() {
+            old_bound_holds &= !cover.covered[goal] || status == Status::Covered;
+            cover.covered[goal] = status == Status::Covered;
+            cover.unreachable[goal] |= status == Status::Unreachable;
+            if let Status::Undecided(limit) = status {
+                limits[goal] = limit;
+            }
+        }
+        cover.chains = found.chains;
+        cover.lower_bound = found.lower_bound.max(if old_bound_holds {
+            cover.lower_bound
+        } else {
+            0
+        });
+        let meets_bound =
+            matches!(&cover.chains[..], [chain] if chain.inputs.len() == cover.lower_bound);
+        cover.minimal =
+            found.minimal || meets_bound && cover.is_decided() && self.options.reset_cost.is_none();
+        Suite { cover, limits }
+    }
+}

@@ -1,0 +1,73 @@
+//! Says why goals are unreachable.
+
+use super::engines::Engines;
+use super::{Options, Proof};
+use crate::explicit::Question;
+use crate::system::{Assumption, Expr, System};
+
+/// One reason for each of `goals`, which no chain covers. The system's goals span one step each.
+pub fn reasons(system: &System, goals: &[usize], options: &Options) -> Vec<String> {
+    if goals.is_empty() {
+        return Vec::new();
+    }
+    let mut system = system.clone();
+    let (all, viable) = (std::mem::take(&mut system.goals), system.viable());
+    // For each goal, ever stronger conditions. The first that never holds is the reason.
+    let mut questions = Vec::new();
+    for goal in goals.iter().map(|&goal| &all[goal]) {
+        let passed = goal.assumptions.iter().map(|assumption| assumption.passed);
+        questions.extend(passed.map(|when| Question {
+            when,
+            subject: when,
+        }));
+        for condition in [Expr::TRUE, system.allowed, viable] {
+            questions.push(Question {
+                when: system.exprs.and(goal.trigger, condition),
+                subject: goal.trigger,
+            });
+        }
+    }
+    let has_final_state = system.accepting != Expr::TRUE;
+    system.accepting = Expr::TRUE;
+    let mut engines = Engines::new(system, questions, options);
+    engines.settle(|_| true);
+    let mut proofs = &engines.proofs[..];
+    let reason = |&goal: &usize| {
+        let assumptions = &all[goal].assumptions;
+        let own;
+        (own, proofs) = proofs.split_at(assumptions.len() + 3);
+        let Some(first) = own.iter().position(|proof| *proof == Proof::Holds) else {
+            return match own.last() {
+                Some(Proof::Fails(_)) => {
+                    "it can be triggered, but no final state can be reached afterwards"
+                }
+                _ if has_final_state => "no run triggers it and then reaches a final state",
+                _ => "no run triggers it",
+            }
+            .to_owned();
+        };
+        match first.checked_sub(assumptions.len()) {
+            None => never_holds(&assumptions[first], first),
+            Some(0) => "no run triggers it".to_owned(),
+            Some(1) => "a constraint forbids every step that would trigger it".to_owned(),
+            Some(_) => {
+                "every step that would trigger it panics or is forbidden by a constraint".to_owned()
+            }
+        }
+    };
+    goals.iter().map(reason).collect()
+}
+
+fn never_holds(assumption: &Assumption, index: usize) -> String {
+    let place = (assumption.location.as_ref())
+        .map_or_else(String::new, |location| format!(" at {location}"));
+    let context = if index == 0 {
+        ""
+    } else {
+        " after the assumptions before it"
+    };
+    format!(
+        "`assume!({})`{place} can never hold{context}",
+        assumption.text
+    )
+}

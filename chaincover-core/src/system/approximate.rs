@@ -1,0 +1,41 @@
+//! Three-valued logic on expressions: what can be said without some of the variables.
+
+use rustc_hash::FxHashMap;
+
+use super::{BinaryOp, Expr, Exprs, Node, UnaryOp, Var};
+
+impl Exprs {
+    /// For each condition, one that it implies and that reads no unknown variable.
+    pub fn may_hold(&mut self, conditions: &[Expr], is_unknown: impl Fn(Var) -> bool) -> Vec<Expr> {
+        // For what reads an unknown variable: when it may be false, and when it may be true.
+        let mut open: FxHashMap<Expr, [Expr; 2]> = FxHashMap::default();
+        for expr in self.cone(conditions) {
+            let node = self.node(expr);
+            let is_open = matches!(node, Node::Var(var) if is_unknown(var))
+                || node.operands().any(|operand| open.contains_key(&operand));
+            if !is_open {
+                continue;
+            }
+            let is_logic = self.width(expr) == 1 && node.operands().all(|a| self.width(a) == 1);
+            let of = |a| open.get(&a).copied().unwrap_or_else(|| [self.not(a), a]);
+            let operands: Vec<[Expr; 2]> = node.operands().filter(|_| is_logic).map(of).collect();
+            let may = match (node, &operands[..]) {
+                (Node::Unary(UnaryOp::Not, _), [a]) => [a[1], a[0]],
+                (Node::Binary(BinaryOp::And, ..), [a, b]) => {
+                    [self.or(a[0], b[0]), self.and(a[1], b[1])]
+                }
+                (Node::Binary(BinaryOp::Or, ..), [a, b]) => {
+                    [self.and(a[0], b[0]), self.or(a[1], b[1])]
+                }
+                (Node::Ite(..), [c, a, b]) => [0, 1].map(|value| {
+                    let (then, otherwise) = (self.and(c[1], a[value]), self.and(c[0], b[value]));
+                    self.or(then, otherwise)
+                }),
+                _ => [Expr::TRUE; 2],
+            };
+            open.insert(expr, may);
+        }
+        let weakened = |condition: &Expr| open.get(condition).map_or(*condition, |may| may[1]);
+        conditions.iter().map(weakened).collect()
+    }
+}
