@@ -148,15 +148,8 @@ impl Varisat {
         self.loaded = self.clauses.len();
         solver
     }
-}
 
-impl Solver for Varisat {
-    fn add_clause(&mut self, clause: &[i32]) {
-        self.clauses.extend(clause);
-        self.clauses.push(0);
-    }
-
-    fn solve(&mut self, assumptions: &[i32], conflicts: u64) -> Answer {
+    fn solve_once(&mut self, assumptions: &[i32], conflicts: u64) -> Answer {
         let mut solver = self.take_loaded();
         let mut literals = Vec::new();
         convert(assumptions, &mut literals);
@@ -185,6 +178,33 @@ impl Solver for Varisat {
             }
         };
         self.solver = Some(solver);
+        answer
+    }
+
+    /// varisat 0.2 can leave a needed assumption out of a core, when variables are added between calls.
+    /// A right core is refuted again at once, by the clauses that were just learnt.
+    fn confirm_core(&mut self, assumptions: &[i32]) {
+        let mut core = assumptions.to_vec();
+        core.retain(|&assumption| self.failed(assumption));
+        if core.len() < assumptions.len() && self.solve_once(&core, 100) != Answer::Unsat {
+            core = assumptions.to_vec();
+        }
+        core.sort_unstable();
+        self.core = core;
+    }
+}
+
+impl Solver for Varisat {
+    fn add_clause(&mut self, clause: &[i32]) {
+        self.clauses.extend(clause);
+        self.clauses.push(0);
+    }
+
+    fn solve(&mut self, assumptions: &[i32], conflicts: u64) -> Answer {
+        let answer = self.solve_once(assumptions, conflicts);
+        if answer == Answer::Unsat {
+            self.confirm_core(assumptions);
+        }
         answer
     }
 
