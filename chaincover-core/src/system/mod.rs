@@ -138,11 +138,33 @@ pub struct Hint {
     pub holds: Expr,
 }
 
-/// One scalar of a step's result.
+/// One scalar of a step's result or of the state, as the source declares it.
 #[derive(Clone, Debug)]
 pub struct Signal {
+    /// Such as `output.motor`, or `state.mode.Running.0` for an enum's data.
     pub name: String,
+    /// Where it lies in the result or in the `#[state]` value. A global's field lies in neither.
+    pub bytes: Option<std::ops::Range<usize>>,
+    /// The enum variants that it belongs to are in use.
+    pub live: Expr,
+    /// Zero unless it is live.
     pub value: Expr,
+    pub reading: Reading,
+}
+
+/// What a signal's bits mean.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Reading {
+    Bool,
+    Unsigned,
+    Signed,
+    Float,
+    /// An enum's variants by tag. The one without a tag is in use whenever no other is.
+    Variants(std::sync::Arc<[(String, Option<u128>)]>),
+    /// It differs from run to run.
+    Address,
+    /// Part of a union or a bit field; it may be uninitialised.
+    Raw,
 }
 
 impl System {

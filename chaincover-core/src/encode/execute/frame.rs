@@ -1,0 +1,220 @@
+//! Runs one function: forks at branches, merges at joins, and unrolls loops.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Executor, Path, Routine};
+use crate::encode::halt::{Cause, Flow, Halt, Site, halt, unsupported};
+use crate::encode::limits;
+use crate::encode::value::Value;
+use crate::ir::{Function, Op};
+use crate::system::{Expr, Exprs};
+
+/// The returned value waits in this register, at this rank, for the function's other paths.
+const RESULT: u32 = u32::MAX;
+const EXIT: usize = usize::MAX;
+
+pub(super) struct Frame {
+    pub routine: Rc<Routine>,
+    pub registers: Vec<Option<Value>>,
+    /// The guard on entry.
+    pub entered: Expr,
+    /// Of the current instruction.
+    pub debug: Option<u32>,
+    /// Of the current block.
+    pub doomed: bool,
+}
+
+/// Paths that wait, by when they are to run and at which block. Those about to panic go first,
+/// so that the rest need not be told from them.
+type Waiting = BTreeMap<(bool, usize, usize), Path>;
+
+#[derive(Default)]
+struct Rounds {
+    /// In this round, a test for the loop's end depended on data.
+    may_have_ended: bool,
+    /// In this round, such a test did not: the loop probably counts to a constant.
+    is_counted: bool,
+    uncertain: usize,
+}
+
+impl Executor<'_> {
+    pub(super) fn run_blocks(&mut self, function: &Function, path: &mut Path) -> Flow<Value> {
+        let (flow, outer_decisions) = (&function.flow, path.guard.decisions());
+        let mut rounds: FxHashMap<usize, Rounds> = FxHashMap::default();
+        let mut waiting = Waiting::from([((true, 0, 0), std::mem::take(path))]);
+        while let Some(((_, rank, block), mut current)) = waiting.pop_first() {
+            let needed = current.guard.needed(waiting.values().map(|other| &other.guard));
+            current.guard.truncate(needed.max(outer_decisions));
+            if rank == EXIT {
+                *path = current;
+                return Ok(path.register(RESULT).cloned().unwrap_or_else(Value::void));
+            }
+            let mut admitted = Ok(());
+            if rank == flow.rank[block] {
+                rounds.remove(&block);
+            } else {
+                admitted = self.admit_round(block, rounds.entry(block).or_default(), &current);
+            }
+            let exits = match admitted.and_then(|()| self.run_block(function, block, &mut current)) {
+                Ok(exits) => exits,
+                Err(halt) => {
+                    self.end_path(&current, halt)?;
+                    continue;
+                }
+            };
+            note_loop_tests(function, block, &exits, &mut rounds);
+            self.distribute(function, block, current, &exits, &mut waiting)?;
+        }
+        Err(Halt::Ended)
+    }
+
+    fn admit_round(&mut self, head: usize, rounds: &mut Rounds, path: &Path) -> Flow<()> {
+        let is_counted = std::mem::take(&mut rounds.is_counted);
+        if !std::mem::take(&mut rounds.may_have_ended) {
+            return Ok(());
+        }
+        rounds.uncertain += 1;
+        let site = Site { function: self.frame().routine.symbol.name.to_string(), loop_head: Some(head) };
+        let depth = if is_counted { limits::COUNTED_ROUNDS } else { self.depths.of(&site) };
+        if rounds.uncertain > depth {
+            return halt(Cause::CutOff(site), format!("a loop runs for more than {depth} rounds"));
+        }
+        // Asking in every round of a long loop would cost more than the few rounds too many.
+        let is_due = rounds.uncertain.is_power_of_two() || (!is_counted && rounds.uncertain <= 32);
+        let here = self.reaches(path, Expr::TRUE);
+        if is_due && !self.may_hold(here) { Err(Halt::Ended) } else { Ok(()) }
+    }
+
+    /// The blocks that can come next, each with its condition.
+    fn run_block(&mut self, function: &Function, block: usize, path: &mut Path) -> Flow<Vec<(usize, Expr)>> {
+        let instructions = &function.blocks[block].instructions;
+        self.frame_mut().doomed = function.flow.doomed[block];
+        self.spend(instructions.len() as u64)?;
+        for instruction in instructions {
+            if instruction.debug.is_some() {
+                self.frame_mut().debug = instruction.debug;
+            }
+            let (value, default, cases) = match &instruction.op {
+                Op::Phi(_) => continue,
+                Op::Jump(to) => return Ok(vec![(*to, Expr::TRUE)]),
+                Op::Return(value) => {
+                    let value = value.as_ref().map(|value| self.operand(value, path)).transpose()?;
+                    path.registers = value.map(|value| (RESULT, value)).into_iter().collect();
+                    return Ok(vec![(EXIT, Expr::TRUE)]);
+                }
+                Op::Branch(condition, then, otherwise) => (condition, *otherwise, &[(1, *then)][..]),
+                Op::Switch(value, default, cases) => match (&function.blocks[*default].instructions[..], &cases[..]) {
+                    // The compiler knows that an enum has no further variant.
+                    ([only], [cases @ .., (_, last)]) if matches!(only.op, Op::Unreachable) => (value, *last, cases),
+                    _ => (value, *default, &cases[..]),
+                },
+                op => {
+                    let value = self.execute(op, path)?;
+                    match instruction.result {
+                        Some(register) if function.flow.per_path[register as usize] => path.set_register(register, value),
+                        Some(register) => self.frame_mut().registers[register as usize] = Some(value),
+                        None => {}
+                    }
+                    continue;
+                }
+            };
+            let value = self.word(value, path)?.expr;
+            return Ok(switch_exits(&mut self.terms.exprs, value, default, cases));
+        }
+        unsupported("a block without an end")
+    }
+
+    pub(super) fn spend(&mut self, instructions: u64) -> Flow<()> {
+        self.run.instructions += instructions;
+        if self.options.stop.is_raised() {
+            return self.refuse("the run was stopped before the model was encoded".to_owned(), "give it more time");
+        }
+        if self.run.instructions <= limits::INSTRUCTIONS && self.terms.exprs.count() <= limits::EXPRESSIONS {
+            return Ok(());
+        }
+        let (instructions, expressions) = (limits::INSTRUCTIONS, limits::EXPRESSIONS);
+        self.refuse(
+            format!("a loop or a recursion does not end within the limit of {instructions} instructions and {expressions} expressions"),
+            "bound it by a smaller constant, or spread its work over several steps",
+        )
+    }
+
+    fn distribute(&mut self, function: &Function, from: usize, path: Path, exits: &[(usize, Expr)], waiting: &mut Waiting) -> Flow<()> {
+        let flow = &function.flow;
+        let survives = |to: usize| to == EXIT || !flow.doomed[to];
+        let survivors = exits.iter().filter(|exit| survives(exit.0)).count();
+        let fork = self.new_fork();
+        let mut arrivals = Vec::new();
+        for (&(to, condition), mut path) in exits.iter().zip(std::iter::repeat_n(path, exits.len())) {
+            if condition != Expr::TRUE && (survivors > 1 || !survives(to)) {
+                path.guard.push(&mut self.terms.exprs, fork, condition);
+            }
+            path.learn(&self.terms.exprs, condition);
+            if to == EXIT {
+                arrivals.push(((true, EXIT, EXIT), path));
+            } else if let Err(halt) = self.take_phis(function, from, to, &mut path) {
+                self.end_path(&path, halt)?;
+            } else {
+                let next_round = flow.loops.iter().find(|around| around.head == to && around.ranks.contains(&flow.rank[from]));
+                arrivals.push(((survives(to), next_round.map_or(flow.rank[to], |around| around.ranks.end - 1), to), path));
+            }
+        }
+        while let Some((place, mut path)) = arrivals.pop() {
+            if let Some(mut earlier) = waiting.remove(&place) {
+                let fork = self.new_fork();
+                let rest: Vec<_> = waiting.values().chain(arrivals.iter().map(|arrival| &arrival.1)).map(|other| &other.guard).collect();
+                let selector = path.guard.merge(std::mem::take(&mut earlier.guard), &rest, &mut self.terms.exprs, fork);
+                self.merge_paths(&mut path, selector, earlier);
+            }
+            waiting.insert(place, path);
+        }
+        Ok(())
+    }
+
+    fn take_phis(&mut self, function: &Function, from: usize, to: usize, path: &mut Path) -> Flow<()> {
+        let mut values = Vec::new();
+        for instruction in &function.blocks[to].instructions {
+            let (Op::Phi(sources), Some(register)) = (&instruction.op, instruction.result) else { break };
+            let Some((_, source)) = sources.iter().find(|source| source.0 == from) else { return unsupported("a phi without a source") };
+            values.push((register, self.operand(source, path)?));
+        }
+        values.into_iter().for_each(|(register, value)| path.set_register(register, value));
+        Ok(())
+    }
+
+    pub(super) fn frame(&self) -> &Frame {
+        &self.frames[self.frames.len() - 1]
+    }
+
+    fn frame_mut(&mut self) -> &mut Frame {
+        let top = self.frames.len() - 1;
+        &mut self.frames[top]
+    }
+}
+
+fn switch_exits(exprs: &mut Exprs, value: Expr, default: usize, cases: &[(u128, usize)]) -> Vec<(usize, Expr)> {
+    let mut exits = BTreeMap::new();
+    for &(case, to) in cases.iter().filter(|case| case.1 != default) {
+        let (matches, condition) = (exprs.is(value, case), exits.entry(to).or_insert(Expr::FALSE));
+        *condition = exprs.or(*condition, matches);
+    }
+    let listed = exprs.any(exits.values().copied());
+    exits.insert(default, exprs.not(listed));
+    exits.into_iter().filter(|exit| exit.1 != Expr::FALSE).collect()
+}
+
+fn note_loop_tests(function: &Function, block: usize, exits: &[(usize, Expr)], rounds: &mut FxHashMap<usize, Rounds>) {
+    let flow = &function.flow;
+    for around in flow.loops.iter().filter(|around| around.ranks.contains(&flow.rank[block])) {
+        let leaves = |to: usize| to != EXIT && !flow.doomed[to] && !around.ranks.contains(&flow.rank[to]);
+        let rounds = rounds.entry(around.head).or_default();
+        if exits.iter().any(|exit| leaves(exit.0)) {
+            rounds.may_have_ended = true;
+        } else if function.blocks[block].successors().into_iter().any(leaves) {
+            rounds.is_counted = true;
+        }
+    }
+}

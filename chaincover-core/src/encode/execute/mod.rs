@@ -1,0 +1,141 @@
+//! Symbolic execution of IR, with paths merged wherever they meet.
+//!
+//! Paths run one after another, and they never overlap. One that panics or cannot go on is recorded as an
+//! [`Incident`] and taken out of [`Executor::alive`]. Every other result only has to be right while
+//! `alive` holds, which keeps the many overflow and bounds checks out of the values.
+
+mod access;
+mod address;
+mod call;
+mod frame;
+mod guard;
+mod instruction;
+mod operand;
+mod operator;
+mod path;
+mod report;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+pub use call::Routine;
+pub use path::Path;
+
+use super::halt::Incident;
+use super::limits::Depths;
+use super::memory::{Cell, Memory, Objects};
+use super::value::{Terms, Word};
+use crate::ir::{Program, SourceType, Symbol};
+use crate::reach::Oracle;
+use crate::sat::Answer;
+use crate::search::Options;
+use crate::system::Expr;
+
+/// What one question about a path may cost. An unanswered one is taken as "it may be so".
+const CONFLICTS: u64 = 2000;
+
+pub struct Executor<'a> {
+    pub terms: Terms,
+    pub objects: Objects,
+    pub program: &'a mut Program,
+    pub run: Run,
+    options: &'a Options,
+    depths: &'a Depths,
+    /// By the module that uses the name.
+    addresses: FxHashMap<(Option<usize>, Rc<str>), Word>,
+    symbols: FxHashMap<Symbol, Word>,
+    routines: FxHashMap<Symbol, Rc<Routine>>,
+    frames: Vec<frame::Frame>,
+    forks: u32,
+}
+
+/// What belongs to the execution of one entry point.
+pub struct Run {
+    /// The variables have permitted values.
+    pub given: Expr,
+    /// No incident has happened so far.
+    pub alive: Expr,
+    pub incidents: Vec<Incident>,
+    pub may_allocate: bool,
+    /// The run ends at `observe`, before the value is dropped.
+    pub ends_when_observed: bool,
+    pub observed: Option<Observation>,
+    /// Under which conditions the step function was entered.
+    pub steps: Vec<Expr>,
+    /// For each page outside the stack, the bytes that were stored to.
+    pub written: FxHashMap<u64, u32>,
+    instructions: u64,
+    oracle: Option<Oracle>,
+    targets: FxHashMap<(Expr, u64, Expr), Rc<address::Targets>>,
+}
+
+pub struct Observation {
+    pub ty: SourceType,
+    pub cells: Vec<Cell>,
+    pub memory: Memory,
+}
+
+impl Run {
+    pub fn new(given: Expr) -> Self {
+        Self {
+            given,
+            alive: Expr::TRUE,
+            incidents: Vec::new(),
+            may_allocate: true,
+            ends_when_observed: false,
+            observed: None,
+            steps: Vec::new(),
+            written: FxHashMap::default(),
+            instructions: 0,
+            oracle: None,
+            targets: FxHashMap::default(),
+        }
+    }
+}
+
+impl<'a> Executor<'a> {
+    pub fn new(program: &'a mut Program, depths: &'a Depths, options: &'a Options) -> Self {
+        Self {
+            terms: Terms::default(),
+            objects: Objects::default(),
+            program,
+            run: Run::new(Expr::TRUE),
+            options,
+            depths,
+            addresses: FxHashMap::default(),
+            symbols: FxHashMap::default(),
+            routines: FxHashMap::default(),
+            frames: Vec::new(),
+            forks: 0,
+        }
+    }
+
+    /// The run is on `path`, and `condition` holds.
+    pub fn reaches(&mut self, path: &Path, condition: Expr) -> Expr {
+        self.terms.exprs.all([path.guard.total(), condition, self.run.alive])
+    }
+
+    /// Whether all of `conditions` can hold, in any state, reachable or not.
+    pub fn solve(&mut self, conditions: &[Expr]) -> Answer {
+        if conditions.contains(&Expr::FALSE) {
+            return Answer::Unsat;
+        }
+        let oracle = self.run.oracle.get_or_insert_with(|| Oracle::new(self.options));
+        oracle.solve(&self.terms.exprs, &[conditions, &[self.run.given]].concat(), CONFLICTS)
+    }
+
+    pub fn may_hold(&mut self, condition: Expr) -> bool {
+        self.solve(&[condition]) != Answer::Unsat
+    }
+
+    /// After [`Self::solve`] has found a solution.
+    fn solution(&mut self, expr: Expr) -> u128 {
+        self.run.oracle.as_mut().map_or(0, |oracle| oracle.value(&self.terms.exprs, expr))
+    }
+
+    fn new_fork(&mut self) -> u32 {
+        self.forks += 1;
+        self.forks
+    }
+}

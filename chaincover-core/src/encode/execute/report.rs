@@ -1,0 +1,69 @@
+//! Records where and why a path ends.
+
+use super::{Executor, Path};
+use crate::encode::halt::{Cause, Flow, Halt, Incident};
+use crate::refusal::Refusal;
+use crate::system::{Expr, Location};
+
+impl Executor<'_> {
+    /// Fails only where the whole encoding must stop.
+    pub fn end_path(&mut self, path: &Path, halt: Halt) -> Flow<()> {
+        match halt {
+            Halt::Ended => {}
+            Halt::Because(cause, message) => self.record(path, Expr::TRUE, cause, message, None),
+            Halt::Refused(_) => return Err(halt),
+        }
+        Ok(())
+    }
+
+    /// The run ends here if `condition` holds. Without a `location`, it is the innermost in the user's code.
+    pub fn record(&mut self, path: &Path, condition: Expr, cause: Cause, message: String, location: Option<Location>) {
+        let when = self.reaches(path, condition);
+        let location = location.or_else(|| self.user_location());
+        let mut incident = Incident { cause, when, message, location, call_path: self.call_path() };
+        let builds_a_message = matches!(incident.cause, Cause::Heap | Cause::StandardLibrary);
+        if builds_a_message && self.frames.iter().skip(1).any(|frame| frame.doomed) {
+            // What a panic's message is made of does not matter.
+            (incident.cause, incident.message) = (Cause::Panic, "explicit panic".to_owned());
+        }
+        if when == Expr::FALSE || (incident.is_gap() && !self.may_hold(when)) {
+            return;
+        }
+        let exprs = &mut self.terms.exprs;
+        let here = exprs.and(path.guard.total(), condition);
+        self.run.alive = exprs.and_not(self.run.alive, here);
+        let is_same = |known: &&mut Incident| {
+            (&known.cause, &known.location, &known.message) == (&incident.cause, &incident.location, &incident.message)
+        };
+        match self.run.incidents.iter_mut().find(is_same) {
+            Some(known) => known.when = exprs.or(known.when, when),
+            None => self.run.incidents.push(incident),
+        }
+    }
+
+    pub fn refuse<T>(&self, message: String, advice: &str) -> Flow<T> {
+        let refusal = Refusal { location: self.user_location(), call_path: self.call_path(), ..Refusal::new(message, advice) };
+        Err(Halt::Refused(Box::new(refusal)))
+    }
+
+    /// Without the entry point, which the macros wrote, and with a recursion named once.
+    pub fn call_path(&self) -> Vec<String> {
+        let mut names: Vec<String> = Vec::new();
+        for frame in self.frames.iter().skip(1) {
+            if !names.contains(&frame.routine.name) {
+                names.push(frame.routine.name.clone());
+            }
+        }
+        names
+    }
+
+    fn user_location(&self) -> Option<Location> {
+        let places = self.frames.iter().rev().filter_map(|frame| frame.routine.symbol.module.zip(frame.debug));
+        places.flat_map(|(module, id)| self.program.module(module).locations(id)).find(|location| !is_library(&location.file))
+    }
+}
+
+fn is_library(file: &str) -> bool {
+    let file = file.replace('\\', "/");
+    ["/rustc/", "/rust/deps/", "/rustlib/src/", "/registry/src/", "/git/checkouts/"].iter().any(|part| file.contains(part))
+}

@@ -1,0 +1,41 @@
+//! How far the encoder goes before it refuses a model. `docs/supported-code.md` states these figures.
+
+use rustc_hash::FxHashMap;
+
+use super::halt::Site;
+
+/// Bytes of one object that a step changes.
+pub const STATE_BYTES: u64 = 256 << 10;
+/// Bytes of any one variable or constant.
+pub const OBJECT_BYTES: u64 = 16 << 20;
+/// Instructions executed for one function of the model, with all paths and rounds.
+pub const INSTRUCTIONS: u64 = 20_000_000;
+/// Expressions in all.
+pub const EXPRESSIONS: usize = 4_000_000;
+/// Rounds of a loop whose end depends on data.
+pub const ROUNDS: usize = 1024;
+/// The same for a loop that also counts, such as a search through an array.
+pub const COUNTED_ROUNDS: usize = 4096;
+/// Activations of one function that are open at once.
+pub const RECURSION: usize = 256;
+
+/// How deep each loop and recursion that depends on data is unrolled.
+///
+/// Many end only because of what holds in reachable states, which the encoder cannot see. So it starts
+/// shallow, and goes deeper where the search shows that a run needs more.
+#[derive(Default)]
+pub struct Depths(FxHashMap<Site, usize>);
+
+impl Depths {
+    pub fn of(&self, site: &Site) -> usize {
+        self.0.get(site).copied().unwrap_or(if site.loop_head.is_some() { 16 } else { 4 })
+    }
+
+    /// False at the limit.
+    pub fn deepen(&mut self, site: &Site) -> bool {
+        let (depth, is_loop) = (self.of(site), site.loop_head.is_some());
+        let deeper = if is_loop { (depth * 4).min(ROUNDS) } else { (depth * 2).min(RECURSION) };
+        self.0.insert(site.clone(), deeper);
+        deeper > depth
+    }
+}

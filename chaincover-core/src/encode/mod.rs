@@ -1,0 +1,17 @@
+//! From a model's IR to its transition system, by symbolic execution. Nothing after this knows LLVM.
+
+mod entry;
+mod execute;
+mod fields;
+mod halt;
+mod library;
+mod limits;
+mod memory;
+mod model;
+mod property;
+mod state;
+mod value;
+
+pub use halt::{Cause, Incident};
+pub use limits::Depths;
+pub use model::{Doubt, Encoded, Gap, Model, encode};

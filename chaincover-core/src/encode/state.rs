@@ -1,0 +1,252 @@
+//! Which parts of memory are state, and the variables that stand for them.
+//!
+//! Everything starts out as the constant that `init` left there. The step is executed, whatever it changes is
+//! loosened, and so on until nothing changes. So settings, tables and fixed pointers never reach the solver.
+//! Padding is no part of the state, and the payload of an enum's other variants counts as zero.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use super::execute::Executor;
+use super::fields::{Field, fields};
+use super::limits;
+use super::memory::{Memory, Object, ObjectKind, PAGE};
+use super::value::{Origin, Word};
+use crate::ir::SourceType;
+use crate::refusal::Refusal;
+use crate::system::{Expr, Exprs, Node, Signal, StateVar, Var, mask};
+
+/// After this many rounds, whatever is stored to counts as changing. A delay line would take a round per element.
+const PATIENT_ROUNDS: usize = 3;
+/// A pointer that keeps finding new places in the same objects is an ordinary number.
+const MAX_GROWTH: usize = 6;
+
+#[derive(Clone, PartialEq)]
+enum Values {
+    Initial,
+    /// A pointer to one of few places; the variable is an index into this list.
+    Listed(Vec<u128>),
+    Bits(u32),
+}
+
+struct Slot {
+    bytes: Range<usize>,
+    /// The fields that it is part of.
+    fields: Vec<usize>,
+    initial: Expr,
+    values: Values,
+    origin: Origin,
+    growth: usize,
+}
+
+/// An object that the step stores to.
+struct Region {
+    size: u64,
+    fields: Vec<Field>,
+    slots: Vec<Slot>,
+    is_global: bool,
+}
+
+pub struct State {
+    /// Of the `#[state]` value.
+    pub address: u64,
+    ty: SourceType,
+    initial: Memory,
+    /// By address.
+    regions: BTreeMap<u64, Region>,
+    rounds: usize,
+}
+
+impl State {
+    pub fn new(address: u64, ty: SourceType, initial: Memory) -> Self {
+        Self { address, ty, initial, regions: BTreeMap::new(), rounds: 0 }
+    }
+
+    /// Whether a run leaves traces outside the `#[state]` value.
+    pub fn has_globals(&self) -> bool {
+        self.regions.values().any(|region| region.is_global)
+    }
+
+    /// Starts to track every object that the executor's last run stored to.
+    pub fn track_written(&mut self, executor: &mut Executor<'_>) -> Result<(), Refusal> {
+        let pages: BTreeSet<u64> = executor.run.written.keys().map(|page| page * PAGE).chain([self.address]).collect();
+        for address in pages {
+            if let Some(object) = executor.objects.at(address).filter(|object| !self.regions.contains_key(&object.address)).cloned() {
+                let region = self.region(executor, &object)?;
+                self.regions.insert(object.address, region);
+            }
+        }
+        Ok(())
+    }
+
+    fn region(&self, executor: &mut Executor<'_>, object: &Object) -> Result<Region, Refusal> {
+        let untyped = |name: String| (name, SourceType::opaque(object.size));
+        let (name, ty) = match &object.kind {
+            _ if object.address == self.address => ("state".to_owned(), self.ty.clone()),
+            ObjectKind::Global(symbol, debug) => {
+                let declared = symbol.module.zip(*debug).and_then(|(module, debug)| executor.program.module(module).global_declaration(debug));
+                declared.filter(|(_, ty)| ty.size() == object.size).unwrap_or_else(|| untyped(symbol.demangled()))
+            }
+            _ => untyped(format!("heap@{:x}", object.address)),
+        };
+        if object.size > limits::STATE_BYTES {
+            let message = format!("`{name}` has {} bytes, beyond the limit of {} for state", object.size, limits::STATE_BYTES);
+            return Err(Refusal::new(message, "make its buffers smaller under `#[cfg(test)]`, and move constant tables to a `static`"));
+        }
+        let fields = fields(&name, &ty);
+        let edges: BTreeSet<usize> = fields.iter().flat_map(|field| [field.bytes().start, field.bytes().end]).collect();
+        let mut slots: BTreeMap<usize, Slot> = BTreeMap::new();
+        for (index, field) in fields.iter().enumerate() {
+            let cuts = || edges.range(field.bytes().start..=field.bytes().end);
+            for (&start, &end) in cuts().zip(cuts().skip(1)) {
+                let slot = Slot { bytes: start..end, fields: Vec::new(), initial: Expr::FALSE, values: Values::Initial, origin: Origin::NONE, growth: 0 };
+                slots.entry(start).or_insert(slot).fields.push(index);
+            }
+        }
+        let is_global = matches!(object.kind, ObjectKind::Global(..));
+        let mut region = Region { size: object.size, fields, slots: slots.into_values().collect(), is_global };
+        for (index, word) in region.read(executor, object.address, &self.initial).into_iter().enumerate() {
+            (region.slots[index].initial, region.slots[index].origin) = (word.expr, word.origin);
+        }
+        Ok(region)
+    }
+
+    /// Memory in any state: each slot that can change holds its variable.
+    pub fn symbolic(&self, executor: &mut Executor<'_>) -> Memory {
+        let (mut memory, mut count) = (self.initial.clone(), 0);
+        for (address, slot) in self.regions.iter().flat_map(|(address, region)| region.slots.iter().map(move |slot| (address, slot))) {
+            let exprs = &mut executor.terms.exprs;
+            let width = slot.bytes.len() as u32 * 8;
+            let variable = slot.variable_width().map(|width| exprs.var(Var::State(count), width));
+            count += u32::from(variable.is_some());
+            let expr = match (&slot.values, variable) {
+                (Values::Listed(values), Some(index)) => {
+                    let entries: Vec<_> = values.iter().map(|&value| exprs.constant(width, value)).collect();
+                    exprs.select(index, &entries)
+                }
+                (_, Some(bits)) => exprs.resize(bits, width),
+                (_, None) => slot.initial,
+            };
+            let cells: Vec<_> = executor.terms.split(Word { expr, origin: slot.origin }).collect();
+            memory.write(&executor.objects, address + slot.bytes.start as u64, &cells);
+        }
+        memory
+    }
+
+    /// Makes room for what a step has left in `after`. Returns whether any was missing.
+    pub fn loosen(&mut self, executor: &mut Executor<'_>, after: &Memory) -> Result<bool, Refusal> {
+        self.track_written(executor)?;
+        self.rounds += 1;
+        let mut loosened = false;
+        for (&address, region) in &mut self.regions {
+            let words = region.read(executor, address, after);
+            for (slot, word) in region.slots.iter_mut().zip(words) {
+                let first = address + slot.bytes.start as u64;
+                let is_written = executor.run.written.get(&(first / PAGE)).is_some_and(|bytes| (bytes >> (first % PAGE)) & 1 == 1);
+                let origin = executor.terms.origins.union(slot.origin, word.origin);
+                let is_suspect = self.rounds > PATIENT_ROUNDS && is_written && origin == Origin::NONE;
+                let usual_width = slot.fields.iter().map(|&field| slot.width_in(&region.fields[field])).max().unwrap_or(1);
+                let values = slot.values_with(&executor.terms.exprs, word.expr, origin, is_suspect, usual_width);
+                slot.growth = if origin == slot.origin { slot.growth + usize::from(values != slot.values) } else { 0 };
+                loosened |= values != slot.values || origin != slot.origin;
+                (slot.values, slot.origin) = (values, origin);
+            }
+        }
+        Ok(loosened)
+    }
+
+    pub fn signals(&self, executor: &mut Executor<'_>, memory: &Memory) -> Vec<Signal> {
+        let mut signals = Vec::new();
+        for (&address, region) in &self.regions {
+            let cells = memory.read(&executor.objects, address, region.size);
+            for field in &region.fields {
+                let signal = field.signal(&mut executor.terms, &cells);
+                signals.push(Signal { bytes: signal.bytes.filter(|_| address == self.address), ..signal });
+            }
+        }
+        signals
+    }
+
+    /// The state variables, each with its value in `after` as the next one.
+    pub fn variables(&self, executor: &mut Executor<'_>, after: &Memory) -> Vec<StateVar> {
+        let mut variables = Vec::new();
+        for (&address, region) in &self.regions {
+            for (slot, word) in region.slots.iter().zip(region.read(executor, address, after)) {
+                let Some(width) = slot.variable_width() else { continue };
+                let exprs = &mut executor.terms.exprs;
+                let [init, next] = [slot.initial, word.expr].map(|value| match &slot.values {
+                    Values::Listed(values) => (0..).zip(values).fold(exprs.constant(width, 0), |rest, (index, &listed)| {
+                        let (matches, index) = (exprs.is(value, listed), exprs.constant(width, index));
+                        exprs.ite(matches, index, rest)
+                    }),
+                    _ => exprs.resize(value, width),
+                });
+                variables.push(StateVar { name: region.fields[slot.fields[0]].name.clone(), width, init, next });
+            }
+        }
+        variables
+    }
+}
+
+impl Region {
+    /// The value of each slot, and zero where no field that it is part of exists.
+    fn read(&self, executor: &mut Executor<'_>, address: u64, memory: &Memory) -> Vec<Word> {
+        let (cells, terms) = (memory.read(&executor.objects, address, self.size), &mut executor.terms);
+        let read_slot = |slot: &Slot| {
+            let uses: Vec<_> = slot.fields.iter().map(|&field| self.fields[field].is_live(terms, &cells)).collect();
+            let (is_live, word) = (terms.exprs.any(uses), terms.join(&cells[slot.bytes.clone()]));
+            let zero = terms.exprs.constant_like(word.expr, 0);
+            terms.choose_word(is_live, word, zero.into())
+        };
+        self.slots.iter().map(read_slot).collect()
+    }
+}
+
+impl Slot {
+    fn variable_width(&self) -> Option<u32> {
+        match &self.values {
+            Values::Initial => None,
+            Values::Listed(values) => Some((values.len().max(2) - 1).ilog2() + 1),
+            Values::Bits(width) => Some(*width),
+        }
+    }
+
+    fn width_in(&self, field: &Field) -> u32 {
+        field.width.saturating_sub((self.bytes.start - field.bytes().start) as u32 * 8).clamp(1, self.bytes.len() as u32 * 8)
+    }
+
+    fn values_with(&self, exprs: &Exprs, next: Expr, origin: Origin, is_suspect: bool, usual_width: u32) -> Values {
+        let is_fixed = next == self.initial && exprs.as_constant(next).is_some();
+        let listed = match &self.values {
+            Values::Initial if is_fixed && !is_suspect => return Values::Initial,
+            Values::Initial => Some(Vec::new()),
+            Values::Listed(values) => Some(values.clone()),
+            Values::Bits(_) => None,
+        };
+        if let Some(mut values) = listed.filter(|_| origin != Origin::NONE && self.growth < MAX_GROWTH)
+            && let Some(more) = constant_leaves(exprs, &[self.initial, next])
+        {
+            values.extend(more);
+            values.sort_unstable();
+            values.dedup();
+            return Values::Listed(values);
+        }
+        let width = if let Values::Bits(width) = self.values { width } else { usual_width };
+        let fits = exprs.range(next).max.max(exprs.range(self.initial).max) <= mask(width);
+        Values::Bits(if fits { width } else { exprs.width(next) })
+    }
+}
+
+/// The values of `roots`, if they only choose between constants.
+fn constant_leaves(exprs: &Exprs, roots: &[Expr]) -> Option<Vec<u128>> {
+    let (mut pending, mut seen, mut leaves) = (roots.to_vec(), BTreeSet::new(), Vec::new());
+    while let Some(expr) = pending.pop() {
+        match exprs.node(expr) {
+            _ if !seen.insert(expr) => {}
+            Node::Const(value) => leaves.push(value),
+            Node::Ite(_, a, b) => pending.extend([a, b]),
+            _ => return None,
+        }
+    }
+    Some(leaves)
+}

@@ -1,0 +1,133 @@
+//! The order in which symbolic execution visits a function's blocks.
+//!
+//! Blocks are ranked so that every edge goes forward, but for those to a loop's head, and so that a loop's
+//! blocks stand together. Always taking the waiting block of least rank then merges paths as early as
+//! possible, and ends each round of a loop before the next begins.
+
+use std::ops::Range;
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graphmap::DiGraphMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::{Block, Op};
+
+#[derive(Debug, Default)]
+pub struct ControlFlow {
+    /// By block.
+    pub rank: Vec<usize>,
+    /// Outer loops come first.
+    pub loops: Vec<Loop>,
+    /// By block: every way on from it ends in `unreachable`, as after a panic.
+    pub doomed: Vec<bool>,
+    /// By register: paths that wait at the same time can disagree on its value.
+    pub per_path: Vec<bool>,
+}
+
+#[derive(Debug)]
+pub struct Loop {
+    pub head: usize,
+    /// The ranks of its blocks. The last rank is spare: a path waits there for the next round.
+    pub ranks: Range<usize>,
+}
+
+enum Task {
+    Order(Vec<usize>),
+    Place(Vec<usize>),
+    Close(usize),
+}
+
+impl ControlFlow {
+    pub(super) fn new(blocks: &[Block], uses: &[(u32, usize)], registers: usize) -> Self {
+        let successors: Vec<_> = blocks.iter().map(Block::successors).collect();
+        let mut flow = Self { rank: vec![usize::MAX; blocks.len()], ..Self::default() };
+        flow.order(&successors);
+        let mut backwards: Vec<_> = (0..blocks.len()).collect();
+        backwards.sort_by_key(|&block| std::cmp::Reverse(flow.rank[block]));
+        flow.doomed = vec![false; blocks.len()];
+        for block in backwards {
+            flow.doomed[block] = match blocks[block].instructions.last().map(|last| &last.op) {
+                Some(Op::Unreachable) => true,
+                _ => !successors[block].is_empty() && successors[block].iter().all(|&next| flow.doomed[next]),
+            };
+        }
+        flow.find_per_path_registers(blocks, uses, registers);
+        flow
+    }
+
+    fn order(&mut self, successors: &[Vec<usize>]) {
+        let discovery = discovery_order(successors);
+        let mut tasks = vec![Task::Order((0..successors.len()).filter(|&block| discovery[block] != usize::MAX).collect())];
+        let mut next_rank = 0;
+        while let Some(task) = tasks.pop() {
+            match task {
+                Task::Order(blocks) => tasks.extend(components(&blocks, successors).into_iter().map(Task::Place)),
+                Task::Place(mut blocks) => {
+                    blocks.sort_by_key(|&block| discovery[block]);
+                    let head = blocks.remove(0);
+                    self.rank[head] = next_rank;
+                    if !blocks.is_empty() || successors[head].contains(&head) {
+                        tasks.extend([Task::Close(self.loops.len()), Task::Order(blocks)]);
+                        self.loops.push(Loop { head, ranks: next_rank..next_rank });
+                    }
+                    next_rank += 1;
+                }
+                Task::Close(index) => {
+                    next_rank += 1;
+                    self.loops[index].ranks.end = next_rank;
+                }
+            }
+        }
+    }
+
+    pub fn innermost_loop(&self, block: usize) -> Option<&Loop> {
+        self.loops.iter().rev().find(|around| around.ranks.contains(&self.rank[block]))
+    }
+
+    /// Any other register is written once per round, before all its uses in that round.
+    fn find_per_path_registers(&mut self, blocks: &[Block], uses: &[(u32, usize)], registers: usize) {
+        let mut per_path = vec![false; registers];
+        let mut defining_loop = vec![None; registers];
+        for (index, block) in blocks.iter().enumerate() {
+            let around = self.innermost_loop(index);
+            for instruction in &block.instructions {
+                if let Some(register) = instruction.result {
+                    per_path[register as usize] = matches!(instruction.op, Op::Phi(_));
+                    defining_loop[register as usize] = around;
+                }
+            }
+        }
+        for &(register, block) in uses {
+            let escapes = |around: &Loop| self.rank[block] != usize::MAX && !around.ranks.contains(&self.rank[block]);
+            per_path[register as usize] |= defining_loop[register as usize].is_some_and(escapes);
+        }
+        self.per_path = per_path;
+    }
+}
+
+/// When a walk from the entry first meets each block.
+fn discovery_order(successors: &[Vec<usize>]) -> Vec<usize> {
+    let mut discovery = vec![usize::MAX; successors.len()];
+    let (mut pending, mut count) = (vec![0], 0);
+    while let Some(block) = pending.pop() {
+        if discovery[block] == usize::MAX {
+            discovery[block] = count;
+            count += 1;
+            pending.extend(&successors[block]);
+        }
+    }
+    discovery
+}
+
+/// The strongly connected components among `blocks`, the last to run first.
+fn components(blocks: &[usize], successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
+    let members: FxHashSet<_> = blocks.iter().copied().collect();
+    let mut graph = DiGraphMap::<usize, (), FxBuildHasher>::default();
+    for &block in blocks {
+        graph.add_node(block);
+        for &next in successors[block].iter().filter(|next| members.contains(next)) {
+            graph.add_edge(block, next, ());
+        }
+    }
+    kosaraju_scc(&graph)
+}
