@@ -43,7 +43,10 @@ pub fn assumption_failed(condition: &'static str) -> ! {
 
 /// Shows the encoder a value.
 #[inline(never)]
-pub fn observe<T>(_value: &T) {}
+pub fn observe<T>(_value: &T) {
+    #[cfg(not(target_os = "none"))]
+    crate::harness::trace::show(core::ptr::from_ref(_value).cast(), size_of::<T>());
+}
 
 /// Shows the encoder an initial state, whose destructor is no part of the model.
 pub fn observe_initial<S>(state: S) {

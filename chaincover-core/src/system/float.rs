@@ -119,7 +119,7 @@ pub fn infinity(width: u32) -> u128 {
     mask(width - 1) & !mask(fraction_bits(width))
 }
 
-fn is_nan(bits: u128, width: u32) -> bool {
+pub fn is_nan(bits: u128, width: u32) -> bool {
     bits & mask(width - 1) > infinity(width)
 }
 

@@ -2,12 +2,13 @@
 //!
 //! The request and the response are JSON, in files that environment variables name, so that a model
 //! may print what it likes. `describe` lists the models. `replay` runs chains on one of them, with
-//! the same code as generated tests.
+//! the same code as generated tests. `trace` shows the bytes that each step leaves.
 
 mod describe;
 pub mod entry;
 pub mod json;
 mod shape;
+pub(crate) mod trace;
 
 use crate::replay::host::Host;
 use crate::replay::{Finding, Machine, Replay, Script, isolation};
@@ -37,6 +38,14 @@ fn respond<H: Host>(request: Value, test_path: &str) -> Result<H::Text, H::Text>
             let test = isolation::test_name::<H>(test_path);
             replay::<H>(request, &Machine::named(model)?, isolated.then_some(&test))
                 .ok_or_else(|| H::text(format_args!("a chain does not fit the model `{model}`")))
+        }
+        (Some("trace"), Some(model)) => {
+            let machine = Machine::<H>::named(model)?;
+            let chains = request.get("chains").into_iter().flat_map(Value::items);
+            let scripts = chains.filter_map(|chain| Script::from_json(chain, machine.input_type.leaves));
+            let traces: H::List<_> = scripts.map(|script| trace::trace(&machine, &script)).collect();
+            let traces = List(traces.iter(), |it: &H::Text, out: &mut Formatter| out.write_str(it));
+            Ok(H::text(format_args!(r#"{{"traces":{traces}}}"#)))
         }
         _ => Err(H::text(concat!(
             "chaincover ",
