@@ -1,1 +1,5 @@
-fn main() {}
+//! The `cargo chaincover` command.
+
+fn main() -> std::process::ExitCode {
+    cargo_chaincover::main()
+}

@@ -1,0 +1,109 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::styling::{AnsiColor, Styles};
+use clap::{ArgAction, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use crate::settings::Settings;
+
+const EXAMPLES: &str = "\
+Examples:
+  cargo chaincover                       Write the tests of every model in this crate
+  cargo chaincover --workspace --json    The same for a workspace, with the results as JSON
+  cargo chaincover --property 'p0[1-4]*' Cover some properties; the tests of the rest stay
+  cargo chaincover --time-limit 60       Write the best suite found within a minute
+  cargo chaincover verify                Prove the properties on every reachable state
+
+Exit status: 0 if all is well, 1 on a finding (the tests are still written), 2 on an error.";
+
+const STYLES: Styles = Styles::styled()
+    .header(AnsiColor::Green.on_default().bold())
+    .usage(AnsiColor::Green.on_default().bold())
+    .literal(AnsiColor::Cyan.on_default().bold())
+    .placeholder(AnsiColor::Cyan.on_default());
+
+/// Write the shortest #[test] run that covers every property of a reactive controller
+#[derive(Debug, Parser)]
+#[command(bin_name = "cargo chaincover", version, after_help = EXAMPLES, styles = STYLES)]
+pub struct Args {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// Print one JSON document on standard output, and all else on standard error
+    #[arg(long)]
+    pub json: bool,
+    /// Print only findings and errors
+    #[arg(short, long, conflicts_with = "verbose")]
+    pub quiet: bool,
+    /// List every step, and the commands that run (-vv: cargo's too)
+    #[arg(short, long, action = ArgAction::Count)]
+    pub verbose: u8,
+    /// Whether to use colour
+    #[arg(
+        long,
+        value_name = "WHEN",
+        env = "CARGO_TERM_COLOR",
+        hide_env = true,
+        default_value_t
+    )]
+    pub color: ColorChoice,
+    #[command(flatten)]
+    pub settings: Settings,
+    #[command(flatten)]
+    pub cargo: CargoArgs,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Prove each property on every reachable state, or give its shortest counterexample
+    Verify,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Building")]
+pub struct CargoArgs {
+    /// Package to work on (repeatable; may be a glob)
+    #[arg(short, long, value_name = "SPEC")]
+    pub package: Vec<String>,
+    /// Work on every package of the workspace
+    #[arg(long)]
+    pub workspace: bool,
+    /// Look for models in the library only
+    #[arg(long)]
+    pub lib: bool,
+    /// Look for models in this binary only (repeatable)
+    #[arg(long, value_name = "NAME")]
+    pub bin: Vec<String>,
+    /// Path to Cargo.toml
+    #[arg(long, value_name = "PATH")]
+    pub manifest_path: Option<PathBuf>,
+    /// Cargo's target folder; the tool builds in a folder of its own inside it
+    #[arg(long, value_name = "DIRECTORY")]
+    pub target_dir: Option<PathBuf>,
+    /// Override a setting of cargo's configuration (repeatable)
+    #[arg(long, value_name = "KEY=VALUE|PATH")]
+    pub config: Vec<String>,
+    /// Run without the network
+    #[arg(long)]
+    pub offline: bool,
+    /// Require that Cargo.lock stays as it is
+    #[arg(long)]
+    pub locked: bool,
+    /// Both --locked and --offline
+    #[arg(long)]
+    pub frozen: bool,
+}
+
+/// Exits with status 2 on a usage error.
+pub fn parse() -> Args {
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    // Cargo passes the subcommand's name on; a direct call does not.
+    if words.get(1).is_some_and(|word| word == "chaincover") {
+        words.remove(1);
+    }
+    let matches = Args::command()
+        .mut_args(|arg| arg.global(true))
+        .get_matches_from(words);
+    Args::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+}

@@ -1,0 +1,214 @@
+//! Builds a package's test binaries for the host, and finds the LLVM IR that the wrapper had rustc leave.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{BufReader, Seek};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use cargo_metadata::{Artifact, Message, Target};
+
+use super::{Package, Workspace, wrapper};
+use crate::args::Args;
+use crate::interrupt;
+use crate::shell::Shell;
+
+pub struct Build {
+    pub binaries: Vec<Binary>,
+    pub duration: Duration,
+    /// Keeps another run from rebuilding these files, or writing this package's tests, while they are in use.
+    _lock: File,
+}
+
+/// One target of the package, compiled with `cfg(test)`.
+pub struct Binary {
+    pub executable: PathBuf,
+    /// The target's own first, then those of its dependencies.
+    pub ir_files: Vec<PathBuf>,
+    /// Where build scripts put libraries that the executable may load.
+    pub library_folders: Vec<PathBuf>,
+    /// The name by which its own items' paths start, unless the package's library has the same.
+    pub crate_name: Option<String>,
+    /// A plain `cargo test` runs it.
+    pub is_tested: bool,
+}
+
+impl Workspace {
+    pub fn build(&self, package: &Package, args: &Args, shell: Shell) -> Result<Build> {
+        let lock = self.lock(package, shell)?;
+        let start = Instant::now();
+        let targets = target_flags(package, args);
+        let messages = if targets.is_empty() {
+            Vec::new()
+        } else {
+            self.compile(package, &targets, args, shell)?
+        };
+        Ok(Build {
+            binaries: binaries(package, &messages)?,
+            duration: start.elapsed(),
+            _lock: lock,
+        })
+    }
+
+    fn lock(&self, package: &Package, shell: Shell) -> Result<File> {
+        let path = self.target_dir.join(format!("{}.lock", package.name()));
+        let file = fs::create_dir_all(&self.target_dir)
+            .and_then(|()| File::create(&path))
+            .with_context(|| format!("could not create {}", path.display()))?;
+        // Like cargo, carry on where the file system has no locks.
+        let is_taken = || matches!(file.try_lock(), Err(TryLockError::WouldBlock));
+        if is_taken() {
+            shell.status(
+                "Blocking",
+                format_args!("waiting for another run on {}", package.name()),
+            );
+            while is_taken() {
+                interrupt::check()?;
+                std::thread::sleep(Duration::from_millis(50));
+            }
+        }
+        Ok(file)
+    }
+
+    fn compile(
+        &self,
+        package: &Package,
+        targets: &[String],
+        args: &Args,
+        shell: Shell,
+    ) -> Result<Vec<Message>> {
+        let mut messages = tempfile::tempfile_in(&self.target_dir)?;
+        let mut command = super::subcommand("test", args);
+        command
+            .args([
+                "--no-run",
+                "--message-format=json-render-diagnostics",
+                "--target",
+                &self.host,
+            ])
+            .arg("--manifest-path")
+            .arg(package.manifest())
+            .args(["--package", &package.metadata.id.repr])
+            .arg("--target-dir")
+            .arg(&self.target_dir)
+            .args(targets)
+            .args(&package.features.flags)
+            .env("CARGO_BUILD_BUILD_DIR", &self.target_dir)
+            .env("CHAINCOVER_BUILD", "1")
+            .stdout(messages.try_clone()?);
+        wrapper::install(&mut command)?;
+        shell.detail("Running", format_args!("{command:?}"));
+        let mut cargo = command.spawn().context("could not run cargo")?;
+        let status = interrupt::wait(&mut cargo, None).inspect_err(|_| {
+            let _ = cargo.kill();
+            let _ = cargo.wait();
+        })?;
+        ensure!(
+            status.is_some_and(|status| status.success()),
+            "could not build the tests of `{}`",
+            package.name()
+        );
+        messages.rewind()?;
+        Ok(Message::parse_stream(BufReader::new(messages)).collect::<Result<_, _>>()?)
+    }
+}
+
+fn is_library(target: &Target) -> bool {
+    target.is_lib()
+        || target.is_rlib()
+        || target.is_dylib()
+        || target.is_cdylib()
+        || target.is_staticlib()
+}
+
+/// Selects the targets that can hold a model. Firmware's binaries have `test = false` and do not build on the host.
+fn target_flags(package: &Package, args: &Args) -> Vec<String> {
+    let chosen = args.cargo.lib || !args.cargo.bin.is_empty();
+    let flag = |target: &Target| {
+        let is_usual = !chosen
+            && target.test
+            && target
+                .required_features
+                .iter()
+                .all(|name| package.features.enabled.contains(name));
+        let has_model =
+            || fs::read_to_string(&target.src_path).is_ok_and(|text| text.contains("chaincover"));
+        if is_library(target) {
+            (args.cargo.lib || !chosen).then(|| "--lib".to_owned())
+        } else if target.is_bin() {
+            (is_usual || args.cargo.bin.contains(&target.name))
+                .then(|| format!("--bin={}", target.name))
+        } else {
+            (target.is_test() && is_usual && has_model()).then(|| format!("--test={}", target.name))
+        }
+    };
+    package.metadata.targets.iter().filter_map(flag).collect()
+}
+
+fn binaries(package: &Package, messages: &[Message]) -> Result<Vec<Binary>> {
+    let (mut tests, mut dependencies, mut library_folders) = (Vec::new(), Vec::new(), Vec::new());
+    for message in messages {
+        match message {
+            Message::CompilerArtifact(artifact) if artifact.profile.test => tests.push(artifact),
+            Message::CompilerArtifact(artifact) if is_library(&artifact.target) => {
+                dependencies.extend(library_ir(artifact));
+            }
+            Message::BuildScriptExecuted(script) => {
+                let folders = script.linked_paths.iter().map(|path| path.as_str());
+                library_folders
+                    .extend(folders.map(|path| PathBuf::from(path.trim_start_matches("native="))));
+            }
+            _ => {}
+        }
+    }
+    // Cargo reports in the order in which its jobs happen to end.
+    tests.sort_by_key(|test| (!is_library(&test.target), &test.target.name));
+    dependencies.sort();
+    let crate_name = |target: &Target| target.name.replace('-', "_");
+    let library = package
+        .metadata
+        .targets
+        .iter()
+        .find(|target| is_library(target))
+        .map(crate_name);
+    let binary = |test: &Artifact| {
+        let executable = PathBuf::from(
+            test.executable
+                .clone()
+                .context("cargo named no test binary")?,
+        );
+        let own_ir = executable.with_extension("ll");
+        ensure!(
+            own_ir.exists(),
+            "rustc left no LLVM IR at {}\nhelp: run `cargo clean`, then try again",
+            own_ir.display()
+        );
+        let name = Some(crate_name(&test.target));
+        Ok(Binary {
+            executable,
+            ir_files: [own_ir]
+                .into_iter()
+                .chain(dependencies.iter().cloned())
+                .collect(),
+            library_folders: library_folders.clone(),
+            crate_name: if is_library(&test.target) || name != library {
+                name
+            } else {
+                None
+            },
+            is_tested: test.target.test,
+        })
+    };
+    tests.into_iter().map(binary).collect()
+}
+
+/// `libname-hash.rlib` has `name-hash.ll`. Libraries that only build scripts and macros use have none.
+fn library_ir(artifact: &Artifact) -> Option<PathBuf> {
+    artifact.filenames.iter().find_map(|file| {
+        let name = format!("{}.ll", file.file_stem()?.strip_prefix("lib")?);
+        let folder: &Path = file.parent()?.as_std_path();
+        [folder.join(&name), folder.join("deps").join(&name)]
+            .into_iter()
+            .find(|path| path.exists())
+    })
+}

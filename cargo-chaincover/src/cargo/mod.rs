@@ -1,0 +1,65 @@
+//! Driving cargo: which packages are meant, and their test binaries with LLVM IR.
+
+mod build;
+mod features;
+mod workspace;
+pub mod wrapper;
+
+pub use build::{Binary, Build};
+pub use features::Gate;
+pub use workspace::{Package, Workspace};
+
+use std::env;
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::args::Args;
+
+fn cargo() -> Command {
+    let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    command.stdin(Stdio::null());
+    command
+}
+
+/// A cargo subcommand, with the user's flags that apply to all of them.
+fn subcommand(name: &str, args: &Args) -> Command {
+    let mut command = cargo();
+    command.arg(name).arg(format!("--color={}", args.color));
+    let switches = [
+        (args.cargo.offline, "--offline"),
+        (args.cargo.locked, "--locked"),
+        (args.cargo.frozen, "--frozen"),
+        (args.quiet, "--quiet"),
+        (args.verbose > 1, "--verbose"),
+    ];
+    command.args(
+        switches
+            .iter()
+            .filter(|(set, _)| *set)
+            .map(|(_, flag)| flag),
+    );
+    command.args(
+        args.cargo
+            .config
+            .iter()
+            .map(|setting| format!("--config={setting}")),
+    );
+    command
+}
+
+/// The standard output of a quick command, whose errors the user sees as cargo words them.
+fn output(command: &mut Command, purpose: &str) -> Result<String> {
+    let output = command
+        .stderr(Stdio::inherit())
+        .output()
+        .context("could not run cargo")?;
+    ensure!(output.status.success(), "cargo could not {purpose}");
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+fn host_triple() -> Result<String> {
+    let version = output(cargo().arg("-vV"), "tell its version")?;
+    let host = version.lines().find_map(|line| line.strip_prefix("host: "));
+    Ok(host.context("`cargo -vV` names no host")?.to_owned())
+}

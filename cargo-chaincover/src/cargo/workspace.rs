@@ -1,0 +1,159 @@
+//! The packages that the command line selects, each with its settings.
+
+use std::path::{self, Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use cargo_metadata::{Metadata, MetadataCommand};
+
+use super::features::{self, Features};
+use crate::args::Args;
+use crate::settings::Settings;
+use crate::wording;
+
+pub struct Workspace {
+    /// In the order of their names.
+    pub packages: Vec<Package>,
+    pub(super) host: String,
+    /// The tool's own, so that the user's builds stay fresh.
+    pub(super) target_dir: PathBuf,
+}
+
+pub struct Package {
+    pub(super) metadata: cargo_metadata::Package,
+    pub(super) features: Features,
+    pub settings: Settings,
+    workspace_root: PathBuf,
+}
+
+impl Workspace {
+    pub fn load(args: &Args) -> Result<Self> {
+        let mut command = super::subcommand("metadata", args);
+        command.args(["--format-version=1", "--no-deps"]);
+        if let Some(manifest) = &args.cargo.manifest_path {
+            command.arg("--manifest-path").arg(manifest);
+        }
+        let metadata = MetadataCommand::parse(super::output(&mut command, "read the manifest")?)?;
+        let shared = Settings::from_metadata(&metadata.workspace_metadata).with_context(|| {
+            format!(
+                "invalid [workspace.metadata.chaincover] in {}",
+                metadata.workspace_root.join("Cargo.toml")
+            )
+        })?;
+        let selected = select(&metadata, args)?;
+        for feature in args.settings.features() {
+            let known = selected
+                .iter()
+                .any(|package| features::concerns(package, feature));
+            ensure!(known, "no selected package has the feature `{feature}`");
+        }
+        let mut packages = Vec::new();
+        for package in selected {
+            let own = Settings::from_metadata(&package.metadata)
+                .and_then(|own| {
+                    if let Some(feature) = own
+                        .features()
+                        .find(|name| !features::concerns(package, name))
+                    {
+                        bail!("the package has no feature `{feature}`");
+                    }
+                    Ok(own)
+                })
+                .with_context(|| {
+                    format!(
+                        "invalid [package.metadata.chaincover] in {}",
+                        package.manifest_path
+                    )
+                })?;
+            let settings = args.settings.clone().or(own).or(shared.clone());
+            packages.push(Package {
+                features: Features::new(package, &settings),
+                metadata: package.clone(),
+                settings,
+                workspace_root: metadata.workspace_root.clone().into(),
+            });
+        }
+        let target_dir = match &args.cargo.target_dir {
+            Some(folder) => path::absolute(folder)?,
+            None => metadata.target_directory.into(),
+        };
+        Ok(Self {
+            packages,
+            host: super::host_triple()?,
+            // Cargo does not notice when a new version of the wrapper passes other flags.
+            target_dir: target_dir
+                .join("chaincover")
+                .join(env!("CARGO_PKG_VERSION")),
+        })
+    }
+}
+
+fn select<'a>(metadata: &'a Metadata, args: &Args) -> Result<Vec<&'a cargo_metadata::Package>> {
+    let members = metadata.workspace_packages();
+    let mut selected = Vec::new();
+    for spec in &args.cargo.package {
+        let pattern =
+            glob::Pattern::new(spec).with_context(|| format!("invalid package `{spec}`"))?;
+        let before = selected.len();
+        selected.extend(members.iter().copied().filter(|package| {
+            pattern.matches(&package.name)
+                || *spec == format!("{}@{}", package.name, package.version)
+                || *spec == package.id.repr
+        }));
+        ensure!(
+            selected.len() > before,
+            "the workspace has no package `{spec}`; it has {}",
+            wording::list(members.iter().map(|package| package.name.as_str()))
+        );
+    }
+    if args.cargo.workspace {
+        selected = members;
+    } else if selected.is_empty() {
+        selected = metadata.workspace_default_packages();
+    }
+    selected.sort_by_key(|package| &package.name);
+    selected.dedup_by_key(|package| &package.id);
+    Ok(selected)
+}
+
+impl Package {
+    pub fn name(&self) -> &str {
+        &self.metadata.name
+    }
+
+    pub fn manifest(&self) -> &Path {
+        self.metadata.manifest_path.as_std_path()
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.manifest().parent().expect("a manifest is in a folder")
+    }
+
+    pub fn depends_on_chaincover(&self) -> bool {
+        self.metadata
+            .dependencies
+            .iter()
+            .any(|dependency| dependency.name == "chaincover")
+    }
+
+    /// A path as rustc saw it, perhaps with line and column, made relative to the package if it lies within.
+    pub fn relative(&self, place: &str) -> String {
+        match self.workspace_root.join(place).strip_prefix(self.folder()) {
+            Ok(inside) => inside.to_string_lossy().replace(path::MAIN_SEPARATOR, "/"),
+            Err(_) => place.to_owned(),
+        }
+    }
+
+    /// The same for every such path in a message.
+    pub fn with_relative_paths(&self, text: &str) -> String {
+        let prefix = |folder: &Path| format!("{}{}", folder.display(), path::MAIN_SEPARATOR);
+        let text = text.replace(&prefix(self.folder()), "");
+        match self.folder().strip_prefix(&self.workspace_root) {
+            Ok(member) if member != Path::new("") => {
+                let prefix = prefix(member);
+                text.replace(&format!(" {prefix}"), " ")
+                    .replace(&format!("({prefix}"), "(")
+            }
+            _ => text,
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The main job: search for the chains, confirm them, and write them as tests.
+
+use anyhow::Result;
+use chaincover_core::analysis::{self, Analysis};
+
+use super::{Done, search};
+use crate::confirm::Confirmer;
+use crate::model::Model;
+use crate::shell::Shell;
+use crate::stored::{partial, stopped};
+use crate::testfile::{self, Change, Slot};
+
+pub fn run(model: &Model, shell: Shell) -> Result<Done> {
+    let (package, binary) = (model.harness.package, model.harness.binary);
+    // Whatever would stop the writing is found before the search.
+    let slot = Slot::open(package, &model.description.key)?;
+    let kept = partial::tests_left_out(model, &slot)?;
+
+    let (
+        Analysis {
+            model: encoded,
+            outcome,
+        },
+        was_stopped,
+    ) = search::run(model, shell, "Searching", |options| {
+        analysis::analyse(&binary.ir_files, &model.entries, options)
+    })?;
+    let warnings = search::warn(model, &encoded, shell);
+    let mut findings = Confirmer {
+        model,
+        encoded: &encoded,
+    }
+    .outcome(&outcome)?;
+    if was_stopped {
+        if stopped::restore(model, &slot, &mut findings)? {
+            shell.note("the search was stopped before it beat the stored chains, so those stay");
+        } else {
+            shell.note("the search was stopped; this is the best that it had found");
+        }
+    }
+
+    let mut tests = testfile::tests_of(&findings);
+    partial::merge(&mut tests, kept);
+    testfile::number(&mut tests);
+    let text = match tests[..] {
+        [] if was_stopped => slot.text.clone(),
+        [] => None,
+        _ => Some(testfile::render(model, &tests)),
+    };
+    match slot.store(text.as_deref())? {
+        Change::Written => shell.status("Wrote", &slot.name),
+        Change::Unchanged => shell.status("Unchanged", &slot.name),
+        Change::Removed => shell.status(
+            "Removed",
+            format_args!("{}, as there is nothing to test", slot.name),
+        ),
+        Change::Absent => {}
+    }
+    if text.is_some() && !binary.is_tested {
+        shell.note("this target has `test = false`: run its tests with `cargo test --lib` or `cargo test --bins`");
+    }
+    Ok(Done {
+        findings,
+        warnings,
+        file: text.map(|_| slot.name),
+    })
+}

@@ -1,0 +1,179 @@
+//! What all commands share: build each package, work on each model, and carry on past those that fail.
+
+mod generate;
+mod search;
+mod selection;
+mod survey;
+mod verify;
+
+use std::panic::{self, AssertUnwindSafe};
+use std::time::Instant;
+
+use anyhow::{Error, Result, anyhow, bail};
+
+use self::selection::Selection;
+use self::survey::{Found, Survey};
+use crate::args::{Args, Command};
+use crate::cargo::{Package, Workspace};
+use crate::findings::Findings;
+use crate::model::Model;
+use crate::report::{self, Problem, Report};
+use crate::shell::Shell;
+use crate::{Exit, interrupt, testfile};
+
+/// What a command made of one model.
+struct Done {
+    findings: Findings,
+    warnings: Vec<String>,
+    /// The file that holds its tests.
+    file: Option<String>,
+}
+
+struct Session<'a> {
+    args: &'a Args,
+    shell: Shell,
+    reports: Vec<Report>,
+    problems: Vec<Problem>,
+}
+
+pub fn run(args: &Args) -> Exit {
+    interrupt::install();
+    let mut session = Session {
+        args,
+        shell: Shell::new(args),
+        reports: Vec::new(),
+        problems: Vec::new(),
+    };
+    if let Err(error) = session.run() {
+        session.fail(None, None, &error);
+    }
+    if args.json
+        && let Err(error) = report::json::print(&session.reports, &session.problems)
+    {
+        session.fail(
+            None,
+            None,
+            &Error::new(error).context("could not print the JSON document"),
+        );
+    }
+    if !session.problems.is_empty() {
+        Exit::Error
+    } else if session
+        .reports
+        .iter()
+        .all(|report| report.findings.all_is_well())
+    {
+        Exit::Success
+    } else {
+        Exit::Finding
+    }
+}
+
+impl Session<'_> {
+    fn run(&mut self) -> Result<()> {
+        let workspace = Workspace::load(self.args)?;
+        let mut surveys = Vec::new();
+        for package in workspace
+            .packages
+            .iter()
+            .filter(|package| package.depends_on_chaincover())
+        {
+            let survey = Survey::new(&workspace, package, self.args, self.shell);
+            interrupt::check()?;
+            match survey {
+                Ok(survey) => surveys.push(survey),
+                Err(error) => self.fail(Some(package), None, &error),
+            }
+        }
+        // A name that matches nothing may have been meant for a package that did not build.
+        if self.problems.is_empty() {
+            if surveys.iter().all(|survey| survey.models.is_empty()) {
+                bail!(survey::no_model(&workspace));
+            }
+            selection::check_all_match(&surveys)?;
+        }
+        surveys.iter().try_for_each(|survey| self.package(survey))
+    }
+
+    fn package(&mut self, survey: &Survey) -> Result<()> {
+        let package = survey.package;
+        let selection = Selection::new(&package.settings)?;
+        for error in &survey.orphans {
+            self.fail(Some(package), None, error);
+        }
+        for found in survey
+            .models
+            .iter()
+            .filter(|found| selection.has_model(&found.description))
+        {
+            interrupt::check()?;
+            let attempt =
+                panic::catch_unwind(AssertUnwindSafe(|| self.model(survey, found, &selection)));
+            let name = &found.description.name;
+            match attempt.unwrap_or_else(|_| {
+                Err(anyhow!(
+                    "chaincover failed on `{name}`; this is a bug, please report it"
+                ))
+            }) {
+                Ok(report) => self.reports.push(report),
+                Err(error) => self.fail(Some(package), Some(name), &error),
+            }
+        }
+        let saw_all_targets = !self.args.cargo.lib && self.args.cargo.bin.is_empty();
+        if self.args.command.is_none() && saw_all_targets && selection.is_everything() {
+            let keys: Vec<_> = survey
+                .models
+                .iter()
+                .map(|found| found.description.key.as_str())
+                .collect();
+            for file in testfile::remove_others(package, &keys)? {
+                self.shell
+                    .status("Removed", format_args!("{file}, whose model is gone"));
+            }
+        }
+        Ok(())
+    }
+
+    fn model(&self, survey: &Survey, found: &Found, selection: &Selection) -> Result<Report> {
+        let start = Instant::now();
+        let model = Model::new(survey.harness(found), &found.description, |name| {
+            selection.has_property(name)
+        })?;
+        let Done {
+            findings,
+            warnings,
+            file,
+        } = match self.args.command {
+            None => {
+                survey.check_own_file(found)?;
+                generate::run(&model, self.shell)?
+            }
+            Some(Command::Verify) => verify::run(&model, self.shell)?,
+        };
+        let report = Report {
+            package: survey.package.name().to_owned(),
+            name: model.name().to_owned(),
+            path: found.description.path.clone(),
+            entries: model.entries,
+            findings,
+            has_suite: self.args.command.is_none(),
+            file,
+            warnings,
+            build_time: survey.build.duration,
+            search_time: start.elapsed(),
+        };
+        report::table::print(&report, self.shell);
+        Ok(report)
+    }
+
+    fn fail(&mut self, package: Option<&Package>, model: Option<&str>, error: &Error) {
+        let message = format!("{error:#}");
+        self.shell.error(&message);
+        let package = package.map(|package| package.name().to_owned());
+        self.problems.push(Problem {
+            package,
+            model: model.map(str::to_owned),
+            message,
+        });
+    }
+}

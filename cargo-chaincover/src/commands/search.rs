@@ -1,0 +1,74 @@
+//! Runs the core on one model, under the user's settings.
+
+use anyhow::{Result, anyhow};
+use chaincover_core::analysis::{self, Refusal};
+use chaincover_core::search::Options;
+
+use crate::model::Model;
+use crate::shell::Shell;
+use crate::wording::count;
+use crate::{interrupt, progress};
+
+/// Gives what `work` gave, and whether the time limit or Ctrl-C cut it short.
+pub fn run<T>(
+    model: &Model,
+    shell: Shell,
+    verb: &str,
+    work: impl FnOnce(&Options) -> Result<T, Refusal>,
+) -> Result<(T, bool)> {
+    let package = model.harness.package;
+    let mut options = package.settings.search_options()?;
+    let properties = count(model.entries.properties.len(), "property");
+    shell.status(
+        verb,
+        format_args!(
+            "{} in {} ({properties})",
+            model.description.path,
+            package.name()
+        ),
+    );
+    let _display = progress::Display::attach(shell, &mut options);
+    let limit = package.settings.time_limit.map(|seconds| seconds.0);
+    let result = interrupt::stopping(&options.stop, limit, || work(&options));
+    Ok((
+        result.map_err(|refusal| anyhow!(explain(model, &refusal)))?,
+        options.stop.is_raised(),
+    ))
+}
+
+/// Shows the warnings about a model, and gives them back for the report.
+pub fn warn(model: &Model, encoded: &analysis::Model, shell: Shell) -> Vec<String> {
+    let mut warnings: Vec<_> = encoded
+        .warnings
+        .iter()
+        .map(|text| model.harness.package.with_relative_paths(text))
+        .collect();
+    if model.entries.properties.is_empty() {
+        let name = model.name();
+        warnings.push(format!("`{name}` has no properties; put `#[chaincover::property]` on a `fn(&mut {name}, &Input)`"));
+    }
+    warnings.iter().for_each(|warning| shell.warning(warning));
+    warnings
+}
+
+fn explain(model: &Model, refusal: &Refusal) -> String {
+    let package = model.harness.package;
+    let mut text = format!(
+        "cannot analyse `{}`: {}",
+        model.name(),
+        package.with_relative_paths(&refusal.message)
+    );
+    if let Some(location) = &refusal.location {
+        text += &format!("\n  --> {}", package.relative(&location.to_string()));
+    }
+    if !refusal.call_path.is_empty() {
+        text += &format!(
+            "\nnote: reached through\n        {}",
+            refusal.call_path.join("\n        ")
+        );
+    }
+    if !refusal.advice.is_empty() {
+        text += &format!("\nhelp: {}", refusal.advice);
+    }
+    text
+}

@@ -1,0 +1,294 @@
+//! Turns a search's outcome into findings, by replaying every run of it on the natively compiled model.
+//!
+//! The search saw only an encoding of the model. Where the two disagree the tool is wrong, and says so.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Error, Result, anyhow};
+use chaincover_core::analysis;
+use chaincover_core::search::{Counterexample, Outcome, Proof, Verdict};
+use chaincover_core::system;
+
+use crate::findings::{Failure, Findings, Goal, Status};
+use crate::harness::{Fault, FaultKind, MarkStatus, Replay};
+use crate::model::Model;
+use crate::run::{Mark, Run};
+use crate::value::Value;
+use crate::wording::{count, one_line};
+
+pub struct Confirmer<'a> {
+    pub model: &'a Model<'a>,
+    pub encoded: &'a analysis::Model,
+}
+
+impl Confirmer<'_> {
+    pub fn outcome(&self, outcome: &Outcome) -> Result<Findings> {
+        let mut findings = Findings {
+            chains: outcome
+                .chains
+                .iter()
+                .map(|chain| Run::new(self.encoded, chain))
+                .collect(),
+            lower_bound: outcome.lower_bound,
+            minimal: outcome.minimal,
+            ..Findings::default()
+        };
+        for (index, verdict) in outcome.verdicts.iter().enumerate() {
+            let status = match verdict {
+                Verdict::Covered(position) => Status::Covered(*position),
+                Verdict::Violated {
+                    position,
+                    counterexample,
+                } => Status::Violated(*position, self.violation(index, counterexample)?),
+                Verdict::Unreachable { reason } => {
+                    Status::Unreachable(self.with_relative_paths(reason))
+                }
+                Verdict::Undecided { reason } => {
+                    Status::Undecided(self.with_relative_paths(reason))
+                }
+            };
+            let goal = self.goal(index, status);
+            if let Some(position) = goal.status.position() {
+                findings.chains[position.chain].marks.push(Mark {
+                    step: position.step,
+                    property: goal.name.clone(),
+                });
+            }
+            findings.goals.push(goal);
+        }
+        self.invariants(&outcome.hints, &mut findings)?;
+        self.panics(&outcome.faults, &mut findings)?;
+        for index in 0..findings.chains.len() {
+            findings.chains[index].marks.sort();
+            self.chain(index, &outcome.hints, &mut findings)?;
+        }
+        Ok(findings)
+    }
+
+    /// For `verify`, with one proof per goal.
+    pub fn proofs(&self, proofs: &[Proof]) -> Result<Findings> {
+        let mut findings = Findings::default();
+        for (index, proof) in proofs.iter().enumerate() {
+            let status = match proof {
+                Proof::Holds => Status::Proved,
+                Proof::Fails(counterexample) => {
+                    Status::Violated(None, self.violation(index, counterexample)?)
+                }
+                Proof::Open { depth, reason } => {
+                    Status::Undecided(format!("it holds for {}; {reason}", count(*depth, "step")))
+                }
+            };
+            findings.goals.push(self.goal(index, status));
+        }
+        Ok(findings)
+    }
+
+    fn goal(&self, index: usize, status: Status) -> Goal {
+        Goal {
+            name: self.model.entries.properties[index].0.name.clone(),
+            status,
+        }
+    }
+
+    fn chain(&self, index: usize, hints: &[Proof], findings: &mut Findings) -> Result<()> {
+        let run = &findings.chains[index].clone();
+        let replay = self.model.replay(run)?;
+        for fault in &replay.faults {
+            let mut invariants = self.model.entries.invariants.iter().zip(hints);
+            let claim = invariants
+                .find(|(entry, _)| fault.kind == FaultKind::Invariant && entry.name == fault.item);
+            if matches!(claim, None | Some((_, Proof::Holds))) {
+                return Err(self.disagreement("a valid chain", run, &describe(fault)));
+            }
+            // The search may have left an invariant open that the chain happens to refute.
+            findings.add_false_invariant(self.model, run, fault);
+        }
+        let violated = findings.goals.iter().filter(|goal| !goal.status.is_good());
+        let violated: BTreeSet<_> = violated.map(|goal| &goal.name).collect();
+        for (mark, result) in run.marks.iter().zip(&replay.marks) {
+            let expected = if violated.contains(&mark.property) {
+                MarkStatus::Violated
+            } else {
+                MarkStatus::Held
+            };
+            if result.status != expected {
+                let claim = format!("`{}` {expected:?} at step {}", mark.property, mark.step);
+                return Err(self.disagreement(
+                    &claim,
+                    run,
+                    &format!("{:?} {}", result.status, result.message),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn violation(&self, goal: usize, counterexample: &Counterexample) -> Result<Failure> {
+        let (property, span) = &self.model.entries.properties[goal];
+        let mut run = Run::new(self.encoded, &counterexample.run);
+        let step = run.steps.len().saturating_sub(*span);
+        run.marks.push(Mark {
+            step,
+            property: property.name.clone(),
+        });
+        let replay = self.model.replay(&run)?;
+        let result = &replay.marks[0];
+        let claim = format!("`{}` violated at step {step}", property.name);
+        if let Some(fault) = replay.fault_before(step) {
+            return Err(self.disagreement(&claim, &run, &describe(fault)));
+        }
+        if result.status != MarkStatus::Violated {
+            return Err(self.disagreement(
+                &claim,
+                &run,
+                &format!("{:?} {}", result.status, result.message),
+            ));
+        }
+        Ok(self.failure(
+            run,
+            counterexample.shortest,
+            &result.message,
+            &result.location,
+        ))
+    }
+
+    fn invariants(&self, proofs: &[Proof], findings: &mut Findings) -> Result<()> {
+        for (invariant, proof) in self.model.entries.invariants.iter().zip(proofs) {
+            let name = &invariant.name;
+            match proof {
+                Proof::Holds => {}
+                Proof::Open { depth, reason } => findings.notes.push(format!(
+                    "the invariant `{name}` holds for {}, but is not proved: {reason}",
+                    count(*depth, "step")
+                )),
+                Proof::Fails(counterexample) => {
+                    let run = Run::new(self.encoded, &counterexample.run);
+                    let replay = self.model.replay(&run)?;
+                    let refutes =
+                        |fault: &Fault| fault.kind == FaultKind::Invariant && fault.item == *name;
+                    let fault = self.expect_fault(
+                        &format!("`{name}` false"),
+                        &run,
+                        &replay,
+                        run.steps.len(),
+                        refutes,
+                    )?;
+                    let failure = self.failure(
+                        run,
+                        counterexample.shortest,
+                        &fault.message,
+                        &fault.location,
+                    );
+                    findings.false_invariants.push((name.clone(), failure));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn panics(&self, proofs: &[Proof], findings: &mut Findings) -> Result<()> {
+        let faults = self.encoded.system.faults.iter().zip(proofs);
+        let (mut reached, mut open) = (Vec::new(), Vec::new());
+        for (fault, proof) in faults.filter(|(fault, _)| fault.kind == system::FaultKind::Panic) {
+            match proof {
+                Proof::Holds => {}
+                Proof::Fails(counterexample) => reached.push((fault, counterexample)),
+                Proof::Open { depth, .. } => open.push(*depth),
+            }
+        }
+        if let Some(depth) = open.iter().min() {
+            let (places, steps) = (count(open.len(), "possible panic"), count(*depth, "step"));
+            findings.notes.push(format!(
+                "{places} ruled out for {steps}, but not for longer runs"
+            ));
+        }
+        // One place in the source can be several faults, through a loop or two calls. Its shortest run stands for all.
+        reached.sort_by_key(|(fault, counterexample)| {
+            (counterexample.run.inputs.len(), &fault.location)
+        });
+        let mut seen = BTreeSet::new();
+        reached.retain(|(fault, _)| seen.insert((&fault.location, &fault.message)));
+        for (predicted, counterexample) in reached {
+            let run = Run::new(self.encoded, &counterexample.run);
+            let replay = self.model.replay(&run)?;
+            let claim = format!("a panic ({})", predicted.message);
+            let fault = self.expect_fault(
+                &claim,
+                &run,
+                &replay,
+                run.steps.len().saturating_sub(1),
+                Fault::is_panic,
+            )?;
+            // A panic inside the standard library names a line of that, where the encoder knows the caller's.
+            let location = match &predicted.location {
+                Some(location)
+                    if fault.location.is_empty() || fault.location.starts_with("/rustc/") =>
+                {
+                    location.to_string()
+                }
+                _ => fault.location.clone(),
+            };
+            findings.panics.push(self.failure(
+                run,
+                counterexample.shortest,
+                &fault.message,
+                &location,
+            ));
+        }
+        Ok(())
+    }
+
+    /// The wanted fault, provided that the run is sound before `step`.
+    fn expect_fault<'r>(
+        &self,
+        claim: &str,
+        run: &Run,
+        replay: &'r Replay,
+        step: usize,
+        is_wanted: impl Fn(&Fault) -> bool,
+    ) -> Result<&'r Fault> {
+        if let Some(fault) = replay.fault_before(step) {
+            return Err(self.disagreement(claim, run, &describe(fault)));
+        }
+        let wanted = replay.faults.iter().find(|fault| is_wanted(fault));
+        wanted.ok_or_else(|| self.disagreement(claim, run, "no such thing"))
+    }
+
+    fn failure(&self, run: Run, shortest: bool, message: &str, location: &str) -> Failure {
+        Failure {
+            shortest,
+            ..Failure::new(self.model, run, message, location)
+        }
+    }
+
+    fn with_relative_paths(&self, text: &str) -> String {
+        self.model.harness.package.with_relative_paths(text)
+    }
+
+    fn disagreement(&self, claim: &str, run: &Run, native: &str) -> Error {
+        let inputs = run
+            .steps
+            .iter()
+            .take(200)
+            .map(|leaves| Value::new(&self.model.entries.input, leaves).to_string());
+        anyhow!(
+            "the analysis of `{}` disagrees with its native run, so no test was written\n  \
+             analysis: {claim}\n    native: {}\n    inputs: {}\n\
+             note: this is a bug in chaincover, unless the model has undefined behaviour; please report it",
+            self.model.name(),
+            native.trim(),
+            one_line(&inputs.collect::<Vec<_>>().join(", "), 2000),
+        )
+    }
+}
+
+fn describe(fault: &Fault) -> String {
+    let Fault {
+        kind,
+        step,
+        item,
+        message,
+        location,
+    } = fault;
+    format!("{kind:?} fault at step {step}: {item} {message} {location}")
+}

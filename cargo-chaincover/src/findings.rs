@@ -1,0 +1,107 @@
+//! What is known of a model after a search, all of it confirmed on the natively compiled code.
+
+use chaincover_core::search::Position;
+
+use crate::harness::Fault;
+use crate::model::Model;
+use crate::run::Run;
+
+#[derive(Default)]
+pub struct Findings {
+    pub chains: Vec<Run>,
+    pub lower_bound: usize,
+    pub minimal: bool,
+    pub goals: Vec<Goal>,
+    pub panics: Vec<Failure>,
+    /// Each with its name.
+    pub false_invariants: Vec<(String, Failure)>,
+    /// What could be neither proved nor refuted, and is no finding.
+    pub notes: Vec<String>,
+}
+
+pub struct Goal {
+    pub name: String,
+    pub status: Status,
+}
+
+pub enum Status {
+    Covered(Position),
+    /// It holds on every reachable state.
+    Proved,
+    /// With its place in a chain, if it has one.
+    Violated(Option<Position>, Failure),
+    Unreachable(String),
+    Undecided(String),
+}
+
+/// A run that shows something wrong at its end.
+pub struct Failure {
+    pub run: Run,
+    /// Proved: no shorter run shows the same.
+    pub shortest: bool,
+    /// Both are empty where nothing panics.
+    pub message: String,
+    pub location: String,
+}
+
+impl Failure {
+    /// Not known to be the shortest.
+    pub fn new(model: &Model, run: Run, message: &str, location: &str) -> Self {
+        let location = model.harness.package.relative(location);
+        Self {
+            run,
+            shortest: false,
+            message: message.to_owned(),
+            location,
+        }
+    }
+}
+
+impl Findings {
+    /// For an invariant that `run` happens to refute. One that is known to be false keeps its counterexample.
+    pub fn add_false_invariant(&mut self, model: &Model, run: &Run, fault: &Fault) {
+        if self
+            .false_invariants
+            .iter()
+            .all(|(name, _)| *name != fault.item)
+        {
+            let failure = Failure::new(
+                model,
+                run.prefix(fault.step),
+                &fault.message,
+                &fault.location,
+            );
+            self.false_invariants.push((fault.item.clone(), failure));
+        }
+    }
+
+    pub fn all_is_well(&self) -> bool {
+        self.panics.is_empty()
+            && self.false_invariants.is_empty()
+            && self.goals.iter().all(|goal| goal.status.is_good())
+    }
+}
+
+impl Status {
+    pub fn is_good(&self) -> bool {
+        matches!(self, Self::Covered(_) | Self::Proved)
+    }
+
+    pub fn word(&self) -> &'static str {
+        match self {
+            Self::Covered(_) => "covered",
+            Self::Proved => "proved",
+            Self::Violated(..) => "violated",
+            Self::Unreachable(_) => "unreachable",
+            Self::Undecided(_) => "undecided",
+        }
+    }
+
+    pub fn position(&self) -> Option<Position> {
+        match self {
+            Self::Covered(position) => Some(*position),
+            Self::Violated(position, _) => *position,
+            _ => None,
+        }
+    }
+}

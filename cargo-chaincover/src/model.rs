@@ -1,0 +1,127 @@
+//! A model whose annotations fit together.
+
+use anyhow::{Context, Result, bail, ensure};
+use chaincover_core::entries::{Entries, Entry};
+
+use crate::harness::{Description, Harness, Item, Replay, Role};
+use crate::run::Run;
+
+pub struct Model<'a> {
+    pub harness: Harness<'a>,
+    pub description: &'a Description,
+    /// Its properties are the selected ones.
+    pub entries: Entries,
+    /// The properties that `--property` leaves out.
+    pub left_out: Vec<&'a str>,
+}
+
+impl<'a> Model<'a> {
+    pub fn new(
+        harness: Harness<'a>,
+        description: &'a Description,
+        is_selected: impl Fn(&str) -> bool,
+    ) -> Result<Self> {
+        let name = &description.name;
+        let place = |file: &str, line: u32| format!("{}:{line}", harness.package.relative(file));
+        let locate = |item: &Item| format!("`{}` ({})", item.name, place(&item.file, item.line));
+        let state = format!("`{name}` ({})", place(&description.file, description.line));
+        let with_role = |role| {
+            description
+                .items
+                .iter()
+                .filter(move |item| item.role == role)
+        };
+        let at_most_one = |role, attribute: &str| match with_role(role).collect::<Vec<_>>()[..] {
+            [first, second, ..] => bail!(
+                "{state} has more than one {attribute} function: {} and {}\n\
+                 help: keep `#[chaincover::{attribute}]` on one of them",
+                locate(first),
+                locate(second)
+            ),
+            ref found => Ok(found.first().copied()),
+        };
+        let step = at_most_one(Role::Step, "step")?.with_context(|| {
+            format!(
+                "{state} has no step function\n\
+                 help: put `#[chaincover::step]` on a `fn(&mut {name}, &Input)`"
+            )
+        })?;
+        let init = at_most_one(Role::Init, "init")?;
+        let default = description.default_symbol.clone().map(|symbol| Entry {
+            name: format!("{name}::default"),
+            symbol,
+        });
+        for item in with_role(Role::Property).chain(with_role(Role::Constraint)) {
+            ensure!(
+                item.input_type == step.input_type,
+                "{} takes `{}`, but the step function {} takes `{}`\nhelp: give both the same input type",
+                locate(item),
+                item.input_type.as_deref().unwrap_or_default(),
+                locate(step),
+                step.input_type.as_deref().unwrap_or_default(),
+            );
+        }
+        let properties: Vec<_> = with_role(Role::Property).collect();
+        if let Some([first, second]) = properties
+            .windows(2)
+            .find(|pair| pair[0].name == pair[1].name)
+        {
+            bail!(
+                "two properties have one name: {} and {}\nhelp: rename one",
+                locate(first),
+                locate(second)
+            );
+        }
+        let (selected, left_out): (Vec<_>, Vec<_>) = properties
+            .into_iter()
+            .partition(|item| is_selected(&item.name));
+        let entries = Entries {
+            init: init.map(entry).or(default).with_context(|| {
+                format!(
+                    "{state} has no initial state\n\
+                     help: derive `Default` for it, or put `#[chaincover::init]` on a `fn() -> {name}`"
+                )
+            })?,
+            parameter: init.and_then(|init| init.shape.clone()),
+            step: entry(step),
+            input: step.shape.clone().with_context(|| format!("{} has no input type", locate(step)))?,
+            constraints: with_role(Role::Constraint).map(entry).collect(),
+            final_states: with_role(Role::FinalState).map(entry).collect(),
+            invariants: with_role(Role::Invariant).map(entry).collect(),
+            properties: selected.into_iter().map(|item| (entry(item), item.inputs)).collect(),
+        };
+        Ok(Self {
+            harness,
+            description,
+            entries,
+            left_out: left_out.into_iter().map(|item| &*item.name).collect(),
+        })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.description.name
+    }
+
+    /// A literal alone does not settle the parameters of such a type.
+    pub fn has_generic_input(&self, role: Role) -> bool {
+        let items = self
+            .description
+            .items
+            .iter()
+            .filter(|item| item.role == role);
+        items
+            .filter_map(|item| item.input_type.as_ref())
+            .any(|name| name.contains('<'))
+    }
+
+    pub fn replay(&self, run: &Run) -> Result<Replay> {
+        self.harness.replay(&self.description.path, run)
+    }
+}
+
+fn entry(item: &Item) -> Entry {
+    Entry {
+        name: item.name.clone(),
+        symbol: item.symbol.clone(),
+    }
+}

@@ -1,0 +1,34 @@
+//! The results, for people and for programs.
+
+pub mod json;
+pub mod table;
+
+use std::time::Duration;
+
+use chaincover_core::entries::Entries;
+
+use crate::findings::Findings;
+
+/// All that is reported of one model.
+pub struct Report {
+    pub package: String,
+    pub name: String,
+    pub path: String,
+    pub entries: Entries,
+    pub findings: Findings,
+    /// False for `verify`, which looks for no chains.
+    pub has_suite: bool,
+    /// The file of its tests, relative to the package.
+    pub file: Option<String>,
+    pub warnings: Vec<String>,
+    pub build_time: Duration,
+    pub search_time: Duration,
+}
+
+/// Why the tool could not do its job, and where.
+#[derive(serde::Serialize)]
+pub struct Problem {
+    pub package: Option<String>,
+    pub model: Option<String>,
+    pub message: String,
+}

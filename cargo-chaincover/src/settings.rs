@@ -1,0 +1,167 @@
+//! What can be set both by a flag and in `[package.metadata.chaincover]`.
+
+use std::str::FromStr;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use chaincover_core::search::{self, Options, SolverKind};
+use clap::ValueEnum;
+use serde::Deserialize;
+
+#[derive(Clone, Debug, Default, clap::Args, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+#[command(next_help_heading = "Searching")]
+pub struct Settings {
+    /// Work on this model only, named by its state type (repeatable)
+    #[arg(long, value_name = "NAME")]
+    pub model: Vec<String>,
+    /// Work on these properties only; the tests of the rest stay (repeatable)
+    #[arg(long, value_name = "GLOB")]
+    pub property: Vec<String>,
+    /// The kind of goal (repeatable) [default: property]
+    #[arg(long, value_name = "KIND")]
+    cover: Vec<Cover>,
+    /// How to search [default: auto]
+    #[arg(long)]
+    engine: Option<Engine>,
+    /// The SAT solver
+    #[arg(long)]
+    solver: Option<Solver>,
+    /// Look at most K steps from one property to the next [default: deepens by itself]
+    #[arg(long, value_name = "K")]
+    bound: Option<usize>,
+    /// Stop each model's search after this long, and write the best suite so far
+    #[arg(long, value_name = "SECONDS")]
+    pub time_limit: Option<Seconds>,
+    /// Let a further chain cost N steps [default: fewest chains first]
+    #[arg(long, value_name = "N")]
+    pub reset_cost: Option<u64>,
+    /// Give up on a native run of the model after this long [default: grows with the run]
+    #[arg(long, value_name = "SECONDS")]
+    pub replay_timeout: Option<Seconds>,
+    /// Features to activate, separated by spaces or commas
+    #[arg(short = 'F', long, help_heading = "Building")]
+    features: Vec<String>,
+    /// Activate every feature
+    #[arg(long, help_heading = "Building")]
+    pub all_features: bool,
+    /// Do not activate the `default` feature
+    #[arg(long, help_heading = "Building")]
+    pub no_default_features: bool,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Cover {
+    Property,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Engine {
+    Auto,
+    Bmc,
+    Explicit,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Solver {
+    Varisat,
+    Cadical,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "f64")]
+pub struct Seconds(pub Duration);
+
+const NOT_SECONDS: &str = "expected a number of seconds, such as 30 or 0.5";
+
+impl TryFrom<f64> for Seconds {
+    type Error = &'static str;
+
+    fn try_from(seconds: f64) -> Result<Self, Self::Error> {
+        Duration::try_from_secs_f64(seconds)
+            .map(Self)
+            .map_err(|_| NOT_SECONDS)
+    }
+}
+
+impl FromStr for Seconds {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.parse::<f64>().map_err(|_| NOT_SECONDS)?.try_into()
+    }
+}
+
+impl Settings {
+    /// Reads the `chaincover` table of a manifest's `metadata`.
+    pub fn from_metadata(metadata: &serde_json::Value) -> Result<Self> {
+        let Some(table) = metadata.get("chaincover") else {
+            return Ok(Self::default());
+        };
+        // Key by key first, because serde's errors do not say which key they are about.
+        for (key, value) in table.as_object().context("expected a table")? {
+            Self::deserialize(serde_json::json!({ key: value }))
+                .with_context(|| format!("key `{key}`"))?;
+        }
+        Ok(Self::deserialize(table)?)
+    }
+
+    /// Takes from `fallback` whatever is not set here.
+    pub fn or(self, fallback: Self) -> Self {
+        fn either<T>(first: Vec<T>, second: Vec<T>) -> Vec<T> {
+            if first.is_empty() { second } else { first }
+        }
+        Self {
+            model: either(self.model, fallback.model),
+            property: either(self.property, fallback.property),
+            cover: either(self.cover, fallback.cover),
+            engine: self.engine.or(fallback.engine),
+            solver: self.solver.or(fallback.solver),
+            bound: self.bound.or(fallback.bound),
+            time_limit: self.time_limit.or(fallback.time_limit),
+            reset_cost: self.reset_cost.or(fallback.reset_cost),
+            replay_timeout: self.replay_timeout.or(fallback.replay_timeout),
+            features: either(self.features, fallback.features),
+            all_features: self.all_features || fallback.all_features,
+            no_default_features: self.no_default_features || fallback.no_default_features,
+        }
+    }
+
+    pub fn features(&self) -> impl Iterator<Item = &str> {
+        self.features
+            .iter()
+            .flat_map(|list| list.split([' ', ',']))
+            .filter(|name| !name.is_empty())
+    }
+
+    pub fn search_options(&self) -> Result<Options> {
+        let solver = match self.solver {
+            None => SolverKind::default(),
+            Some(Solver::Varisat) => SolverKind::Varisat,
+            #[cfg(feature = "cadical")]
+            Some(Solver::Cadical) => SolverKind::Cadical,
+            #[cfg(not(feature = "cadical"))]
+            Some(Solver::Cadical) => bail!(
+                "this cargo-chaincover was built without CaDiCaL\n\
+                 help: install it with the `cadical` feature, or use `--solver varisat`"
+            ),
+        };
+        if self.bound == Some(0) {
+            bail!("the bound must be at least 1");
+        }
+        Ok(Options {
+            engine: match self.engine {
+                None | Some(Engine::Auto) => search::Engine::Auto,
+                Some(Engine::Bmc) => search::Engine::Bmc,
+                Some(Engine::Explicit) => search::Engine::Explicit,
+            },
+            solver,
+            bound: self.bound,
+            reset_cost: self.reset_cost,
+            ..Options::default()
+        })
+    }
+}

@@ -1,0 +1,49 @@
+//! With `--property`, the stored tests of the other properties stay.
+
+use anyhow::{Context, Result, anyhow};
+
+use crate::model::Model;
+use crate::testfile::{self, Purpose, Slot, Test};
+
+/// The stored tests of the properties that `--property` leaves out, with the marks of those alone.
+pub fn tests_left_out(model: &Model, slot: &Slot) -> Result<Vec<Test>> {
+    let Some(text) = slot.text.as_deref().filter(|_| !model.left_out.is_empty()) else {
+        return Ok(Vec::new());
+    };
+    let mut tests = testfile::read(text, &model.entries)
+        .map_err(|error| {
+            anyhow!("{error:#}\nhelp: run without `--property` to write all tests anew")
+        })
+        .with_context(|| {
+            format!(
+                "the tests of the other properties in {} cannot be kept",
+                slot.name
+            )
+        })?;
+    for test in &mut tests {
+        test.run
+            .marks
+            .retain(|mark| model.left_out.contains(&mark.property.as_str()));
+    }
+    tests.retain(|test| !test.run.marks.is_empty());
+    Ok(tests)
+}
+
+/// Adds earlier tests to new ones. Where both run the same inputs, one test gets the marks of both.
+pub fn merge(tests: &mut Vec<Test>, earlier: Vec<Test>) {
+    for old in earlier {
+        let is_alike = |test: &&mut Test| {
+            (test.purpose == Purpose::Chain) == (old.purpose == Purpose::Chain)
+                && (&test.run.initial, &test.run.steps) == (&old.run.initial, &old.run.steps)
+        };
+        match tests.iter_mut().find(is_alike) {
+            Some(test) => {
+                test.run.isolated |= old.run.isolated;
+                test.run.marks.extend(old.run.marks);
+                test.run.marks.sort();
+                test.run.marks.dedup();
+            }
+            None => tests.push(old),
+        }
+    }
+}

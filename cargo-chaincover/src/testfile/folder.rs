@@ -1,0 +1,149 @@
+//! The files in `tests/chaincover`. Only the tool's own are ever replaced or removed.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+use std::time::SystemTime;
+
+use anyhow::{Context, Result, ensure};
+
+use super::header::{self, FORMAT};
+use crate::cargo::Package;
+
+const FOLDER: &str = "tests/chaincover";
+
+/// The place of one model's file, which is free or holds a file that may be replaced.
+pub struct Slot<'a> {
+    package: &'a Package,
+    /// Relative to the package.
+    pub name: String,
+    pub text: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Change {
+    Unchanged,
+    Written,
+    Removed,
+    /// There is no file, and was none.
+    Absent,
+}
+
+impl<'a> Slot<'a> {
+    pub fn open(package: &'a Package, key: &str) -> Result<Self> {
+        let name = format!("{FOLDER}/{key}.rs");
+        let text = read_own(&package.folder().join(&name))?;
+        Ok(Self {
+            package,
+            name,
+            text,
+        })
+    }
+
+    /// With `None`, removes the file.
+    pub fn store(&self, text: Option<&str>) -> Result<Change> {
+        let path = self.package.folder().join(&self.name);
+        // Read again: the search may have taken long.
+        let old = read_own(&path)?;
+        let change = match (old.as_deref(), text) {
+            (None, None) => return Ok(Change::Absent),
+            (Some(old), Some(new)) if old == new => return Ok(Change::Unchanged),
+            (_, Some(new)) => write_atomically(&path, new).map(|()| Change::Written),
+            (Some(_), None) => fs::remove_file(&path).map(|()| Change::Removed),
+        }
+        .with_context(|| format!("could not write {}", path.display()))?;
+        if old.is_some() != text.is_some() {
+            notify_cargo(self.package)?;
+        }
+        Ok(change)
+    }
+}
+
+/// Removes the files of models that are gone, and gives their names. A file that was written under other
+/// features stays, because its model may exist only under those.
+pub fn remove_others(package: &Package, keys: &[&str]) -> Result<Vec<String>> {
+    let mut removed = Vec::new();
+    let condition = package.gate().map(|gate| gate.condition.as_str());
+    for entry in fs::read_dir(package.folder().join(FOLDER))
+        .into_iter()
+        .flatten()
+        .flatten()
+    {
+        let (path, file_name) = (
+            entry.path(),
+            entry.file_name().to_string_lossy().into_owned(),
+        );
+        if file_name
+            .strip_suffix(".rs")
+            .is_none_or(|key| keys.contains(&key))
+        {
+            continue;
+        }
+        let text = read_own(&path).ok().flatten().unwrap_or_default();
+        if header::parse(&text).is_some_and(|header| {
+            header.file_name == Some(&file_name) && header.condition == condition
+        }) {
+            fs::remove_file(&path)
+                .with_context(|| format!("could not remove {}", path.display()))?;
+            removed.push(format!("{FOLDER}/{file_name}"));
+        }
+    }
+    removed.sort();
+    Ok(removed)
+}
+
+/// Fails on a file that this version may not replace. Git may have checked it out with other line ends.
+fn read_own(path: &Path) -> Result<Option<String>> {
+    let text = match fs::read(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+        bytes => {
+            let bytes = bytes.with_context(|| format!("could not read {}", path.display()))?;
+            String::from_utf8_lossy(&bytes).replace("\r\n", "\n")
+        }
+    };
+    if !text.is_empty() {
+        let header = header::parse(&text).with_context(|| {
+            format!(
+                "{} was not written by cargo-chaincover, so it is left alone\n\
+                 help: move or delete it; the generated tests belong there",
+                path.display()
+            )
+        })?;
+        ensure!(
+            header.format <= FORMAT,
+            "{} has format {}, but this cargo-chaincover knows only format {FORMAT}, so it is left alone\n\
+             help: update cargo-chaincover, or delete the file",
+            path.display(),
+            header.format
+        );
+    }
+    Ok(Some(text))
+}
+
+fn write_atomically(path: &Path, text: &str) -> io::Result<()> {
+    let folder = path.parent().expect("the file is in a folder");
+    fs::create_dir_all(folder)?;
+    // Created like any other file, where a temporary one would be private to the user.
+    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+    file.write_all(text.as_bytes())?;
+    file.as_file().sync_all()?;
+    file.persist(path)?;
+    Ok(())
+}
+
+/// Cargo cannot see that a test file has appeared or gone, so test builds depend on the manifest in its place.
+fn notify_cargo(package: &Package) -> Result<()> {
+    let manifest = package.manifest();
+    File::options()
+        .append(true)
+        .open(manifest)
+        .or_else(|_| File::open(manifest))
+        .and_then(|file| file.set_modified(SystemTime::now()))
+        .with_context(|| {
+            format!(
+                "could not touch {}, so cargo may not notice the new tests\nhelp: run `cargo clean -p {}` once",
+                manifest.display(),
+                package.name()
+            )
+        })
+}

@@ -1,0 +1,187 @@
+//! Reads generated tests back, against today's input type.
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use chaincover_core::entries::Entries;
+use chaincover_core::input::Shape;
+use syn::spanned::Spanned;
+use syn::{Expr, ExprLit, ExprMethodCall, Item, ItemFn, Lit, Meta, Stmt};
+
+use super::{Purpose, Test};
+use crate::run::{Leaves, Mark, Run};
+use crate::value::leaves_of;
+
+/// More than any search gives, and few enough to hold in memory.
+const MOST_STEPS: usize = 50_000_000;
+
+pub fn read(text: &str, entries: &Entries) -> Result<Vec<Test>> {
+    let file = syn::parse_file(text)
+        .map_err(|error| anyhow!("line {}: {error}", error.span().start().line))?;
+    let mut tests = Vec::new();
+    for item in &file.items {
+        match item {
+            Item::Fn(function) if function.block.stmts.is_empty() => {}
+            Item::Fn(function) => tests.push(test(function, entries)?),
+            _ => bail!(unexpected(item)),
+        }
+    }
+    Ok(tests)
+}
+
+fn unexpected(code: &impl Spanned) -> String {
+    format!(
+        "line {} is not as it was generated",
+        code.span().start().line
+    )
+}
+
+fn test(function: &ItemFn, entries: &Entries) -> Result<Test> {
+    let name = function.sig.ident.to_string();
+    let (purpose, statements) = match function.block.stmts.split_last() {
+        Some((Stmt::Expr(Expr::MethodCall(last), _), rest)) if last.method == "finish" => {
+            (Purpose::Chain, rest)
+        }
+        Some((Stmt::Expr(Expr::MethodCall(last), _), rest)) if last.method == "finish_anywhere" => {
+            (
+                Purpose::Failure(comment(function).unwrap_or_default()),
+                rest,
+            )
+        }
+        _ => bail!("the test `{name}` does not end with `chain.finish()`"),
+    };
+    let mut reader = Reader {
+        entries,
+        run: Run::default(),
+    };
+    reader.statements(statements)?;
+    let mut run = reader.run;
+    ensure!(
+        run.initial.is_some() == entries.parameter.is_some(),
+        "the test `{name}` gives `init` no argument"
+    );
+    run.marks.sort();
+    Ok(Test { name, purpose, run })
+}
+
+fn comment(function: &ItemFn) -> Option<String> {
+    function
+        .attrs
+        .iter()
+        .find_map(|attribute| match &attribute.meta {
+            Meta::NameValue(doc) if doc.path.is_ident("doc") => {
+                Some(string(&doc.value)?.trim().to_owned())
+            }
+            _ => None,
+        })
+}
+
+fn string(literal: &Expr) -> Option<String> {
+    match literal {
+        Expr::Lit(ExprLit {
+            lit: Lit::Str(text),
+            ..
+        }) => Some(text.value()),
+        _ => None,
+    }
+}
+
+/// The `n` of `0..n`.
+fn repeats(range: &Expr) -> Option<usize> {
+    let number = |bound: &Option<Box<Expr>>| match bound.as_deref()? {
+        Expr::Lit(ExprLit {
+            lit: Lit::Int(int), ..
+        }) => int.base10_parse().ok(),
+        _ => None,
+    };
+    match range {
+        Expr::Range(range) if matches!(range.limits, syn::RangeLimits::HalfOpen(_)) => {
+            number(&range.end).filter(|times| *times > 0 && number(&range.start) == Some(0))
+        }
+        _ => None,
+    }
+}
+
+struct Reader<'a> {
+    entries: &'a Entries,
+    run: Run,
+}
+
+impl Reader<'_> {
+    fn statements(&mut self, statements: &[Stmt]) -> Result<()> {
+        for statement in statements {
+            match statement {
+                Stmt::Item(Item::Use(_)) | Stmt::Local(_) => {}
+                Stmt::Expr(Expr::MethodCall(call), _) => self.call(call)?,
+                Stmt::Expr(Expr::ForLoop(repeat), _) => {
+                    let start = self.run.steps.len();
+                    self.statements(&repeat.body.stmts)?;
+                    let body = self.run.steps.split_off(start);
+                    let steps =
+                        repeats(&repeat.expr).and_then(|times| times.checked_mul(body.len()));
+                    let steps = steps.filter(|steps| *steps <= MOST_STEPS - start.min(MOST_STEPS));
+                    self.run.steps.extend(
+                        body.iter()
+                            .cycle()
+                            .take(steps.with_context(|| unexpected(repeat))?)
+                            .cloned(),
+                    );
+                }
+                _ => bail!(unexpected(statement)),
+            }
+        }
+        Ok(())
+    }
+
+    fn call(&mut self, call: &ExprMethodCall) -> Result<()> {
+        match (
+            call.method.to_string().as_str(),
+            &*call.receiver,
+            call.args.first(),
+        ) {
+            ("isolate", Expr::Path(_), None) => self.run.isolated = true,
+            ("init", Expr::Path(_), Some(argument)) => {
+                let shape = self
+                    .entries
+                    .parameter
+                    .as_ref()
+                    .context("`init` no longer takes an argument")?;
+                self.run.initial = Some(input(argument, shape)?);
+            }
+            ("step", Expr::Path(_), Some(argument)) => {
+                self.run.steps.push(input(argument, &self.entries.input)?)
+            }
+            ("covers", Expr::MethodCall(earlier), Some(name)) => {
+                self.call(earlier)?;
+                let (step, property) = self
+                    .run
+                    .steps
+                    .len()
+                    .checked_sub(1)
+                    .zip(string(name))
+                    .with_context(|| unexpected(call))?;
+                self.run.marks.push(Mark { step, property });
+            }
+            _ => bail!(unexpected(call)),
+        }
+        Ok(())
+    }
+}
+
+fn input(argument: &Expr, shape: &Shape) -> Result<Leaves> {
+    let leaves = match argument {
+        Expr::Macro(quoted) => quoted
+            .mac
+            .parse_body()
+            .ok()
+            .and_then(|literal| leaves_of(&literal, shape)),
+        literal => leaves_of(literal, shape),
+    };
+    let line = || argument.span().start().line;
+    Ok(leaves
+        .with_context(|| {
+            format!(
+                "the input on line {} is no longer a value of its type",
+                line()
+            )
+        })?
+        .into())
+}

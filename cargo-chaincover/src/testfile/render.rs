@@ -1,0 +1,145 @@
+//! Writes tests as Rust.
+//!
+//! A chain is a table, one step to a line, so that a change shows as a small diff. rustfmt would spread each step
+//! over several lines, and differently under each configuration, so it is told to skip these functions.
+
+use super::loops::{self, Statement};
+use super::scope::Scope;
+use super::{Purpose, Test, header};
+use crate::cargo::Gate;
+use crate::harness::Role;
+use crate::model::Model;
+use crate::run::Mark;
+use crate::value::{Value, WIDTH, identifier};
+use crate::wording::count;
+
+const INDENT: usize = 4;
+
+pub fn render(model: &Model, tests: &[Test]) -> String {
+    let gate = model.harness.package.gate();
+    let mut text = header::render(&format!("{}.rs", model.description.key), gate);
+    for test in tests {
+        text += &function(model, test, gate);
+    }
+    if let Some(Gate { condition, flags }) = gate {
+        let reason = format!("these tests were generated with {flags}");
+        text += &format!(
+            "\n#[rustfmt::skip]\n#[cfg(not({condition}))]\n#[test]\n#[ignore = {reason:?}]\n\
+             fn needs_other_features() {{}}\n"
+        );
+    }
+    text
+}
+
+fn function(model: &Model, test: &Test, gate: Option<&Gate>) -> String {
+    let Test { name, purpose, run } = test;
+    let library = identifier(&model.description.crate_name);
+    let scope = Scope::new(
+        model.harness.binary.crate_name.as_deref(),
+        &model.description.module,
+    );
+    let mut body = Body {
+        model,
+        library: &library,
+        scope,
+        text: String::new(),
+    };
+    if run.isolated {
+        body.line(INDENT, "chain.isolate();");
+    }
+    if let (Some(shape), Some(leaves)) = (&model.entries.parameter, &run.initial) {
+        body.call(INDENT, Role::Init, &Value::new(shape, leaves), &[]);
+    }
+    body.statements(INDENT, &loops::fold(run));
+
+    let (comment, finish) = match purpose {
+        Purpose::Chain => (
+            format!(
+                "Covers {} in {}.",
+                count(run.marks.len(), "property"),
+                count(run.steps.len(), "step")
+            ),
+            "finish",
+        ),
+        Purpose::Failure(comment) => (comment.clone(), "finish_anywhere"),
+    };
+    let condition = gate.map_or(String::new(), |gate| {
+        format!("#[cfg({})]\n", gate.condition)
+    });
+    let mut imports: String = body
+        .scope
+        .declarations()
+        .iter()
+        .map(|line| format!("    {line}\n"))
+        .collect();
+    if !imports.is_empty() {
+        imports.push('\n');
+    }
+    let binding = if body.text.is_empty() {
+        "chain"
+    } else {
+        "mut chain"
+    };
+    format!(
+        "\n/// {comment}\n#[rustfmt::skip]\n{condition}#[test]\nfn {name}() {{\n{imports}    \
+         let {binding} = {library}::chain!(super::{});\n{}    chain.{finish}();\n}}\n",
+        identifier(model.name()),
+        body.text
+    )
+}
+
+struct Body<'a> {
+    model: &'a Model<'a>,
+    library: &'a str,
+    scope: Scope<'a>,
+    text: String,
+}
+
+impl Body<'_> {
+    fn statements(&mut self, indent: usize, statements: &[Statement]) {
+        for statement in statements {
+            match statement {
+                Statement::Step(leaves, marks) => {
+                    self.call(
+                        indent,
+                        Role::Step,
+                        &Value::new(&self.model.entries.input, leaves),
+                        marks,
+                    );
+                }
+                Statement::Loop(times, body) => {
+                    self.line(indent, &format!("for _ in 0..{times} {{"));
+                    self.statements(indent + INDENT, body);
+                    self.line(indent, "}");
+                }
+            }
+        }
+    }
+
+    fn call(&mut self, indent: usize, role: Role, input: &Value, marks: &[Mark]) {
+        let method = if role == Role::Init { "init" } else { "step" };
+        let (open, close) = if !self.model.has_generic_input(role) && self.scope.admit(input) {
+            (format!("chain.{method}("), ")")
+        } else {
+            (format!("chain.{method}({}::quoted!(", self.library), "))")
+        };
+        let room = WIDTH.saturating_sub(indent + open.len() + close.len() + 1);
+        let call = format!("{open}{}{close}", input.wrapped(indent, room));
+        let marks: Vec<_> = marks
+            .iter()
+            .map(|mark| format!(".covers({:?})", mark.property))
+            .collect();
+        let fits = indent + call.len() + marks.concat().len() < WIDTH;
+        let separator = if fits {
+            String::new()
+        } else {
+            format!("\n{:1$}", "", indent + INDENT)
+        };
+        let marks: String = marks.iter().flat_map(|mark| [&*separator, mark]).collect();
+        self.line(indent, &format!("{call}{marks};"));
+    }
+
+    fn line(&mut self, indent: usize, code: &str) {
+        self.text += &format!("{:indent$}{code}\n", "");
+    }
+}
