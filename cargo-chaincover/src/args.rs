@@ -58,6 +58,14 @@ pub struct Args {
 pub enum Command {
     /// Prove each property on every reachable state, or give its shortest counterexample
     Verify,
+    /// Internal: hold the encoding against the compiled model on random runs
+    #[command(hide = true)]
+    InternalAudit {
+        #[arg(long, default_value_t = 10_000)]
+        steps: usize,
+        #[arg(long, default_value_t = 1)]
+        seed: u64,
+    },
 }
 
 #[derive(Debug, clap::Args)]

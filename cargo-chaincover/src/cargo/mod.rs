@@ -2,6 +2,7 @@
 
 mod build;
 mod features;
+pub mod standard_library;
 mod workspace;
 pub mod wrapper;
 

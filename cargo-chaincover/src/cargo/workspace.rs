@@ -23,6 +23,8 @@ pub struct Package {
     pub(super) features: Features,
     pub settings: Settings,
     workspace_root: PathBuf,
+    /// The workspace's.
+    pub(super) target_dir: PathBuf,
 }
 
 impl Workspace {
@@ -46,6 +48,12 @@ impl Workspace {
                 .any(|package| features::concerns(package, feature));
             ensure!(known, "no selected package has the feature `{feature}`");
         }
+        let target_dir = match &args.cargo.target_dir {
+            Some(folder) => path::absolute(folder)?,
+            None => metadata.target_directory.into(),
+        };
+        // Cargo does not notice when a new version of the wrapper passes other flags.
+        let target_dir = target_dir.join("chaincover").join(env!("CARGO_PKG_VERSION"));
         let mut packages = Vec::new();
         for package in selected {
             let own = Settings::from_metadata(&package.metadata)
@@ -70,19 +78,13 @@ impl Workspace {
                 metadata: package.clone(),
                 settings,
                 workspace_root: metadata.workspace_root.clone().into(),
+ target_dir: target_dir.clone(),
             });
         }
-        let target_dir = match &args.cargo.target_dir {
-            Some(folder) => path::absolute(folder)?,
-            None => metadata.target_directory.into(),
-        };
         Ok(Self {
             packages,
             host: super::host_triple()?,
-            // Cargo does not notice when a new version of the wrapper passes other flags.
-            target_dir: target_dir
-                .join("chaincover")
-                .join(env!("CARGO_PKG_VERSION")),
+            target_dir,
         })
     }
 }

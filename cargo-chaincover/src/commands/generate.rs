@@ -22,8 +22,8 @@ pub fn run(model: &Model, shell: Shell) -> Result<Done> {
             outcome,
         },
         was_stopped,
-    ) = search::run(model, shell, "Searching", |options| {
-        analysis::analyse(&binary.ir_files, &model.entries, options)
+    ) = search::run(model, shell, "Searching", |ir_files, options| {
+        analysis::analyse(ir_files, &model.entries, options)
     })?;
     let warnings = search::warn(model, &encoded, shell);
     let mut findings = Confirmer {

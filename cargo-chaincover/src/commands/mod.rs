@@ -1,5 +1,6 @@
 //! What all commands share: build each package, work on each model, and carry on past those that fail.
 
+mod audit;
 mod generate;
 mod search;
 mod selection;
@@ -115,7 +116,7 @@ impl Session<'_> {
                     "chaincover failed on `{name}`; this is a bug, please report it"
                 ))
             }) {
-                Ok(report) => self.reports.push(report),
+                Ok(report) => self.reports.extend(report),
                 Err(error) => self.fail(Some(package), Some(name), &error),
             }
         }
@@ -134,7 +135,7 @@ impl Session<'_> {
         Ok(())
     }
 
-    fn model(&self, survey: &Survey, found: &Found, selection: &Selection) -> Result<Report> {
+    fn model(&self, survey: &Survey, found: &Found, selection: &Selection) -> Result<Option<Report>> {
         let start = Instant::now();
         let model = Model::new(survey.harness(found), &found.description, |name| {
             selection.has_property(name)
@@ -148,6 +149,7 @@ impl Session<'_> {
                 survey.check_own_file(found)?;
                 generate::run(&model, self.shell)?
             }
+            Some(Command::InternalAudit { steps, seed }) => return audit::run(&model, steps, seed, self.shell).map(|()| None),
             Some(Command::Verify) => verify::run(&model, self.shell)?,
         };
         let report = Report {
@@ -163,7 +165,7 @@ impl Session<'_> {
             search_time: start.elapsed(),
         };
         report::table::print(&report, self.shell);
-        Ok(report)
+        Ok(Some(report))
     }
 
     fn fail(&mut self, package: Option<&Package>, model: Option<&str>, error: &Error) {

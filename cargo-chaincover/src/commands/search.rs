@@ -1,9 +1,12 @@
 //! Runs the core on one model, under the user's settings.
 
+use std::path::PathBuf;
+
 use anyhow::{Result, anyhow};
 use chaincover_core::analysis::{self, Refusal};
 use chaincover_core::search::Options;
 
+use crate::cargo::standard_library;
 use crate::model::Model;
 use crate::shell::Shell;
 use crate::wording::count;
@@ -14,7 +17,7 @@ pub fn run<T>(
     model: &Model,
     shell: Shell,
     verb: &str,
-    work: impl FnOnce(&Options) -> Result<T, Refusal>,
+    work: impl Fn(&[PathBuf], &Options) -> Result<T, Refusal>,
 ) -> Result<(T, bool)> {
     let package = model.harness.package;
     let mut options = package.settings.search_options()?;
@@ -29,7 +32,20 @@ pub fn run<T>(
     );
     let _display = progress::Display::attach(shell, &mut options);
     let limit = package.settings.time_limit.map(|seconds| seconds.0);
-    let result = interrupt::stopping(&options.stop, limit, || work(&options));
+    let mut ir_files = model.harness.binary.ir_files.clone();
+    let result = interrupt::stopping(&options.stop, limit, || match work(&ir_files, &options) {
+        Err(refusal) if refusal.wants_standard_library => match standard_library::ir_file(package) {
+            Ok(file) => {
+                ir_files.push(file);
+                work(&ir_files, &options)
+            }
+            Err(error) => {
+                shell.warning(format!("{error:#}"));
+                Err(refusal)
+            }
+        },
+        result => result,
+    });
     Ok((
         result.map_err(|refusal| anyhow!(explain(model, &refusal)))?,
         options.stop.is_raised(),

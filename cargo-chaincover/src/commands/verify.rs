@@ -9,8 +9,8 @@ use crate::model::Model;
 use crate::shell::Shell;
 
 pub fn run(model: &Model, shell: Shell) -> Result<Done> {
-    let ((encoded, proofs), _) = search::run(model, shell, "Verifying", |options| {
-        let encoded = analysis::encode(&model.harness.binary.ir_files, &model.entries, options)?;
+    let ((encoded, proofs), _) = search::run(model, shell, "Verifying", |ir_files, options| {
+        let encoded = analysis::encode(ir_files, &model.entries, options)?;
         let proofs = analysis::verify(&encoded, options);
         Ok((encoded, proofs))
     })?;

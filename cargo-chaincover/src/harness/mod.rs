@@ -2,6 +2,7 @@
 
 mod describe;
 mod replay;
+mod trace;
 
 pub use describe::{Description, Item, Role};
 pub use replay::{Fault, FaultKind, MarkStatus, Replay};

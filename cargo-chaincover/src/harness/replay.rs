@@ -9,19 +9,19 @@ use super::{Crash, Harness};
 use crate::run::{Mark, Run};
 
 /// Hundreds of times what an unoptimised step usually takes.
-const PER_STEP: Duration = Duration::from_micros(100);
+pub(super) const PER_STEP: Duration = Duration::from_micros(100);
 const PER_MARK: Duration = Duration::from_millis(100);
 
 #[derive(Serialize)]
-struct Request<'a> {
-    command: &'a str,
-    model: &'a str,
-    isolated: bool,
-    chains: [Chain<'a>; 1],
+pub(super) struct Request<'a> {
+    pub command: &'a str,
+    pub model: &'a str,
+    pub isolated: bool,
+    pub chains: Vec<Chain<'a>>,
 }
 
 #[derive(Serialize)]
-struct Chain<'a> {
+pub(super) struct Chain<'a> {
     initial: &'a [u128],
     steps: Vec<Repeat<'a>>,
     marks: &'a [Mark],
@@ -83,6 +83,17 @@ pub enum MarkStatus {
     Unreached,
 }
 
+impl<'a> Chain<'a> {
+    pub fn new(run: &'a Run) -> Self {
+        let repeats = run.steps.chunk_by(|a, b| a == b);
+        Self {
+            initial: run.initial.as_deref().unwrap_or_default(),
+            steps: repeats.map(|same| Repeat { repeat: same.len(), leaves: &same[0] }).collect(),
+            marks: &run.marks,
+        }
+    }
+}
+
 impl Replay {
     /// What makes the steps before `step` no run of the model.
     pub fn fault_before(&self, step: usize) -> Option<&Fault> {
@@ -108,17 +119,6 @@ impl Harness<'_> {
     /// A run that kills the process is tried again in isolation, which tells at which step it does.
     pub fn replay(self, model: &str, run: &Run) -> Result<Replay> {
         let ask = |isolated| {
-            let repeats = run.steps.chunk_by(|a, b| a == b);
-            let chain = Chain {
-                initial: run.initial.as_deref().unwrap_or_default(),
-                steps: repeats
-                    .map(|same| Repeat {
-                        repeat: same.len(),
-                        leaves: &same[0],
-                    })
-                    .collect(),
-                marks: &run.marks,
-            };
             // Each mark replays the steps before it.
             let steps = run.steps.len() + run.marks.iter().map(|mark| mark.step).sum::<usize>();
             let work = PER_STEP.mul_f64(steps as f64) + PER_MARK.mul_f64(run.marks.len() as f64);
@@ -127,7 +127,7 @@ impl Harness<'_> {
                     command: "replay",
                     model,
                     isolated,
-                    chains: [chain],
+                    chains: vec![Chain::new(run)],
                 },
                 work,
             )

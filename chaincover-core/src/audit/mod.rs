@@ -10,8 +10,7 @@ use fastrand::Rng;
 use crate::analysis::Model;
 use crate::bits::{Aig, Blaster, Word};
 use crate::search::Chain;
-use crate::system::eval::Evaluator;
-use crate::system::{Expr, Exprs, FaultKind, Reading, Signal, Var};
+use crate::system::{Evaluator, Expr, Exprs, FaultKind, Reading, Signal, Var};
 
 /// A run is cut here, so that the states just after `init` get their share.
 const LONGEST_RUN: usize = 2000;

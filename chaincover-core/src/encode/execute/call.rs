@@ -104,7 +104,7 @@ impl Executor<'_> {
         self.admit_activation(routine, path)?;
         let mut registers = vec![None; function.registers];
         registers.iter_mut().zip(&arguments[..function.parameters.len()]).for_each(|(register, value)| *register = Some(value.clone()));
-        self.frames.push(Frame { routine: routine.clone(), registers, entered: path.guard.total(), debug: None, doomed: false });
+        self.frames.push(Frame { routine: routine.clone(), registers, entered: path.guard.total(), debug: None, doomed: false, is_step: false });
         let (outer_registers, height) = (std::mem::take(&mut path.registers), self.objects.stack_height());
         let value = self.run_blocks(function, path);
         self.frames.pop();

@@ -25,6 +25,7 @@ pub(super) struct Frame {
     pub debug: Option<u32>,
     /// Of the current block.
     pub doomed: bool,
+    pub is_step: bool,
 }
 
 /// Paths that wait, by when they are to run and at which block. Those about to panic go first,
@@ -183,6 +184,14 @@ impl Executor<'_> {
         }
         values.into_iter().for_each(|(register, value)| path.set_register(register, value));
         Ok(())
+    }
+
+    /// The steps of other models that a step calls do not count.
+    pub fn enter_step(&mut self, path: &Path) {
+        if !self.frames.iter().any(|frame| frame.is_step) {
+            self.run.steps.push(path.guard.total());
+        }
+        self.frame_mut().is_step = true;
     }
 
     pub(super) fn frame(&self) -> &Frame {

@@ -57,7 +57,7 @@ impl Executor<'_> {
         let words = || arguments.iter().map(Value::word).collect::<Flow<Vec<_>>>();
         match routine.builtin {
             Some(Builtin::Observe) => self.observe(routine, &words()?, path)?,
-            Some(Builtin::StepEntered) => self.run.steps.push(path.guard.total()),
+            Some(Builtin::StepEntered) => self.enter_step(path),
             Some(Builtin::AssumptionFailed) => return self.panic(Cause::Rejected, &routine.name, &words()?, path),
             Some(Builtin::Panic) => return self.panic(Cause::Panic, &routine.name, &words()?, path),
             Some(Builtin::Ignored) => {}

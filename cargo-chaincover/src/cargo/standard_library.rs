@@ -1,0 +1,34 @@
+//! The IR of the standard library's precompiled functions, such as formatting and `str::from_utf8`.
+//!
+//! A toolchain ships them with bitcode for link-time optimisation. Linking an empty crate that way, with
+//! no optimisation to drop what it does not use, prints them all. Few models need it, so it is made on demand.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+use anyhow::{Context, Result, ensure};
+
+use super::Package;
+
+pub fn ir_file(package: &Package) -> Result<PathBuf> {
+    let run = |arguments: &[&str], folder: &std::path::Path| {
+        let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or_else(|| "rustc".into()));
+        // The package's folder may select the toolchain.
+        rustc.current_dir(package.folder()).stdin(Stdio::null());
+        let output = rustc.args(arguments).arg("--out-dir").arg(folder).output().context("could not run rustc")?;
+        ensure!(output.status.success(), "could not get the standard library's IR: {}", String::from_utf8_lossy(&output.stderr));
+        Ok(output.stdout)
+    };
+    let mut version = DefaultHasher::new();
+    run(&["-vV"], &package.target_dir)?.hash(&mut version);
+    let file = package.target_dir.join(format!("std-{:016x}.ll", version.finish()));
+    if !file.exists() {
+        let scratch = tempfile::tempdir_in(&package.target_dir)?;
+        let flags = "- --crate-name=empty --crate-type=staticlib --emit=llvm-ir,link -Clto=fat -Copt-level=0 -Ccodegen-units=1";
+        run(&flags.split(' ').collect::<Vec<_>>(), scratch.path())?;
+        fs::rename(scratch.path().join("empty.ll"), &file)?;
+    }
+    Ok(file)
+}
