@@ -50,7 +50,7 @@ impl Workspace {
         }
         let target_dir = match &args.cargo.target_dir {
             Some(folder) => path::absolute(folder)?,
-            None => metadata.target_directory.into(),
+            None => metadata.target_directory.clone().into(),
         };
         // Cargo does not notice when a new version of the wrapper passes other flags.
         let target_dir = target_dir.join("chaincover").join(env!("CARGO_PKG_VERSION"));

@@ -19,6 +19,11 @@ pub struct Symbol {
 }
 
 impl Symbol {
+    /// Rust made the name, so no other symbol has it.
+    pub fn is_mangled(&self) -> bool {
+        self.name.starts_with("_R") || self.name.starts_with("_ZN")
+    }
+
     /// Its name in the source.
     pub fn demangled(&self) -> String {
         format!("{:#}", rustc_demangle::demangle(&self.name))
@@ -36,12 +41,12 @@ impl Program {
 
     /// What `name` means in the module `user`, or outside all modules.
     pub fn resolve(&mut self, user: Option<usize>, name: &Rc<str>) -> Parsed<Symbol> {
-        let symbol = |module| Ok(Symbol { module, name: name.clone() });
+        let symbol = |module| Symbol { module, name: name.clone() };
         if user.is_some_and(|user| self.modules[user].defines(name)) {
-            return symbol(user);
+            return Ok(symbol(user));
         }
         if name.starts_with("llvm.") {
-            return symbol(None);
+            return Ok(symbol(None));
         }
         for (index, file) in self.files.iter().enumerate() {
             if index == self.modules.len() {
@@ -50,12 +55,11 @@ impl Program {
                 self.modules.push(Module::new(text));
             }
             let module = &self.modules[index];
-            // The standard library's IR comes with all its symbols made internal. Their names are unique.
-            let is_unique = user.is_none() || name.starts_with("_R") || name.starts_with("_ZN");
-            if module.exports(name) || (is_unique && module.defines(name)) {
-                return symbol(Some(index));
+            // The standard library's IR comes with all its symbols made internal.
+            if module.exports(name) || ((user.is_none() || symbol(None).is_mangled()) && module.defines(name)) {
+                return Ok(symbol(Some(index)));
             }
         }
-        symbol(None)
+        Ok(symbol(None))
     }
 }

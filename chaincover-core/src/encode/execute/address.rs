@@ -69,7 +69,7 @@ impl Executor<'_> {
             return halt(Cause::InputOutput, "memory is accessed at a fixed address, such as a peripheral's or null");
         };
         match self.objects.at(first).map(|object| &object.kind) {
-            Some(ObjectKind::Code(symbol)) if symbol.module.is_none() => missing(&symbol.demangled(), &self.call_path()),
+            Some(ObjectKind::Code(symbol)) if symbol.module.is_none() => missing(symbol, &self.call_path()),
             Some(ObjectKind::Unreadable(reason)) => halt(Cause::Instruction, reason),
             _ => halt(Cause::UndefinedBehaviour, OUT_OF_BOUNDS),
         }

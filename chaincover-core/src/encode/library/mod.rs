@@ -9,7 +9,7 @@ use super::execute::{Executor, Observation, Path, Routine};
 use super::halt::{Cause, Flow, Halt, halt, unsupported};
 use super::memory::ObjectKind;
 use super::value::{Value, Word};
-use crate::ir::Type;
+use crate::ir::{Symbol, Type};
 use crate::system::Expr;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,7 +64,7 @@ impl Executor<'_> {
             Some(Builtin::Allocate) => return self.allocate(&routine.name, &words()?, path),
             Some(Builtin::CatchUnwind) => return unsupported("`catch_unwind`: a panic ends a run"),
             Some(Builtin::Intrinsic) => return self.intrinsic(&routine.name["llvm.".len()..], arguments, result, path),
-            None => return self.external(&routine.name, &words()?, result, path),
+            None => return self.external(routine, &words()?, result, path),
         }
         self.zero(result)
     }
@@ -114,7 +114,8 @@ impl Executor<'_> {
     }
 
     /// A function that no module defines.
-    fn external(&mut self, name: &str, arguments: &[Word], result: &Type, path: &mut Path) -> Flow<Value> {
+    fn external(&mut self, routine: &Routine, arguments: &[Word], result: &Type, path: &mut Path) -> Flow<Value> {
+ let name = &routine.name;
         if let Some(value) = self.byte_function(name, arguments, path) {
             return value;
         }
@@ -124,23 +125,23 @@ impl Executor<'_> {
         if panic::is_failure_function(name) {
             return self.panic(Cause::Panic, name, arguments, path);
         }
-        missing(name, &self.call_path())
+        missing(&routine.symbol, &self.call_path())
     }
 }
 
 const HEAP: &str = "memory is allocated on the heap";
 
-/// Names the reason why `name` has no definition here.
-pub fn missing<T>(name: &str, call_path: &[String]) -> Flow<T> {
-    let names = || call_path.iter().map(String::as_str).chain([name]);
+/// Names the reason why `symbol` has no definition here.
+pub fn missing<T>(symbol: &Symbol, call_path: &[String]) -> Flow<T> {
+ let name = &symbol.demangled();
+    let names = || call_path.iter().map(String::as_str).chain([name.as_str()]);
     let mentions = |parts: &[&str]| names().find(|name| parts.iter().any(|part| name.contains(part)));
-    let is_standard = ["core::", "alloc::", "std::"].iter().any(|part| name.contains(part));
     let is_thread_local = |name: &&str| name.contains("std::thread::local");
     if let Some(name) = mentions(&["std::thread::", "std::sync::mpsc", "std::sync::mpmc", "Condvar"]).filter(|name| !is_thread_local(name)) {
         halt(Cause::Threads, format!("threads cannot be encoded: `{name}` is called"))
     } else if let Some(name) = mentions(&["std::io::stdio", "std::fs::", "std::net::", "std::process::", "std::env::", "std::time::", "std::hash::random"]) {
         halt(Cause::InputOutput, format!("input and output cannot be encoded: `{name}` is called"))
-    } else if is_standard {
+    } else if symbol.is_mangled() {
         halt(Cause::StandardLibrary, format!("`{name}` comes compiled with the standard library, and cannot be encoded"))
     } else {
         halt(Cause::MissingSymbol, format!("`{name}` is used, but its definition is not in any Rust code of the build"))
