@@ -21,15 +21,25 @@ pub struct Analysis {
     pub outcome: Outcome,
 }
 
-pub fn analyse(ir_files: &[PathBuf], entries: &Entries, options: &Options) -> Result<Analysis, Refusal> {
+pub fn analyse(
+    ir_files: &[PathBuf],
+    entries: &Entries,
+    options: &Options,
+) -> Result<Analysis, Refusal> {
     let model = encode(ir_files, entries, options)?;
     let mut outcome = search::run(&model.system, options);
     if let Some(doubt) = &model.doubt {
         outcome.lower_bound = outcome.lower_bound.min(doubt.depth);
-        outcome.minimal &= outcome.chains.len() <= 1 && outcome.chains.iter().all(|chain| chain.inputs.len() <= doubt.depth);
+        outcome.minimal &= outcome.chains.len() <= 1
+            && outcome
+                .chains
+                .iter()
+                .all(|chain| chain.inputs.len() <= doubt.depth);
         for verdict in &mut outcome.verdicts {
             if matches!(verdict, Verdict::Unreachable { .. }) {
-                *verdict = Verdict::Undecided { reason: doubt.reason.clone() };
+                *verdict = Verdict::Undecided {
+                    reason: doubt.reason.clone(),
+                };
             }
             outcome.minimal &= !matches!(verdict, Verdict::Undecided { .. });
         }
@@ -51,36 +61,72 @@ fn weaken(proofs: &mut [Proof], model: &Model) {
     let Some(doubt) = &model.doubt else { return };
     for proof in proofs {
         match proof {
-            Proof::Holds => *proof = Proof::Open { depth: doubt.depth, reason: doubt.reason.clone() },
-            Proof::Fails(counterexample) => counterexample.shortest &= counterexample.run.inputs.len() <= doubt.depth,
+            Proof::Holds => {
+                *proof = Proof::Open {
+                    depth: doubt.depth,
+                    reason: doubt.reason.clone(),
+                }
+            }
+            Proof::Fails(counterexample) => {
+                counterexample.shortest &= counterexample.run.inputs.len() <= doubt.depth
+            }
             Proof::Open { depth, .. } => *depth = doubt.depth.min(*depth),
         }
     }
 }
 
 /// The model, unless a run is found that the encoding cannot follow.
-pub fn encode(ir_files: &[PathBuf], entries: &Entries, options: &Options) -> Result<Model, Refusal> {
+pub fn encode(
+    ir_files: &[PathBuf],
+    entries: &Entries,
+    options: &Options,
+) -> Result<Model, Refusal> {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
         let handle = thread
-            .spawn_scoped(scope, || encode_deep_enough(&mut Program::new(ir_files), entries, options))
-            .map_err(|error| Refusal::new(format!("cannot start a thread: {error}"), "free some memory"))?;
-        handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            .spawn_scoped(scope, || {
+                encode_deep_enough(&mut Program::new(ir_files), entries, options)
+            })
+            .map_err(|error| {
+                Refusal::new(
+                    format!("cannot start a thread: {error}"),
+                    "free some memory",
+                )
+            })?;
+        handle
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }
 
-fn encode_deep_enough(program: &mut Program, entries: &Entries, options: &Options) -> Result<Model, Refusal> {
+fn encode_deep_enough(
+    program: &mut Program,
+    entries: &Entries,
+    options: &Options,
+) -> Result<Model, Refusal> {
     let mut depths = Depths::default();
     loop {
         let Encoded { mut model, gaps } = encode::encode(program, entries, &depths, options)?;
         let proofs = prove_unmet(&model.system, &gaps, options);
-        let mut met: Vec<_> = gaps.iter().zip(&proofs).filter(|(_, proof)| matches!(proof, Proof::Fails(_))).map(|(gap, _)| gap).collect();
+        let mut met: Vec<_> = gaps
+            .iter()
+            .zip(&proofs)
+            .filter(|(_, proof)| matches!(proof, Proof::Fails(_)))
+            .map(|(gap, _)| gap)
+            .collect();
         // What may well be mended comes last.
-        met.sort_by_key(|gap| matches!(gap.incident.cause, Cause::CutOff(_) | Cause::StandardLibrary));
+        met.sort_by_key(|gap| {
+            matches!(
+                gap.incident.cause,
+                Cause::CutOff(_) | Cause::StandardLibrary
+            )
+        });
         let mut deepened = Vec::new();
         for Gap { incident, .. } in &met {
             match &incident.cause {
-                Cause::CutOff(site) if deepened.contains(&site) || depths.deepen(site) => deepened.push(site),
+                Cause::CutOff(site) if deepened.contains(&site) || depths.deepen(site) => {
+                    deepened.push(site)
+                }
                 _ => return Err(incident.refusal()),
             }
         }
@@ -93,16 +139,48 @@ fn encode_deep_enough(program: &mut Program, entries: &Entries, options: &Option
 
 fn prove_unmet(system: &System, gaps: &[Gap], options: &Options) -> Vec<Proof> {
     let spanning = |wanted: fn(usize) -> bool| gaps.iter().filter(move |gap| wanted(gap.span));
-    let options = Options { progress: None, ..options.clone() };
-    let in_one_step: Vec<Expr> = spanning(|span| span == 1).map(|gap| gap.incident.when).collect();
+    let options = Options {
+        progress: None,
+        ..options.clone()
+    };
+    let in_one_step: Vec<Expr> = spanning(|span| span == 1)
+        .map(|gap| gap.incident.when)
+        .collect();
     let as_goal = |gap: &Gap| {
         let when = gap.incident.when;
-        Goal { name: String::new(), span: gap.span, trigger: when, violation: when, assumptions: Vec::new() }
+        Goal {
+            name: String::new(),
+            span: gap.span,
+            trigger: when,
+            violation: when,
+            assumptions: Vec::new(),
+        }
     };
     let goals: Vec<Goal> = spanning(|span| span > 1).map(as_goal).collect();
-    let mut single = if in_one_step.is_empty() { Vec::new() } else { search::prove(system, &in_one_step, &options) }.into_iter();
-    let mut several = if goals.is_empty() { Vec::new() } else { search::verify(&System { goals, ..system.clone() }, &options) }.into_iter();
-    let in_init = || Proof::Fails(search::Counterexample { run: search::Chain::default(), shortest: true });
+    let mut single = if in_one_step.is_empty() {
+        Vec::new()
+    } else {
+        search::prove(system, &in_one_step, &options)
+    }
+    .into_iter();
+    let mut several = if goals.is_empty() {
+        Vec::new()
+    } else {
+        search::verify(
+            &System {
+                goals,
+                ..system.clone()
+            },
+            &options,
+        )
+    }
+    .into_iter();
+    let in_init = || {
+        Proof::Fails(search::Counterexample {
+            run: search::Chain::default(),
+            shortest: true,
+        })
+    };
     let proof = |gap: &Gap| match gap.span {
         0 => Some(in_init()),
         1 => single.next(),
@@ -115,14 +193,25 @@ fn prove_unmet(system: &System, gaps: &[Gap], options: &Options) -> Vec<Proof> {
 fn keep_open_gaps(model: &mut Model, gaps: &[Gap], proofs: &[Proof]) {
     for (Gap { incident, .. }, proof) in gaps.iter().zip(proofs) {
         let Proof::Open { depth, .. } = *proof else {
-            model.system.faults.retain(|fault| fault.kind == FaultKind::Panic || fault.when != incident.when);
+            model
+                .system
+                .faults
+                .retain(|fault| fault.kind == FaultKind::Panic || fault.when != incident.when);
             continue;
         };
-        let place = incident.location.as_ref().map_or_else(String::new, |location| format!(" at {location}"));
-        let reason = format!("runs of more than {depth} steps may get to code that is not encoded{place} ({})", incident.message);
+        let place = incident
+            .location
+            .as_ref()
+            .map_or_else(String::new, |location| format!(" at {location}"));
+        let reason = format!(
+            "runs of more than {depth} steps may get to code that is not encoded{place} ({})",
+            incident.message
+        );
         if model.doubt.as_ref().is_none_or(|doubt| depth < doubt.depth) {
             model.doubt = Some(encode::Doubt { depth, reason });
         }
     }
-    model.warnings.extend(model.doubt.as_ref().map(|doubt| doubt.reason.clone()));
+    model
+        .warnings
+        .extend(model.doubt.as_ref().map(|doubt| doubt.reason.clone()));
 }

@@ -15,6 +15,10 @@ pub struct Refusal {
 
 impl Refusal {
     pub fn new(message: impl Into<String>, advice: impl Into<String>) -> Self {
-        Self { message: message.into(), advice: advice.into(), ..Self::default() }
+        Self {
+            message: message.into(),
+            advice: advice.into(),
+            ..Self::default()
+        }
     }
 }

@@ -17,13 +17,24 @@ pub fn ir_file(package: &Package) -> Result<PathBuf> {
         let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or_else(|| "rustc".into()));
         // The package's folder may select the toolchain.
         rustc.current_dir(package.folder()).stdin(Stdio::null());
-        let output = rustc.args(arguments).arg("--out-dir").arg(folder).output().context("could not run rustc")?;
-        ensure!(output.status.success(), "could not get the standard library's IR: {}", String::from_utf8_lossy(&output.stderr));
+        let output = rustc
+            .args(arguments)
+            .arg("--out-dir")
+            .arg(folder)
+            .output()
+            .context("could not run rustc")?;
+        ensure!(
+            output.status.success(),
+            "could not get the standard library's IR: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
         Ok(output.stdout)
     };
     let mut version = DefaultHasher::new();
     run(&["-vV"], &package.target_dir)?.hash(&mut version);
-    let file = package.target_dir.join(format!("std-{:016x}.ll", version.finish()));
+    let file = package
+        .target_dir
+        .join(format!("std-{:016x}.ll", version.finish()));
     if !file.exists() {
         let scratch = tempfile::tempdir_in(&package.target_dir)?;
         let flags = "- --crate-name=empty --crate-type=staticlib --emit=llvm-ir,link -Clto=fat -Copt-level=0 -Ccodegen-units=1";

@@ -53,7 +53,9 @@ impl Workspace {
             None => metadata.target_directory.clone().into(),
         };
         // Cargo does not notice when a new version of the wrapper passes other flags.
-        let target_dir = target_dir.join("chaincover").join(env!("CARGO_PKG_VERSION"));
+        let target_dir = target_dir
+            .join("chaincover")
+            .join(env!("CARGO_PKG_VERSION"));
         let mut packages = Vec::new();
         for package in selected {
             let own = Settings::from_metadata(&package.metadata)
@@ -78,7 +80,7 @@ impl Workspace {
                 metadata: package.clone(),
                 settings,
                 workspace_root: metadata.workspace_root.clone().into(),
- target_dir: target_dir.clone(),
+                target_dir: target_dir.clone(),
             });
         }
         Ok(Self {

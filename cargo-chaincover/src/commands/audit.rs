@@ -9,17 +9,35 @@ use crate::run::Run;
 use crate::shell::Shell;
 
 pub fn run(model: &Model, steps: usize, seed: u64, shell: Shell) -> Result<()> {
-    let (encoded, _) = search::run(model, shell, "Auditing", |ir_files, options| analysis::encode(ir_files, &model.entries, options))?;
+    let (encoded, _) = search::run(model, shell, "Auditing", |ir_files, options| {
+        analysis::encode(ir_files, &model.entries, options)
+    })?;
     let planned = audit::random_runs(&encoded, steps, seed).map_err(Error::msg)?;
     for batch in planned.chunks(if encoded.has_globals { 1 } else { usize::MAX }) {
-        let runs: Vec<_> = batch.iter().map(|run| Run::new(&encoded, &run.chain)).collect();
-        for (run, native) in batch.iter().zip(model.harness.trace(&model.description.path, &runs)?) {
+        let runs: Vec<_> = batch
+            .iter()
+            .map(|run| Run::new(&encoded, &run.chain))
+            .collect();
+        for (run, native) in batch
+            .iter()
+            .zip(model.harness.trace(&model.description.path, &runs)?)
+        {
             if let Some(disagreement) = run.disagreement(&encoded, &native) {
-                bail!("the encoding of `{}` is wrong: {disagreement}", model.name());
+                bail!(
+                    "the encoding of `{}` is wrong: {disagreement}",
+                    model.name()
+                );
             }
         }
     }
     let taken: usize = planned.iter().map(|run| run.chain.inputs.len()).sum();
-    shell.status("Agreed", format_args!("{} on {taken} steps in {} runs", model.name(), planned.len()));
+    shell.status(
+        "Agreed",
+        format_args!(
+            "{} on {taken} steps in {} runs",
+            model.name(),
+            planned.len()
+        ),
+    );
     Ok(())
 }

@@ -135,7 +135,12 @@ impl Session<'_> {
         Ok(())
     }
 
-    fn model(&self, survey: &Survey, found: &Found, selection: &Selection) -> Result<Option<Report>> {
+    fn model(
+        &self,
+        survey: &Survey,
+        found: &Found,
+        selection: &Selection,
+    ) -> Result<Option<Report>> {
         let start = Instant::now();
         let model = Model::new(survey.harness(found), &found.description, |name| {
             selection.has_property(name)
@@ -149,7 +154,9 @@ impl Session<'_> {
                 survey.check_own_file(found)?;
                 generate::run(&model, self.shell)?
             }
-            Some(Command::InternalAudit { steps, seed }) => return audit::run(&model, steps, seed, self.shell).map(|()| None),
+            Some(Command::InternalAudit { steps, seed }) => {
+                return audit::run(&model, steps, seed, self.shell).map(|()| None);
+            }
             Some(Command::Verify) => verify::run(&model, self.shell)?,
         };
         let report = Report {

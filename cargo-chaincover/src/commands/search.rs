@@ -34,16 +34,18 @@ pub fn run<T>(
     let limit = package.settings.time_limit.map(|seconds| seconds.0);
     let mut ir_files = model.harness.binary.ir_files.clone();
     let result = interrupt::stopping(&options.stop, limit, || match work(&ir_files, &options) {
-        Err(refusal) if refusal.wants_standard_library => match standard_library::ir_file(package) {
-            Ok(file) => {
-                ir_files.push(file);
-                work(&ir_files, &options)
+        Err(refusal) if refusal.wants_standard_library => {
+            match standard_library::ir_file(package) {
+                Ok(file) => {
+                    ir_files.push(file);
+                    work(&ir_files, &options)
+                }
+                Err(error) => {
+                    shell.warning(format!("{error:#}"));
+                    Err(refusal)
+                }
             }
-            Err(error) => {
-                shell.warning(format!("{error:#}"));
-                Err(refusal)
-            }
-        },
+        }
         result => result,
     });
     Ok((

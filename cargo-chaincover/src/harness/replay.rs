@@ -88,7 +88,12 @@ impl<'a> Chain<'a> {
         let repeats = run.steps.chunk_by(|a, b| a == b);
         Self {
             initial: run.initial.as_deref().unwrap_or_default(),
-            steps: repeats.map(|same| Repeat { repeat: same.len(), leaves: &same[0] }).collect(),
+            steps: repeats
+                .map(|same| Repeat {
+                    repeat: same.len(),
+                    leaves: &same[0],
+                })
+                .collect(),
             marks: &run.marks,
         }
     }

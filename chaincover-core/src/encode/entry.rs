@@ -21,7 +21,12 @@ pub struct Invocation<'a> {
 
 impl Executor<'_> {
     /// The memory afterwards and a predicate's answer, unless no path gets to the end. The rest is in `self.run`.
-    pub fn run_entry(&mut self, invocation: &Invocation<'_>, memory: &Memory, run: Run) -> Result<Option<(Memory, Expr)>, Refusal> {
+    pub fn run_entry(
+        &mut self,
+        invocation: &Invocation<'_>,
+        memory: &Memory,
+        run: Run,
+    ) -> Result<Option<(Memory, Expr)>, Refusal> {
         self.run = run;
         let (mut path, height) = (Path::new(memory.clone()), self.objects.stack_height());
         let result = self.enter(invocation, &mut path);
@@ -29,7 +34,10 @@ impl Executor<'_> {
             path.memory.release(slot.address, slot.size);
         }
         match result {
-            Ok(value) => Ok(Some((path.memory, value.word().map_or(Expr::TRUE, |word| word.expr)))),
+            Ok(value) => Ok(Some((
+                path.memory,
+                value.word().map_or(Expr::TRUE, |word| word.expr),
+            ))),
             Err(Halt::Ended) => Ok(None),
             Err(Halt::Refused(refusal)) => Err(*refusal),
             Err(Halt::Because(_, reason)) => Err(Refusal::new(
@@ -45,12 +53,29 @@ impl Executor<'_> {
         for (index, &leaf) in (0..).zip(invocation.leaves) {
             let leaf = self.terms.exprs.resize(leaf, 128);
             let cells: Vec<_> = self.terms.split(leaf.into()).collect();
-            path.memory.write(&self.objects, leaves + index * LEAF_BYTES, &cells);
+            path.memory
+                .write(&self.objects, leaves + index * LEAF_BYTES, &cells);
         }
-        let mut arguments: Vec<Value> = invocation.state.iter().chain([&leaves]).map(|&object| self.terms.pointer(object).into()).collect();
+        let mut arguments: Vec<Value> = invocation
+            .state
+            .iter()
+            .chain([&leaves])
+            .map(|&object| self.terms.pointer(object).into())
+            .collect();
         arguments.push(self.terms.exprs.constant(64, count.into()).into());
         let function = self.address_of(None, &invocation.entry.symbol.as_str().into())?;
-        let routine = self.routine(self.terms.exprs.range(function.expr).min as u64).ok_or(Halt::Ended)?;
-        self.invoke(&routine, &arguments, &if invocation.is_predicate { Type::Int(1) } else { Type::Void }, path)
+        let routine = self
+            .routine(self.terms.exprs.range(function.expr).min as u64)
+            .ok_or(Halt::Ended)?;
+        self.invoke(
+            &routine,
+            &arguments,
+            &if invocation.is_predicate {
+                Type::Int(1)
+            } else {
+                Type::Void
+            },
+            path,
+        )
     }
 }

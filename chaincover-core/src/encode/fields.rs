@@ -34,18 +34,38 @@ impl Field {
     pub fn signal(&self, terms: &mut Terms, cells: &[Cell]) -> Signal {
         let (live, word) = (self.is_live(terms, cells), terms.join(&cells[self.bytes()]));
         let zero = terms.exprs.constant_like(word.expr, 0);
-        let reading = if word.origin == Origin::NONE { self.reading.clone() } else { Reading::Address };
-        Signal { name: self.name.clone(), bytes: Some(self.bytes()), live, value: terms.exprs.ite(live, word.expr, zero), reading }
+        let reading = if word.origin == Origin::NONE {
+            self.reading.clone()
+        } else {
+            Reading::Address
+        };
+        Signal {
+            name: self.name.clone(),
+            bytes: Some(self.bytes()),
+            live,
+            value: terms.exprs.ite(live, word.expr, zero),
+            reading,
+        }
     }
 
     /// Whether the field exists, in an object with this content.
     pub fn is_live(&self, terms: &mut Terms, cells: &[Cell]) -> Expr {
         let mut live = Expr::TRUE;
-        for variant in std::iter::successors(self.variant.as_deref(), |variant| variant.outer.as_deref()) {
+        for variant in
+            std::iter::successors(self.variant.as_deref(), |variant| variant.outer.as_deref())
+        {
             let tag = terms.join(&cells[variant.tag.clone()]).expr;
-            let matches: Vec<_> = variant.values.iter().map(|&value| terms.exprs.is(tag, value)).collect();
+            let matches: Vec<_> = variant
+                .values
+                .iter()
+                .map(|&value| terms.exprs.is(tag, value))
+                .collect();
             let listed = terms.exprs.any(matches);
-            live = if variant.is_listed { terms.exprs.and(live, listed) } else { terms.exprs.and_not(live, listed) };
+            live = if variant.is_listed {
+                terms.exprs.and(live, listed)
+            } else {
+                terms.exprs.and_not(live, listed)
+            };
         }
         live
     }
@@ -59,55 +79,149 @@ pub fn fields(name: &str, ty: &SourceType) -> Vec<Field> {
     fields
 }
 
-fn flatten(name: String, offset: u64, ty: &SourceType, variant: Option<&Rc<Variant>>, fields: &mut Vec<Field>) {
+fn flatten(
+    name: String,
+    offset: u64,
+    ty: &SourceType,
+    variant: Option<&Rc<Variant>>,
+    fields: &mut Vec<Field>,
+) {
     let size = ty.size();
     let member = |member: &Member, variant: Option<&Rc<Variant>>, fields: &mut Vec<Field>| {
-        let part = member.name.strip_prefix("__").filter(|index| index.parse::<u32>().is_ok()).unwrap_or(&member.name);
-        let name = if part.is_empty() { name.clone() } else { format!("{name}.{part}") };
+        let part = member
+            .name
+            .strip_prefix("__")
+            .filter(|index| index.parse::<u32>().is_ok())
+            .unwrap_or(&member.name);
+        let name = if part.is_empty() {
+            name.clone()
+        } else {
+            format!("{name}.{part}")
+        };
         flatten(name, offset + member.offset, &member.ty, variant, fields);
     };
     let (width, reading) = match ty {
         _ if size == 0 => return,
         SourceType::Array { element, length } => {
-            return (0..*length).for_each(|index| flatten(format!("{name}[{index}]"), offset + index * element.size(), element, variant, fields));
+            return (0..*length).for_each(|index| {
+                flatten(
+                    format!("{name}[{index}]"),
+                    offset + index * element.size(),
+                    element,
+                    variant,
+                    fields,
+                )
+            });
         }
-        SourceType::Record { members, .. } => return members.iter().for_each(|field| member(field, variant, fields)),
+        SourceType::Record { members, .. } => {
+            return members
+                .iter()
+                .for_each(|field| member(field, variant, fields));
+        }
         SourceType::Union { members, .. } => {
             let first = fields.len();
-            members.iter().for_each(|field| member(field, variant, fields));
+            members
+                .iter()
+                .for_each(|field| member(field, variant, fields));
             let mut is_covered = vec![false; size as usize];
             for field in &mut fields[first..] {
                 (field.variant, field.reading) = (variant.cloned(), Reading::Raw);
-                is_covered.iter_mut().skip((field.offset - offset) as usize).take(field.size as usize).for_each(|byte| *byte = true);
+                is_covered
+                    .iter_mut()
+                    .skip((field.offset - offset) as usize)
+                    .take(field.size as usize)
+                    .for_each(|byte| *byte = true);
             }
             let gaps = (0..size).filter(|&byte| !is_covered[byte as usize]);
-            let byte = |byte| Field { name: format!("{name}[{byte}]"), offset: offset + byte, size: 1, width: 8, reading: Reading::Raw, variant: variant.cloned() };
+            let byte = |byte| Field {
+                name: format!("{name}[{byte}]"),
+                offset: offset + byte,
+                size: 1,
+                width: 8,
+                reading: Reading::Raw,
+                variant: variant.cloned(),
+            };
             return fields.extend(gaps.map(byte));
         }
-        SourceType::Variants { tag: None, variants, .. } => return variants.iter().for_each(|only| member(&only.data, variant, fields)),
-        SourceType::Variants { tag: Some(tag), variants, .. } => {
+        SourceType::Variants {
+            tag: None,
+            variants,
+            ..
+        } => {
+            return variants
+                .iter()
+                .for_each(|only| member(&only.data, variant, fields));
+        }
+        SourceType::Variants {
+            tag: Some(tag),
+            variants,
+            ..
+        } => {
             let (start, size) = (offset + tag.offset, tag.ty.size());
             let tags: Vec<u128> = variants.iter().filter_map(|variant| variant.tag).collect();
             let width = width_of(tags.iter().copied(), size);
-            let named = variants.iter().map(|one| (one.data.name.clone(), one.tag.map(|tag| tag & mask(size as u32 * 8))));
+            let named = variants.iter().map(|one| {
+                (
+                    one.data.name.clone(),
+                    one.tag.map(|tag| tag & mask(size as u32 * 8)),
+                )
+            });
             let reading = Reading::Variants(named.collect());
-            fields.push(Field { name: name.clone(), offset: start, size, width, reading, variant: variant.cloned() });
+            fields.push(Field {
+                name: name.clone(),
+                offset: start,
+                size,
+                width,
+                reading,
+                variant: variant.cloned(),
+            });
             for one in variants {
-                let (tag, values) = (start as usize..(start + size) as usize, one.tag.map_or_else(|| tags.clone(), |tag| vec![tag]));
-                member(&one.data, Some(&Rc::new(Variant { tag, values, is_listed: one.tag.is_some(), outer: variant.cloned() })), fields);
+                let (tag, values) = (
+                    start as usize..(start + size) as usize,
+                    one.tag.map_or_else(|| tags.clone(), |tag| vec![tag]),
+                );
+                member(
+                    &one.data,
+                    Some(&Rc::new(Variant {
+                        tag,
+                        values,
+                        is_listed: one.tag.is_some(),
+                        outer: variant.cloned(),
+                    })),
+                    fields,
+                );
             }
             return;
         }
         SourceType::Bool => (1, Reading::Bool),
         SourceType::Enumeration { values, .. } => {
-            let named = values.iter().map(|(name, value)| (name.clone(), Some(value & mask(size as u32 * 8))));
-            (width_of(values.iter().map(|value| value.1), size), Reading::Variants(named.collect()))
+            let named = values
+                .iter()
+                .map(|(name, value)| (name.clone(), Some(value & mask(size as u32 * 8))));
+            (
+                width_of(values.iter().map(|value| value.1), size),
+                Reading::Variants(named.collect()),
+            )
         }
-        SourceType::Integer { signed, .. } => (size as u32 * 8, if *signed { Reading::Signed } else { Reading::Unsigned }),
+        SourceType::Integer { signed, .. } => (
+            size as u32 * 8,
+            if *signed {
+                Reading::Signed
+            } else {
+                Reading::Unsigned
+            },
+        ),
         SourceType::Float { .. } => (size as u32 * 8, Reading::Float),
         SourceType::Pointer => (64, Reading::Address),
     };
-    fields.push(Field { name, offset, size, width, reading, variant: variant.cloned() });
+    fields.push(Field {
+        name,
+        offset,
+        size,
+        width,
+        reading,
+        variant: variant.cloned(),
+    });
 }
 
 fn width_of(values: impl Iterator<Item = u128>, size: u64) -> u32 {

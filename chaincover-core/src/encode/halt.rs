@@ -69,24 +69,48 @@ impl Incident {
             _ if self.is_gap() => FaultKind::Unsupported,
             _ => FaultKind::Panic,
         };
-        let Self { when, message, location, call_path, .. } = self.clone();
-        Fault { kind, when, message, location, call_path }
+        let Self {
+            when,
+            message,
+            location,
+            call_path,
+            ..
+        } = self.clone();
+        Fault {
+            kind,
+            when,
+            message,
+            location,
+            call_path,
+        }
     }
 
     pub fn refusal(&self) -> Refusal {
         let advice = match self.cause {
             Cause::Panic | Cause::Rejected => "the model needs an initial state: mend `init`",
-            Cause::UndefinedBehaviour => "mend the unsafe code, or rule out the input with a `#[chaincover::constraint]`",
+            Cause::UndefinedBehaviour => {
+                "mend the unsafe code, or rule out the input with a `#[chaincover::constraint]`"
+            }
             Cause::Heap => {
                 "use a container of fixed capacity, such as an array or `heapless::Vec`, or allocate once in `init`"
             }
-            Cause::InputOutput => "pass what the step reads as its input, and return what it writes as its output",
-            Cause::Threads => "call the work directly from the step, and pass time as an input or count it in steps",
+            Cause::InputOutput => {
+                "pass what the step reads as its input, and return what it writes as its output"
+            }
+            Cause::Threads => {
+                "call the work directly from the step, and pass time as an input or count it in steps"
+            }
             Cause::Assembly => "give the function a body in plain Rust under `#[cfg(test)]`",
             Cause::StandardLibrary => "keep this call out of the step, or write it in plain Rust",
-            Cause::MissingSymbol => "define it in Rust under `#[cfg(test)]`, or pass its result as an input",
-            Cause::Instruction => "write this part another way; \"Supported code\" in the manual lists what can be encoded",
-            Cause::CutOff(_) => "bound it by a constant, or narrow the input that it depends on with `range`",
+            Cause::MissingSymbol => {
+                "define it in Rust under `#[cfg(test)]`, or pass its result as an input"
+            }
+            Cause::Instruction => {
+                "write this part another way; \"Supported code\" in the manual lists what can be encoded"
+            }
+            Cause::CutOff(_) => {
+                "bound it by a constant, or narrow the input that it depends on with `range`"
+            }
         };
         Refusal {
             message: self.message.clone(),

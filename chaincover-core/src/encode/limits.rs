@@ -28,13 +28,20 @@ pub struct Depths(FxHashMap<Site, usize>);
 
 impl Depths {
     pub fn of(&self, site: &Site) -> usize {
-        self.0.get(site).copied().unwrap_or(if site.loop_head.is_some() { 16 } else { 4 })
+        self.0
+            .get(site)
+            .copied()
+            .unwrap_or(if site.loop_head.is_some() { 16 } else { 4 })
     }
 
     /// False at the limit.
     pub fn deepen(&mut self, site: &Site) -> bool {
         let (depth, is_loop) = (self.of(site), site.loop_head.is_some());
-        let deeper = if is_loop { (depth * 4).min(ROUNDS) } else { (depth * 2).min(RECURSION) };
+        let deeper = if is_loop {
+            (depth * 4).min(ROUNDS)
+        } else {
+            (depth * 2).min(RECURSION)
+        };
         self.0.insert(site.clone(), deeper);
         deeper > depth
     }

@@ -56,64 +56,164 @@ pub(super) struct Encoder<'a> {
     pub warnings: Vec<String>,
 }
 
-pub fn encode(program: &mut Program, entries: &Entries, depths: &Depths, options: &Options) -> Result<Encoded, Refusal> {
+pub fn encode(
+    program: &mut Program,
+    entries: &Entries,
+    depths: &Depths,
+    options: &Options,
+) -> Result<Encoded, Refusal> {
     let mut executor = Executor::new(program, depths, options);
     let exprs = &mut executor.terms.exprs;
-    let input = layout(&entries.input, exprs, &|index| Var::Input { ahead: 0, index })?;
-    let parameter = entries.parameter.as_ref().map(|shape| layout(shape, exprs, &Var::Parameter)).transpose()?;
+    let input = layout(&entries.input, exprs, &|index| Var::Input {
+        ahead: 0,
+        index,
+    })?;
+    let parameter = entries
+        .parameter
+        .as_ref()
+        .map(|shape| layout(shape, exprs, &Var::Parameter))
+        .transpose()?;
     let mut system = System::new(Exprs::default());
     system.inputs = input.domain.clone();
-    system.parameters = parameter.as_ref().map_or(system.parameters, |layout| layout.domain.clone());
+    system.parameters = parameter
+        .as_ref()
+        .map_or(system.parameters, |layout| layout.domain.clone());
     let mut warnings = Vec::new();
     let leaves = parameter.as_ref().map_or(&[][..], |layout| &layout.leaves);
-    let state = initial_state(&mut executor, &entries.init, leaves, &mut system, &mut warnings)?;
-    let in_init = executor.run.incidents.iter().filter(|incident| incident.is_gap());
-    let gaps = in_init.map(|incident| Gap { incident: incident.clone(), span: 0 }).collect();
-    let mut encoder = Encoder { executor, state, memory: Memory::default(), input, system, gaps, warnings };
+    let state = initial_state(
+        &mut executor,
+        &entries.init,
+        leaves,
+        &mut system,
+        &mut warnings,
+    )?;
+    let in_init = executor
+        .run
+        .incidents
+        .iter()
+        .filter(|incident| incident.is_gap());
+    let gaps = in_init
+        .map(|incident| Gap {
+            incident: incident.clone(),
+            span: 0,
+        })
+        .collect();
+    let mut encoder = Encoder {
+        executor,
+        state,
+        memory: Memory::default(),
+        input,
+        system,
+        gaps,
+        warnings,
+    };
     encoder.step(&entries.step)?;
     encoder.constraints(&entries.constraints)?;
     for entry in &entries.final_states {
         let holds = encoder.predicate(entry)?;
-        encoder.system.accepting = encoder.executor.terms.exprs.and(encoder.system.accepting, holds);
+        encoder.system.accepting = encoder
+            .executor
+            .terms
+            .exprs
+            .and(encoder.system.accepting, holds);
     }
     for entry in &entries.invariants {
         let holds = encoder.predicate(entry)?;
-        encoder.system.hints.push(Hint { name: entry.name.clone(), holds });
+        encoder.system.hints.push(Hint {
+            name: entry.name.clone(),
+            holds,
+        });
     }
     for (entry, span) in &entries.properties {
         encoder.property(entry, *span)?;
     }
-    let Encoder { mut executor, state, memory, input, mut system, gaps, warnings } = encoder;
+    let Encoder {
+        mut executor,
+        state,
+        memory,
+        input,
+        mut system,
+        gaps,
+        warnings,
+    } = encoder;
     let (has_globals, state) = (state.has_globals(), state.signals(&mut executor, &memory));
     system.exprs = executor.terms.exprs;
-    Ok(Encoded { model: Model { system, state, input, parameter, has_globals, warnings, doubt: None }, gaps })
+    Ok(Encoded {
+        model: Model {
+            system,
+            state,
+            input,
+            parameter,
+            has_globals,
+            warnings,
+            doubt: None,
+        },
+        gaps,
+    })
 }
 
 fn layout(shape: &Shape, exprs: &mut Exprs, var: &dyn Fn(u32) -> Var) -> Result<Layout, Refusal> {
-    Layout::new(shape, exprs, var).map_err(|message| Refusal::new(message, "give every part of an input at least one value"))
+    Layout::new(shape, exprs, var)
+        .map_err(|message| Refusal::new(message, "give every part of an input at least one value"))
 }
 
-fn initial_state(executor: &mut Executor<'_>, init: &Entry, leaves: &[Expr], system: &mut System, warnings: &mut Vec<String>) -> Result<State, Refusal> {
+fn initial_state(
+    executor: &mut Executor<'_>,
+    init: &Entry,
+    leaves: &[Expr],
+    system: &mut System,
+    warnings: &mut Vec<String>,
+) -> Result<State, Refusal> {
     let mut run = Run::new(system.parameters.valid);
     run.ends_when_observed = true;
-    executor.run_entry(&Invocation { entry: init, state: None, leaves, is_predicate: false }, &Memory::default(), run)?;
+    executor.run_entry(
+        &Invocation {
+            entry: init,
+            state: None,
+            leaves,
+            is_predicate: false,
+        },
+        &Memory::default(),
+        run,
+    )?;
     let incidents = executor.run.incidents.clone();
     let returns = executor.run.alive;
-    let observed = executor.run.observed.take().filter(|_| executor.may_hold(returns));
-    let Some(Observation { ty, cells, mut memory }) = observed else {
+    let observed = executor
+        .run
+        .observed
+        .take()
+        .filter(|_| executor.may_hold(returns));
+    let Some(Observation {
+        ty,
+        cells,
+        mut memory,
+    }) = observed
+    else {
         let mut refusal = incidents.first().map(Incident::refusal).unwrap_or_default();
         refusal.message = format!("`{}` does not return: {}", init.name, refusal.message);
         return Err(refusal);
     };
     system.parameters.valid = executor.terms.exprs.and(system.parameters.valid, returns);
-    for incident in incidents.iter().filter(|incident| incident.cause == Cause::Panic && executor.may_hold(incident.when)) {
-        let place = incident.location.as_ref().map_or_else(String::new, |location| format!(" at {location}"));
-        warnings.push(format!("`{}` panics{place} for some arguments; no chain starts from those", init.name));
+    for incident in incidents
+        .iter()
+        .filter(|incident| incident.cause == Cause::Panic && executor.may_hold(incident.when))
+    {
+        let place = incident
+            .location
+            .as_ref()
+            .map_or_else(String::new, |location| format!(" at {location}"));
+        warnings.push(format!(
+            "`{}` panics{place} for some arguments; no chain starts from those",
+            init.name
+        ));
     }
-    let address = executor.objects.allocate(ty.size(), 256, ObjectKind::Variable).map_err(|halt| match halt {
-        Halt::Because(_, message) => Refusal::new(message, "make the state smaller"),
-        _ => Refusal::default(),
-    })?;
+    let address = executor
+        .objects
+        .allocate(ty.size(), 256, ObjectKind::Variable)
+        .map_err(|halt| match halt {
+            Halt::Because(_, message) => Refusal::new(message, "make the state smaller"),
+            _ => Refusal::default(),
+        })?;
     memory.write(&executor.objects, address, &cells);
     let mut state = State::new(address, ty, memory);
     state.track_written(executor)?;
@@ -122,13 +222,36 @@ fn initial_state(executor: &mut Executor<'_>, init: &Entry, leaves: &[Expr], sys
 
 impl Encoder<'_> {
     /// Runs an entry point in any state.
-    pub fn run(&mut self, entry: &Entry, leaves: &[Expr], is_predicate: bool, run: Run) -> Result<Option<(Memory, Expr)>, Refusal> {
-        self.executor.run_entry(&Invocation { entry, state: Some(self.state.address), leaves, is_predicate }, &self.memory, run)
+    pub fn run(
+        &mut self,
+        entry: &Entry,
+        leaves: &[Expr],
+        is_predicate: bool,
+        run: Run,
+    ) -> Result<Option<(Memory, Expr)>, Refusal> {
+        self.executor.run_entry(
+            &Invocation {
+                entry,
+                state: Some(self.state.address),
+                leaves,
+                is_predicate,
+            },
+            &self.memory,
+            run,
+        )
     }
 
     pub fn note_gaps(&mut self, span: usize) {
-        let gaps = self.executor.run.incidents.iter().filter(|incident| incident.is_gap());
-        self.gaps.extend(gaps.map(|incident| Gap { incident: incident.clone(), span }));
+        let gaps = self
+            .executor
+            .run
+            .incidents
+            .iter()
+            .filter(|incident| incident.is_gap());
+        self.gaps.extend(gaps.map(|incident| Gap {
+            incident: incident.clone(),
+            span,
+        }));
     }
 
     fn step(&mut self, step: &Entry) -> Result<(), Refusal> {
@@ -137,26 +260,40 @@ impl Encoder<'_> {
             self.memory = self.state.symbolic(&mut self.executor);
             let mut run = Run::new(self.system.inputs.valid);
             run.may_allocate = false;
-            let after = self.run(step, &leaves, false, run)?.map_or_else(|| self.memory.clone(), |(after, _)| after);
+            let after = self
+                .run(step, &leaves, false, run)?
+                .map_or_else(|| self.memory.clone(), |(after, _)| after);
             if !self.state.loosen(&mut self.executor, &after)? {
                 break after;
             }
         };
         self.system.states = self.state.variables(&mut self.executor, &after);
         if let Some(Observation { ty, cells, .. }) = self.executor.run.observed.take() {
-            self.system.outputs = fields("output", &ty).iter().map(|field| field.signal(&mut self.executor.terms, &cells)).collect();
+            self.system.outputs = fields("output", &ty)
+                .iter()
+                .map(|field| field.signal(&mut self.executor.terms, &cells))
+                .collect();
         }
         Ok(())
     }
 
     /// Follows [`Self::step`], whose incidents happen only where the constraints let it run.
     fn constraints(&mut self, constraints: &[Entry]) -> Result<(), Refusal> {
-        let (of_step, leaves) = (std::mem::take(&mut self.executor.run.incidents), self.input.leaves.clone());
+        let (of_step, leaves) = (
+            std::mem::take(&mut self.executor.run.incidents),
+            self.input.leaves.clone(),
+        );
         let mut attempted = Expr::TRUE;
         for entry in constraints {
-            let holds = self.run(entry, &leaves, true, Run::new(self.system.inputs.valid))?.map_or(Expr::FALSE, |(_, holds)| holds);
+            let holds = self
+                .run(entry, &leaves, true, Run::new(self.system.inputs.valid))?
+                .map_or(Expr::FALSE, |(_, holds)| holds);
             self.add_faults(&self.executor.run.incidents.clone(), attempted);
-            attempted = self.executor.terms.exprs.all([attempted, self.executor.run.alive, holds]);
+            attempted = self
+                .executor
+                .terms
+                .exprs
+                .all([attempted, self.executor.run.alive, holds]);
         }
         self.system.allowed = attempted;
         self.add_faults(&of_step, attempted);
@@ -166,16 +303,26 @@ impl Encoder<'_> {
     fn add_faults(&mut self, incidents: &[Incident], attempted: Expr) {
         let exprs = &mut self.executor.terms.exprs;
         for incident in incidents {
-            let incident = Incident { when: exprs.and(attempted, incident.when), ..incident.clone() };
+            let incident = Incident {
+                when: exprs.and(attempted, incident.when),
+                ..incident.clone()
+            };
             self.system.faults.push(incident.fault());
-            self.gaps.extend(incident.is_gap().then_some(Gap { incident, span: 1 }));
+            self.gaps
+                .extend(incident.is_gap().then_some(Gap { incident, span: 1 }));
         }
     }
 
     /// One that panics does not hold.
     fn predicate(&mut self, entry: &Entry) -> Result<Expr, Refusal> {
-        let holds = self.run(entry, &[], true, Run::new(Expr::TRUE))?.map_or(Expr::FALSE, |(_, holds)| holds);
+        let holds = self
+            .run(entry, &[], true, Run::new(Expr::TRUE))?
+            .map_or(Expr::FALSE, |(_, holds)| holds);
         self.note_gaps(1);
-        Ok(self.executor.terms.exprs.and(self.executor.run.alive, holds))
+        Ok(self
+            .executor
+            .terms
+            .exprs
+            .and(self.executor.run.alive, holds))
     }
 }

@@ -12,13 +12,23 @@ use crate::system::{Assumption, Expr, Exprs, Goal, Var};
 impl Encoder<'_> {
     pub fn property(&mut self, entry: &Entry, span: usize) -> Result<(), Refusal> {
         let exprs = &mut self.executor.terms.exprs;
-        let leaves: Vec<Expr> = (0..span).flat_map(|ahead| later(exprs, &self.input.leaves, ahead, None)).collect();
-        let valid: Vec<Expr> = (0..span).flat_map(|ahead| later(exprs, &[self.system.inputs.valid], ahead, None)).collect();
+        let leaves: Vec<Expr> = (0..span)
+            .flat_map(|ahead| later(exprs, &self.input.leaves, ahead, None))
+            .collect();
+        let valid: Vec<Expr> = (0..span)
+            .flat_map(|ahead| later(exprs, &[self.system.inputs.valid], ahead, None))
+            .collect();
         let run = Run::new(exprs.all(valid));
         let after = self.run(entry, &leaves, false, run)?;
         self.note_gaps(span);
         let exprs = &mut self.executor.terms.exprs;
-        let mut goal = Goal { name: entry.name.clone(), span, trigger: Expr::TRUE, violation: Expr::FALSE, assumptions: Vec::new() };
+        let mut goal = Goal {
+            name: entry.name.clone(),
+            span,
+            trigger: Expr::TRUE,
+            violation: Expr::FALSE,
+            assumptions: Vec::new(),
+        };
         for incident in &self.executor.run.incidents {
             if incident.cause == Cause::Panic {
                 goal.violation = exprs.or(goal.violation, incident.when);
@@ -26,22 +36,34 @@ impl Encoder<'_> {
             }
             goal.trigger = exprs.and_not(goal.trigger, incident.when);
             if incident.cause == Cause::Rejected {
-                goal.assumptions.push(Assumption { text: incident.message.clone(), location: incident.location.clone(), passed: goal.trigger });
+                goal.assumptions.push(Assumption {
+                    text: incident.message.clone(),
+                    location: incident.location.clone(),
+                    passed: goal.trigger,
+                });
             }
         }
         self.system.goals.push(goal);
         if let Some(complaint) = after.and_then(|(after, _)| self.misbehaviour(&after, span)) {
-            self.warnings.push(format!("property `{}` {complaint}; in a chain, only the step changes the state", entry.name));
+            self.warnings.push(format!(
+                "property `{}` {complaint}; in a chain, only the step changes the state",
+                entry.name
+            ));
         }
         Ok(())
     }
 
     fn misbehaviour(&mut self, after: &Memory, span: usize) -> Option<&'static str> {
         let exprs = &mut self.executor.terms.exprs;
-        let calls = self.executor.run.steps.iter().fold(exprs.constant(32, 0), |calls, &happens| {
-            let one = exprs.resize(happens, 32);
-            exprs.add(calls, one)
-        });
+        let calls =
+            self.executor
+                .run
+                .steps
+                .iter()
+                .fold(exprs.constant(32, 0), |calls, &happens| {
+                    let one = exprs.resize(happens, 32);
+                    exprs.add(calls, one)
+                });
         let once_per_input = exprs.is(calls, span as u128);
         if self.can_fail(once_per_input) {
             return Some("does not call the step once per input");
@@ -49,10 +71,17 @@ impl Encoder<'_> {
         let reached = self.state.variables(&mut self.executor, after);
         let exprs = &mut self.executor.terms.exprs;
         let next: Vec<Expr> = self.system.states.iter().map(|state| state.next).collect();
-        let stepped = (1..span).fold(next.clone(), |state, ahead| later(exprs, &next, ahead, Some(&state)));
-        let agreements: Vec<_> = reached.iter().zip(stepped).map(|(reached, stepped)| exprs.equal(reached.next, stepped)).collect();
+        let stepped = (1..span).fold(next.clone(), |state, ahead| {
+            later(exprs, &next, ahead, Some(&state))
+        });
+        let agreements: Vec<_> = reached
+            .iter()
+            .zip(stepped)
+            .map(|(reached, stepped)| exprs.equal(reached.next, stepped))
+            .collect();
         let agrees = exprs.all(agreements);
-        self.can_fail(agrees).then_some("changes the state other than by stepping with its inputs")
+        self.can_fail(agrees)
+            .then_some("changes the state other than by stepping with its inputs")
     }
 
     /// Only a solution counts: no warning comes of a question that was too hard.
@@ -65,7 +94,13 @@ impl Encoder<'_> {
 /// `roots` as of `ahead` steps later, and in `state` if one is given.
 fn later(exprs: &mut Exprs, roots: &[Expr], ahead: usize, state: Option<&[Expr]>) -> Vec<Expr> {
     exprs.substitute(roots, |exprs, var, width| match var {
-        Var::Input { index, .. } => Some(exprs.var(Var::Input { ahead: ahead as u32, index }, width)),
+        Var::Input { index, .. } => Some(exprs.var(
+            Var::Input {
+                ahead: ahead as u32,
+                index,
+            },
+            width,
+        )),
         Var::State(index) => state.map(|state| state[index as usize]),
         Var::Parameter(_) => None,
     })

@@ -59,7 +59,13 @@ pub struct State {
 
 impl State {
     pub fn new(address: u64, ty: SourceType, initial: Memory) -> Self {
-        Self { address, ty, initial, regions: BTreeMap::new(), rounds: 0 }
+        Self {
+            address,
+            ty,
+            initial,
+            regions: BTreeMap::new(),
+            rounds: 0,
+        }
     }
 
     /// Whether a run leaves traces outside the `#[state]` value.
@@ -69,9 +75,20 @@ impl State {
 
     /// Starts to track every object that the executor's last run stored to.
     pub fn track_written(&mut self, executor: &mut Executor<'_>) -> Result<(), Refusal> {
-        let pages: BTreeSet<u64> = executor.run.written.keys().map(|page| page * PAGE).chain([self.address]).collect();
+        let pages: BTreeSet<u64> = executor
+            .run
+            .written
+            .keys()
+            .map(|page| page * PAGE)
+            .chain([self.address])
+            .collect();
         for address in pages {
-            if let Some(object) = executor.objects.at(address).filter(|object| !self.regions.contains_key(&object.address)).cloned() {
+            if let Some(object) = executor
+                .objects
+                .at(address)
+                .filter(|object| !self.regions.contains_key(&object.address))
+                .cloned()
+            {
                 let region = self.region(executor, &object)?;
                 self.regions.insert(object.address, region);
             }
@@ -84,28 +101,58 @@ impl State {
         let (name, ty) = match &object.kind {
             _ if object.address == self.address => ("state".to_owned(), self.ty.clone()),
             ObjectKind::Global(symbol, debug) => {
-                let declared = symbol.module.zip(*debug).and_then(|(module, debug)| executor.program.module(module).global_declaration(debug));
-                declared.filter(|(_, ty)| ty.size() == object.size).unwrap_or_else(|| untyped(symbol.demangled()))
+                let declared = symbol.module.zip(*debug).and_then(|(module, debug)| {
+                    executor.program.module(module).global_declaration(debug)
+                });
+                declared
+                    .filter(|(_, ty)| ty.size() == object.size)
+                    .unwrap_or_else(|| untyped(symbol.demangled()))
             }
             _ => untyped(format!("heap@{:x}", object.address)),
         };
         if object.size > limits::STATE_BYTES {
-            let message = format!("`{name}` has {} bytes, beyond the limit of {} for state", object.size, limits::STATE_BYTES);
-            return Err(Refusal::new(message, "make its buffers smaller under `#[cfg(test)]`, and move constant tables to a `static`"));
+            let message = format!(
+                "`{name}` has {} bytes, beyond the limit of {} for state",
+                object.size,
+                limits::STATE_BYTES
+            );
+            return Err(Refusal::new(
+                message,
+                "make its buffers smaller under `#[cfg(test)]`, and move constant tables to a `static`",
+            ));
         }
         let fields = fields(&name, &ty);
-        let edges: BTreeSet<usize> = fields.iter().flat_map(|field| [field.bytes().start, field.bytes().end]).collect();
+        let edges: BTreeSet<usize> = fields
+            .iter()
+            .flat_map(|field| [field.bytes().start, field.bytes().end])
+            .collect();
         let mut slots: BTreeMap<usize, Slot> = BTreeMap::new();
         for (index, field) in fields.iter().enumerate() {
             let cuts = || edges.range(field.bytes().start..=field.bytes().end);
             for (&start, &end) in cuts().zip(cuts().skip(1)) {
-                let slot = Slot { bytes: start..end, fields: Vec::new(), initial: Expr::FALSE, values: Values::Initial, origin: Origin::NONE, growth: 0 };
+                let slot = Slot {
+                    bytes: start..end,
+                    fields: Vec::new(),
+                    initial: Expr::FALSE,
+                    values: Values::Initial,
+                    origin: Origin::NONE,
+                    growth: 0,
+                };
                 slots.entry(start).or_insert(slot).fields.push(index);
             }
         }
         let is_global = matches!(object.kind, ObjectKind::Global(..));
-        let mut region = Region { size: object.size, fields, slots: slots.into_values().collect(), is_global };
-        for (index, word) in region.read(executor, object.address, &self.initial).into_iter().enumerate() {
+        let mut region = Region {
+            size: object.size,
+            fields,
+            slots: slots.into_values().collect(),
+            is_global,
+        };
+        for (index, word) in region
+            .read(executor, object.address, &self.initial)
+            .into_iter()
+            .enumerate()
+        {
             (region.slots[index].initial, region.slots[index].origin) = (word.expr, word.origin);
         }
         Ok(region)
@@ -114,20 +161,35 @@ impl State {
     /// Memory in any state: each slot that can change holds its variable.
     pub fn symbolic(&self, executor: &mut Executor<'_>) -> Memory {
         let (mut memory, mut count) = (self.initial.clone(), 0);
-        for (address, slot) in self.regions.iter().flat_map(|(address, region)| region.slots.iter().map(move |slot| (address, slot))) {
+        for (address, slot) in self
+            .regions
+            .iter()
+            .flat_map(|(address, region)| region.slots.iter().map(move |slot| (address, slot)))
+        {
             let exprs = &mut executor.terms.exprs;
             let width = slot.bytes.len() as u32 * 8;
-            let variable = slot.variable_width().map(|width| exprs.var(Var::State(count), width));
+            let variable = slot
+                .variable_width()
+                .map(|width| exprs.var(Var::State(count), width));
             count += u32::from(variable.is_some());
             let expr = match (&slot.values, variable) {
                 (Values::Listed(values), Some(index)) => {
-                    let entries: Vec<_> = values.iter().map(|&value| exprs.constant(width, value)).collect();
+                    let entries: Vec<_> = values
+                        .iter()
+                        .map(|&value| exprs.constant(width, value))
+                        .collect();
                     exprs.select(index, &entries)
                 }
                 (_, Some(bits)) => exprs.resize(bits, width),
                 (_, None) => slot.initial,
             };
-            let cells: Vec<_> = executor.terms.split(Word { expr, origin: slot.origin }).collect();
+            let cells: Vec<_> = executor
+                .terms
+                .split(Word {
+                    expr,
+                    origin: slot.origin,
+                })
+                .collect();
             memory.write(&executor.objects, address + slot.bytes.start as u64, &cells);
         }
         memory
@@ -142,12 +204,32 @@ impl State {
             let words = region.read(executor, address, after);
             for (slot, word) in region.slots.iter_mut().zip(words) {
                 let first = address + slot.bytes.start as u64;
-                let is_written = executor.run.written.get(&(first / PAGE)).is_some_and(|bytes| (bytes >> (first % PAGE)) & 1 == 1);
+                let is_written = executor
+                    .run
+                    .written
+                    .get(&(first / PAGE))
+                    .is_some_and(|bytes| (bytes >> (first % PAGE)) & 1 == 1);
                 let origin = executor.terms.origins.union(slot.origin, word.origin);
-                let is_suspect = self.rounds > PATIENT_ROUNDS && is_written && origin == Origin::NONE;
-                let usual_width = slot.fields.iter().map(|&field| slot.width_in(&region.fields[field])).max().unwrap_or(1);
-                let values = slot.values_with(&executor.terms.exprs, word.expr, origin, is_suspect, usual_width);
-                slot.growth = if origin == slot.origin { slot.growth + usize::from(values != slot.values) } else { 0 };
+                let is_suspect =
+                    self.rounds > PATIENT_ROUNDS && is_written && origin == Origin::NONE;
+                let usual_width = slot
+                    .fields
+                    .iter()
+                    .map(|&field| slot.width_in(&region.fields[field]))
+                    .max()
+                    .unwrap_or(1);
+                let values = slot.values_with(
+                    &executor.terms.exprs,
+                    word.expr,
+                    origin,
+                    is_suspect,
+                    usual_width,
+                );
+                slot.growth = if origin == slot.origin {
+                    slot.growth + usize::from(values != slot.values)
+                } else {
+                    0
+                };
                 loosened |= values != slot.values || origin != slot.origin;
                 (slot.values, slot.origin) = (values, origin);
             }
@@ -161,7 +243,10 @@ impl State {
             let cells = memory.read(&executor.objects, address, region.size);
             for field in &region.fields {
                 let signal = field.signal(&mut executor.terms, &cells);
-                signals.push(Signal { bytes: signal.bytes.filter(|_| address == self.address), ..signal });
+                signals.push(Signal {
+                    bytes: signal.bytes.filter(|_| address == self.address),
+                    ..signal
+                });
             }
         }
         signals
@@ -171,17 +256,32 @@ impl State {
     pub fn variables(&self, executor: &mut Executor<'_>, after: &Memory) -> Vec<StateVar> {
         let mut variables = Vec::new();
         for (&address, region) in &self.regions {
-            for (slot, word) in region.slots.iter().zip(region.read(executor, address, after)) {
-                let Some(width) = slot.variable_width() else { continue };
+            for (slot, word) in region
+                .slots
+                .iter()
+                .zip(region.read(executor, address, after))
+            {
+                let Some(width) = slot.variable_width() else {
+                    continue;
+                };
                 let exprs = &mut executor.terms.exprs;
                 let [init, next] = [slot.initial, word.expr].map(|value| match &slot.values {
-                    Values::Listed(values) => (0..).zip(values).fold(exprs.constant(width, 0), |rest, (index, &listed)| {
-                        let (matches, index) = (exprs.is(value, listed), exprs.constant(width, index));
-                        exprs.ite(matches, index, rest)
-                    }),
+                    Values::Listed(values) => (0..).zip(values).fold(
+                        exprs.constant(width, 0),
+                        |rest, (index, &listed)| {
+                            let (matches, index) =
+                                (exprs.is(value, listed), exprs.constant(width, index));
+                            exprs.ite(matches, index, rest)
+                        },
+                    ),
                     _ => exprs.resize(value, width),
                 });
-                variables.push(StateVar { name: region.fields[slot.fields[0]].name.clone(), width, init, next });
+                variables.push(StateVar {
+                    name: region.fields[slot.fields[0]].name.clone(),
+                    width,
+                    init,
+                    next,
+                });
             }
         }
         variables
@@ -191,10 +291,20 @@ impl State {
 impl Region {
     /// The value of each slot, and zero where no field that it is part of exists.
     fn read(&self, executor: &mut Executor<'_>, address: u64, memory: &Memory) -> Vec<Word> {
-        let (cells, terms) = (memory.read(&executor.objects, address, self.size), &mut executor.terms);
+        let (cells, terms) = (
+            memory.read(&executor.objects, address, self.size),
+            &mut executor.terms,
+        );
         let read_slot = |slot: &Slot| {
-            let uses: Vec<_> = slot.fields.iter().map(|&field| self.fields[field].is_live(terms, &cells)).collect();
-            let (is_live, word) = (terms.exprs.any(uses), terms.join(&cells[slot.bytes.clone()]));
+            let uses: Vec<_> = slot
+                .fields
+                .iter()
+                .map(|&field| self.fields[field].is_live(terms, &cells))
+                .collect();
+            let (is_live, word) = (
+                terms.exprs.any(uses),
+                terms.join(&cells[slot.bytes.clone()]),
+            );
             let zero = terms.exprs.constant_like(word.expr, 0);
             terms.choose_word(is_live, word, zero.into())
         };
@@ -212,10 +322,20 @@ impl Slot {
     }
 
     fn width_in(&self, field: &Field) -> u32 {
-        field.width.saturating_sub((self.bytes.start - field.bytes().start) as u32 * 8).clamp(1, self.bytes.len() as u32 * 8)
+        field
+            .width
+            .saturating_sub((self.bytes.start - field.bytes().start) as u32 * 8)
+            .clamp(1, self.bytes.len() as u32 * 8)
     }
 
-    fn values_with(&self, exprs: &Exprs, next: Expr, origin: Origin, is_suspect: bool, usual_width: u32) -> Values {
+    fn values_with(
+        &self,
+        exprs: &Exprs,
+        next: Expr,
+        origin: Origin,
+        is_suspect: bool,
+        usual_width: u32,
+    ) -> Values {
         let is_fixed = next == self.initial && exprs.as_constant(next).is_some();
         let listed = match &self.values {
             Values::Initial if is_fixed && !is_suspect => return Values::Initial,
@@ -223,7 +343,8 @@ impl Slot {
             Values::Listed(values) => Some(values.clone()),
             Values::Bits(_) => None,
         };
-        if let Some(mut values) = listed.filter(|_| origin != Origin::NONE && self.growth < MAX_GROWTH)
+        if let Some(mut values) =
+            listed.filter(|_| origin != Origin::NONE && self.growth < MAX_GROWTH)
             && let Some(more) = constant_leaves(exprs, &[self.initial, next])
         {
             values.extend(more);
@@ -231,7 +352,11 @@ impl Slot {
             values.dedup();
             return Values::Listed(values);
         }
-        let width = if let Values::Bits(width) = self.values { width } else { usual_width };
+        let width = if let Values::Bits(width) = self.values {
+            width
+        } else {
+            usual_width
+        };
         let fits = exprs.range(next).max.max(exprs.range(self.initial).max) <= mask(width);
         Values::Bits(if fits { width } else { exprs.width(next) })
     }

@@ -25,7 +25,10 @@ pub struct Origins {
 
 impl Default for Origins {
     fn default() -> Self {
-        Self { sets: vec![Vec::new()], known: FxHashMap::default() }
+        Self {
+            sets: vec![Vec::new()],
+            known: FxHashMap::default(),
+        }
     }
 }
 
@@ -67,7 +70,10 @@ pub struct Word {
 
 impl From<Expr> for Word {
     fn from(expr: Expr) -> Self {
-        Self { expr, origin: Origin::NONE }
+        Self {
+            expr,
+            origin: Origin::NONE,
+        }
     }
 }
 
@@ -138,11 +144,17 @@ impl Terms {
     }
 
     pub fn pointer(&mut self, object: u64) -> Word {
-        Word { expr: self.exprs.constant(64, object.into()), origin: self.origins.of(&[object]) }
+        Word {
+            expr: self.exprs.constant(64, object.into()),
+            origin: self.origins.of(&[object]),
+        }
     }
 
     pub fn offset(&mut self, pointer: Word, bytes: u64) -> Word {
         let bytes = self.exprs.constant(64, bytes.into());
-        Word { expr: self.exprs.add(pointer.expr, bytes), ..pointer }
+        Word {
+            expr: self.exprs.add(pointer.expr, bytes),
+            ..pointer
+        }
     }
 }

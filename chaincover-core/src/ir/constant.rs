@@ -4,10 +4,34 @@ use super::instruction::Parser;
 use super::lexer::{Token, unescape, unescape_text};
 use super::{Operand, Parsed, Term, Type};
 
-const CONSTANT_WORDS: [&str; 9] = ["true", "false", "null", "zeroinitializer", "undef", "poison", "c", "splat", "asm"];
+const CONSTANT_WORDS: [&str; 9] = [
+    "true",
+    "false",
+    "null",
+    "zeroinitializer",
+    "undef",
+    "poison",
+    "c",
+    "splat",
+    "asm",
+];
 const CONSTANT_OPERATORS: [&str; 16] = [
-    "getelementptr", "ptrtoint", "ptrtoaddr", "inttoptr", "bitcast", "trunc", "zext", "sext", "add", "sub", "mul", "shl",
-    "and", "xor", "icmp", "select",
+    "getelementptr",
+    "ptrtoint",
+    "ptrtoaddr",
+    "inttoptr",
+    "bitcast",
+    "trunc",
+    "zext",
+    "sext",
+    "add",
+    "sub",
+    "mul",
+    "shl",
+    "and",
+    "xor",
+    "icmp",
+    "select",
 ];
 
 pub(super) fn starts_term(word: &str) -> bool {
@@ -71,7 +95,11 @@ impl Parser<'_, '_> {
 
 fn number(word: &str, ty: &Type) -> Option<u128> {
     let Type::Float(width) = ty else {
-        return word.parse::<i128>().map(|value| value as u128).or_else(|_| word.parse()).ok();
+        return word
+            .parse::<i128>()
+            .map(|value| value as u128)
+            .or_else(|_| word.parse())
+            .ok();
     };
     // Both widths are printed as doubles.
     let double = match word.strip_prefix("0x") {
@@ -81,7 +109,9 @@ fn number(word: &str, ty: &Type) -> Option<u128> {
     let bits = u128::from(double.to_bits());
     match width {
         // A cast would make a signalling NaN quiet.
-        32 if double.is_nan() => Some(((bits >> 63) << 31) | 0x7F80_0000 | ((bits >> 29) & 0x7F_FFFF)),
+        32 if double.is_nan() => {
+            Some(((bits >> 63) << 31) | 0x7F80_0000 | ((bits >> 29) & 0x7F_FFFF))
+        }
         32 => Some((double as f32).to_bits().into()),
         64 => Some(bits),
         _ => None,

@@ -40,7 +40,10 @@ enum Task {
 impl ControlFlow {
     pub(super) fn new(blocks: &[Block], uses: &[(u32, usize)], registers: usize) -> Self {
         let successors: Vec<_> = blocks.iter().map(Block::successors).collect();
-        let mut flow = Self { rank: vec![usize::MAX; blocks.len()], ..Self::default() };
+        let mut flow = Self {
+            rank: vec![usize::MAX; blocks.len()],
+            ..Self::default()
+        };
         flow.order(&successors);
         let mut backwards: Vec<_> = (0..blocks.len()).collect();
         backwards.sort_by_key(|&block| std::cmp::Reverse(flow.rank[block]));
@@ -48,7 +51,10 @@ impl ControlFlow {
         for block in backwards {
             flow.doomed[block] = match blocks[block].instructions.last().map(|last| &last.op) {
                 Some(Op::Unreachable) => true,
-                _ => !successors[block].is_empty() && successors[block].iter().all(|&next| flow.doomed[next]),
+                _ => {
+                    !successors[block].is_empty()
+                        && successors[block].iter().all(|&next| flow.doomed[next])
+                }
             };
         }
         flow.find_per_path_registers(blocks, uses, registers);
@@ -57,18 +63,27 @@ impl ControlFlow {
 
     fn order(&mut self, successors: &[Vec<usize>]) {
         let discovery = discovery_order(successors);
-        let mut tasks = vec![Task::Order((0..successors.len()).filter(|&block| discovery[block] != usize::MAX).collect())];
+        let mut tasks = vec![Task::Order(
+            (0..successors.len())
+                .filter(|&block| discovery[block] != usize::MAX)
+                .collect(),
+        )];
         let mut next_rank = 0;
         while let Some(task) = tasks.pop() {
             match task {
-                Task::Order(blocks) => tasks.extend(components(&blocks, successors).into_iter().map(Task::Place)),
+                Task::Order(blocks) => {
+                    tasks.extend(components(&blocks, successors).into_iter().map(Task::Place))
+                }
                 Task::Place(mut blocks) => {
                     blocks.sort_by_key(|&block| discovery[block]);
                     let head = blocks.remove(0);
                     self.rank[head] = next_rank;
                     if !blocks.is_empty() || successors[head].contains(&head) {
                         tasks.extend([Task::Close(self.loops.len()), Task::Order(blocks)]);
-                        self.loops.push(Loop { head, ranks: next_rank..next_rank });
+                        self.loops.push(Loop {
+                            head,
+                            ranks: next_rank..next_rank,
+                        });
                     }
                     next_rank += 1;
                 }
@@ -81,11 +96,19 @@ impl ControlFlow {
     }
 
     pub fn innermost_loop(&self, block: usize) -> Option<&Loop> {
-        self.loops.iter().rev().find(|around| around.ranks.contains(&self.rank[block]))
+        self.loops
+            .iter()
+            .rev()
+            .find(|around| around.ranks.contains(&self.rank[block]))
     }
 
     /// Any other register is written once per round, before all its uses in that round.
-    fn find_per_path_registers(&mut self, blocks: &[Block], uses: &[(u32, usize)], registers: usize) {
+    fn find_per_path_registers(
+        &mut self,
+        blocks: &[Block],
+        uses: &[(u32, usize)],
+        registers: usize,
+    ) {
         let mut per_path = vec![false; registers];
         let mut defining_loop = vec![None; registers];
         for (index, block) in blocks.iter().enumerate() {
@@ -98,7 +121,9 @@ impl ControlFlow {
             }
         }
         for &(register, block) in uses {
-            let escapes = |around: &Loop| self.rank[block] != usize::MAX && !around.ranks.contains(&self.rank[block]);
+            let escapes = |around: &Loop| {
+                self.rank[block] != usize::MAX && !around.ranks.contains(&self.rank[block])
+            };
             per_path[register as usize] |= defining_loop[register as usize].is_some_and(escapes);
         }
         self.per_path = per_path;
@@ -125,7 +150,10 @@ fn components(blocks: &[usize], successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let mut graph = DiGraphMap::<usize, (), FxBuildHasher>::default();
     for &block in blocks {
         graph.add_node(block);
-        for &next in successors[block].iter().filter(|next| members.contains(next)) {
+        for &next in successors[block]
+            .iter()
+            .filter(|next| members.contains(next))
+        {
             graph.add_edge(block, next, ());
         }
     }

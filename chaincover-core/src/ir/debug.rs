@@ -23,7 +23,11 @@ impl<'a> Metadata<'a> {
         while cursor.peek() != Token::End {
             if cursor.advance() == Token::Word(key) && cursor.eat(':') {
                 let first = cursor.advance();
-                return Some(if matches!(cursor.peek(), Token::Word(_)) { cursor.peek() } else { first });
+                return Some(if matches!(cursor.peek(), Token::Word(_)) {
+                    cursor.peek()
+                } else {
+                    first
+                });
             }
         }
         None
@@ -38,7 +42,9 @@ impl<'a> Metadata<'a> {
 
     pub fn number(self, key: &str) -> Option<u128> {
         let word = self.word(key)?;
-        word.parse().or_else(|_| word.parse::<i128>().map(|value| value as u128)).ok()
+        word.parse()
+            .or_else(|_| word.parse::<i128>().map(|value| value as u128))
+            .ok()
     }
 
     pub fn string(self, key: &str) -> Option<String> {
@@ -60,25 +66,46 @@ impl<'a> Metadata<'a> {
     }
 
     pub fn list(self, key: &str) -> Vec<Self> {
-        let items = self.node(key).map_or("", |list| list.text).split(['{', ',', '}']);
-        items.filter_map(|item| self.module.metadata(item.trim().strip_prefix('!')?.parse().ok()?)).collect()
+        let items = self
+            .node(key)
+            .map_or("", |list| list.text)
+            .split(['{', ',', '}']);
+        items
+            .filter_map(|item| {
+                self.module
+                    .metadata(item.trim().strip_prefix('!')?.parse().ok()?)
+            })
+            .collect()
     }
 
     fn location(self) -> Option<Location> {
         let file = self.node("scope")?.node("file")?;
-        let path = Path::new(&file.string("directory").unwrap_or_default()).join(file.string("filename")?);
-        let (line, column) = (self.number("line")? as u32, self.number("column").unwrap_or(0) as u32);
-        (line > 0).then(|| Location { file: path.to_string_lossy().into_owned(), line, column })
+        let path =
+            Path::new(&file.string("directory").unwrap_or_default()).join(file.string("filename")?);
+        let (line, column) = (
+            self.number("line")? as u32,
+            self.number("column").unwrap_or(0) as u32,
+        );
+        (line > 0).then(|| Location {
+            file: path.to_string_lossy().into_owned(),
+            line,
+            column,
+        })
     }
 }
 
 impl Module {
     pub(super) fn metadata(&self, id: u32) -> Option<Metadata<'_>> {
-        Some(Metadata { module: self, text: self.metadata_text(id)? })
+        Some(Metadata {
+            module: self,
+            text: self.metadata_text(id)?,
+        })
     }
 
     /// The place of a `DILocation`, then the places of the calls that it was inlined into.
     pub fn locations(&self, id: u32) -> impl Iterator<Item = Location> {
-        std::iter::successors(self.metadata(id), |node| node.node("inlinedAt")).take(MAX_CHAIN).filter_map(Metadata::location)
+        std::iter::successors(self.metadata(id), |node| node.node("inlinedAt"))
+            .take(MAX_CHAIN)
+            .filter_map(Metadata::location)
     }
 }

@@ -26,7 +26,9 @@ pub struct Block {
 
 impl Block {
     pub fn successors(&self) -> Vec<usize> {
-        self.instructions.last().map_or_else(Vec::new, |last| last.op.successors())
+        self.instructions
+            .last()
+            .map_or_else(Vec::new, |last| last.op.successors())
     }
 }
 
@@ -43,7 +45,10 @@ pub(super) struct Names {
 impl Names {
     fn register(&mut self, name: &str) -> u32 {
         let next = self.registers.len() as u32;
-        self.registers.get(name).copied().unwrap_or_else(|| *self.registers.entry(name.to_owned()).or_insert(next))
+        self.registers
+            .get(name)
+            .copied()
+            .unwrap_or_else(|| *self.registers.entry(name.to_owned()).or_insert(next))
     }
 
     pub(super) fn used(&mut self, name: &str) -> u32 {
@@ -53,7 +58,10 @@ impl Names {
     }
 
     pub(super) fn block(&self, name: &str) -> Parsed<usize> {
-        self.blocks.get(name).copied().ok_or_else(|| format!("the undefined label `{name}`"))
+        self.blocks
+            .get(name)
+            .copied()
+            .ok_or_else(|| format!("the undefined label `{name}`"))
     }
 }
 
@@ -62,11 +70,24 @@ impl Function {
     pub(super) fn parse(module: &Module, text: &str) -> Parsed<Self> {
         let (header, body) = text.split_once('\n').ok_or("a function without a body")?;
         let mut names = Names::default();
-        let (result, parameters) = signature(Parser { cursor: Cursor::new(header), module, names: &mut names })?;
+        let (result, parameters) = signature(Parser {
+            cursor: Cursor::new(header),
+            module,
+            names: &mut names,
+        })?;
         // An entry block without a label takes the next number after the unnamed parameters.
-        let entry_label = names.registers.keys().filter(|name| name.parse::<u32>().is_ok()).count().to_string();
+        let entry_label = names
+            .registers
+            .keys()
+            .filter(|name| name.parse::<u32>().is_ok())
+            .count()
+            .to_string();
         let sections = split_blocks(body, &entry_label);
-        names.blocks = sections.iter().enumerate().map(|(index, (label, _))| ((*label).to_owned(), index)).collect();
+        names.blocks = sections
+            .iter()
+            .enumerate()
+            .map(|(index, (label, _))| ((*label).to_owned(), index))
+            .collect();
         let mut blocks = Vec::new();
         for (_, statements) in &sections {
             names.current_block = blocks.len();
@@ -82,7 +103,14 @@ impl Function {
         let registers = names.registers.len();
         drop_unread_slots(&mut blocks, &names.uses, registers);
         let flow = ControlFlow::new(&blocks, &names.uses, registers);
-        Ok(Self { parameters, result, registers, blocks, flow, debug: number_after(header, "!dbg !") })
+        Ok(Self {
+            parameters,
+            result,
+            registers,
+            blocks,
+            flow,
+            debug: number_after(header, "!dbg !"),
+        })
     }
 }
 
@@ -99,7 +127,9 @@ fn signature(mut parser: Parser<'_, '_>) -> Parsed<(Type, Vec<Type>)> {
         while matches!(parser.cursor.peek(), Token::Word(_)) {
             parser.cursor.skip_attribute();
         }
-        let Token::Local(name) = parser.cursor.advance() else { return parser.cursor.unexpected("a parameter") };
+        let Token::Local(name) = parser.cursor.advance() else {
+            return parser.cursor.unexpected("a parameter");
+        };
         parser.names.register(name);
         Ok(Some(ty))
     })?;
@@ -114,7 +144,10 @@ fn split_blocks<'a>(body: &'a str, entry_label: &'a str) -> Vec<(&'a str, Vec<&'
         let start = end;
         end += line.len();
         let content = line.trim_start();
-        if content.is_empty() || content.starts_with([';', '#', '}']) || content.starts_with("call void @llvm.dbg.") {
+        if content.is_empty()
+            || content.starts_with([';', '#', '}'])
+            || content.starts_with("call void @llvm.dbg.")
+        {
             continue;
         }
         if content.len() == line.len() {
@@ -138,7 +171,11 @@ fn split_blocks<'a>(body: &'a str, entry_label: &'a str) -> Vec<(&'a str, Vec<&'
 }
 
 fn parse_statement(module: &Module, names: &mut Names, text: &str, block: &mut Block) {
-    let mut parser = Parser { cursor: Cursor::new(text), module, names };
+    let mut parser = Parser {
+        cursor: Cursor::new(text),
+        module,
+        names,
+    };
     let mut result = None;
     if let Token::Local(name) = parser.cursor.peek() {
         result = Some(parser.names.register(name));
@@ -146,9 +183,17 @@ fn parse_statement(module: &Module, names: &mut Names, text: &str, block: &mut B
         parser.cursor.eat('=');
     }
     let debug = number_after(text, "!dbg !");
-    let (op, next_block) = parser.op(text).unwrap_or_else(|error| (Op::Unknown(error), None));
+    let (op, next_block) = parser
+        .op(text)
+        .unwrap_or_else(|error| (Op::Unknown(error), None));
     block.instructions.push(Instruction { result, op, debug });
-    block.instructions.extend(next_block.map(|next| Instruction { result: None, op: Op::Jump(next), debug }));
+    block
+        .instructions
+        .extend(next_block.map(|next| Instruction {
+            result: None,
+            op: Op::Jump(next),
+            debug,
+        }));
 }
 
 /// Unoptimised code copies every variable to a stack slot that only a debugger reads.
@@ -174,7 +219,8 @@ fn drop_unread_slots(blocks: &mut [Block], uses: &[(u32, usize)], registers: usi
     }
     for block in blocks {
         block.instructions.retain(|instruction| {
-            let register = stored_to(instruction).or(instruction.result.map(|register| register as usize));
+            let register =
+                stored_to(instruction).or(instruction.result.map(|register| register as usize));
             !register.is_some_and(|register| is_slot[register] && reads[register] == 0)
         });
     }

@@ -6,14 +6,16 @@ use super::lexer::{Cursor, Token, number_after};
 use super::{Argument, Call, Callee, Cast, Module, Op, Operand, Parsed, Term, Type};
 
 const BINARY: [&str; 18] = [
-    "add", "sub", "mul", "udiv", "sdiv", "urem", "srem", "shl", "lshr", "ashr", "and", "or", "xor", "fadd", "fsub", "fmul",
-    "fdiv", "frem",
+    "add", "sub", "mul", "udiv", "sdiv", "urem", "srem", "shl", "lshr", "ashr", "and", "or", "xor",
+    "fadd", "fsub", "fmul", "fdiv", "frem",
 ];
 const PREDICATES: [&str; 22] = [
-    "eq", "ne", "ugt", "uge", "ult", "ule", "sgt", "sge", "slt", "sle", "false", "oeq", "ogt", "oge", "olt", "ole", "one",
-    "ord", "ueq", "une", "uno", "true",
+    "eq", "ne", "ugt", "uge", "ult", "ule", "sgt", "sge", "slt", "sle", "false", "oeq", "ogt",
+    "oge", "olt", "ole", "one", "ord", "ueq", "une", "uno", "true",
 ];
-const ATOMIC: [&str; 11] = ["xchg", "add", "sub", "and", "nand", "or", "xor", "max", "min", "umax", "umin"];
+const ATOMIC: [&str; 11] = [
+    "xchg", "add", "sub", "and", "nand", "or", "xor", "max", "min", "umax", "umin",
+];
 
 pub(super) struct Parser<'text, 'names> {
     pub cursor: Cursor<'text>,
@@ -22,7 +24,11 @@ pub(super) struct Parser<'text, 'names> {
 }
 
 impl Parser<'_, '_> {
-    pub(super) fn list<T>(&mut self, close: char, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    pub(super) fn list<T>(
+        &mut self,
+        close: char,
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
         let mut items = Vec::new();
         while !self.cursor.eat(close) {
             items.push(item(self)?);
@@ -49,17 +55,35 @@ impl Parser<'_, '_> {
             "alloca" => {
                 let ty = self.flagged_type()?;
                 let counted = self.cursor.eat(',') && self.cursor.peek() != Token::Word("align");
-                Op::Alloca { ty, count: counted.then(|| self.operand()).transpose()?, align: align() }
+                Op::Alloca {
+                    ty,
+                    count: counted.then(|| self.operand()).transpose()?,
+                    align: align(),
+                }
             }
-            "load" => Op::Load { ty: self.flagged_type()?, address: self.next_operand()?, align: align() },
-            "store" => Op::Store { value: self.first_operand()?, address: self.next_operand()?, align: align() },
+            "load" => Op::Load {
+                ty: self.flagged_type()?,
+                address: self.next_operand()?,
+                align: align(),
+            },
+            "store" => Op::Store {
+                value: self.first_operand()?,
+                address: self.next_operand()?,
+                align: align(),
+            },
             "atomicrmw" => {
                 let operator = self.keyword(&ATOMIC)?;
-                Op::AtomicUpdate { operator, address: self.operand()?, value: self.next_operand()? }
+                Op::AtomicUpdate {
+                    operator,
+                    address: self.operand()?,
+                    value: self.next_operand()?,
+                }
             }
-            "cmpxchg" => {
-                Op::CompareExchange { address: self.first_operand()?, expected: self.next_operand()?, new: self.next_operand()? }
-            }
+            "cmpxchg" => Op::CompareExchange {
+                address: self.first_operand()?,
+                expected: self.next_operand()?,
+                new: self.next_operand()?,
+            },
             "fence" => Op::Nothing,
             "phi" => self.phi()?,
             "br" if self.cursor.peek() == Token::Word("label") => Op::Jump(self.label()?),
@@ -92,15 +116,32 @@ impl Parser<'_, '_> {
             }
             "fneg" => Op::FloatNegate(self.first_operand()?),
             "freeze" => Op::Freeze(self.first_operand()?),
-            "select" => Op::Select(self.first_operand()?, self.next_operand()?, self.next_operand()?),
-            "getelementptr" => Op::Address(self.flagged_type()?, self.next_operand()?, self.trailing(Self::operand)?),
-            "extractvalue" => Op::ExtractValue(self.operand()?, self.trailing(|parser| parser.cursor.number())?),
-            "insertvalue" => {
-                Op::InsertValue(self.operand()?, self.next_operand()?, self.trailing(|parser| parser.cursor.number())?)
-            }
+            "select" => Op::Select(
+                self.first_operand()?,
+                self.next_operand()?,
+                self.next_operand()?,
+            ),
+            "getelementptr" => Op::Address(
+                self.flagged_type()?,
+                self.next_operand()?,
+                self.trailing(Self::operand)?,
+            ),
+            "extractvalue" => Op::ExtractValue(
+                self.operand()?,
+                self.trailing(|parser| parser.cursor.number())?,
+            ),
+            "insertvalue" => Op::InsertValue(
+                self.operand()?,
+                self.next_operand()?,
+                self.trailing(|parser| parser.cursor.number())?,
+            ),
             "extractelement" => Op::ExtractLane(self.operand()?, self.next_operand()?),
-            "insertelement" => Op::InsertLane(self.operand()?, self.next_operand()?, self.next_operand()?),
-            "shufflevector" => Op::Shuffle(self.operand()?, self.next_operand()?, self.next_operand()?),
+            "insertelement" => {
+                Op::InsertLane(self.operand()?, self.next_operand()?, self.next_operand()?)
+            }
+            "shufflevector" => {
+                Op::Shuffle(self.operand()?, self.next_operand()?, self.next_operand()?)
+            }
             _ => return Err(format!("the instruction `{opcode}`")),
         })
     }
@@ -117,7 +158,8 @@ impl Parser<'_, '_> {
     fn flagged_type(&mut self) -> Parsed<Type> {
         const FLAGS: &str = "nuw nsw nusw exact disjoint nneg inbounds samesign atomic volatile weak \
                              nnan ninf nsz arcp contract afn reassoc fast";
-        while matches!(self.cursor.peek(), Token::Word(word) if word.len() > 2 && FLAGS.split(' ').any(|flag| flag == word)) {
+        while matches!(self.cursor.peek(), Token::Word(word) if word.len() > 2 && FLAGS.split(' ').any(|flag| flag == word))
+        {
             self.cursor.advance();
         }
         self.cursor.eat('(');
@@ -138,7 +180,11 @@ impl Parser<'_, '_> {
     fn pair(&mut self) -> Parsed<(Operand, Operand)> {
         let left = self.first_operand()?;
         self.cursor.expect(',')?;
-        let right = if self.cursor.nesting > 0 { self.operand()? } else { self.term(left.ty.clone())? };
+        let right = if self.cursor.nesting > 0 {
+            self.operand()?
+        } else {
+            self.term(left.ty.clone())?
+        };
         Ok((left, right))
     }
 
@@ -193,7 +239,9 @@ impl Parser<'_, '_> {
             while matches!(self.cursor.peek(), Token::Word(_)) {
                 self.cursor.advance();
             }
-            let Token::Text(template) = self.cursor.advance() else { return self.cursor.unexpected("assembly") };
+            let Token::Text(template) = self.cursor.advance() else {
+                return self.cursor.unexpected("assembly");
+            };
             self.cursor.expect(',')?;
             self.cursor.advance();
             Callee::Assembly(template.to_owned())
@@ -201,7 +249,11 @@ impl Parser<'_, '_> {
             Callee::Pointer(self.term(Type::Pointer)?)
         };
         self.cursor.expect('(')?;
-        Ok(Op::Call(Call { callee, result, arguments: self.list(')', Self::argument)? }))
+        Ok(Op::Call(Call {
+            callee,
+            result,
+            arguments: self.list(')', Self::argument)?,
+        }))
     }
 
     fn argument(&mut self) -> Parsed<Argument> {
@@ -216,7 +268,10 @@ impl Parser<'_, '_> {
                 self.cursor.skip_attribute();
             }
         }
-        Ok(Argument { operand: self.term(ty)?, by_value })
+        Ok(Argument {
+            operand: self.term(ty)?,
+            by_value,
+        })
     }
 }
 

@@ -19,11 +19,19 @@ pub enum Token<'a> {
 pub fn next_token(text: &str) -> (Token<'_>, &str) {
     let mut text = text.trim_start();
     while text.starts_with(';') {
-        text = text.split_once('\n').map_or("", |(_, rest)| rest.trim_start());
+        text = text
+            .split_once('\n')
+            .map_or("", |(_, rest)| rest.trim_start());
     }
-    let Some(first) = text.chars().next() else { return (Token::End, "") };
+    let Some(first) = text.chars().next() else {
+        return (Token::End, "");
+    };
     let after = &text[first.len_utf8()..];
-    let (name, rest) = name(if matches!(first, '%' | '@' | '!') { after } else { text });
+    let (name, rest) = name(if matches!(first, '%' | '@' | '!') {
+        after
+    } else {
+        text
+    });
     match first {
         '%' => (Token::Local(name), rest),
         '@' => (Token::Global(name), rest),
@@ -39,7 +47,11 @@ fn name(text: &str) -> (&str, &str) {
         return quoted.split_once('"').unwrap_or((quoted, ""));
     }
     let is_part = |byte: u8| byte.is_ascii_alphanumeric() || b"._$-+#".contains(&byte);
-    text.split_at(text.bytes().position(|byte| !is_part(byte)).unwrap_or(text.len()))
+    text.split_at(
+        text.bytes()
+            .position(|byte| !is_part(byte))
+            .unwrap_or(text.len()),
+    )
 }
 
 /// Undoes LLVM's `\5C` and `\\` escapes.
@@ -59,7 +71,9 @@ pub fn unescape(text: &str) -> Vec<u8> {
 }
 
 pub fn unescape_text(text: &str) -> String {
-    String::from_utf8_lossy(&unescape(text)).trim_start_matches('\u{1}').to_owned()
+    String::from_utf8_lossy(&unescape(text))
+        .trim_start_matches('\u{1}')
+        .to_owned()
 }
 
 /// Real types and constants nest far less; the limit keeps a damaged file from overflowing the stack.
@@ -75,7 +89,11 @@ pub struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     pub fn new(text: &'a str) -> Self {
         let (token, rest) = next_token(text);
-        Self { token, rest, nesting: 0 }
+        Self {
+            token,
+            rest,
+            nesting: 0,
+        }
     }
 
     pub fn peek(&self) -> Token<'a> {
@@ -101,11 +119,17 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn expect(&mut self, punct: char) -> Parsed<()> {
-        if self.eat(punct) { Ok(()) } else { self.unexpected(&format!("`{punct}`")) }
+        if self.eat(punct) {
+            Ok(())
+        } else {
+            self.unexpected(&format!("`{punct}`"))
+        }
     }
 
     pub fn word(&mut self) -> Parsed<&'a str> {
-        let Token::Word(word) = self.token else { return self.unexpected("a word") };
+        let Token::Word(word) = self.token else {
+            return self.unexpected("a word");
+        };
         self.advance();
         Ok(word)
     }
@@ -133,7 +157,11 @@ impl<'a> Cursor<'a> {
 
     pub fn descend(&mut self) -> Parsed<()> {
         self.nesting += 1;
-        if self.nesting > MAX_NESTING { Err("nested too deeply".to_owned()) } else { Ok(()) }
+        if self.nesting > MAX_NESTING {
+            Err("nested too deeply".to_owned())
+        } else {
+            Ok(())
+        }
     }
 }
 

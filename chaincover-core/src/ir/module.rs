@@ -38,34 +38,67 @@ pub enum Global {
 
 impl Module {
     pub fn new(text: String) -> Self {
-        let (mut types, mut definitions, mut metadata) = (FxHashMap::default(), FxHashMap::default(), FxHashMap::default());
+        let (mut types, mut definitions, mut metadata) = (
+            FxHashMap::default(),
+            FxHashMap::default(),
+            FxHashMap::default(),
+        );
         let mut start = 0;
         while start < text.len() {
             let rest = &text[start..];
             let is_function = rest.starts_with("define ");
-            let length = if is_function { rest.find("\n}") } else { rest.find('\n') }.unwrap_or(rest.len());
+            let length = if is_function {
+                rest.find("\n}")
+            } else {
+                rest.find('\n')
+            }
+            .unwrap_or(rest.len());
             let (statement, end) = (&rest[..length], start + length);
             if is_function {
                 let (before, name) = statement.split_at(statement.find(" @").unwrap_or(0));
                 if let (Token::Global(name), _) = next_token(name) {
-                    definitions.insert(unescape_text(name), Definition { text: start..end, exported: is_exported(before), is_function });
+                    definitions.insert(
+                        unescape_text(name),
+                        Definition {
+                            text: start..end,
+                            exported: is_exported(before),
+                            is_function,
+                        },
+                    );
                 }
             } else if let (token, after) = next_token(statement)
                 && let Some(value) = after.strip_prefix(" = ")
             {
                 let text = end - value.len()..end;
                 match token {
-                    Token::Local(name) => drop(types.insert(name.to_owned(), (text.start + "type".len()).min(end)..end)),
-                    Token::Metadata(id) => metadata.extend(id.parse().ok().map(|id: u32| (id, text))),
+                    Token::Local(name) => drop(
+                        types.insert(name.to_owned(), (text.start + "type".len()).min(end)..end),
+                    ),
+                    Token::Metadata(id) => {
+                        metadata.extend(id.parse().ok().map(|id: u32| (id, text)))
+                    }
                     Token::Global(name) if !value.starts_with("extern") => {
-                        definitions.insert(unescape_text(name), Definition { text, exported: is_exported(value), is_function });
+                        definitions.insert(
+                            unescape_text(name),
+                            Definition {
+                                text,
+                                exported: is_exported(value),
+                                is_function,
+                            },
+                        );
                     }
                     _ => {}
                 }
             }
             start = end + 1;
         }
-        Self { text, types, definitions, metadata, parsed_types: RefCell::default() }
+        Self {
+            text,
+            types,
+            definitions,
+            metadata,
+            parsed_types: RefCell::default(),
+        }
     }
 
     pub fn defined_names(&self) -> impl Iterator<Item = &str> {
@@ -77,7 +110,9 @@ impl Module {
     }
 
     pub(super) fn exports(&self, name: &str) -> bool {
-        self.definitions.get(name).is_some_and(|definition| definition.exported)
+        self.definitions
+            .get(name)
+            .is_some_and(|definition| definition.exported)
     }
 
     pub(super) fn type_text(&self, name: &str) -> Option<&str> {
@@ -89,30 +124,50 @@ impl Module {
     }
 
     fn definition(&self, name: &str, is_function: bool) -> Option<&str> {
-        let definition = self.definitions.get(name).filter(|definition| definition.is_function == is_function)?;
+        let definition = self
+            .definitions
+            .get(name)
+            .filter(|definition| definition.is_function == is_function)?;
         self.text.get(definition.text.clone())
     }
 
     pub fn function(&self, name: &str) -> Option<Parsed<Function>> {
-        self.definition(name, true).map(|text| Function::parse(self, text))
+        self.definition(name, true)
+            .map(|text| Function::parse(self, text))
     }
 
     pub fn global(&self, name: &str) -> Option<Parsed<Global>> {
-        self.definition(name, false).map(|text| self.parse_global(text))
+        self.definition(name, false)
+            .map(|text| self.parse_global(text))
     }
 
     fn parse_global(&self, text: &str) -> Parsed<Global> {
-        let mut parser = Parser { cursor: Cursor::new(text), module: self, names: &mut Names::default() };
+        let mut parser = Parser {
+            cursor: Cursor::new(text),
+            module: self,
+            names: &mut Names::default(),
+        };
         loop {
             match parser.cursor.peek() {
                 Token::Word(kind @ ("global" | "constant")) => {
                     parser.cursor.advance();
-                    let (align, debug) = (number_after(text, ", align ").map_or(1, u64::from), number_after(text, "!dbg !"));
-                    return Ok(Global::Variable { value: parser.operand()?, mutable: kind == "global", align, debug });
+                    let (align, debug) = (
+                        number_after(text, ", align ").map_or(1, u64::from),
+                        number_after(text, "!dbg !"),
+                    );
+                    return Ok(Global::Variable {
+                        value: parser.operand()?,
+                        mutable: kind == "global",
+                        align,
+                        debug,
+                    });
                 }
                 Token::Word("alias") => {
-                    parser.cursor = Cursor::new(text.rsplit_once(", ptr ").ok_or("an alias of nothing")?.1);
-                    let Term::Symbol(target) = parser.term(Type::Pointer)?.term else { return Err("a computed alias".to_owned()) };
+                    parser.cursor =
+                        Cursor::new(text.rsplit_once(", ptr ").ok_or("an alias of nothing")?.1);
+                    let Term::Symbol(target) = parser.term(Type::Pointer)?.term else {
+                        return Err("a computed alias".to_owned());
+                    };
                     return Ok(Global::Alias(target.to_string()));
                 }
                 Token::Word(_) => parser.cursor.skip_attribute(),
@@ -123,5 +178,8 @@ impl Module {
 }
 
 fn is_exported(declaration: &str) -> bool {
-    !declaration.split(' ').take(2).any(|word| matches!(word, "internal" | "private"))
+    !declaration
+        .split(' ')
+        .take(2)
+        .any(|word| matches!(word, "internal" | "private"))
 }

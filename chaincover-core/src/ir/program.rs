@@ -32,7 +32,10 @@ impl Symbol {
 
 impl Program {
     pub fn new(files: &[PathBuf]) -> Self {
-        Self { files: files.to_vec(), modules: Vec::new() }
+        Self {
+            files: files.to_vec(),
+            modules: Vec::new(),
+        }
     }
 
     pub fn module(&self, index: usize) -> &Module {
@@ -41,7 +44,10 @@ impl Program {
 
     /// What `name` means in the module `user`, or outside all modules.
     pub fn resolve(&mut self, user: Option<usize>, name: &Rc<str>) -> Parsed<Symbol> {
-        let symbol = |module| Symbol { module, name: name.clone() };
+        let symbol = |module| Symbol {
+            module,
+            name: name.clone(),
+        };
         if user.is_some_and(|user| self.modules[user].defines(name)) {
             return Ok(symbol(user));
         }
@@ -50,13 +56,18 @@ impl Program {
         }
         for (index, file) in self.files.iter().enumerate() {
             if index == self.modules.len() {
-                let bytes = std::fs::read(file).map_err(|error| format!("{}, which cannot be read: {error}", file.display()))?;
-                let text = String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
+                let bytes = std::fs::read(file).map_err(|error| {
+                    format!("{}, which cannot be read: {error}", file.display())
+                })?;
+                let text = String::from_utf8(bytes)
+                    .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
                 self.modules.push(Module::new(text));
             }
             let module = &self.modules[index];
             // The standard library's IR comes with all its symbols made internal.
-            if module.exports(name) || ((user.is_none() || symbol(None).is_mangled()) && module.defines(name)) {
+            if module.exports(name)
+                || ((user.is_none() || symbol(None).is_mangled()) && module.defines(name))
+            {
                 return Ok(symbol(Some(index)));
             }
         }

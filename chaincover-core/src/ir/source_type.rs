@@ -7,17 +7,38 @@ use super::debug::Metadata;
 #[derive(Clone, Debug, PartialEq)]
 pub enum SourceType {
     Bool,
-    Integer { size: u64, signed: bool },
-    Float { size: u64 },
+    Integer {
+        size: u64,
+        signed: bool,
+    },
+    Float {
+        size: u64,
+    },
     Pointer,
     /// An enum without data, with each name's value.
-    Enumeration { size: u64, values: Vec<(String, u128)> },
-    Array { element: Box<SourceType>, length: u64 },
-    Record { size: u64, members: Vec<Member> },
+    Enumeration {
+        size: u64,
+        values: Vec<(String, u128)>,
+    },
+    Array {
+        element: Box<SourceType>,
+        length: u64,
+    },
+    Record {
+        size: u64,
+        members: Vec<Member>,
+    },
     /// Any of its bytes may matter, and nothing says which member is in use.
-    Union { size: u64, members: Vec<Member> },
+    Union {
+        size: u64,
+        members: Vec<Member>,
+    },
     /// An enum with data. One with a single variant has no tag.
-    Variants { size: u64, tag: Option<Box<Member>>, variants: Vec<Variant> },
+    Variants {
+        size: u64,
+        tag: Option<Box<Member>>,
+        variants: Vec<Variant>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -54,20 +75,31 @@ impl SourceType {
     }
 
     pub fn opaque(size: u64) -> Self {
-        Self::Union { size, members: Vec::new() }
+        Self::Union {
+            size,
+            members: Vec::new(),
+        }
     }
 }
 
 impl Module {
     /// The first type argument of a generic function's `DISubprogram`.
     pub fn type_argument(&self, subprogram: u32) -> Option<SourceType> {
-        Reader::default().read(self.metadata(subprogram)?.list("templateParams").first()?.node("type")?)
+        Reader::default().read(
+            self.metadata(subprogram)?
+                .list("templateParams")
+                .first()?
+                .node("type")?,
+        )
     }
 
     /// The name and type behind a `DIGlobalVariableExpression`.
     pub fn global_declaration(&self, expression: u32) -> Option<(String, SourceType)> {
         let variable = self.metadata(expression)?.node("var")?;
-        Some((variable.string("name")?, Reader::default().read(variable.node("type")?)?))
+        Some((
+            variable.string("name")?,
+            Reader::default().read(variable.node("type")?)?,
+        ))
     }
 }
 
@@ -93,26 +125,56 @@ impl Reader {
         let size = node.number("size").unwrap_or(0) as u64 / 8;
         let elements = node.list("elements");
         Some(match (node.word("tag"), node.word("encoding")) {
-            (_, Some(_)) if size == 0 => SourceType::Record { size, members: Vec::new() },
+            (_, Some(_)) if size == 0 => SourceType::Record {
+                size,
+                members: Vec::new(),
+            },
             (_, Some("DW_ATE_boolean")) => SourceType::Bool,
             (_, Some("DW_ATE_float")) => SourceType::Float { size },
-            (_, Some(encoding)) => SourceType::Integer { size, signed: encoding.starts_with("DW_ATE_signed") },
-            (Some("DW_TAG_pointer_type" | "DW_TAG_reference_type"), _) => match node.number("size") {
+            (_, Some(encoding)) => SourceType::Integer {
+                size,
+                signed: encoding.starts_with("DW_ATE_signed"),
+            },
+            (Some("DW_TAG_pointer_type" | "DW_TAG_reference_type"), _) => match node.number("size")
+            {
                 Some(64) => SourceType::Pointer,
                 // A function item.
-                _ => SourceType::Record { size: 0, members: Vec::new() },
+                _ => SourceType::Record {
+                    size: 0,
+                    members: Vec::new(),
+                },
             },
             (Some("DW_TAG_enumeration_type"), _) => {
-                let value = |item: &Metadata<'_>| Some((item.string("name")?, item.number("value")?));
-                SourceType::Enumeration { size, values: elements.iter().filter_map(value).collect() }
+                let value =
+                    |item: &Metadata<'_>| Some((item.string("name")?, item.number("value")?));
+                SourceType::Enumeration {
+                    size,
+                    values: elements.iter().filter_map(value).collect(),
+                }
             }
-            (Some("DW_TAG_array_type"), _) => elements.iter().rev().fold(self.read(node.node("baseType")?)?, |element, range| {
-                SourceType::Array { element: Box::new(element), length: range.number("count").unwrap_or(0) as u64 }
-            }),
-            (Some("DW_TAG_union_type"), _) => SourceType::Union { size, members: self.members(&elements)? },
+            (Some("DW_TAG_array_type"), _) => {
+                elements
+                    .iter()
+                    .rev()
+                    .fold(self.read(node.node("baseType")?)?, |element, range| {
+                        SourceType::Array {
+                            element: Box::new(element),
+                            length: range.number("count").unwrap_or(0) as u64,
+                        }
+                    })
+            }
+            (Some("DW_TAG_union_type"), _) => SourceType::Union {
+                size,
+                members: self.members(&elements)?,
+            },
             (Some("DW_TAG_structure_type"), _) => match elements.first() {
-                Some(&part) if part.word("tag") == Some("DW_TAG_variant_part") => self.variants(size, part)?,
-                _ => SourceType::Record { size, members: self.members(&elements)? },
+                Some(&part) if part.word("tag") == Some("DW_TAG_variant_part") => {
+                    self.variants(size, part)?
+                }
+                _ => SourceType::Record {
+                    size,
+                    members: self.members(&elements)?,
+                },
             },
             // A typedef or a qualifier.
             _ => self.read(node.node("baseType")?)?,
@@ -121,17 +183,29 @@ impl Reader {
 
     fn members(&mut self, elements: &[Metadata<'_>]) -> Option<Vec<Member>> {
         let is_member = |element: &&Metadata<'_>| element.word("tag") == Some("DW_TAG_member");
-        elements.iter().filter(is_member).map(|&element| self.member(element)).collect()
+        elements
+            .iter()
+            .filter(is_member)
+            .map(|&element| self.member(element))
+            .collect()
     }
 
     fn member(&mut self, node: Metadata<'_>) -> Option<Member> {
         let bit_offset = node.number("offset").unwrap_or(0) as u64;
         let ty = if node.word("flags") == Some("DIFlagBitField") {
-            SourceType::opaque((node.number("size")? as u64).saturating_add(bit_offset % 8).div_ceil(8))
+            SourceType::opaque(
+                (node.number("size")? as u64)
+                    .saturating_add(bit_offset % 8)
+                    .div_ceil(8),
+            )
         } else {
             self.read(node.node("baseType")?)?
         };
-        Some(Member { name: node.string("name").unwrap_or_default(), offset: bit_offset / 8, ty })
+        Some(Member {
+            name: node.string("name").unwrap_or_default(),
+            offset: bit_offset / 8,
+            ty,
+        })
     }
 
     fn variants(&mut self, size: u64, part: Metadata<'_>) -> Option<SourceType> {
@@ -139,8 +213,21 @@ impl Reader {
             Some(tag) => Some(Box::new(self.member(tag)?)),
             None => None,
         };
-        let variant = |node: Metadata<'_>| Some(Variant { tag: node.number("extraData"), data: self.member(node)? });
-        let variants = part.list("elements").into_iter().map(variant).collect::<Option<_>>()?;
-        Some(SourceType::Variants { size, tag, variants })
+        let variant = |node: Metadata<'_>| {
+            Some(Variant {
+                tag: node.number("extraData"),
+                data: self.member(node)?,
+            })
+        };
+        let variants = part
+            .list("elements")
+            .into_iter()
+            .map(variant)
+            .collect::<Option<_>>()?;
+        Some(SourceType::Variants {
+            size,
+            tag,
+            variants,
+        })
     }
 }

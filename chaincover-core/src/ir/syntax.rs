@@ -61,11 +61,31 @@ pub enum Op {
     ExtractLane(Operand, Operand),
     InsertLane(Operand, Operand, Operand),
     Shuffle(Operand, Operand, Operand),
-    Alloca { ty: Type, count: Option<Operand>, align: u64 },
-    Load { ty: Type, address: Operand, align: u64 },
-    Store { value: Operand, address: Operand, align: u64 },
-    AtomicUpdate { operator: &'static str, address: Operand, value: Operand },
-    CompareExchange { address: Operand, expected: Operand, new: Operand },
+    Alloca {
+        ty: Type,
+        count: Option<Operand>,
+        align: u64,
+    },
+    Load {
+        ty: Type,
+        address: Operand,
+        align: u64,
+    },
+    Store {
+        value: Operand,
+        address: Operand,
+        align: u64,
+    },
+    AtomicUpdate {
+        operator: &'static str,
+        address: Operand,
+        value: Operand,
+    },
+    CompareExchange {
+        address: Operand,
+        expected: Operand,
+        new: Operand,
+    },
     Call(Call),
     Phi(Vec<(usize, Operand)>),
     Nothing,
@@ -103,7 +123,9 @@ impl Op {
         match self {
             Self::Jump(to) => vec![*to],
             Self::Branch(_, then, otherwise) => vec![*then, *otherwise],
-            Self::Switch(_, default, cases) => cases.iter().map(|case| case.1).chain([*default]).collect(),
+            Self::Switch(_, default, cases) => {
+                cases.iter().map(|case| case.1).chain([*default]).collect()
+            }
             _ => Vec::new(),
         }
     }

@@ -28,7 +28,11 @@ pub struct Struct {
 impl Type {
     fn record(types: Vec<Self>, packed: bool) -> Self {
         let round = |size: u64, align| size.checked_next_multiple_of(align).unwrap_or(u64::MAX);
-        let mut record = Struct { fields: Vec::new(), size: 0, align: 1 };
+        let mut record = Struct {
+            fields: Vec::new(),
+            size: 0,
+            align: 1,
+        };
         for field in types {
             let align = if packed { 1 } else { field.align() };
             let offset = round(record.size, align);
@@ -53,12 +57,15 @@ impl Type {
     pub fn size(&self) -> u64 {
         match self {
             Self::Void => 0,
-            Self::Int(width) | Self::Float(width) => u64::from(width.div_ceil(8)).next_power_of_two(),
+            Self::Int(width) | Self::Float(width) => {
+                u64::from(width.div_ceil(8)).next_power_of_two()
+            }
             Self::Pointer => 8,
             Self::Array(length, element) => length.saturating_mul(element.size()),
-            Self::Vector(length, element) => {
-                length.saturating_mul(element.size()).checked_next_power_of_two().unwrap_or(u64::MAX)
-            }
+            Self::Vector(length, element) => length
+                .saturating_mul(element.size())
+                .checked_next_power_of_two()
+                .unwrap_or(u64::MAX),
             Self::Struct(record) => record.size,
         }
     }
@@ -77,7 +84,10 @@ impl Type {
             Self::Array(length, element) | Self::Vector(length, element) if index < *length => {
                 Some((index.saturating_mul(element.size()), element))
             }
-            Self::Struct(record) => record.fields.get(index as usize).map(|(offset, field)| (*offset, field)),
+            Self::Struct(record) => record
+                .fields
+                .get(index as usize)
+                .map(|(offset, field)| (*offset, field)),
             _ => None,
         }
     }
@@ -135,7 +145,11 @@ impl Parser<'_, '_> {
                 self.cursor.eat_word("x");
                 let element = Rc::new(self.ty()?);
                 self.cursor.expect(if open == '[' { ']' } else { '>' })?;
-                if open == '[' { Type::Array(length, element) } else { Type::Vector(length, element) }
+                if open == '[' {
+                    Type::Array(length, element)
+                } else {
+                    Type::Vector(length, element)
+                }
             }
             token => return Err(format!("expected a type, found {token:?}")),
         };
@@ -150,11 +164,22 @@ impl Parser<'_, '_> {
         if let Some(ty) = self.module.parsed_types.borrow().get(name) {
             return Ok(ty.clone());
         }
-        let text = self.module.type_text(name).ok_or_else(|| format!("the undefined type `{name}`"))?;
+        let text = self
+            .module
+            .type_text(name)
+            .ok_or_else(|| format!("the undefined type `{name}`"))?;
         let mut cursor = Cursor::new(text);
         cursor.nesting = self.cursor.nesting;
-        let ty = Parser { cursor, module: self.module, names: &mut *self.names }.ty()?;
-        self.module.parsed_types.borrow_mut().insert(name.to_owned(), ty.clone());
+        let ty = Parser {
+            cursor,
+            module: self.module,
+            names: &mut *self.names,
+        }
+        .ty()?;
+        self.module
+            .parsed_types
+            .borrow_mut()
+            .insert(name.to_owned(), ty.clone());
         Ok(ty)
     }
 }

@@ -275,7 +275,12 @@ impl Exprs {
                 Some(self.concat(high, part))
             }
             // An element's offset, divided by the element's size.
-            Node::Binary(BinaryOp::Mul, x, k) if self.as_constant(k).is_some_and(|k| k.trailing_zeros() >= low) && width < 32 => {
+            Node::Binary(BinaryOp::Mul, x, k)
+                if self
+                    .as_constant(k)
+                    .is_some_and(|k| k.trailing_zeros() >= low)
+                    && width < 32 =>
+            {
                 let (x, k) = (self.extract(x, 0, width), self.extract(k, low, width));
                 Some(self.binary(BinaryOp::Mul, x, k))
             }

@@ -42,9 +42,14 @@ fn respond<H: Host>(request: Value, test_path: &str) -> Result<H::Text, H::Text>
         (Some("trace"), Some(model)) => {
             let machine = Machine::<H>::named(model)?;
             let chains = request.get("chains").into_iter().flat_map(Value::items);
-            let scripts = chains.filter_map(|chain| Script::from_json(chain, machine.input_type.leaves));
-            let traces: H::List<_> = scripts.map(|script| trace::trace(&machine, &script)).collect();
-            let traces = List(traces.iter(), |it: &H::Text, out: &mut Formatter| out.write_str(it));
+            let scripts =
+                chains.filter_map(|chain| Script::from_json(chain, machine.input_type.leaves));
+            let traces: H::List<_> = scripts
+                .map(|script| trace::trace(&machine, &script))
+                .collect();
+            let traces = List(traces.iter(), |it: &H::Text, out: &mut Formatter| {
+                out.write_str(it)
+            });
             Ok(H::text(format_args!(r#"{{"traces":{traces}}}"#)))
         }
         _ => Err(H::text(concat!(

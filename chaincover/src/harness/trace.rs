@@ -19,7 +19,9 @@ pub fn trace<H: Host>(machine: &Machine<H>, script: &Script<H>) -> H::Text {
             for input in script.inputs() {
                 let (mut output, mut after) = (H::Text::default(), H::Text::default());
                 with_sink(&mut output, || _ = machine.step.entry.call(state, input));
-                with_sink(&mut after, || show(ptr::from_ref(state).cast(), size_of_val(state)));
+                with_sink(&mut after, || {
+                    show(ptr::from_ref(state).cast(), size_of_val(state))
+                });
                 let comma = if steps.is_empty() { "" } else { "," };
                 let _ = write!(steps, r#"{comma}"{} {}""#, &*output, &*after);
             }

@@ -11,7 +11,9 @@ use crate::system::{BinaryOp, Expr, Exprs};
 fn stored_size(ty: &Type) -> u64 {
     match ty {
         Type::Vector(lanes, element) => lanes * element.size(),
-        _ => ty.width().map_or(ty.size(), |width| width.div_ceil(8).into()),
+        _ => ty
+            .width()
+            .map_or(ty.size(), |width| width.div_ceil(8).into()),
     }
 }
 
@@ -31,40 +33,79 @@ impl Executor<'_> {
 
     pub(super) fn value_of(&mut self, cells: &[Cell], ty: &Type) -> Value {
         let Some(width) = ty.width() else {
-            let part = |(offset, element)| self.value_of(cells.get(offset as usize..).unwrap_or_default(), element);
+            let part = |(offset, element)| {
+                self.value_of(cells.get(offset as usize..).unwrap_or_default(), element)
+            };
             return Value::Parts(ty.elements().map(part).collect());
         };
-        let word = self.terms.join(&cells[..cells.len().min(width.div_ceil(8) as usize)]);
-        Word { expr: self.terms.exprs.resize(word.expr, width), ..word }.into()
+        let word = self
+            .terms
+            .join(&cells[..cells.len().min(width.div_ceil(8) as usize)]);
+        Word {
+            expr: self.terms.exprs.resize(word.expr, width),
+            ..word
+        }
+        .into()
     }
 
     pub fn load(&mut self, path: &Path, pointer: Word, ty: &Type, align: u64) -> Flow<Value> {
         let size = stored_size(ty);
         let places = self.places(path, Expr::TRUE, pointer, size, align)?;
-        let value = |&address: &u64| self.value_of(&path.memory.read(&self.objects, address, size), ty);
+        let value =
+            |&address: &u64| self.value_of(&path.memory.read(&self.objects, address, size), ty);
         let values = places.iter().map(value).collect();
-        Ok(self.pick(pointer.expr, &places, values, |executor, condition, a, b| executor.terms.choose(condition, &a, &b)))
+        Ok(self.pick(
+            pointer.expr,
+            &places,
+            values,
+            |executor, condition, a, b| executor.terms.choose(condition, &a, &b),
+        ))
     }
 
     /// The read happens only if `condition` holds.
-    pub fn read(&mut self, path: &Path, condition: Expr, pointer: Word, size: u64, align: u64) -> Flow<Vec<Cell>> {
+    pub fn read(
+        &mut self,
+        path: &Path,
+        condition: Expr,
+        pointer: Word,
+        size: u64,
+        align: u64,
+    ) -> Flow<Vec<Cell>> {
         let places = self.places(path, condition, pointer, size, align)?;
-        let contents = places.iter().map(|&address| path.memory.read(&self.objects, address, size)).collect();
-        Ok(self.pick(pointer.expr, &places, contents, |executor, condition, then: Vec<Cell>, mut cells| {
-            executor.terms.overwrite_if(condition, &then, &mut cells);
-            cells
-        }))
+        let contents = places
+            .iter()
+            .map(|&address| path.memory.read(&self.objects, address, size))
+            .collect();
+        Ok(self.pick(
+            pointer.expr,
+            &places,
+            contents,
+            |executor, condition, then: Vec<Cell>, mut cells| {
+                executor.terms.overwrite_if(condition, &then, &mut cells);
+                cells
+            },
+        ))
     }
 
     /// The write happens only if `condition` holds.
-    pub fn write(&mut self, path: &mut Path, condition: Expr, pointer: Word, cells: &[Cell], align: u64) -> Flow<()> {
+    pub fn write(
+        &mut self,
+        path: &mut Path,
+        condition: Expr,
+        pointer: Word,
+        cells: &[Cell],
+        align: u64,
+    ) -> Flow<()> {
         let size = cells.len() as u64;
         let places = self.places(path, condition, pointer, size, align)?;
         let numbering = Numbering::new(&mut self.terms.exprs, pointer.expr, &places);
         for &address in &places {
             let is_here = match &numbering {
                 _ if places.len() == 1 => Expr::TRUE,
-                Some(numbering) => self.terms.exprs.is(numbering.index, ((address - places[0]) / numbering.stride).into()),
+                Some(numbering) => self.terms.exprs.is(
+                    numbering.index,
+                    ((address - places[0]) / numbering.stride).into(),
+                ),
                 None => self.terms.exprs.is(pointer.expr, address.into()),
             };
             let happens = self.terms.exprs.and(condition, is_here);
@@ -72,24 +113,43 @@ impl Executor<'_> {
             self.terms.overwrite_if(happens, cells, &mut content);
             path.memory.write(&self.objects, address, &content);
             if address < STACK {
-                (address..address + size).for_each(|byte| *self.run.written.entry(byte / PAGE).or_default() |= 1 << (byte % PAGE));
+                (address..address + size).for_each(|byte| {
+                    *self.run.written.entry(byte / PAGE).or_default() |= 1 << (byte % PAGE)
+                });
             }
         }
         Ok(())
     }
 
-    fn places(&mut self, path: &Path, condition: Expr, pointer: Word, size: u64, align: u64) -> Flow<Vec<u64>> {
+    fn places(
+        &mut self,
+        path: &Path,
+        condition: Expr,
+        pointer: Word,
+        size: u64,
+        align: u64,
+    ) -> Flow<Vec<u64>> {
         let places = match self.terms.exprs.as_constant(pointer.expr) {
             _ if size == 0 => vec![0],
-            Some(address) if self.is_within_origin(pointer.origin, address as u64, size) => vec![address as u64],
-            _ => self.targets(path, condition, pointer, size, align)?.addresses.clone(),
+            Some(address) if self.is_within_origin(pointer.origin, address as u64, size) => {
+                vec![address as u64]
+            }
+            _ => self
+                .targets(path, condition, pointer, size, align)?
+                .addresses
+                .clone(),
         };
         self.spend(places.len() as u64 * size / 16)?;
         Ok(places)
     }
 
     /// Runs `access`, which happens only if `condition` holds. If it cannot work, the path goes on without that case.
-    pub fn attempt<T>(&mut self, path: &mut Path, condition: Expr, access: impl FnOnce(&mut Self, &mut Path) -> Flow<T>) -> Flow<Option<T>> {
+    pub fn attempt<T>(
+        &mut self,
+        path: &mut Path,
+        condition: Expr,
+        access: impl FnOnce(&mut Self, &mut Path) -> Flow<T>,
+    ) -> Flow<Option<T>> {
         match access(self, path) {
             Err(Halt::Because(cause, message)) if condition != Expr::TRUE => {
                 self.record(path, condition, cause, message, None);
@@ -100,13 +160,24 @@ impl Executor<'_> {
     }
 
     /// The entry for the place that `pointer` names.
-    fn pick<T: Clone>(&mut self, pointer: Expr, places: &[u64], mut entries: Vec<T>, mut choose: impl FnMut(&mut Self, Expr, T, T) -> T) -> T {
-        let Some(Numbering { index, stride }) = Numbering::new(&mut self.terms.exprs, pointer, places) else {
+    fn pick<T: Clone>(
+        &mut self,
+        pointer: Expr,
+        places: &[u64],
+        mut entries: Vec<T>,
+        mut choose: impl FnMut(&mut Self, Expr, T, T) -> T,
+    ) -> T {
+        let Some(Numbering { index, stride }) =
+            Numbering::new(&mut self.terms.exprs, pointer, places)
+        else {
             let first = entries.remove(0);
-            return places[1..].iter().zip(entries).fold(first, |rest, (&address, entry)| {
-                let is_here = self.terms.exprs.is(pointer, address.into());
-                choose(self, is_here, entry, rest)
-            });
+            return places[1..]
+                .iter()
+                .zip(entries)
+                .fold(first, |rest, (&address, entry)| {
+                    let is_here = self.terms.exprs.is(pointer, address.into());
+                    choose(self, is_here, entry, rest)
+                });
         };
         let mut level = Vec::new();
         for (address, entry) in places.iter().zip(entries) {
@@ -114,7 +185,10 @@ impl Executor<'_> {
         }
         for position in 0..self.terms.exprs.width(index) {
             let bit = self.terms.exprs.extract(index, position, 1);
-            level = level.chunks(2).map(|pair| choose(self, bit, pair[pair.len() - 1].clone(), pair[0].clone())).collect();
+            level = level
+                .chunks(2)
+                .map(|pair| choose(self, bit, pair[pair.len() - 1].clone(), pair[0].clone()))
+                .collect();
         }
         level.swap_remove(0)
     }
@@ -128,7 +202,9 @@ struct Numbering {
 
 impl Numbering {
     fn new(exprs: &mut Exprs, pointer: Expr, places: &[u64]) -> Option<Self> {
-        let stride = places.iter().fold(0, |stride, address| gcd(stride, address - places[0]));
+        let stride = places
+            .iter()
+            .fold(0, |stride, address| gcd(stride, address - places[0]));
         let last = (places[places.len() - 1] - places[0]).checked_div(stride)?;
         if last > 4 * places.len() as u64 {
             return None;
@@ -137,8 +213,13 @@ impl Numbering {
         let scaled = exprs.extract(offset, stride.trailing_zeros(), last.ilog2() + 1);
         // Dividing exactly by an odd number is multiplying by its inverse, which Newton's iteration finds.
         let odd = stride >> stride.trailing_zeros();
-        let inverse = (0..5).fold(odd, |guess, _| guess.wrapping_mul(2_u64.wrapping_sub(odd.wrapping_mul(guess))));
-        Some(Self { index: exprs.binary_with(BinaryOp::Mul, scaled, inverse.into()), stride })
+        let inverse = (0..5).fold(odd, |guess, _| {
+            guess.wrapping_mul(2_u64.wrapping_sub(odd.wrapping_mul(guess)))
+        });
+        Some(Self {
+            index: exprs.binary_with(BinaryOp::Mul, scaled, inverse.into()),
+            stride,
+        })
     }
 }
 

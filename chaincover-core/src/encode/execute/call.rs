@@ -24,11 +24,25 @@ pub struct Routine {
 impl Executor<'_> {
     /// The function at `address`.
     pub fn routine(&mut self, address: u64) -> Option<Rc<Routine>> {
-        let ObjectKind::Code(symbol) = &self.objects.at(address).filter(|object| object.address == address)?.kind else { return None };
+        let ObjectKind::Code(symbol) = &self
+            .objects
+            .at(address)
+            .filter(|object| object.address == address)?
+            .kind
+        else {
+            return None;
+        };
         let routine = self.routines.entry(symbol.clone()).or_insert_with(|| {
             let name = symbol.demangled();
-            let body = symbol.module.and_then(|module| self.program.module(module).function(&symbol.name));
-            Rc::new(Routine { symbol: symbol.clone(), builtin: Builtin::named(&name, body.is_some()), name, body })
+            let body = symbol
+                .module
+                .and_then(|module| self.program.module(module).function(&symbol.name));
+            Rc::new(Routine {
+                symbol: symbol.clone(),
+                builtin: Builtin::named(&name, body.is_some()),
+                name,
+                body,
+            })
         });
         Some(routine.clone())
     }
@@ -37,8 +51,12 @@ impl Executor<'_> {
         let callee = match &call.callee {
             Callee::Pointer(callee) => callee,
             // `black_box` and compiler barriers.
-            Callee::Assembly(template) if template.is_empty() && call.result == Type::Void => return Ok(Value::void()),
-            Callee::Assembly(_) => return halt(Cause::Assembly, "inline assembly cannot be encoded"),
+            Callee::Assembly(template) if template.is_empty() && call.result == Type::Void => {
+                return Ok(Value::void());
+            }
+            Callee::Assembly(_) => {
+                return halt(Cause::Assembly, "inline assembly cannot be encoded");
+            }
         };
         let mut arguments = Vec::with_capacity(call.arguments.len());
         for argument in &call.arguments {
@@ -52,8 +70,16 @@ impl Executor<'_> {
         let mut cases = Vec::new();
         for address in self.terms.origins.objects(pointer.origin).to_vec() {
             let is_it = self.terms.exprs.is(pointer.expr, address.into());
-            let fits = |routine: &Rc<Routine>| matches!(callee.term, Term::Symbol(_)) || routine.fits(call);
-            cases.extend((is_it != Expr::FALSE).then(|| self.routine(address)).flatten().filter(fits).map(|routine| (is_it, routine)));
+            let fits = |routine: &Rc<Routine>| {
+                matches!(callee.term, Term::Symbol(_)) || routine.fits(call)
+            };
+            cases.extend(
+                (is_it != Expr::FALSE)
+                    .then(|| self.routine(address))
+                    .flatten()
+                    .filter(fits)
+                    .map(|routine| (is_it, routine)),
+            );
         }
         match &cases[..] {
             [(Expr::TRUE, routine)] => self.invoke(routine, &arguments, &call.result, path),
@@ -68,16 +94,31 @@ impl Executor<'_> {
         Ok(self.terms.pointer(copy))
     }
 
-    fn invoke_one_of(&mut self, cases: &[(Expr, Rc<Routine>)], arguments: &[Value], result: &Type, path: &mut Path) -> Flow<Value> {
+    fn invoke_one_of(
+        &mut self,
+        cases: &[(Expr, Rc<Routine>)],
+        arguments: &[Value],
+        result: &Type,
+        path: &mut Path,
+    ) -> Flow<Value> {
         let known = self.terms.exprs.any(cases.iter().map(|case| case.0));
         let unknown = self.terms.exprs.not(known);
-        self.record(path, unknown, Cause::UndefinedBehaviour, "undefined behaviour: a call goes to no function".to_owned(), None);
+        self.record(
+            path,
+            unknown,
+            Cause::UndefinedBehaviour,
+            "undefined behaviour: a call goes to no function".to_owned(),
+            None,
+        );
         let fork = self.new_fork();
         let mut merged: Option<(Path, Value)> = None;
         for (is_it, routine) in cases {
             let mut branch = path.clone();
             branch.guard.push(&mut self.terms.exprs, fork, *is_it);
-            match (self.invoke(routine, arguments, result, &mut branch), &mut merged) {
+            match (
+                self.invoke(routine, arguments, result, &mut branch),
+                &mut merged,
+            ) {
                 (Err(halt), _) => self.end_path(&branch, halt)?,
                 (Ok(value), None) => merged = Some((branch, value)),
                 (Ok(value), Some((rest, earlier))) => {
@@ -92,20 +133,44 @@ impl Executor<'_> {
         Ok(value)
     }
 
-    pub fn invoke(&mut self, routine: &Rc<Routine>, arguments: &[Value], result: &Type, path: &mut Path) -> Flow<Value> {
+    pub fn invoke(
+        &mut self,
+        routine: &Rc<Routine>,
+        arguments: &[Value],
+        result: &Type,
+        path: &mut Path,
+    ) -> Flow<Value> {
         let function = match (routine.builtin, &routine.body) {
             (None, Some(Ok(function))) => function,
-            (None, Some(Err(error))) => return unsupported(&format!("`{}`: {error}", routine.name)),
+            (None, Some(Err(error))) => {
+                return unsupported(&format!("`{}`: {error}", routine.name));
+            }
             _ => return self.run_builtin(routine, arguments, result, path),
         };
         if !self.arguments_fit(function, arguments) || function.result.width() != result.width() {
-            return unsupported(&format!("a call of `{}` that does not match its definition", routine.name));
+            return unsupported(&format!(
+                "a call of `{}` that does not match its definition",
+                routine.name
+            ));
         }
         self.admit_activation(routine, path)?;
         let mut registers = vec![None; function.registers];
-        registers.iter_mut().zip(&arguments[..function.parameters.len()]).for_each(|(register, value)| *register = Some(value.clone()));
-        self.frames.push(Frame { routine: routine.clone(), registers, entered: path.guard.total(), debug: None, doomed: false, is_step: false });
-        let (outer_registers, height) = (std::mem::take(&mut path.registers), self.objects.stack_height());
+        registers
+            .iter_mut()
+            .zip(&arguments[..function.parameters.len()])
+            .for_each(|(register, value)| *register = Some(value.clone()));
+        self.frames.push(Frame {
+            routine: routine.clone(),
+            registers,
+            entered: path.guard.total(),
+            debug: None,
+            doomed: false,
+            is_step: false,
+        });
+        let (outer_registers, height) = (
+            std::mem::take(&mut path.registers),
+            self.objects.stack_height(),
+        );
         let value = self.run_blocks(function, path);
         self.frames.pop();
         path.registers = outer_registers;
@@ -116,30 +181,69 @@ impl Executor<'_> {
     }
 
     fn arguments_fit(&self, function: &Function, arguments: &[Value]) -> bool {
-        let width = |value: &Value| if let Value::Scalar(word) = value { Some(self.terms.exprs.width(word.expr)) } else { None };
-        function.parameters.len() <= arguments.len() && function.parameters.iter().zip(arguments).all(|(ty, value)| ty.width() == width(value))
+        let width = |value: &Value| {
+            if let Value::Scalar(word) = value {
+                Some(self.terms.exprs.width(word.expr))
+            } else {
+                None
+            }
+        };
+        function.parameters.len() <= arguments.len()
+            && function
+                .parameters
+                .iter()
+                .zip(arguments)
+                .all(|(ty, value)| ty.width() == width(value))
     }
 
     fn admit_activation(&mut self, routine: &Rc<Routine>, path: &Path) -> Flow<()> {
-        let open = self.frames.iter().filter(|frame| Rc::ptr_eq(&frame.routine, routine));
+        let open = self
+            .frames
+            .iter()
+            .filter(|frame| Rc::ptr_eq(&frame.routine, routine));
         let mut guards: Vec<Expr> = open.map(|frame| frame.entered).collect();
-        let Some(&previous) = guards.last() else { return Ok(()) };
-        let (activations, site) = (guards.len(), Site { function: routine.symbol.name.to_string(), loop_head: None });
+        let Some(&previous) = guards.last() else {
+            return Ok(());
+        };
+        let (activations, site) = (
+            guards.len(),
+            Site {
+                function: routine.symbol.name.to_string(),
+                loop_head: None,
+            },
+        );
         guards.dedup();
         let depends_on_data = previous != path.guard.total();
-        let (count, depth) = if depends_on_data { (guards.len(), self.depths.of(&site)) } else { (activations, limits::RECURSION) };
+        let (count, depth) = if depends_on_data {
+            (guards.len(), self.depths.of(&site))
+        } else {
+            (activations, limits::RECURSION)
+        };
         if count >= depth {
-            return halt(Cause::CutOff(site), format!("`{}` recurses more than {depth} calls deep", routine.name));
+            return halt(
+                Cause::CutOff(site),
+                format!("`{}` recurses more than {depth} calls deep", routine.name),
+            );
         }
         let here = self.reaches(path, Expr::TRUE);
-        if depends_on_data && !self.may_hold(here) { Err(Halt::Ended) } else { Ok(()) }
+        if depends_on_data && !self.may_hold(here) {
+            Err(Halt::Ended)
+        } else {
+            Ok(())
+        }
     }
 }
 
 impl Routine {
     /// A pointer that was read from a table can seem to name a neighbour, of another type.
     fn fits(&self, call: &Call) -> bool {
-        let Some(Ok(function)) = &self.body else { return true };
-        function.result == call.result && function.parameters.iter().eq(call.arguments.iter().map(|argument| &argument.operand.ty))
+        let Some(Ok(function)) = &self.body else {
+            return true;
+        };
+        function.result == call.result
+            && function
+                .parameters
+                .iter()
+                .eq(call.arguments.iter().map(|argument| &argument.operand.ty))
     }
 }

@@ -47,7 +47,9 @@ impl Executor<'_> {
         let mut rounds: FxHashMap<usize, Rounds> = FxHashMap::default();
         let mut waiting = Waiting::from([((true, 0, 0), std::mem::take(path))]);
         while let Some(((_, rank, block), mut current)) = waiting.pop_first() {
-            let needed = current.guard.needed(waiting.values().map(|other| &other.guard));
+            let needed = current
+                .guard
+                .needed(waiting.values().map(|other| &other.guard));
             current.guard.truncate(needed.max(outer_decisions));
             if rank == EXIT {
                 *path = current;
@@ -59,7 +61,8 @@ impl Executor<'_> {
             } else {
                 admitted = self.admit_round(block, rounds.entry(block).or_default(), &current);
             }
-            let exits = match admitted.and_then(|()| self.run_block(function, block, &mut current)) {
+            let exits = match admitted.and_then(|()| self.run_block(function, block, &mut current))
+            {
                 Ok(exits) => exits,
                 Err(halt) => {
                     self.end_path(&current, halt)?;
@@ -78,19 +81,38 @@ impl Executor<'_> {
             return Ok(());
         }
         rounds.uncertain += 1;
-        let site = Site { function: self.frame().routine.symbol.name.to_string(), loop_head: Some(head) };
-        let depth = if is_counted { limits::COUNTED_ROUNDS } else { self.depths.of(&site) };
+        let site = Site {
+            function: self.frame().routine.symbol.name.to_string(),
+            loop_head: Some(head),
+        };
+        let depth = if is_counted {
+            limits::COUNTED_ROUNDS
+        } else {
+            self.depths.of(&site)
+        };
         if rounds.uncertain > depth {
-            return halt(Cause::CutOff(site), format!("a loop runs for more than {depth} rounds"));
+            return halt(
+                Cause::CutOff(site),
+                format!("a loop runs for more than {depth} rounds"),
+            );
         }
         // Asking in every round of a long loop would cost more than the few rounds too many.
         let is_due = rounds.uncertain.is_power_of_two() || (!is_counted && rounds.uncertain <= 32);
         let here = self.reaches(path, Expr::TRUE);
-        if is_due && !self.may_hold(here) { Err(Halt::Ended) } else { Ok(()) }
+        if is_due && !self.may_hold(here) {
+            Err(Halt::Ended)
+        } else {
+            Ok(())
+        }
     }
 
     /// The blocks that can come next, each with its condition.
-    fn run_block(&mut self, function: &Function, block: usize, path: &mut Path) -> Flow<Vec<(usize, Expr)>> {
+    fn run_block(
+        &mut self,
+        function: &Function,
+        block: usize,
+        path: &mut Path,
+    ) -> Flow<Vec<(usize, Expr)>> {
         let instructions = &function.blocks[block].instructions;
         self.frame_mut().doomed = function.flow.doomed[block];
         self.spend(instructions.len() as u64)?;
@@ -102,21 +124,34 @@ impl Executor<'_> {
                 Op::Phi(_) => continue,
                 Op::Jump(to) => return Ok(vec![(*to, Expr::TRUE)]),
                 Op::Return(value) => {
-                    let value = value.as_ref().map(|value| self.operand(value, path)).transpose()?;
+                    let value = value
+                        .as_ref()
+                        .map(|value| self.operand(value, path))
+                        .transpose()?;
                     path.registers = value.map(|value| (RESULT, value)).into_iter().collect();
                     return Ok(vec![(EXIT, Expr::TRUE)]);
                 }
-                Op::Branch(condition, then, otherwise) => (condition, *otherwise, &[(1, *then)][..]),
-                Op::Switch(value, default, cases) => match (&function.blocks[*default].instructions[..], &cases[..]) {
-                    // The compiler knows that an enum has no further variant.
-                    ([only], [cases @ .., (_, last)]) if matches!(only.op, Op::Unreachable) => (value, *last, cases),
-                    _ => (value, *default, &cases[..]),
-                },
+                Op::Branch(condition, then, otherwise) => {
+                    (condition, *otherwise, &[(1, *then)][..])
+                }
+                Op::Switch(value, default, cases) => {
+                    match (&function.blocks[*default].instructions[..], &cases[..]) {
+                        // The compiler knows that an enum has no further variant.
+                        ([only], [cases @ .., (_, last)]) if matches!(only.op, Op::Unreachable) => {
+                            (value, *last, cases)
+                        }
+                        _ => (value, *default, &cases[..]),
+                    }
+                }
                 op => {
                     let value = self.execute(op, path)?;
                     match instruction.result {
-                        Some(register) if function.flow.per_path[register as usize] => path.set_register(register, value),
-                        Some(register) => self.frame_mut().registers[register as usize] = Some(value),
+                        Some(register) if function.flow.per_path[register as usize] => {
+                            path.set_register(register, value)
+                        }
+                        Some(register) => {
+                            self.frame_mut().registers[register as usize] = Some(value)
+                        }
                         None => {}
                     }
                     continue;
@@ -131,9 +166,14 @@ impl Executor<'_> {
     pub(super) fn spend(&mut self, instructions: u64) -> Flow<()> {
         self.run.instructions += instructions;
         if self.options.stop.is_raised() {
-            return self.refuse("the run was stopped before the model was encoded".to_owned(), "give it more time");
+            return self.refuse(
+                "the run was stopped before the model was encoded".to_owned(),
+                "give it more time",
+            );
         }
-        if self.run.instructions <= limits::INSTRUCTIONS && self.terms.exprs.count() <= limits::EXPRESSIONS {
+        if self.run.instructions <= limits::INSTRUCTIONS
+            && self.terms.exprs.count() <= limits::EXPRESSIONS
+        {
             return Ok(());
         }
         let (instructions, expressions) = (limits::INSTRUCTIONS, limits::EXPRESSIONS);
@@ -143,13 +183,21 @@ impl Executor<'_> {
         )
     }
 
-    fn distribute(&mut self, function: &Function, from: usize, path: Path, exits: &[(usize, Expr)], waiting: &mut Waiting) -> Flow<()> {
+    fn distribute(
+        &mut self,
+        function: &Function,
+        from: usize,
+        path: Path,
+        exits: &[(usize, Expr)],
+        waiting: &mut Waiting,
+    ) -> Flow<()> {
         let flow = &function.flow;
         let survives = |to: usize| to == EXIT || !flow.doomed[to];
         let survivors = exits.iter().filter(|exit| survives(exit.0)).count();
         let fork = self.new_fork();
         let mut arrivals = Vec::new();
-        for (&(to, condition), mut path) in exits.iter().zip(std::iter::repeat_n(path, exits.len())) {
+        for (&(to, condition), mut path) in exits.iter().zip(std::iter::repeat_n(path, exits.len()))
+        {
             if condition != Expr::TRUE && (survivors > 1 || !survives(to)) {
                 path.guard.push(&mut self.terms.exprs, fork, condition);
             }
@@ -159,15 +207,34 @@ impl Executor<'_> {
             } else if let Err(halt) = self.take_phis(function, from, to, &mut path) {
                 self.end_path(&path, halt)?;
             } else {
-                let next_round = flow.loops.iter().find(|around| around.head == to && around.ranks.contains(&flow.rank[from]));
-                arrivals.push(((survives(to), next_round.map_or(flow.rank[to], |around| around.ranks.end - 1), to), path));
+                let next_round = flow
+                    .loops
+                    .iter()
+                    .find(|around| around.head == to && around.ranks.contains(&flow.rank[from]));
+                arrivals.push((
+                    (
+                        survives(to),
+                        next_round.map_or(flow.rank[to], |around| around.ranks.end - 1),
+                        to,
+                    ),
+                    path,
+                ));
             }
         }
         while let Some((place, mut path)) = arrivals.pop() {
             if let Some(mut earlier) = waiting.remove(&place) {
                 let fork = self.new_fork();
-                let rest: Vec<_> = waiting.values().chain(arrivals.iter().map(|arrival| &arrival.1)).map(|other| &other.guard).collect();
-                let selector = path.guard.merge(std::mem::take(&mut earlier.guard), &rest, &mut self.terms.exprs, fork);
+                let rest: Vec<_> = waiting
+                    .values()
+                    .chain(arrivals.iter().map(|arrival| &arrival.1))
+                    .map(|other| &other.guard)
+                    .collect();
+                let selector = path.guard.merge(
+                    std::mem::take(&mut earlier.guard),
+                    &rest,
+                    &mut self.terms.exprs,
+                    fork,
+                );
                 self.merge_paths(&mut path, selector, earlier);
             }
             waiting.insert(place, path);
@@ -175,14 +242,26 @@ impl Executor<'_> {
         Ok(())
     }
 
-    fn take_phis(&mut self, function: &Function, from: usize, to: usize, path: &mut Path) -> Flow<()> {
+    fn take_phis(
+        &mut self,
+        function: &Function,
+        from: usize,
+        to: usize,
+        path: &mut Path,
+    ) -> Flow<()> {
         let mut values = Vec::new();
         for instruction in &function.blocks[to].instructions {
-            let (Op::Phi(sources), Some(register)) = (&instruction.op, instruction.result) else { break };
-            let Some((_, source)) = sources.iter().find(|source| source.0 == from) else { return unsupported("a phi without a source") };
+            let (Op::Phi(sources), Some(register)) = (&instruction.op, instruction.result) else {
+                break;
+            };
+            let Some((_, source)) = sources.iter().find(|source| source.0 == from) else {
+                return unsupported("a phi without a source");
+            };
             values.push((register, self.operand(source, path)?));
         }
-        values.into_iter().for_each(|(register, value)| path.set_register(register, value));
+        values
+            .into_iter()
+            .for_each(|(register, value)| path.set_register(register, value));
         Ok(())
     }
 
@@ -204,21 +283,42 @@ impl Executor<'_> {
     }
 }
 
-fn switch_exits(exprs: &mut Exprs, value: Expr, default: usize, cases: &[(u128, usize)]) -> Vec<(usize, Expr)> {
+fn switch_exits(
+    exprs: &mut Exprs,
+    value: Expr,
+    default: usize,
+    cases: &[(u128, usize)],
+) -> Vec<(usize, Expr)> {
     let mut exits = BTreeMap::new();
     for &(case, to) in cases.iter().filter(|case| case.1 != default) {
-        let (matches, condition) = (exprs.is(value, case), exits.entry(to).or_insert(Expr::FALSE));
+        let (matches, condition) = (
+            exprs.is(value, case),
+            exits.entry(to).or_insert(Expr::FALSE),
+        );
         *condition = exprs.or(*condition, matches);
     }
     let listed = exprs.any(exits.values().copied());
     exits.insert(default, exprs.not(listed));
-    exits.into_iter().filter(|exit| exit.1 != Expr::FALSE).collect()
+    exits
+        .into_iter()
+        .filter(|exit| exit.1 != Expr::FALSE)
+        .collect()
 }
 
-fn note_loop_tests(function: &Function, block: usize, exits: &[(usize, Expr)], rounds: &mut FxHashMap<usize, Rounds>) {
+fn note_loop_tests(
+    function: &Function,
+    block: usize,
+    exits: &[(usize, Expr)],
+    rounds: &mut FxHashMap<usize, Rounds>,
+) {
     let flow = &function.flow;
-    for around in flow.loops.iter().filter(|around| around.ranks.contains(&flow.rank[block])) {
-        let leaves = |to: usize| to != EXIT && !flow.doomed[to] && !around.ranks.contains(&flow.rank[to]);
+    for around in flow
+        .loops
+        .iter()
+        .filter(|around| around.ranks.contains(&flow.rank[block]))
+    {
+        let leaves =
+            |to: usize| to != EXIT && !flow.doomed[to] && !around.ranks.contains(&flow.rank[to]);
         let rounds = rounds.entry(around.head).or_default();
         if exits.iter().any(|exit| leaves(exit.0)) {
             rounds.may_have_ended = true;

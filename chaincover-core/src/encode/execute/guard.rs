@@ -32,13 +32,28 @@ impl Guard {
 
     pub fn push(&mut self, exprs: &mut Exprs, fork: u32, condition: Expr) {
         let total = exprs.and(self.total(), condition);
-        self.0.push(Decision { fork, condition, total });
+        self.0.push(Decision {
+            fork,
+            condition,
+            total,
+        });
     }
 
     /// How many decisions two guards share, and whether the next ones exclude each other.
     fn parting(&self, other: &Self) -> (usize, bool) {
-        let shared = self.0.iter().zip(&other.0).take_while(|(a, b)| a == b).count();
-        (shared, self.0.get(shared).zip(other.0.get(shared)).is_some_and(|(a, b)| a.fork == b.fork))
+        let shared = self
+            .0
+            .iter()
+            .zip(&other.0)
+            .take_while(|(a, b)| a == b)
+            .count();
+        (
+            shared,
+            self.0
+                .get(shared)
+                .zip(other.0.get(shared))
+                .is_some_and(|(a, b)| a.fork == b.fork),
+        )
     }
 
     /// How many decisions it takes to tell this path from all `others`.
@@ -51,11 +66,21 @@ impl Guard {
     }
 
     fn after(&self, exprs: &mut Exprs, shared: usize) -> Expr {
-        if shared == 0 { self.total() } else { exprs.all(self.0[shared..].iter().map(|decision| decision.condition)) }
+        if shared == 0 {
+            self.total()
+        } else {
+            exprs.all(self.0[shared..].iter().map(|decision| decision.condition))
+        }
     }
 
     /// Becomes the guard of both paths, and returns a condition that holds on `other`'s but not on this one's.
-    pub fn merge(&mut self, mut other: Self, rest: &[&Self], exprs: &mut Exprs, new_fork: u32) -> Expr {
+    pub fn merge(
+        &mut self,
+        mut other: Self,
+        rest: &[&Self],
+        exprs: &mut Exprs,
+        new_fork: u32,
+    ) -> Expr {
         let (shared, exclusive) = self.parting(&other);
         let needed = [&*self, &other].map(|guard| guard.needed(rest.iter().copied()));
         let selector = if exclusive {
@@ -73,7 +98,11 @@ impl Guard {
             return selector;
         }
         let at_one_fork = exclusive && self.0.len() == shared + 1 && other.0.len() == shared + 1;
-        let fork = if at_one_fork { self.0[shared].fork } else { new_fork };
+        let fork = if at_one_fork {
+            self.0[shared].fork
+        } else {
+            new_fork
+        };
         let (own, theirs) = (self.after(exprs, shared), other.after(exprs, shared));
         let either = exprs.or(own, theirs);
         self.truncate(shared);

@@ -113,7 +113,9 @@ impl<'a> Executor<'a> {
 
     /// The run is on `path`, and `condition` holds.
     pub fn reaches(&mut self, path: &Path, condition: Expr) -> Expr {
-        self.terms.exprs.all([path.guard.total(), condition, self.run.alive])
+        self.terms
+            .exprs
+            .all([path.guard.total(), condition, self.run.alive])
     }
 
     /// Whether all of `conditions` can hold, in any state, reachable or not.
@@ -121,8 +123,15 @@ impl<'a> Executor<'a> {
         if conditions.contains(&Expr::FALSE) {
             return Answer::Unsat;
         }
-        let oracle = self.run.oracle.get_or_insert_with(|| Oracle::new(self.options));
-        oracle.solve(&self.terms.exprs, &[conditions, &[self.run.given]].concat(), CONFLICTS)
+        let oracle = self
+            .run
+            .oracle
+            .get_or_insert_with(|| Oracle::new(self.options));
+        oracle.solve(
+            &self.terms.exprs,
+            &[conditions, &[self.run.given]].concat(),
+            CONFLICTS,
+        )
     }
 
     pub fn may_hold(&mut self, condition: Expr) -> bool {
@@ -131,7 +140,10 @@ impl<'a> Executor<'a> {
 
     /// After [`Self::solve`] has found a solution.
     fn solution(&mut self, expr: Expr) -> u128 {
-        self.run.oracle.as_mut().map_or(0, |oracle| oracle.value(&self.terms.exprs, expr))
+        self.run
+            .oracle
+            .as_mut()
+            .map_or(0, |oracle| oracle.value(&self.terms.exprs, expr))
     }
 
     fn new_fork(&mut self) -> u32 {

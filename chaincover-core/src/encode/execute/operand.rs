@@ -17,7 +17,10 @@ impl Executor<'_> {
         let Term::Register(register) = operand.term else {
             return self.constant(operand, self.frame().routine.symbol.module);
         };
-        match self.frame().registers[register as usize].as_ref().or_else(|| path.register(register)) {
+        match self.frame().registers[register as usize]
+            .as_ref()
+            .or_else(|| path.register(register))
+        {
             Some(value) => Ok(value.clone()),
             None => unsupported("a value that is used before it is defined"),
         }
@@ -32,10 +35,28 @@ impl Executor<'_> {
             (Term::Bits(bits), Some(width)) => self.terms.exprs.constant(width, *bits).into(),
             (Term::Zero | Term::Undefined, _) => self.zero(&operand.ty)?,
             (Term::Symbol(name), _) => self.address_of(module, name)?.into(),
-            (Term::Bytes(bytes), _) => Value::Parts(bytes.iter().map(|&byte| self.terms.exprs.constant(8, byte.into()).into()).collect()),
-            (Term::Aggregate(parts), _) => Value::Parts(parts.iter().map(|part| self.constant(part, module)).collect::<Flow<_>>()?),
-            (Term::Splat(lane), _) => Value::Parts(operand.ty.elements().map(|_| self.constant(lane, module)).collect::<Flow<_>>()?),
-            (Term::Computed(op), _) => self.compute(op, &mut |executor, operand| executor.constant(operand, module))?,
+            (Term::Bytes(bytes), _) => Value::Parts(
+                bytes
+                    .iter()
+                    .map(|&byte| self.terms.exprs.constant(8, byte.into()).into())
+                    .collect(),
+            ),
+            (Term::Aggregate(parts), _) => Value::Parts(
+                parts
+                    .iter()
+                    .map(|part| self.constant(part, module))
+                    .collect::<Flow<_>>()?,
+            ),
+            (Term::Splat(lane), _) => Value::Parts(
+                operand
+                    .ty
+                    .elements()
+                    .map(|_| self.constant(lane, module))
+                    .collect::<Flow<_>>()?,
+            ),
+            (Term::Computed(op), _) => self.compute(op, &mut |executor, operand| {
+                executor.constant(operand, module)
+            })?,
             _ => return unsupported("this constant"),
         })
     }
@@ -44,7 +65,11 @@ impl Executor<'_> {
         Ok(match ty.width() {
             Some(width) => self.terms.exprs.constant(width, 0).into(),
             None if ty.size() > limits::STATE_BYTES => return unsupported("a value this large"),
-            None => Value::Parts(ty.elements().map(|(_, element)| self.zero(element)).collect::<Flow<_>>()?),
+            None => Value::Parts(
+                ty.elements()
+                    .map(|(_, element)| self.zero(element))
+                    .collect::<Flow<_>>()?,
+            ),
         })
     }
 
@@ -54,7 +79,10 @@ impl Executor<'_> {
         if let Some(&address) = self.addresses.get(&key) {
             return Ok(address);
         }
-        let symbol = self.program.resolve(module, name).or_else(|error| unsupported(&error))?;
+        let symbol = self
+            .program
+            .resolve(module, name)
+            .or_else(|error| unsupported(&error))?;
         let address = match self.symbols.get(&symbol) {
             Some(&address) => address,
             None => self.load_symbol(symbol)?,
@@ -64,14 +92,32 @@ impl Executor<'_> {
     }
 
     fn load_symbol(&mut self, symbol: Symbol) -> Flow<Word> {
-        let global = symbol.module.and_then(|module| self.program.module(module).global(&symbol.name));
+        let global = symbol
+            .module
+            .and_then(|module| self.program.module(module).global(&symbol.name));
         let (size, align, kind, value) = match global {
             _ if symbol.name.contains(PANIC_COUNT) => (8, 8, ObjectKind::Constant, None),
             None => (0, 1, ObjectKind::Code(symbol.clone()), None),
-            Some(Err(error)) => (0, 1, ObjectKind::Unreadable(format!("cannot encode {error}")), None),
-            Some(Ok(Global::Alias(target))) => return self.address_of(symbol.module, &target.into()),
-            Some(Ok(Global::Variable { value, mutable, align, debug })) => {
-                let kind = if mutable { ObjectKind::Global(symbol.clone(), debug) } else { ObjectKind::Constant };
+            Some(Err(error)) => (
+                0,
+                1,
+                ObjectKind::Unreadable(format!("cannot encode {error}")),
+                None,
+            ),
+            Some(Ok(Global::Alias(target))) => {
+                return self.address_of(symbol.module, &target.into());
+            }
+            Some(Ok(Global::Variable {
+                value,
+                mutable,
+                align,
+                debug,
+            })) => {
+                let kind = if mutable {
+                    ObjectKind::Global(symbol.clone(), debug)
+                } else {
+                    ObjectKind::Constant
+                };
                 (value.ty.size(), align, kind, Some(value))
             }
         };
@@ -92,7 +138,9 @@ impl Executor<'_> {
             Term::Bytes(bytes) => bytes.iter().copied().map(Cell::Byte).collect(),
             Term::Aggregate(parts) => {
                 let mut placed = value.ty.elements().zip(parts);
-                return placed.try_for_each(|((offset, _), part)| self.initialise(address + offset, part, module));
+                return placed.try_for_each(|((offset, _), part)| {
+                    self.initialise(address + offset, part, module)
+                });
             }
             _ => {
                 let constant = self.constant(value, module)?;

@@ -31,19 +31,29 @@ impl Terms {
             _ => return unsupported(&format!("the operator `{name}`")),
         };
         let is_distance = op == BinaryOp::Sub && b.origin != Origin::NONE;
-        let origin = if is_distance { Origin::NONE } else { self.origins.union(a.origin, b.origin) };
-        Ok(Word { expr: self.exprs.binary(op, a.expr, b.expr), origin })
+        let origin = if is_distance {
+            Origin::NONE
+        } else {
+            self.origins.union(a.origin, b.origin)
+        };
+        Ok(Word {
+            expr: self.exprs.binary(op, a.expr, b.expr),
+            origin,
+        })
     }
 
     /// An operation whose result is as wide as its first operand.
     pub fn float(&mut self, op: FloatOp, operands: &[Expr]) -> Flow<Expr> {
-        let Some(operands @ [first, ..]) = operands.get(..op.arity()) else { return unsupported("a call with too few arguments") };
+        let Some(operands @ [first, ..]) = operands.get(..op.arity()) else {
+            return unsupported("a call with too few arguments");
+        };
         let width = float_width(self.exprs.width(*first))?;
         Ok(self.exprs.float(op, operands, width))
     }
 
     pub fn negate(&mut self, float: Expr) -> Expr {
-        self.exprs.binary_with(BinaryOp::Xor, float, 1 << (self.exprs.width(float) - 1))
+        self.exprs
+            .binary_with(BinaryOp::Xor, float, 1 << (self.exprs.width(float) - 1))
     }
 
     pub fn is_nan(&mut self, float: Expr) -> Expr {
@@ -57,18 +67,29 @@ impl Terms {
             return Ok(self.compare_floats(predicate, a, b));
         }
         let (sign, relation) = predicate.split_at(predicate.len() - 2);
-        let less = if sign == "s" { CompareOp::SignedLess } else { CompareOp::UnsignedLess };
+        let less = if sign == "s" {
+            CompareOp::SignedLess
+        } else {
+            CompareOp::UnsignedLess
+        };
         let holds = match relation {
             "eq" | "ne" => self.exprs.equal(a, b),
             "lt" | "ge" => self.exprs.compare(less, a, b),
             _ => self.exprs.compare(less, b, a),
         };
-        Ok(if matches!(relation, "ne" | "ge" | "le") { self.exprs.not(holds) } else { holds })
+        Ok(if matches!(relation, "ne" | "ge" | "le") {
+            self.exprs.not(holds)
+        } else {
+            holds
+        })
     }
 
     fn compare_floats(&mut self, predicate: &str, a: Expr, b: Expr) -> Expr {
         let mut either = |first, second| {
-            let cases = [self.compare_floats(first, a, b), self.compare_floats(second, a, b)];
+            let cases = [
+                self.compare_floats(first, a, b),
+                self.compare_floats(second, a, b),
+            ];
             self.exprs.any(cases)
         };
         let opposite = match predicate {
@@ -101,7 +122,10 @@ impl Terms {
         let (op, float_widths) = match cast {
             Cast::Resize | Cast::Reinterpret => {
                 let origin = if width < 8 { Origin::NONE } else { a.origin };
-                return Ok(Word { expr: self.exprs.resize(a.expr, width), origin });
+                return Ok(Word {
+                    expr: self.exprs.resize(a.expr, width),
+                    origin,
+                });
             }
             Cast::SignExtend => return Ok(self.exprs.resize_signed(a.expr, width).into()),
             Cast::FloatToFloat => (FloatOp::Convert, [from, width]),
@@ -110,14 +134,25 @@ impl Terms {
             Cast::UnsignedToFloat => (FloatOp::FromUnsigned, [width; 2]),
             Cast::SignedToFloat => (FloatOp::FromSigned, [width; 2]),
         };
-        float_widths.into_iter().try_for_each(|width| float_width(width).map(drop))?;
+        float_widths
+            .into_iter()
+            .try_for_each(|width| float_width(width).map(drop))?;
         Ok(self.exprs.float(op, &[a.expr], width).into())
     }
 
     /// `smax`, `umin` and their like.
     pub fn extreme(&mut self, name: &str, a: Word, b: Word) -> Flow<Word> {
-        let below = self.compare(if name.starts_with('u') { "ult" } else { "slt" }, false, a.expr, b.expr)?;
-        Ok(if name.ends_with("min") { self.choose_word(below, a, b) } else { self.choose_word(below, b, a) })
+        let below = self.compare(
+            if name.starts_with('u') { "ult" } else { "slt" },
+            false,
+            a.expr,
+            b.expr,
+        )?;
+        Ok(if name.ends_with("min") {
+            self.choose_word(below, a, b)
+        } else {
+            self.choose_word(below, b, a)
+        })
     }
 
     pub fn atomic(&mut self, operator: &str, old: Word, operand: Word) -> Flow<Word> {
@@ -134,5 +169,9 @@ impl Terms {
 }
 
 fn float_width(width: u32) -> Flow<u32> {
-    if matches!(width, 32 | 64) { Ok(width) } else { unsupported(&format!("floats of {width} bits")) }
+    if matches!(width, 32 | 64) {
+        Ok(width)
+    } else {
+        unsupported(&format!("floats of {width} bits"))
+    }
 }

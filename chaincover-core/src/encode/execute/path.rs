@@ -21,11 +21,17 @@ pub struct Path {
 
 impl Path {
     pub fn new(memory: Memory) -> Self {
-        Self { memory, ..Self::default() }
+        Self {
+            memory,
+            ..Self::default()
+        }
     }
 
     pub(super) fn register(&self, register: u32) -> Option<&Value> {
-        self.registers.iter().find(|entry| entry.0 == register).map(|entry| &entry.1)
+        self.registers
+            .iter()
+            .find(|entry| entry.0 == register)
+            .map(|entry| &entry.1)
     }
 
     pub(super) fn set_register(&mut self, register: u32, value: Value) {
@@ -34,19 +40,30 @@ impl Path {
     }
 
     pub(super) fn bound(&self, expr: Expr) -> Option<u128> {
-        self.bounds.iter().filter(|bound| bound.0 == expr).map(|bound| bound.1).min()
+        self.bounds
+            .iter()
+            .filter(|bound| bound.0 == expr)
+            .map(|bound| bound.1)
+            .min()
     }
 
     pub(super) fn learn(&mut self, exprs: &Exprs, condition: Expr) {
         let (value, max) = match exprs.node(condition) {
-            Node::Compare(CompareOp::UnsignedLess, value, limit) => (value, exprs.range(limit).max.saturating_sub(1)),
+            Node::Compare(CompareOp::UnsignedLess, value, limit) => {
+                (value, exprs.range(limit).max.saturating_sub(1))
+            }
             Node::Unary(UnaryOp::Not, inner) => match exprs.node(inner) {
-                Node::Compare(CompareOp::UnsignedLess, limit, value) => (value, exprs.range(limit).max),
+                Node::Compare(CompareOp::UnsignedLess, limit, value) => {
+                    (value, exprs.range(limit).max)
+                }
                 _ => return,
             },
             Node::Binary(BinaryOp::And, a, b) => {
                 let is_simple = |term: &Expr| !matches!(exprs.node(*term), Node::Binary(..));
-                return [a, b].into_iter().filter(is_simple).for_each(|term| self.learn(exprs, term));
+                return [a, b]
+                    .into_iter()
+                    .filter(is_simple)
+                    .for_each(|term| self.learn(exprs, term));
             }
             _ => return,
         };
@@ -62,7 +79,8 @@ impl Path {
 impl Executor<'_> {
     /// Makes `path` continue as `other` where `selector` holds. The guard is left to the caller.
     pub(super) fn merge_paths(&mut self, path: &mut Path, selector: Expr, other: Path) {
-        path.memory.overwrite_if(selector, &other.memory, &mut self.terms, &self.objects);
+        path.memory
+            .overwrite_if(selector, &other.memory, &mut self.terms, &self.objects);
         path.bounds.retain(|bound| other.bounds.contains(bound));
         for (register, value) in other.registers {
             match path.registers.iter_mut().find(|entry| entry.0 == register) {

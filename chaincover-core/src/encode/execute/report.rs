@@ -17,10 +17,23 @@ impl Executor<'_> {
     }
 
     /// The run ends here if `condition` holds. Without a `location`, it is the innermost in the user's code.
-    pub fn record(&mut self, path: &Path, condition: Expr, cause: Cause, message: String, location: Option<Location>) {
+    pub fn record(
+        &mut self,
+        path: &Path,
+        condition: Expr,
+        cause: Cause,
+        message: String,
+        location: Option<Location>,
+    ) {
         let when = self.reaches(path, condition);
         let location = location.or_else(|| self.user_location());
-        let mut incident = Incident { cause, when, message, location, call_path: self.call_path() };
+        let mut incident = Incident {
+            cause,
+            when,
+            message,
+            location,
+            call_path: self.call_path(),
+        };
         let builds_a_message = matches!(incident.cause, Cause::Heap | Cause::StandardLibrary);
         if builds_a_message && self.frames.iter().skip(1).any(|frame| frame.doomed) {
             // What a panic's message is made of does not matter.
@@ -33,7 +46,8 @@ impl Executor<'_> {
         let here = exprs.and(path.guard.total(), condition);
         self.run.alive = exprs.and_not(self.run.alive, here);
         let is_same = |known: &&mut Incident| {
-            (&known.cause, &known.location, &known.message) == (&incident.cause, &incident.location, &incident.message)
+            (&known.cause, &known.location, &known.message)
+                == (&incident.cause, &incident.location, &incident.message)
         };
         match self.run.incidents.iter_mut().find(is_same) {
             Some(known) => known.when = exprs.or(known.when, when),
@@ -42,7 +56,11 @@ impl Executor<'_> {
     }
 
     pub fn refuse<T>(&self, message: String, advice: &str) -> Flow<T> {
-        let refusal = Refusal { location: self.user_location(), call_path: self.call_path(), ..Refusal::new(message, advice) };
+        let refusal = Refusal {
+            location: self.user_location(),
+            call_path: self.call_path(),
+            ..Refusal::new(message, advice)
+        };
         Err(Halt::Refused(Box::new(refusal)))
     }
 
@@ -58,12 +76,26 @@ impl Executor<'_> {
     }
 
     fn user_location(&self) -> Option<Location> {
-        let places = self.frames.iter().rev().filter_map(|frame| frame.routine.symbol.module.zip(frame.debug));
-        places.flat_map(|(module, id)| self.program.module(module).locations(id)).find(|location| !is_library(&location.file))
+        let places = self
+            .frames
+            .iter()
+            .rev()
+            .filter_map(|frame| frame.routine.symbol.module.zip(frame.debug));
+        places
+            .flat_map(|(module, id)| self.program.module(module).locations(id))
+            .find(|location| !is_library(&location.file))
     }
 }
 
 fn is_library(file: &str) -> bool {
     let file = file.replace('\\', "/");
-    ["/rustc/", "/rust/deps/", "/rustlib/src/", "/registry/src/", "/git/checkouts/"].iter().any(|part| file.contains(part))
+    [
+        "/rustc/",
+        "/rust/deps/",
+        "/rustlib/src/",
+        "/registry/src/",
+        "/git/checkouts/",
+    ]
+    .iter()
+    .any(|part| file.contains(part))
 }

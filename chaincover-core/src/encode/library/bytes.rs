@@ -15,34 +15,62 @@ struct Piece {
 }
 
 impl Executor<'_> {
-    pub(super) fn byte_function(&mut self, name: &str, arguments: &[Word], path: &mut Path) -> Option<Flow<Value>> {
+    pub(super) fn byte_function(
+        &mut self,
+        name: &str,
+        arguments: &[Word],
+        path: &mut Path,
+    ) -> Option<Flow<Value>> {
         Some(match (name, arguments) {
-            ("memcpy" | "memmove", &[to, from, length]) => self.copy(path, to, from, length.expr).map(|()| to.into()),
-            ("memset", &[to, byte, length]) => self.fill(path, to, byte.expr, length.expr).map(|()| to.into()),
-            ("memcmp" | "bcmp", &[a, b, length]) => self.compare_bytes(path, a, b, length.expr).map(Value::from),
+            ("memcpy" | "memmove", &[to, from, length]) => {
+                self.copy(path, to, from, length.expr).map(|()| to.into())
+            }
+            ("memset", &[to, byte, length]) => self
+                .fill(path, to, byte.expr, length.expr)
+                .map(|()| to.into()),
+            ("memcmp" | "bcmp", &[a, b, length]) => {
+                self.compare_bytes(path, a, b, length.expr).map(Value::from)
+            }
             _ => return None,
         })
     }
 
     fn pieces(&mut self, path: &Path, pointers: &[Word], length: Expr) -> Vec<Piece> {
         if let Some(size) = self.terms.exprs.as_constant(length) {
-            return vec![Piece { offset: 0, size: size as u64, condition: Expr::TRUE }];
+            return vec![Piece {
+                offset: 0,
+                size: size as u64,
+                condition: Expr::TRUE,
+            }];
         }
         let room = |pointer: &Word| {
             let objects = self.terms.origins.objects(pointer.origin).iter();
-            objects.filter_map(|&address| self.objects.at(address)).map(|object| object.size).max().unwrap_or(0)
+            objects
+                .filter_map(|&address| self.objects.at(address))
+                .map(|object| object.size)
+                .max()
+                .unwrap_or(0)
         };
         let range = self.terms.exprs.range(length);
         let size = 1 << range.residue.trailing_zeros().min(range.known_bits).min(3);
         // One piece more than fits, so that a length beyond the object shows as a bad access.
         let limit = pointers.iter().map(room).min().unwrap_or(0) + size;
-        let offsets: Vec<u64> = (0..range.max.min(limit.into()) as u64).step_by(size as usize).collect();
+        let offsets: Vec<u64> = (0..range.max.min(limit.into()) as u64)
+            .step_by(size as usize)
+            .collect();
         let here = self.reaches(path, Expr::TRUE);
         let used = offsets.partition_point(|&offset| {
             let longer = self.is_longer(length, offset);
             self.solve(&[here, longer]) != Answer::Unsat
         });
-        offsets[..used].iter().map(|&offset| Piece { offset, size, condition: self.is_longer(length, offset) }).collect()
+        offsets[..used]
+            .iter()
+            .map(|&offset| Piece {
+                offset,
+                size,
+                condition: self.is_longer(length, offset),
+            })
+            .collect()
     }
 
     fn is_longer(&mut self, length: Expr, than: u64) -> Expr {
@@ -52,19 +80,36 @@ impl Executor<'_> {
 
     fn read_piece(&mut self, path: &mut Path, pointer: Word, piece: &Piece) -> Flow<Vec<Cell>> {
         let pointer = self.terms.offset(pointer, piece.offset);
-        let cells = self.attempt(path, piece.condition, |executor, path| executor.read(path, piece.condition, pointer, piece.size, 1))?;
+        let cells = self.attempt(path, piece.condition, |executor, path| {
+            executor.read(path, piece.condition, pointer, piece.size, 1)
+        })?;
         Ok(cells.unwrap_or_else(|| vec![Cell::Unset; piece.size as usize]))
     }
 
-    fn write_piece(&mut self, path: &mut Path, pointer: Word, piece: &Piece, cells: &[Cell]) -> Flow<()> {
+    fn write_piece(
+        &mut self,
+        path: &mut Path,
+        pointer: Word,
+        piece: &Piece,
+        cells: &[Cell],
+    ) -> Flow<()> {
         let pointer = self.terms.offset(pointer, piece.offset);
-        self.attempt(path, piece.condition, |executor, path| executor.write(path, piece.condition, pointer, cells, 1)).map(drop)
+        self.attempt(path, piece.condition, |executor, path| {
+            executor.write(path, piece.condition, pointer, cells, 1)
+        })
+        .map(drop)
     }
 
     fn copy(&mut self, path: &mut Path, to: Word, from: Word, length: Expr) -> Flow<()> {
         let pieces = self.pieces(path, &[to, from], length);
-        let contents = pieces.iter().map(|piece| self.read_piece(path, from, piece)).collect::<Flow<Vec<_>>>()?;
-        pieces.iter().zip(contents).try_for_each(|(piece, cells)| self.write_piece(path, to, piece, &cells))
+        let contents = pieces
+            .iter()
+            .map(|piece| self.read_piece(path, from, piece))
+            .collect::<Flow<Vec<_>>>()?;
+        pieces
+            .iter()
+            .zip(contents)
+            .try_for_each(|(piece, cells)| self.write_piece(path, to, piece, &cells))
     }
 
     fn fill(&mut self, path: &mut Path, to: Word, byte: Expr, length: Expr) -> Flow<()> {
@@ -85,13 +130,19 @@ impl Executor<'_> {
     fn compare_bytes(&mut self, path: &mut Path, a: Word, b: Word, length: Expr) -> Flow<Expr> {
         let (mut differs, mut is_less) = (Expr::FALSE, Expr::FALSE);
         for piece in self.pieces(path, &[a, b], length).iter().rev() {
-            let (left, right) = (self.read_piece(path, a, piece)?, self.read_piece(path, b, piece)?);
+            let (left, right) = (
+                self.read_piece(path, a, piece)?,
+                self.read_piece(path, b, piece)?,
+            );
             for (x, y) in left.into_iter().zip(right).rev() {
                 let (x, y) = (self.terms.join(&[x]).expr, self.terms.join(&[y]).expr);
                 let exprs = &mut self.terms.exprs;
                 let (unequal, less) = (exprs.differ(x, y), exprs.less(x, y));
                 let decides = exprs.and(piece.condition, unequal);
-                (differs, is_less) = (exprs.or(differs, decides), exprs.ite(decides, less, is_less));
+                (differs, is_less) = (
+                    exprs.or(differs, decides),
+                    exprs.ite(decides, less, is_less),
+                );
             }
         }
         let exprs = &mut self.terms.exprs;

@@ -7,10 +7,18 @@ use crate::system::{BinaryOp, CompareOp, Expr, Exprs, UnaryOp, mask};
 
 impl Terms {
     /// `name` comes without `llvm.`.
-    pub(super) fn integer_intrinsic(&mut self, name: &str, arguments: &[Word], result: &Type) -> Option<Flow<Value>> {
+    pub(super) fn integer_intrinsic(
+        &mut self,
+        name: &str,
+        arguments: &[Word],
+        result: &Type,
+    ) -> Option<Flow<Value>> {
         let mut parts = name.split('.');
         let (stem, form) = (parts.next()?, parts.next().unwrap_or_default());
-        let (first, second) = (*arguments.first()?, *arguments.get(1).or(arguments.first())?);
+        let (first, second) = (
+            *arguments.first()?,
+            *arguments.get(1).or(arguments.first())?,
+        );
         let (exprs, a, b) = (&mut self.exprs, first.expr, second.expr);
         let is_signed = stem.starts_with('s');
         let op = match stem.get(1..)? {
@@ -20,14 +28,26 @@ impl Terms {
             _ => None,
         };
         let value = match (stem, op, form) {
-            (_, Some(op), "with") => return Some(Ok(Value::pair(exprs.binary(op, a, b), overflows(exprs, op, is_signed, a, b)))),
+            (_, Some(op), "with") => {
+                return Some(Ok(Value::pair(
+                    exprs.binary(op, a, b),
+                    overflows(exprs, op, is_signed, a, b),
+                )));
+            }
             (_, Some(op), "sat") => saturating(exprs, op, is_signed, a, b),
-            ("smax" | "smin" | "umax" | "umin", ..) => return Some(self.extreme(stem, first, second).map(Value::from)),
+            ("smax" | "smin" | "umax" | "umin", ..) => {
+                return Some(self.extreme(stem, first, second).map(Value::from));
+            }
             ("ptrmask", ..) => return Some(self.binary("and", first, second).map(Value::from)),
             ("scmp" | "ucmp", ..) => {
-                let order = if is_signed { CompareOp::SignedLess } else { CompareOp::UnsignedLess };
+                let order = if is_signed {
+                    CompareOp::SignedLess
+                } else {
+                    CompareOp::UnsignedLess
+                };
                 let width = result.width()?;
-                let [below, same, above] = [u128::MAX, 0, 1].map(|value| exprs.constant(width, value));
+                let [below, same, above] =
+                    [u128::MAX, 0, 1].map(|value| exprs.constant(width, value));
                 let (is_below, is_above) = (exprs.compare(order, a, b), exprs.compare(order, b, a));
                 let not_below = exprs.ite(is_above, above, same);
                 exprs.ite(is_below, below, not_below)
@@ -41,14 +61,18 @@ impl Terms {
             }
             ("bswap", ..) => reversed(exprs, a, 8),
             ("bitreverse", ..) => reversed(exprs, a, 1),
-            ("fshl" | "fshr", ..) => funnel_shift(exprs, stem == "fshl", a, b, arguments.get(2)?.expr),
+            ("fshl" | "fshr", ..) => {
+                funnel_shift(exprs, stem == "fshl", a, b, arguments.get(2)?.expr)
+            }
             _ => return None,
         };
         Some(Ok(value.into()))
     }
 
     pub(super) fn reduce(&mut self, operator: &str, lanes: &Value) -> Flow<Value> {
-        let [first, rest @ ..] = lanes.parts() else { return unsupported("an empty vector") };
+        let [first, rest @ ..] = lanes.parts() else {
+            return unsupported("an empty vector");
+        };
         let combine = |total, lane: &Value| match operator {
             "smax" | "smin" | "umax" | "umin" => self.extreme(operator, total, lane.word()?),
             _ => self.binary(operator, total, lane.word()?),
@@ -65,7 +89,11 @@ fn overflows(exprs: &mut Exprs, op: BinaryOp, is_signed: bool, a: Expr, b: Expr)
         (_, false) => exprs.less(a, b),
         _ => {
             let [a, b, result] = [a, b, result].map(|value| exprs.sign(value));
-            let signs_allow_it = if op == BinaryOp::Add { exprs.equal(a, b) } else { exprs.xor(a, b) };
+            let signs_allow_it = if op == BinaryOp::Add {
+                exprs.equal(a, b)
+            } else {
+                exprs.xor(a, b)
+            };
             let sign_flipped = exprs.xor(a, result);
             exprs.and(signs_allow_it, sign_flipped)
         }
@@ -75,9 +103,16 @@ fn overflows(exprs: &mut Exprs, op: BinaryOp, is_signed: bool, a: Expr, b: Expr)
 fn product_overflows(exprs: &mut Exprs, is_signed: bool, a: Expr, b: Expr) -> Expr {
     let width = exprs.width(a);
     if width <= 64 {
-        let resize = if is_signed { Exprs::resize_signed } else { Exprs::resize };
+        let resize = if is_signed {
+            Exprs::resize_signed
+        } else {
+            Exprs::resize
+        };
         let [wide_a, wide_b] = [a, b].map(|value| resize(exprs, value, 2 * width));
-        let (exact, wrapped) = (exprs.binary(BinaryOp::Mul, wide_a, wide_b), exprs.binary(BinaryOp::Mul, a, b));
+        let (exact, wrapped) = (
+            exprs.binary(BinaryOp::Mul, wide_a, wide_b),
+            exprs.binary(BinaryOp::Mul, a, b),
+        );
         if !is_signed {
             let fits = exprs.at_most(exact, mask(width));
             return exprs.not(fits);
@@ -92,7 +127,10 @@ fn product_overflows(exprs: &mut Exprs, is_signed: bool, a: Expr, b: Expr) -> Ex
         let [sign_a, sign_b] = factors.map(|value| exprs.sign(value));
         let negative = exprs.xor(sign_a, sign_b);
         let one_more = exprs.resize(negative, width);
-        (limit, factors) = (exprs.add(limit, one_more), factors.map(|value| magnitude(exprs, value)));
+        (limit, factors) = (
+            exprs.add(limit, one_more),
+            factors.map(|value| magnitude(exprs, value)),
+        );
     }
     let largest = exprs.binary(BinaryOp::UnsignedDiv, limit, factors[1]);
     exprs.less(largest, factors[0])
@@ -101,12 +139,19 @@ fn product_overflows(exprs: &mut Exprs, is_signed: bool, a: Expr, b: Expr) -> Ex
 fn saturating(exprs: &mut Exprs, op: BinaryOp, is_signed: bool, a: Expr, b: Expr) -> Expr {
     let width = exprs.width(a);
     let limit = if is_signed {
-        let (negative, min, max) = (exprs.sign(a), exprs.constant(width, 1 << (width - 1)), exprs.constant(width, mask(width - 1)));
+        let (negative, min, max) = (
+            exprs.sign(a),
+            exprs.constant(width, 1 << (width - 1)),
+            exprs.constant(width, mask(width - 1)),
+        );
         exprs.ite(negative, min, max)
     } else {
         exprs.constant(width, if op == BinaryOp::Add { u128::MAX } else { 0 })
     };
-    let (overflow, result) = (overflows(exprs, op, is_signed, a, b), exprs.binary(op, a, b));
+    let (overflow, result) = (
+        overflows(exprs, op, is_signed, a, b),
+        exprs.binary(op, a, b),
+    );
     exprs.ite(overflow, limit, result)
 }
 
@@ -118,15 +163,30 @@ pub(super) fn magnitude(exprs: &mut Exprs, a: Expr) -> Expr {
 
 /// The groups of `group` bits in the opposite order.
 fn reversed(exprs: &mut Exprs, a: Expr, group: u32) -> Expr {
-    let groups: Vec<_> = (0..exprs.width(a) / group).map(|index| exprs.extract(a, index * group, group)).collect();
-    groups.into_iter().reduce(|high, low| exprs.concat(high, low)).unwrap_or(a)
+    let groups: Vec<_> = (0..exprs.width(a) / group)
+        .map(|index| exprs.extract(a, index * group, group))
+        .collect();
+    groups
+        .into_iter()
+        .reduce(|high, low| exprs.concat(high, low))
+        .unwrap_or(a)
 }
 
 fn funnel_shift(exprs: &mut Exprs, leftwards: bool, high: Expr, low: Expr, amount: Expr) -> Expr {
     let width = exprs.width(high);
-    let (amount, whole) = (exprs.binary_with(BinaryOp::UnsignedRem, amount, width.into()), exprs.constant(width, width.into()));
+    let (amount, whole) = (
+        exprs.binary_with(BinaryOp::UnsignedRem, amount, width.into()),
+        exprs.constant(width, width.into()),
+    );
     let rest = exprs.sub(whole, amount);
-    let (up, down) = if leftwards { (amount, rest) } else { (rest, amount) };
-    let (high, low) = (exprs.binary(BinaryOp::ShiftLeft, high, up), exprs.binary(BinaryOp::ShiftRight, low, down));
+    let (up, down) = if leftwards {
+        (amount, rest)
+    } else {
+        (rest, amount)
+    };
+    let (high, low) = (
+        exprs.binary(BinaryOp::ShiftLeft, high, up),
+        exprs.binary(BinaryOp::ShiftRight, low, down),
+    );
     exprs.or(high, low)
 }

@@ -26,14 +26,29 @@ pub enum Builtin {
     Intrinsic,
 }
 
-const PANICS: [&str; 5] = ["core::panicking::", "std::panicking::begin_panic", "std::panic::panic_any", "_defmt_panic", "defmt::export::panic"];
-const LOGGING: [&str; 5] = ["std::io::stdio::_print", "std::io::stdio::_eprint", "log::__private_api::log", "defmt::export::", "_defmt_"];
+const PANICS: [&str; 5] = [
+    "core::panicking::",
+    "std::panicking::begin_panic",
+    "std::panic::panic_any",
+    "_defmt_panic",
+    "defmt::export::panic",
+];
+const LOGGING: [&str; 5] = [
+    "std::io::stdio::_print",
+    "std::io::stdio::_eprint",
+    "log::__private_api::log",
+    "defmt::export::",
+    "_defmt_",
+];
 
 impl Builtin {
     pub fn named(name: &str, has_body: bool) -> Option<Self> {
         let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
         let plain = name.split("::<").next().unwrap_or(name);
-        let (home, last) = (plain.split("::").next().unwrap_or(plain), plain.rsplit("::").next().unwrap_or(plain));
+        let (home, last) = (
+            plain.split("::").next().unwrap_or(plain),
+            plain.rsplit("::").next().unwrap_or(plain),
+        );
         Some(match (home, last) {
             ("chaincover", "observe") => Self::Observe,
             ("chaincover", "step_entered") => Self::StepEntered,
@@ -53,69 +68,146 @@ impl Builtin {
 }
 
 impl Executor<'_> {
-    pub fn run_builtin(&mut self, routine: &Routine, arguments: &[Value], result: &Type, path: &mut Path) -> Flow<Value> {
+    pub fn run_builtin(
+        &mut self,
+        routine: &Routine,
+        arguments: &[Value],
+        result: &Type,
+        path: &mut Path,
+    ) -> Flow<Value> {
         let words = || arguments.iter().map(Value::word).collect::<Flow<Vec<_>>>();
         match routine.builtin {
             Some(Builtin::Observe) => self.observe(routine, &words()?, path)?,
             Some(Builtin::StepEntered) => self.enter_step(path),
-            Some(Builtin::AssumptionFailed) => return self.panic(Cause::Rejected, &routine.name, &words()?, path),
-            Some(Builtin::Panic) => return self.panic(Cause::Panic, &routine.name, &words()?, path),
+            Some(Builtin::AssumptionFailed) => {
+                return self.panic(Cause::Rejected, &routine.name, &words()?, path);
+            }
+            Some(Builtin::Panic) => {
+                return self.panic(Cause::Panic, &routine.name, &words()?, path);
+            }
             Some(Builtin::Ignored) => {}
             Some(Builtin::Allocate) => return self.allocate(&routine.name, &words()?, path),
             Some(Builtin::CatchUnwind) => return unsupported("`catch_unwind`: a panic ends a run"),
-            Some(Builtin::Intrinsic) => return self.intrinsic(&routine.name["llvm.".len()..], arguments, result, path),
+            Some(Builtin::Intrinsic) => {
+                return self.intrinsic(&routine.name["llvm.".len()..], arguments, result, path);
+            }
             None => return self.external(routine, &words()?, result, path),
         }
         self.zero(result)
     }
 
     fn observe(&mut self, routine: &Routine, arguments: &[Word], path: &mut Path) -> Flow<()> {
-        let debug = routine.body.as_ref().and_then(|body| body.as_ref().ok()?.debug);
-        let ty = routine.symbol.module.zip(debug).and_then(|(module, debug)| self.program.module(module).type_argument(debug));
-        let (Some(ty), [value]) = (ty, arguments) else { return unsupported("a type that has no debug information") };
+        let debug = routine
+            .body
+            .as_ref()
+            .and_then(|body| body.as_ref().ok()?.debug);
+        let ty = routine
+            .symbol
+            .module
+            .zip(debug)
+            .and_then(|(module, debug)| self.program.module(module).type_argument(debug));
+        let (Some(ty), [value]) = (ty, arguments) else {
+            return unsupported("a type that has no debug information");
+        };
         let cells = self.read(path, Expr::TRUE, *value, ty.size(), 1)?;
-        self.run.observed = Some(Observation { ty, cells, memory: path.memory.clone() });
-        if self.run.ends_when_observed { Err(Halt::Ended) } else { Ok(()) }
+        self.run.observed = Some(Observation {
+            ty,
+            cells,
+            memory: path.memory.clone(),
+        });
+        if self.run.ends_when_observed {
+            Err(Halt::Ended)
+        } else {
+            Ok(())
+        }
     }
 
     fn allocate(&mut self, name: &str, arguments: &[Word], path: &mut Path) -> Flow<Value> {
-        let number = |index: usize| self.terms.exprs.as_constant(arguments.get(index)?.expr).map(|value| value as u64);
+        let number = |index: usize| {
+            self.terms
+                .exprs
+                .as_constant(arguments.get(index)?.expr)
+                .map(|value| value as u64)
+        };
         let is_resize = name.ends_with("realloc");
         let (size, kept) = match name {
-            "calloc" => (number(0).zip(number(1)).map(|(count, size)| count.saturating_mul(size)), Some(0)),
+            "calloc" => (
+                number(0)
+                    .zip(number(1))
+                    .map(|(count, size)| count.saturating_mul(size)),
+                Some(0),
+            ),
             _ if is_resize => (number(3), number(1)),
             _ => (number(0), Some(0)),
         };
-        let (Some(size), Some(kept), true) = (size, kept, self.run.may_allocate) else { return halt(Cause::Heap, HEAP) };
+        let (Some(size), Some(kept), true) = (size, kept, self.run.may_allocate) else {
+            return halt(Cause::Heap, HEAP);
+        };
         let block = self.objects.allocate(size, 256, ObjectKind::Variable)?;
         let cells = self.read(path, Expr::TRUE, arguments[0], kept.min(size), 1)?;
         path.memory.write(&self.objects, block, &cells);
         Ok(self.terms.pointer(block).into())
     }
 
-    fn intrinsic(&mut self, name: &str, arguments: &[Value], result: &Type, path: &mut Path) -> Flow<Value> {
+    fn intrinsic(
+        &mut self,
+        name: &str,
+        arguments: &[Value],
+        result: &Type,
+        path: &mut Path,
+    ) -> Flow<Value> {
         let stem = name.split('.').next().unwrap_or(name);
         match (stem, arguments) {
-            ("assume" | "lifetime" | "dbg" | "prefetch" | "donothing" | "sideeffect" | "stacksave" | "stackrestore", _) => self.zero(result),
-            _ if ["experimental.noalias", "is.constant", "x86.sse2.pause", "aarch64.isb"].iter().any(|prefix| name.starts_with(prefix)) => self.zero(result),
+            (
+                "assume" | "lifetime" | "dbg" | "prefetch" | "donothing" | "sideeffect"
+                | "stacksave" | "stackrestore",
+                _,
+            ) => self.zero(result),
+            _ if [
+                "experimental.noalias",
+                "is.constant",
+                "x86.sse2.pause",
+                "aarch64.isb",
+            ]
+            .iter()
+            .any(|prefix| name.starts_with(prefix)) =>
+            {
+                self.zero(result)
+            }
             ("expect" | "threadlocal", [value, ..]) => Ok(value.clone()),
             ("trap" | "ubsantrap" | "debugtrap", _) => halt(Cause::Panic, "the program aborts"),
             ("memcpy" | "memmove" | "memset", [to, from, length, ..]) => {
-                self.byte_function(stem, &[to.word()?, from.word()?, length.word()?], path).unwrap_or_else(|| unsupported(name))?;
+                self.byte_function(stem, &[to.word()?, from.word()?, length.word()?], path)
+                    .unwrap_or_else(|| unsupported(name))?;
                 Ok(Value::void())
             }
-            ("vector", [lanes]) if name.starts_with("vector.reduce.") => self.terms.reduce(name.split('.').nth(2).unwrap_or(name), lanes),
+            ("vector", [lanes]) if name.starts_with("vector.reduce.") => self
+                .terms
+                .reduce(name.split('.').nth(2).unwrap_or(name), lanes),
             _ => self.by_lane(arguments, |executor, words| {
                 let integer = executor.terms.integer_intrinsic(name, words, result.lane());
-                let float = || executor.terms.float_intrinsic(name, words, result.lane()).map(|expr| Ok(expr?.into()));
-                integer.or_else(float).unwrap_or_else(|| unsupported(&format!("the intrinsic `llvm.{name}`")))
+                let float = || {
+                    executor
+                        .terms
+                        .float_intrinsic(name, words, result.lane())
+                        .map(|expr| Ok(expr?.into()))
+                };
+                integer
+                    .or_else(float)
+                    .unwrap_or_else(|| unsupported(&format!("the intrinsic `llvm.{name}`")))
             }),
         }
     }
 
     /// A function that no module defines.
-    fn external(&mut self, routine: &Routine, arguments: &[Word], result: &Type, path: &mut Path) -> Flow<Value> {
- let name = &routine.name;
+    fn external(
+        &mut self,
+        routine: &Routine,
+        arguments: &[Word],
+        result: &Type,
+        path: &mut Path,
+    ) -> Flow<Value> {
+        let name = &routine.name;
         if let Some(value) = self.byte_function(name, arguments, path) {
             return value;
         }
@@ -133,17 +225,45 @@ const HEAP: &str = "memory is allocated on the heap";
 
 /// Names the reason why `symbol` has no definition here.
 pub fn missing<T>(symbol: &Symbol, call_path: &[String]) -> Flow<T> {
- let name = &symbol.demangled();
+    let name = &symbol.demangled();
     let names = || call_path.iter().map(String::as_str).chain([name.as_str()]);
-    let mentions = |parts: &[&str]| names().find(|name| parts.iter().any(|part| name.contains(part)));
+    let mentions =
+        |parts: &[&str]| names().find(|name| parts.iter().any(|part| name.contains(part)));
     let is_thread_local = |name: &&str| name.contains("std::thread::local");
-    if let Some(name) = mentions(&["std::thread::", "std::sync::mpsc", "std::sync::mpmc", "Condvar"]).filter(|name| !is_thread_local(name)) {
-        halt(Cause::Threads, format!("threads cannot be encoded: `{name}` is called"))
-    } else if let Some(name) = mentions(&["std::io::stdio", "std::fs::", "std::net::", "std::process::", "std::env::", "std::time::", "std::hash::random"]) {
-        halt(Cause::InputOutput, format!("input and output cannot be encoded: `{name}` is called"))
+    if let Some(name) = mentions(&[
+        "std::thread::",
+        "std::sync::mpsc",
+        "std::sync::mpmc",
+        "Condvar",
+    ])
+    .filter(|name| !is_thread_local(name))
+    {
+        halt(
+            Cause::Threads,
+            format!("threads cannot be encoded: `{name}` is called"),
+        )
+    } else if let Some(name) = mentions(&[
+        "std::io::stdio",
+        "std::fs::",
+        "std::net::",
+        "std::process::",
+        "std::env::",
+        "std::time::",
+        "std::hash::random",
+    ]) {
+        halt(
+            Cause::InputOutput,
+            format!("input and output cannot be encoded: `{name}` is called"),
+        )
     } else if symbol.is_mangled() {
-        halt(Cause::StandardLibrary, format!("`{name}` comes compiled with the standard library, and cannot be encoded"))
+        halt(
+            Cause::StandardLibrary,
+            format!("`{name}` comes compiled with the standard library, and cannot be encoded"),
+        )
     } else {
-        halt(Cause::MissingSymbol, format!("`{name}` is used, but its definition is not in any Rust code of the build"))
+        halt(
+            Cause::MissingSymbol,
+            format!("`{name}` is used, but its definition is not in any Rust code of the build"),
+        )
     }
 }

@@ -46,7 +46,13 @@ impl Objects {
     }
 
     pub fn push(&mut self, size: u64, align: u64) -> Flow<u64> {
-        place(&mut self.stack, STACK..2 * STACK, size, align, ObjectKind::Variable)
+        place(
+            &mut self.stack,
+            STACK..2 * STACK,
+            size,
+            align,
+            ObjectKind::Variable,
+        )
     }
 
     pub fn stack_height(&self) -> usize {
@@ -59,12 +65,20 @@ impl Objects {
 
     /// The object that starts at `address`, or the last before it.
     pub fn at(&self, address: u64) -> Option<&Object> {
-        let objects = if address < STACK { &self.lasting } else { &self.stack };
+        let objects = if address < STACK {
+            &self.lasting
+        } else {
+            &self.stack
+        };
         objects[..objects.partition_point(|object| object.address <= address)].last()
     }
 
     pub fn mark_unreadable(&mut self, address: u64, reason: String) {
-        if let Some(object) = self.lasting.iter_mut().find(|object| object.address == address) {
+        if let Some(object) = self
+            .lasting
+            .iter_mut()
+            .find(|object| object.address == address)
+        {
             object.kind = ObjectKind::Unreadable(reason);
         }
     }
@@ -78,17 +92,39 @@ impl Objects {
     }
 
     pub(super) fn pristine_page(&self, page: u64) -> &Page {
-        if page >= STACK / PAGE { &[Cell::Unset; _] } else { self.image.get(&page).unwrap_or(&[Cell::Byte(0); _]) }
+        if page >= STACK / PAGE {
+            &[Cell::Unset; _]
+        } else {
+            self.image.get(&page).unwrap_or(&[Cell::Byte(0); _])
+        }
     }
 }
 
-fn place(objects: &mut Vec<Object>, region: std::ops::Range<u64>, size: u64, align: u64, kind: ObjectKind) -> Flow<u64> {
+fn place(
+    objects: &mut Vec<Object>,
+    region: std::ops::Range<u64>,
+    size: u64,
+    align: u64,
+    kind: ObjectKind,
+) -> Flow<u64> {
     // The spare byte keeps a pointer past one object's end out of the next.
-    let free = objects.last().map_or(region.start, |last| last.address + last.size + 1);
+    let free = objects
+        .last()
+        .map_or(region.start, |last| last.address + last.size + 1);
     let address = free.next_multiple_of(align.clamp(PAGE, STACK));
     if size > limits::OBJECT_BYTES || address + size >= region.end {
-        return halt(Cause::Instruction, format!("a variable of {size} bytes is beyond the limit of {}", limits::OBJECT_BYTES));
+        return halt(
+            Cause::Instruction,
+            format!(
+                "a variable of {size} bytes is beyond the limit of {}",
+                limits::OBJECT_BYTES
+            ),
+        );
     }
-    objects.push(Object { address, size, kind });
+    objects.push(Object {
+        address,
+        size,
+        kind,
+    });
     Ok(address)
 }

@@ -29,13 +29,24 @@ fn child_index(page: u64, level: u32) -> usize {
 /// The pages that a range of addresses touches, each with the part of it that is in the range.
 pub fn spans(address: u64, length: u64) -> impl Iterator<Item = (u64, std::ops::Range<usize>)> {
     let end = address + length;
-    let pages = if length == 0 { 0..0 } else { address / PAGE..end.div_ceil(PAGE) };
-    pages.map(move |page| (page, address.saturating_sub(page * PAGE) as usize..(end - page * PAGE).min(PAGE) as usize))
+    let pages = if length == 0 {
+        0..0
+    } else {
+        address / PAGE..end.div_ceil(PAGE)
+    };
+    pages.map(move |page| {
+        (
+            page,
+            address.saturating_sub(page * PAGE) as usize..(end - page * PAGE).min(PAGE) as usize,
+        )
+    })
 }
 
 impl Memory {
     fn leaf(&self, page: u64) -> &Self {
-        (0..LEVELS).rev().fold(self, |node, level| node.child(child_index(page, level)))
+        (0..LEVELS)
+            .rev()
+            .fold(self, |node, level| node.child(child_index(page, level)))
     }
 
     fn child(&self, index: usize) -> &Self {
@@ -46,7 +57,9 @@ impl Memory {
     }
 
     fn leaf_mut(&mut self, page: u64) -> &mut Self {
-        (0..LEVELS).rev().fold(self, |node, level| node.child_mut(child_index(page, level)))
+        (0..LEVELS)
+            .rev()
+            .fold(self, |node, level| node.child_mut(child_index(page, level)))
     }
 
     fn child_mut(&mut self, index: usize) -> &mut Self {
@@ -98,11 +111,24 @@ impl Memory {
     }
 
     /// Becomes `then` where `condition` holds.
-    pub fn overwrite_if(&mut self, condition: Expr, then: &Self, terms: &mut Terms, objects: &Objects) {
+    pub fn overwrite_if(
+        &mut self,
+        condition: Expr,
+        then: &Self,
+        terms: &mut Terms,
+        objects: &Objects,
+    ) {
         self.merge(condition, then, terms, objects, (0, LEVELS));
     }
 
-    fn merge(&mut self, condition: Expr, then: &Self, terms: &mut Terms, objects: &Objects, (number, level): (u64, u32)) {
+    fn merge(
+        &mut self,
+        condition: Expr,
+        then: &Self,
+        terms: &mut Terms,
+        objects: &Objects,
+        (number, level): (u64, u32),
+    ) {
         if self.is_shared_with(then) {
             return;
         }
@@ -115,7 +141,8 @@ impl Memory {
         for index in 0..FANOUT {
             if !self.child(index).is_shared_with(then.child(index)) {
                 let below = ((number << FANOUT_BITS) + index as u64, level - 1);
-                self.child_mut(index).merge(condition, then.child(index), terms, objects, below);
+                self.child_mut(index)
+                    .merge(condition, then.child(index), terms, objects, below);
             }
         }
     }
