@@ -6,7 +6,12 @@ use crate::search::{Chain, Counterexample, Proof};
 #[derive(Clone, Debug)]
 pub struct Claims {
     proofs: Vec<Proof>,
+    /// Per claim, a run that refutes it, kept back while a shorter one is looked for.
+    reserves: Vec<Option<Chain>>,
 }
+
+/// A solver will not find the shortest form of a longer run than this.
+const MAX_SHORTENED: usize = 200;
 
 impl Claims {
     pub fn new(count: usize) -> Self {
@@ -16,6 +21,7 @@ impl Claims {
         };
         Self {
             proofs: vec![open; count],
+            reserves: vec![None; count],
         }
     }
 
@@ -52,12 +58,35 @@ impl Claims {
     }
 
     pub fn refute(&mut self, claim: usize, run: Chain) {
+        let reserve = self.reserves[claim].take();
+        let run = reserve
+            .filter(|it| it.inputs.len() < run.inputs.len())
+            .unwrap_or(run);
         let shortest = run.inputs.len() == self.depth(claim) + 1;
         self.proofs[claim] = Proof::Fails(Counterexample { run, shortest });
     }
 
+    /// Takes over what another engine has found out about an open claim.
+    pub fn adopt(&mut self, claim: usize, proof: Proof) {
+        match proof {
+            Proof::Open { depth, .. } => self.clear_to(claim, depth),
+            Proof::Fails(Counterexample {
+                run,
+                shortest: false,
+            }) if run.inputs.len() <= MAX_SHORTENED => {
+                self.reserves[claim] = Some(run);
+            }
+            settled => self.proofs[claim] = settled,
+        }
+    }
+
     /// `limit` says why the open claims are open.
     pub fn into_proofs(mut self, limit: &str) -> Vec<Proof> {
+        for claim in self.open() {
+            if let Some(run) = self.reserves[claim].take() {
+                self.refute(claim, run);
+            }
+        }
         for proof in &mut self.proofs {
             if let Proof::Open { reason, .. } = proof {
                 limit.clone_into(reason);

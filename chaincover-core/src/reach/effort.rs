@@ -54,7 +54,7 @@ impl Effort {
             return Answer::Unknown;
         }
         let (size, conflicts) = (circuit.variable_count() as u64, circuit.conflicts());
-        let per_conflict = OVERHEAD + size / 32;
+        let per_conflict = OVERHEAD + size / 10;
         let answer = circuit.solve(assumptions, 10 + self.left / share / per_conflict);
         let grown = circuit.variable_count() as u64;
         let cost = OVERHEAD

@@ -31,14 +31,15 @@ impl<'m> Runs<'m> {
         }
     }
 
-    /// `None` if that would take too much memory.
+    /// `None` if that would take too much memory or effort.
     fn reaches(&mut self, frame: usize, effort: &mut Effort) -> Option<Lit> {
         let (viable, size) = (
             self.unroller.machine.viable,
             self.unroller.machine.aig.count(),
         );
         for last in self.reached.len() - 1..frame {
-            if self.unroller.circuit.aig.count() > MAX_GATES || last * size > MAX_COPIES {
+            let is_full = self.unroller.circuit.aig.count() > MAX_GATES || last * size > MAX_COPIES;
+            if is_full || effort.is_spent() {
                 return None;
             }
             effort.spend(size);

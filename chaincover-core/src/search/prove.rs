@@ -1,6 +1,7 @@
 //! Whether any run can get to a bad step.
 
-use super::{Options, Proof};
+use super::{Engine, Options, Proof};
+use crate::explicit;
 use crate::reach::{self, Claims};
 use crate::system::{Expr, Goal, System};
 
@@ -27,25 +28,39 @@ pub fn verify(system: &System, options: &Options) -> Vec<Proof> {
     settle(&system, &bad, VERIFY_TURNS, options)
 }
 
+/// Each stage gets only the state that the claims still open depend on.
 fn settle(system: &System, bad: &[Expr], turns: u32, options: &Options) -> Vec<Proof> {
     let mut claims = Claims::new(bad.len());
     for claim in (0..bad.len()).filter(|&claim| bad[claim] == Expr::FALSE) {
         claims.prove(claim);
     }
-    let stages: [&dyn Fn(&System, &mut Claims); 2] = [
-        &|system, claims| reach::settle_at_a_glance(system, claims, options),
-        &|system, claims| reach::settle_by_solver(system, claims, turns, options),
-    ];
-    for stage in stages {
+    let left = |claims: &Claims, unless: Engine| {
         let open = claims.open();
-        if !open.is_empty() && !options.stop.is_raised() {
-            stage(&asking_only(system, bad, &open), &mut claims);
+        (options.engine != unless && !open.is_empty() && !options.stop.is_raised())
+            .then(|| asking_only(system, bad, &open))
+    };
+    let mut limit = "the effort for proofs ran out".to_owned();
+    if let Some(system) = left(&claims, Engine::Explicit) {
+        reach::settle_at_a_glance(&system, &mut claims, options);
+    }
+    if let Some(system) = left(&claims, Engine::Bmc) {
+        let triggers: Vec<Expr> = system.goals.iter().map(|goal| goal.trigger).collect();
+        let proofs = explicit::exhaust(&system, &triggers, options);
+        for claim in claims.open() {
+            if let (Proof::Open { reason, .. }, Engine::Explicit) = (&proofs[claim], options.engine)
+            {
+                limit.clone_from(reason);
+            }
+            claims.adopt(claim, proofs[claim].clone());
         }
+    }
+    if let Some(system) = left(&claims, Engine::Explicit) {
+        reach::settle_by_solver(&system, &mut claims, turns, options);
     }
     claims.into_proofs(if options.stop.is_raised() {
         "the search was stopped"
     } else {
-        "the effort for proofs ran out"
+        &limit
     })
 }
 

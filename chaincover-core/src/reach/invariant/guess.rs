@@ -208,8 +208,9 @@ impl Guess {
         };
         let mut parts = Vec::new();
         for (index, variable) in self.variables.iter_mut().enumerate() {
-            parts.push((Part::Values(index), variable.condition(exprs, &vars)));
-            if !variable.is_constant() {
+            if variable.twin == index || variable.is_constant() {
+                parts.push((Part::Values(index), variable.condition(exprs, &vars)));
+            } else {
                 let [own, twin] = widened(exprs, index, variable.twin);
                 parts.push((Part::Twin(index), exprs.equal(own, twin)));
             }

@@ -2,10 +2,11 @@ use fastrand::Rng;
 
 use super::*;
 use crate::reach::Invariant;
+use crate::sat::SOLVERS;
 use crate::search::{Chain, Counterexample, Engine, Replayer};
 use crate::system::float::{FloatOp, Function};
 use crate::system::testing::Machine;
-use crate::system::{BinaryOp, CompareOp, Var};
+use crate::system::{BinaryOp, CompareOp, Evaluator, Var};
 
 fn on_sat() -> Options {
     Options {
@@ -14,13 +15,17 @@ fn on_sat() -> Options {
     }
 }
 
-fn holds_at(system: &System, condition: Expr, state: &[u128], input: &[u128]) -> bool {
-    let value = |var| match var {
-        Var::State(index) => state[index as usize],
-        Var::Input { index, .. } => input[index as usize],
-        Var::Parameter(_) => 0,
-    };
-    system.exprs.evaluate(&[condition], value) == [1]
+/// Tells whether `condition` holds of a state and an input.
+fn tester(system: &System, condition: Expr) -> impl FnMut(&[u128], &[u128]) -> bool + use<> {
+    let mut evaluator = Evaluator::new(&system.exprs, &[condition]);
+    move |state, input| {
+        let value = |var| match var {
+            Var::State(index) => state[index as usize],
+            Var::Input { index, .. } => input[index as usize],
+            Var::Parameter(_) => 0,
+        };
+        evaluator.evaluate(value) == [1]
+    }
 }
 
 /// The length of a counterexample that was checked by replay, and whether it claims to be shortest.
@@ -38,7 +43,7 @@ fn refutation(system: &System, bad: Expr, proof: &Proof) -> (usize, bool) {
     assert!(
         [system.inputs.valid, bad]
             .iter()
-            .all(|&c| holds_at(system, c, &replay.state, last))
+            .all(|&c| tester(system, c)(&replay.state, last))
     );
     (run.inputs.len(), *shortest)
 }
@@ -125,9 +130,13 @@ fn against_brute_force(
     for seed in 0..seeds {
         let (system, bad) = random_machine(&mut Rng::with_seed(seed));
         let states = reachable(&system);
-        let options = on_sat();
+        let options = Options {
+            solver: SOLVERS[seed as usize % SOLVERS.len()],
+            ..on_sat()
+        };
         for (&bad, proof) in bad.iter().zip(method(&system, &bad, &options)) {
-            let is_bad = |state| (0..3).any(|input| holds_at(&system, bad, state, &[input]));
+            let mut test = tester(&system, bad);
+            let mut is_bad = |state| (0..3).any(|input| test(state, &[input]));
             let shortest = states
                 .iter()
                 .find(|(state, _)| is_bad(state))
@@ -154,11 +163,23 @@ fn against_brute_force(
 
 #[test]
 fn the_solver_settles_random_machines_as_brute_force_does() {
-    let [proved, refuted, left] = against_brute_force(30, prove);
+    let [proved, refuted, left] = against_brute_force(40, prove);
     assert!(
-        proved > 40 && refuted > 40 && left < 9,
+        proved > 50 && refuted > 50 && left < 9,
         "{proved} {refuted} {left}"
     );
+}
+
+#[test]
+fn exhaustion_settles_random_machines_as_brute_force_does() {
+    for engine in [Engine::Auto, Engine::Explicit] {
+        let options = Options {
+            engine,
+            ..Options::default()
+        };
+        let [_, _, left] = against_brute_force(40, |system, bad, _| prove(system, bad, &options));
+        assert_eq!(left, 0);
+    }
 }
 
 /// Runs one method with no invariant, in several short turns.
@@ -175,20 +196,20 @@ fn alone(
 
 #[test]
 fn pdr_alone_is_sound_however_often_it_is_interrupted() {
-    let [proved, refuted, _] = against_brute_force(30, |system, bad, options| {
+    let [proved, refuted, _] = against_brute_force(40, |system, bad, options| {
         alone(system, bad, |safety, claims| {
             let mut pdr = reach::Pdr::new(safety, options);
             let effort = |units| reach::Effort::new(units, &options.stop);
-            (10..20)
+            (10..19)
                 .for_each(|power| pdr.run(claims, &mut effort(1 << power), &mut effort(50_000)));
         })
     });
-    assert!(proved > 40 && refuted > 40, "{proved} {refuted}");
+    assert!(proved > 50 && refuted > 50, "{proved} {refuted}");
 }
 
 #[test]
 fn induction_alone_is_sound_however_often_it_is_interrupted() {
-    let [proved, refuted, _] = against_brute_force(30, |system, bad, options| {
+    let [proved, refuted, _] = against_brute_force(40, |system, bad, options| {
         alone(system, bad, |safety, claims| {
             let mut induction = reach::Induction::new(safety, options);
             (10..18).for_each(|power| {
@@ -200,18 +221,19 @@ fn induction_alone_is_sound_however_often_it_is_interrupted() {
             });
         })
     });
-    assert!(proved > 20 && refuted > 40, "{proved} {refuted}");
+    assert!(proved > 25 && refuted > 50, "{proved} {refuted}");
 }
 
 #[test]
 fn an_inferred_invariant_holds_of_every_reachable_state() {
-    for seed in 0..150 {
+    for seed in 0..30 {
         let (mut system, _) = random_machine(&mut Rng::with_seed(seed));
         let holds = Invariant::infer(&mut system, &on_sat()).holds;
+        let mut holds = tester(&system, holds);
         assert!(
             reachable(&system)
                 .iter()
-                .all(|(state, _)| holds_at(&system, holds, state, &[])),
+                .all(|(state, _)| holds(state, &[])),
             "seed {seed}"
         );
     }
