@@ -17,11 +17,15 @@ use crate::value::Value;
 use crate::wording::{count, one_line};
 
 pub struct Confirmer<'a> {
-    pub model: &'a Model<'a>,
-    pub encoded: &'a analysis::Model,
+    model: &'a Model<'a>,
+    encoded: &'a analysis::Model,
 }
 
-impl Confirmer<'_> {
+impl<'a> Confirmer<'a> {
+    pub fn new(model: &'a Model<'a>, encoded: &'a analysis::Model) -> Self {
+        Self { model, encoded }
+    }
+
     pub fn outcome(&self, outcome: &Outcome) -> Result<Findings> {
         let mut findings = Findings {
             chains: outcome

@@ -1,5 +1,6 @@
 //! What is known of a model after a search, all of it confirmed on the natively compiled code.
 
+use chaincover_core::analysis::Refusal;
 use chaincover_core::search::Position;
 
 use crate::harness::Fault;
@@ -58,6 +59,18 @@ impl Failure {
 }
 
 impl Findings {
+    /// After a run that was stopped before the search began.
+    pub fn not_searched(model: &Model) -> Self {
+        let goals = model.entries.properties.iter().map(|(property, _)| Goal {
+            name: property.name.clone(),
+            status: Status::Undecided(Refusal::STOPPED.to_owned()),
+        });
+        Self {
+            goals: goals.collect(),
+            ..Self::default()
+        }
+    }
+
     /// For an invariant that `run` happens to refute. One that is known to be false keeps its counterexample.
     pub fn add_false_invariant(&mut self, model: &Model, run: &Run, fault: &Fault) {
         if self

@@ -14,6 +14,9 @@ pub struct Refusal {
 }
 
 impl Refusal {
+    /// The message where nothing is wrong with the model, but [`crate::search::Stop`] was raised.
+    pub const STOPPED: &str = "the run was stopped before the model was encoded";
+
     pub fn new(message: impl Into<String>, advice: impl Into<String>) -> Self {
         Self {
             message: message.into(),

@@ -1,6 +1,6 @@
 //! `internal-audit`: holds the encoding against the compiled model on random runs. For the project's own tests.
 
-use anyhow::{Error, Result, bail};
+use anyhow::{Context, Error, Result, bail};
 use chaincover_core::{analysis, audit};
 
 use super::search;
@@ -12,6 +12,7 @@ pub fn run(model: &Model, steps: usize, seed: u64, shell: Shell) -> Result<()> {
     let (encoded, _) = search::run(model, shell, "Auditing", |ir_files, options| {
         analysis::encode(ir_files, &model.entries, options)
     })?;
+    let encoded = encoded.context(analysis::Refusal::STOPPED)?;
     let planned = audit::random_runs(&encoded, steps, seed).map_err(Error::msg)?;
     for batch in planned.chunks(if encoded.has_globals { 1 } else { usize::MAX }) {
         let runs: Vec<_> = batch

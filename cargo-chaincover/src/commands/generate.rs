@@ -5,6 +5,7 @@ use chaincover_core::analysis::{self, Analysis};
 
 use super::{Done, search};
 use crate::confirm::Confirmer;
+use crate::findings::Findings;
 use crate::model::Model;
 use crate::shell::Shell;
 use crate::stored::{partial, stopped};
@@ -16,21 +17,19 @@ pub fn run(model: &Model, shell: Shell) -> Result<Done> {
     let slot = Slot::open(package, &model.description.key)?;
     let kept = partial::tests_left_out(model, &slot)?;
 
-    let (
-        Analysis {
-            model: encoded,
-            outcome,
-        },
-        was_stopped,
-    ) = search::run(model, shell, "Searching", |ir_files, options| {
+    let (found, was_stopped) = search::run(model, shell, "Searching", |ir_files, options| {
         analysis::analyse(ir_files, &model.entries, options)
     })?;
-    let warnings = search::warn(model, &encoded, shell);
-    let mut findings = Confirmer {
-        model,
-        encoded: &encoded,
-    }
-    .outcome(&outcome)?;
+    let (warnings, mut findings) = match &found {
+        Some(Analysis {
+            model: encoded,
+            outcome,
+        }) => (
+            search::warn(model, encoded, shell),
+            Confirmer::new(model, encoded).outcome(outcome)?,
+        ),
+        None => (Vec::new(), Findings::not_searched(model)),
+    };
     if was_stopped {
         if stopped::restore(model, &slot, &mut findings)? {
             shell.note("the search was stopped before it beat the stored chains, so those stay");

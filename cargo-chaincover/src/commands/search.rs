@@ -12,13 +12,14 @@ use crate::shell::Shell;
 use crate::wording::count;
 use crate::{interrupt, progress};
 
-/// Gives what `work` gave, and whether the time limit or Ctrl-C cut it short.
+/// Gives what `work` gave, and whether the time limit or Ctrl-C cut it short. It gives nothing if it
+/// was cut short before it had encoded the model.
 pub fn run<T>(
     model: &Model,
     shell: Shell,
     verb: &str,
     work: impl Fn(&[PathBuf], &Options) -> Result<T, Refusal>,
-) -> Result<(T, bool)> {
+) -> Result<(Option<T>, bool)> {
     let package = model.harness.package;
     let mut options = package.settings.search_options()?;
     let properties = count(model.entries.properties.len(), "property");
@@ -48,10 +49,11 @@ pub fn run<T>(
         }
         result => result,
     });
-    Ok((
-        result.map_err(|refusal| anyhow!(explain(model, &refusal)))?,
-        options.stop.is_raised(),
-    ))
+    match result {
+        Ok(found) => Ok((Some(found), options.stop.is_raised())),
+        Err(refusal) if refusal.message == Refusal::STOPPED => Ok((None, true)),
+        Err(refusal) => Err(anyhow!(explain(model, &refusal))),
+    }
 }
 
 /// Shows the warnings about a model, and gives them back for the report.

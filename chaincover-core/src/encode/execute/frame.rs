@@ -167,7 +167,7 @@ impl Executor<'_> {
         self.run.instructions += instructions;
         if self.options.stop.is_raised() {
             return self.refuse(
-                "the run was stopped before the model was encoded".to_owned(),
+                crate::refusal::Refusal::STOPPED.to_owned(),
                 "give it more time",
             );
         }
