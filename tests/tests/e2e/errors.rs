@@ -1,0 +1,131 @@
+//! Where the tool cannot do its job it exits with 2, names the cause, and writes nothing wrong.
+
+use crate::project::Project;
+
+#[test]
+fn bad_flags_and_settings_are_named() {
+    let project = Project::fixture("dimmer", "usage");
+    for (words, complaint) in [
+        ("--engine magic", "possible values: auto, bmc, explicit"),
+        ("--time-limit soon", "expected a number of seconds"),
+        ("-p nothing", "no package `nothing`; it has `dimmer`"),
+        (
+            "--features nothing",
+            "no selected package has the feature `nothing`",
+        ),
+        ("--manifest-path nothing/Cargo.toml", "does not exist"),
+        ("--model Lamp", "no model `Lamp`; the models are `Dimmer`"),
+        (
+            "--property stops* --property starts*",
+            "no property matches `starts*`",
+        ),
+        ("--property [", "invalid glob `[`"),
+    ] {
+        project.chaincover(words).exits(2).says(complaint);
+    }
+    let manifest = project.read("Cargo.toml");
+    let set = |setting| {
+        project.write(
+            "Cargo.toml",
+            &format!("{manifest}\n[package.metadata.chaincover]\n{setting}\n"),
+        )
+    };
+    for (setting, complaint) in [
+        ("time_limit = 3", "unknown field `time_limit`"),
+        ("bound = \"far\"", "key `bound`"),
+    ] {
+        set(setting);
+        project
+            .chaincover("")
+            .exits(2)
+            .says("[package.metadata.chaincover]")
+            .says(complaint);
+    }
+    assert!(project.generated_files().is_empty());
+
+    set("property = [\"*top\"]");
+    assert_eq!(
+        project.chaincover("--json").exits(0).models()[0]["length"],
+        6
+    );
+    assert_eq!(
+        project.chaincover("--json --property *").exits(0).models()[0]["length"],
+        7
+    );
+}
+
+#[test]
+fn the_message_for_a_crate_without_a_model_shows_one_that_works() {
+    let project = Project::fixture("dimmer", "empty");
+    project.write("src/lib.rs", "");
+    let output = project
+        .chaincover("")
+        .exits(2)
+        .says("found no model in `dimmer`");
+    project.write(
+        "src/lib.rs",
+        &output.stderr[output.stderr.find("#[chaincover::state]").unwrap()..],
+    );
+    project.chaincover("").exits(0).says("1 chain, 2 steps");
+}
+
+#[test]
+fn a_workspace_carries_on_past_a_package_that_does_not_compile() {
+    let project = Project::fixture("layouts", "compile-error");
+    project.replace("featured/src/lib.rs", "Fan(u8)", "Fan(Speed)");
+    let output = project
+        .chaincover("-p f* --json")
+        .exits(2)
+        .says("cannot find type `Speed`")
+        .says("--> featured/src/lib.rs:3");
+    assert_eq!(output.json()["errors"][0]["package"], "featured");
+    assert_eq!(
+        project.generated_files(),
+        ["firmware/tests/chaincover/watchdog.rs"]
+    );
+}
+
+#[test]
+fn a_crate_carries_on_past_models_that_cannot_be_tested() {
+    let project = Project::fixture("trouble", "trouble");
+    let output = project
+        .chaincover("--model Aborts --model Grows --model Idle --model Latch --json")
+        .exits(2);
+    assert_eq!(output.json()["errors"].as_array().unwrap().len(), 3);
+    assert_eq!(
+        project.generated_files(),
+        [output.models()[0]["file"].as_str().unwrap()]
+    );
+    output
+        .says("the analysis of `Aborts` disagrees with its native run")
+        .says("cannot analyse `Grows`")
+        .says("--> src/grows.rs:7")
+        .says("has no step function");
+    project
+        .chaincover("--model Hangs --replay-timeout 2")
+        .exits(2)
+        .says("still ran after 2s");
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_ends_a_native_run_that_hangs() {
+    use std::process::{Command, Stdio};
+
+    let project = Project::fixture("trouble", "ctrl-c");
+    let mut tool = project
+        .chaincover_command("-q --model Hangs")
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    while !project.path("hanging").exists() && tool.try_wait().unwrap().is_none() {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    Command::new("sh")
+        .args(["-c", &format!("kill -INT {}", tool.id())])
+        .status()
+        .unwrap();
+    crate::project::Output::from(tool.wait_with_output().unwrap())
+        .exits(2)
+        .says("interrupted");
+}

@@ -1,0 +1,8 @@
+//! The command, run as a user would on copies of the examples and of the crates in `fixtures`.
+
+mod errors;
+mod examples;
+mod files;
+mod findings;
+mod layouts;
+mod project;
