@@ -48,7 +48,8 @@ const LARGE: Size = Size {
 
 /// For each of `bad`, over the state and a valid input: that it holds after no run of viable steps.
 /// A counterexample's last input is the bad one.
-pub fn exhaust(system: &System, bad: &[Expr], options: &Options) -> Vec<Proof> {
+/// Unless `is_thorough`, it gives up on a system that is not small.
+pub fn exhaust(system: &System, bad: &[Expr], is_thorough: bool, options: &Options) -> Vec<Proof> {
     let mut system = system.clone();
     system.goals.clear();
     let questions: Vec<Question> = bad
@@ -58,7 +59,12 @@ pub fn exhaust(system: &System, bad: &[Expr], options: &Options) -> Vec<Proof> {
             subject: when,
         })
         .collect();
-    Explicit::new(system, questions, options).answers()
+    let explore = if is_thorough {
+        Explicit::new
+    } else {
+        Explicit::small
+    };
+    explore(system, questions, options).answers()
 }
 
 /// What exploring a system has shown. Its goals span one step each.
@@ -77,7 +83,15 @@ pub struct Explicit {
 }
 
 impl Explicit {
-    pub fn new(mut system: System, questions: Vec<Question>, options: &Options) -> Self {
+    pub fn new(system: System, questions: Vec<Question>, options: &Options) -> Self {
+        let mut this = Self::small(system, questions, options);
+        if !this.whole.is_complete() && !this.is_answered() {
+            this.split();
+        }
+        this
+    }
+
+    fn small(mut system: System, questions: Vec<Question>, options: &Options) -> Self {
         let goals = system
             .goals
             .iter()
@@ -97,9 +111,6 @@ impl Explicit {
             question_of: Vec::new(),
         };
         this.grow(SMALL);
-        if !this.whole.is_complete() && !this.is_answered() {
-            this.split();
-        }
         this
     }
 

@@ -11,7 +11,7 @@ pub struct Claims {
 }
 
 /// A solver will not find the shortest form of a longer run than this.
-const MAX_SHORTENED: usize = 200;
+const MAX_SHORTENED: usize = 300;
 
 impl Claims {
     pub fn new(count: usize) -> Self {
@@ -27,6 +27,13 @@ impl Claims {
 
     pub fn open(&self) -> Vec<usize> {
         self.those(|proof| matches!(proof, Proof::Open { .. }))
+    }
+
+    /// The open claims that may yet hold.
+    pub fn unrefuted(&self) -> Vec<usize> {
+        let mut open = self.open();
+        open.retain(|&claim| self.reserves[claim].is_none());
+        open
     }
 
     pub fn proved(&self) -> Vec<usize> {
@@ -66,16 +73,23 @@ impl Claims {
         self.proofs[claim] = Proof::Fails(Counterexample { run, shortest });
     }
 
+    /// Leaves the claim open if a shorter run may be found.
+    pub fn refute_for_now(&mut self, claim: usize, run: Chain) {
+        let is_unbeaten = self.reserves[claim]
+            .as_ref()
+            .is_none_or(|it| run.inputs.len() < it.inputs.len());
+        if !(self.depth(claim) + 2..=MAX_SHORTENED).contains(&run.inputs.len()) {
+            self.refute(claim, run);
+        } else if is_unbeaten {
+            self.reserves[claim] = Some(run);
+        }
+    }
+
     /// Takes over what another engine has found out about an open claim.
     pub fn adopt(&mut self, claim: usize, proof: Proof) {
         match proof {
             Proof::Open { depth, .. } => self.clear_to(claim, depth),
-            Proof::Fails(Counterexample {
-                run,
-                shortest: false,
-            }) if run.inputs.len() <= MAX_SHORTENED => {
-                self.reserves[claim] = Some(run);
-            }
+            Proof::Fails(found) if !found.shortest => self.refute_for_now(claim, found.run),
             settled => self.proofs[claim] = settled,
         }
     }

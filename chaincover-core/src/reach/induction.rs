@@ -19,6 +19,8 @@ struct Runs<'m> {
     given: Lit,
     /// Per frame, that a run gets there.
     reached: Vec<Lit>,
+    /// A question has gone unanswered.
+    was_too_hard: bool,
 }
 
 impl<'m> Runs<'m> {
@@ -28,6 +30,7 @@ impl<'m> Runs<'m> {
             reached: vec![unroller.at(0, given)],
             unroller,
             given,
+            was_too_hard: false,
         }
     }
 
@@ -40,6 +43,7 @@ impl<'m> Runs<'m> {
         for last in self.reached.len() - 1..frame {
             let is_full = self.unroller.circuit.aig.count() > MAX_GATES || last * size > MAX_COPIES;
             if is_full || effort.is_spent() {
+                self.was_too_hard = true;
                 return None;
             }
             effort.spend(size);
@@ -73,9 +77,14 @@ impl<'m> Runs<'m> {
         let mut impossible = Vec::new();
         while let Some(mut group) = pending.pop() {
             let any = unroller.circuit.aig.any(group.iter().map(|&(_, bad)| bad));
+            let share = if group.len() + pending.len() > 1 {
+                4
+            } else {
+                2
+            };
             let answer = match any {
                 Lit::FALSE => Answer::Unsat,
-                _ => effort.solve(&mut unroller.circuit, &[assumed, any], 3),
+                _ => effort.solve(&mut unroller.circuit, &[assumed, any], share),
             };
             match answer {
                 Answer::Unsat => {
@@ -96,7 +105,7 @@ impl<'m> Runs<'m> {
                 Answer::Unknown if group.len() > 1 && !effort.is_spent() => {
                     pending.extend(group.into_iter().rev().map(|one| vec![one]));
                 }
-                Answer::Unknown => {}
+                Answer::Unknown => self.was_too_hard = true,
             }
         }
         impossible
@@ -107,7 +116,7 @@ pub struct Induction<'m> {
     bad: &'m [Lit],
     base: Runs<'m>,
     step: Runs<'m>,
-    /// The length of the next step case.
+    /// The length of the shortest step case that has not been answered in full.
     k: usize,
 }
 
@@ -123,15 +132,17 @@ impl<'m> Induction<'m> {
 
     /// Goes on from where it last stopped, up to runs of `depth` steps.
     pub fn run(&mut self, claims: &mut Claims, depth: usize, effort: &mut Effort) {
-        let mut active = claims.open();
+        let (mut active, mut k) = (claims.open(), self.k);
+        self.step.was_too_hard = false;
         while let Some(frame) = active.iter().map(|&claim| claims.depth(claim)).min() {
             if effort.is_spent() {
                 return;
             }
-            if self.k <= frame {
-                self.step_case(claims, effort);
+            if k <= frame {
+                self.step_case(claims, k, effort);
                 // An induction over more steps proves all that one over fewer does.
-                self.k += if effort.is_spent() { 0 } else { 1 + self.k / 2 };
+                k += 1 + k / 2;
+                self.k = if self.step.was_too_hard { self.k } else { k };
             } else if frame < depth
                 && let Some(reached) = self.base.reaches(frame, effort)
             {
@@ -156,14 +167,12 @@ impl<'m> Induction<'m> {
         }
     }
 
-    fn step_case(&mut self, claims: &mut Claims, effort: &mut Effort) {
-        let (k, proved) = (self.k, claims.proved());
-        let Some(reached) = self.step.reaches(k, effort) else {
-            return;
-        };
-        let mut set = claims.open();
+    fn step_case(&mut self, claims: &mut Claims, k: usize, effort: &mut Effort) {
+        let (mut set, proved) = (claims.unrefuted(), claims.proved());
         set.retain(|&claim| claims.depth(claim) >= k);
-        while !set.is_empty() {
+        while !set.is_empty()
+            && let Some(reached) = self.step.reaches(k, effort)
+        {
             let unroller = &mut self.step.unroller;
             let before = (0..k).flat_map(|frame| set.iter().map(move |&claim| (frame, claim)));
             let always = (0..=k).flat_map(|frame| proved.iter().map(move |&claim| (frame, claim)));

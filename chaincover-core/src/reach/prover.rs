@@ -21,16 +21,21 @@ pub fn settle_at_a_glance(system: &System, claims: &mut Claims, options: &Option
 }
 
 /// Infers an invariant, and then lets the methods take `turns` turns each: which of them suits a claim cannot be
-/// told beforehand.
-pub fn settle_by_solver(system: &System, claims: &mut Claims, turns: u32, options: &Options) {
-    let mut system = system.clone();
+/// told beforehand. `interlude` gets the claims that the first turn leaves.
+pub fn settle_by_solver(
+    mut system: System,
+    claims: &mut Claims,
+    turns: u32,
+    options: &Options,
+    mut interlude: impl FnMut(&mut Claims),
+) {
     let invariant = Invariant::infer(&mut system, options);
-    let mut walked = system.clone();
-    system.replace_variables(|_, var| match var {
+    let mut merged = system.clone();
+    merged.replace_variables(|_, var| match var {
         Var::State(index) => invariant.twins[index as usize],
         _ => None,
     });
-    let safety = Safety::new(&system, invariant.holds);
+    let safety = Safety::new(&merged, invariant.holds);
     let (mut induction, mut pdr) = (Induction::new(&safety, options), Pdr::new(&safety, options));
     let effort = |turn: u32| {
         let units = (FIRST_TURN << (2 * turn)) + 100 * safety.machine.aig.count() as u64;
@@ -38,16 +43,23 @@ pub fn settle_by_solver(system: &System, claims: &mut Claims, turns: u32, option
     };
     for turn in 0..turns {
         induction.run(claims, usize::MAX, &mut effort(turn));
-        pdr.run(claims, &mut effort(turn), &mut effort(0));
+        if !claims.unrefuted().is_empty() {
+            pdr.run(claims, &mut effort(turn), &mut effort(0));
+        }
+        if turn == 0 {
+            interlude(claims);
+        }
+        if !claims.unrefuted().is_empty() {
+            walk(&mut system, claims, options, &mut effort(turn));
+        }
     }
-    if claims.open().is_empty() {
-        return;
-    }
-    let mut effort = effort(turns - 1);
-    if let Some((parameters, start)) = some_start(&mut walked, options, &mut effort) {
-        let triggers: Vec<Expr> = walked.goals.iter().map(|goal| goal.trigger).collect();
-        let mut walker = Walker::new(&mut walked, &triggers);
+}
+
+fn walk(system: &mut System, claims: &mut Claims, options: &Options, effort: &mut Effort) {
+    if let Some((parameters, start)) = some_start(system, options, effort) {
+        let triggers: Vec<Expr> = system.goals.iter().map(|goal| goal.trigger).collect();
+        let mut walker = Walker::new(system, &triggers);
         walker.start_at(start);
-        walker.refute(&parameters, claims, &mut effort);
+        walker.refute(&parameters, claims, effort);
     }
 }

@@ -122,7 +122,7 @@ impl Walker {
     /// Looks for runs, too long for a solver, on which a watched condition holds. Claim `i` is condition `i`.
     pub fn refute(mut self, parameters: &[u128], claims: &mut Claims, effort: &mut Effort) {
         let (start, first_watched) = (self.clone(), self.walks[0].at.state.len() + 1);
-        let mut open = claims.open();
+        let mut open = claims.unrefuted();
         let mut steps = 0;
         while !open.is_empty() && !effort.is_spent() {
             self.advance(effort);
@@ -133,7 +133,7 @@ impl Walker {
                     let mut inputs = start.clone().retrace(lane, steps, effort);
                     inputs.push(self.walks[lane].tried.clone());
                     let parameters = parameters.to_vec();
-                    claims.refute(claim, Chain { parameters, inputs });
+                    claims.refute_for_now(claim, Chain { parameters, inputs });
                 }
                 lane.is_none()
             });

@@ -40,22 +40,29 @@ fn settle(system: &System, bad: &[Expr], turns: u32, options: &Options) -> Vec<P
             .then(|| asking_only(system, bad, &open))
     };
     let mut limit = "the effort for proofs ran out".to_owned();
-    if let Some(system) = left(&claims, Engine::Explicit) {
-        reach::settle_at_a_glance(&system, &mut claims, options);
-    }
-    if let Some(system) = left(&claims, Engine::Bmc) {
+    let is_explicit = options.engine == Engine::Explicit;
+    let mut exhaust = |claims: &mut Claims, is_thorough| {
+        let Some(system) = left(claims, Engine::Bmc) else {
+            return;
+        };
         let triggers: Vec<Expr> = system.goals.iter().map(|goal| goal.trigger).collect();
-        let proofs = explicit::exhaust(&system, &triggers, options);
+        let proofs = explicit::exhaust(&system, &triggers, is_thorough, options);
         for claim in claims.open() {
-            if let (Proof::Open { reason, .. }, Engine::Explicit) = (&proofs[claim], options.engine)
-            {
+            if is_explicit && let Proof::Open { reason, .. } = &proofs[claim] {
                 limit.clone_from(reason);
             }
             claims.adopt(claim, proofs[claim].clone());
         }
-    }
+    };
     if let Some(system) = left(&claims, Engine::Explicit) {
-        reach::settle_by_solver(&system, &mut claims, turns, options);
+        reach::settle_at_a_glance(&system, &mut claims, options);
+    }
+    exhaust(&mut claims, is_explicit);
+    // Listing many states takes seconds, where an invariant often takes milliseconds.
+    if let Some(system) = left(&claims, Engine::Explicit) {
+        reach::settle_by_solver(system, &mut claims, turns, options, |claims| {
+            exhaust(claims, true)
+        });
     }
     claims.into_proofs(if options.stop.is_raised() {
         "the search was stopped"

@@ -163,9 +163,9 @@ fn against_brute_force(
 
 #[test]
 fn the_solver_settles_random_machines_as_brute_force_does() {
-    let [proved, refuted, left] = against_brute_force(40, prove);
+    let [proved, refuted, left] = against_brute_force(30, prove);
     assert!(
-        proved > 50 && refuted > 50 && left < 9,
+        proved > 50 && refuted > 50 && left < 6,
         "{proved} {refuted} {left}"
     );
 }
@@ -352,6 +352,37 @@ fn two_copies_of_a_filter_are_proved_equal() {
     });
     let bad = m.differ(a, b);
     assert_eq!(prove(&m.system, &[bad], &on_sat()), [Proof::Holds]);
+}
+
+#[test]
+fn a_run_found_by_chance_is_shortened() {
+    let (mut m, mode, _) = ring([40, 1, 1]);
+    let bad = m.is(mode, 2);
+    let mut claims = Claims::new(1);
+    let mut inputs = vec![vec![1]; 42];
+    inputs.insert(0, vec![0]);
+    claims.refute_for_now(
+        0,
+        Chain {
+            parameters: Vec::new(),
+            inputs,
+        },
+    );
+    assert_eq!(
+        refutation(&m.system, bad, &claims.clone().into_proofs("")[0]),
+        (43, false)
+    );
+    reach::settle_by_solver(
+        asking_only(&m.system, &[bad], &[0]),
+        &mut claims,
+        TURNS,
+        &on_sat(),
+        |_| {},
+    );
+    assert_eq!(
+        refutation(&m.system, bad, &claims.into_proofs("")[0]),
+        (42, true)
+    );
 }
 
 #[test]
