@@ -1,9 +1,9 @@
 //! From a path of the graph to a chain, with repair.
 //!
-//! The path is put to the solver one vertex more at a time, each by the frame that the weights give it. No earlier
-//! input is fixed, so the solver may still change them all. When a vertex does not fit, the edge into it is
-//! stretched. When that has reached the bound, the failed core names the earlier vertices that are in the way, and
-//! the edges into those are stretched.
+//! The path is put to the solver one vertex more at a time, each by the frame that the weights give it, and at first
+//! with the inputs of all but the last two edges fixed. When a vertex does not fit, the edge into it is stretched.
+//! When that has reached the bound all inputs are freed, the failed core names the earlier vertices that are in the
+//! way, and the edges into those are stretched.
 
 use super::Counters;
 use super::runs::Runs;
@@ -50,18 +50,22 @@ impl<'a, 'm> Path<'a, 'm> {
         counters: &mut Counters,
         effort: &mut Effort,
     ) -> Result<Chain, Failure> {
+        let mut fixed = Vec::new();
         for last in 0..self.legs.len() {
             loop {
                 if self.frames[..=last].iter().sum::<usize>() > self.runs.model.max_frames() {
                     return Err(Failure::TooHard(last));
                 }
                 let demands = self.demands(last);
-                match self.runs.solve(&demands, effort, SECOND / 2) {
+                match self
+                    .runs
+                    .solve(&[&fixed[..], &demands].concat(), effort, SECOND / 2)
+                {
                     Answer::Sat => break,
                     Answer::Unknown => return Err(Failure::TooHard(last)),
                     Answer::Unsat => {}
                 }
-                if !self.stretch(last) {
+                if !self.stretch(last) && std::mem::take(&mut fixed).is_empty() {
                     let core = self.smallest_core(&demands, effort);
                     if core.iter().filter(|&&leg| self.stretch(leg)).count() == 0 {
                         return Err(Failure::Infeasible(core));
@@ -69,6 +73,7 @@ impl<'a, 'm> Path<'a, 'm> {
                 }
                 counters.repairs += 1;
             }
+            fixed = self.runs.same_steps(self.frames[..last].iter().sum());
         }
         Ok(self.runs.run(self.frames.iter().sum()))
     }

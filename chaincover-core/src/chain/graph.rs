@@ -2,7 +2,7 @@
 //!
 //! An edge of weight `k` says that some state of the invariant covers one goal, and `k` steps later the other.
 //! Goals that can overlap have weight 0. Weights are found in rising order, each model giving all the edges that
-//! it shows, so every weight is the least possible and an edge that is missing is longer than the depth reached.
+//! it shows, so no weight is too high and an edge that is missing is longer than the depth reached.
 
 use petgraph::algo::{dijkstra, tarjan_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -41,7 +41,12 @@ impl Graph {
             graph.edges.add_node(());
         }
         let mut runs = [Start::Anywhere, Start::Initial].map(|start| Runs::new(model, start));
-        for weight in 0..=bound.min(model.max_frames()) {
+        let bound = bound.min(model.max_frames());
+        for runs in &mut runs {
+            // Without the arithmetic, weights may come out too low, which repair makes up for.
+            runs.release_data(1..=bound + 1);
+        }
+        for weight in 0..=bound {
             for runs in runs.iter_mut().filter(|_| weight > 0) {
                 let skipped = runs.skipped(weight - 1);
                 runs.require(!skipped);

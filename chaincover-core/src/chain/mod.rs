@@ -3,7 +3,8 @@
 //! 1. [`scout`] finds a first suite, and [`proofs`] settles the goals that it misses.
 //! 2. [`graph`], [`tour`], [`concretise`] and [`plan`] are the paper's abstraction, optimisation,
 //!    concretisation and refinement.
-//! 3. [`optimise`] and [`shorten`] look for fewer chains and fewer steps, and prove what they can.
+//! 3. [`splice`] recombines the steps found so far.
+//! 4. [`optimise`] and [`shorten`] look for fewer chains and fewer steps, and prove what they can.
 
 mod concretise;
 mod graph;
@@ -14,12 +15,13 @@ mod proofs;
 mod runs;
 mod scout;
 mod shorten;
+mod splice;
 mod suite;
 #[cfg(test)]
 mod tests;
 mod tour;
 
-use crate::reach::{Invariant, SECOND, narrowed};
+use crate::reach::{Effort, Invariant, SECOND, narrowed};
 use crate::search::{Chain, Options};
 use crate::system::{Expr, System};
 use graph::Graph;
@@ -28,6 +30,7 @@ use optimise::Optimiser;
 use plan::Planner;
 use proofs::Settled;
 use scout::Walk;
+use splice::Pool;
 use suite::Suite;
 
 /// How many steps ahead goals are looked for before, and after, the prover has been asked about them.
@@ -101,6 +104,7 @@ fn solve(system: &System, known: &Known, options: &Options, covers_more: bool) -
         model: &model,
         suite,
         unreachable: known.unreachable.clone(),
+        planned: Vec::new(),
         longest_hop: 0,
         counters: Counters::default(),
     };
@@ -108,8 +112,16 @@ fn solve(system: &System, known: &Known, options: &Options, covers_more: bool) -
         search.scout();
     }
     let graph = search.plan(covers_more);
-    let minimal = Optimiser::new(&system, (&narrow, invariant), options, &mut search.suite)
-        .run(graph.as_ref());
+
+    let mut effort = Effort::new(2 * SECOND, &options.stop);
+    let mut pool = Pool::new(&model);
+    for chain in search.planned.iter().chain(&search.suite.chains()) {
+        pool.add_chain(chain, &mut effort);
+    }
+    let mut optimiser = Optimiser::new(&system, (&narrow, invariant), options, &mut search.suite);
+    let least = graph.map_or(0, |graph| optimiser.bound_by(&graph));
+    pool.improve(optimiser.suite, least, &mut effort);
+    let minimal = optimiser.run();
     search.finish(minimal)
 }
 
@@ -118,6 +130,8 @@ struct Search<'a> {
     model: &'a Model<'a>,
     suite: Suite<'a>,
     unreachable: Vec<usize>,
+    /// What the paper's method gave, be it the best or not.
+    planned: Vec<Chain>,
     /// The most steps seen between one goal and the next: a guess at the reachability diameter.
     longest_hop: usize,
     counters: Counters,
@@ -180,26 +194,33 @@ impl Search<'_> {
         if covers_more && given.is_some() {
             goals.extend(self.open_goals());
         }
-        if goals.is_empty() || goals.len() > MAX_VERTICES {
+        if goals.is_empty()
+            || goals.len()
+                > if covers_more {
+                    MAX_VERTICES
+                } else {
+                    tour::MAX_EXACT
+                }
+        {
             return None;
         }
         let mut bound = given.unwrap_or((2 * self.longest_hop).max(16));
-        let mut effort = model.effort(4 * SECOND);
-        for _ in 0..3 {
+        let mut effort = model.effort(2 * SECOND);
+        loop {
             let share = effort.left() / 2;
             let mut graph = effort.within(share, |effort| Graph::new(model, &goals, bound, effort));
             let chains =
                 Planner::new(model, &mut graph, bound, &mut self.counters).chains(&mut effort);
+            self.planned.clone_from(&chains);
             self.suite.offer(chains);
             // Several chains may only mean that the bound was too low.
             let is_enough =
                 given.is_some() || self.suite.resets() == 0 || model.options.reset_cost.is_some();
-            if is_enough || bound >= NEAR || effort.left() < share {
+            if is_enough || bound >= NEAR || effort.left() <= share {
                 return Some(graph);
             }
             bound *= 2;
         }
-        None
     }
 
     fn finish(self, minimal: bool) -> Found {

@@ -17,18 +17,25 @@ pub struct Model<'a> {
     pub machine: Machine,
     pub triggers: Vec<Lit>,
     pub invariant: Lit,
+    /// Beside the circuit of a step.
+    pub is_invariant_small: bool,
     pub skip: Lit,
+    /// The latches of wide variables that floats, products or quotients go into.
+    pub data: Vec<Lit>,
     /// How many of the inputs are the system's own.
     own_inputs: usize,
     can_reset: bool,
 }
 
 /// What a run does, step by step.
+#[derive(Default)]
 pub struct Trace {
     /// The latches before each step, and after the last.
     pub states: Vec<Vec<bool>>,
     /// The goals that each step covers.
     pub covered: Vec<Vec<usize>>,
+    /// Which of the states are final.
+    pub accepting: Vec<bool>,
 }
 
 fn add_input(system: &mut System, choice: Choice) -> Expr {
@@ -131,12 +138,26 @@ impl<'a> Model<'a> {
             machine.aig.and(!skip, trigger)
         };
         let triggers = system.goals.iter().map(trigger).collect();
+        let step_gates = machine.aig.count();
         let invariant = machine.bit(&system.exprs, invariant);
+        let is_invariant_small = machine.aig.count() <= 3 * step_gates;
+        let is_data = |state: &StateVar| {
+            let is_costly = |expr| system.exprs.node(expr).is_costly();
+            state.width >= 16 && system.exprs.cone(&[state.next]).into_iter().any(is_costly)
+        };
+        let data = system
+            .states
+            .iter()
+            .zip(&machine.states)
+            .filter(|(state, _)| is_data(state));
+        let data = data.flat_map(|(_, word)| word.clone()).collect();
         Self {
             options,
             machine,
             triggers,
             invariant,
+            is_invariant_small,
+            data,
             skip,
             own_inputs,
             can_reset: resets > 0,
@@ -153,7 +174,7 @@ impl<'a> Model<'a> {
 
     /// Larger circuits get more effort, up to a point.
     pub fn effort(&self, units: u64) -> Effort {
-        let scale = (self.gates() as u64).clamp(2000, 8000);
+        let scale = (self.gates() as u64).clamp(2000, 6000);
         Effort::new(units * scale / 2000, &self.options.stop)
     }
 
@@ -220,21 +241,20 @@ impl<'a> Model<'a> {
                 .map(|latch| holds(&values, latch.init))
                 .collect()
         };
-        let mut trace = Trace {
-            states: Vec::new(),
-            covered: Vec::new(),
-        };
-        for input in &run.inputs {
+        let mut trace = Trace::default();
+        for input in run.inputs.iter().map(Some).chain([None]) {
             for (latch, &bit) in machine.latches.iter().zip(&state) {
                 values[latch.current.node()] = bit.into();
             }
-            load(&mut values, &machine.inputs, input);
-            let goals = 0..self.triggers.len();
-            trace.covered.push(
-                goals
-                    .filter(|&goal| holds(&values, self.triggers[goal]))
-                    .collect(),
+            load(
+                &mut values,
+                &machine.inputs,
+                input.map_or(&[], Vec::as_slice),
             );
+            let goals =
+                (0..self.triggers.len()).filter(|&goal| holds(&values, self.triggers[goal]));
+            trace.covered.extend(input.map(|_| goals.collect()));
+            trace.accepting.push(holds(&values, machine.accepting));
             let next = machine
                 .latches
                 .iter()
@@ -242,7 +262,6 @@ impl<'a> Model<'a> {
                 .collect();
             trace.states.push(std::mem::replace(&mut state, next));
         }
-        trace.states.push(state);
         trace
     }
 

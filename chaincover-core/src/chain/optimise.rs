@@ -20,7 +20,7 @@ pub struct Optimiser<'a, 's> {
     /// The same system narrowed, and its invariant.
     narrow: (&'a System, Expr),
     options: &'a Options,
-    suite: &'a mut Suite<'s>,
+    pub suite: &'a mut Suite<'s>,
     goals: Vec<usize>,
     /// Per number of resets. A suite needs no more chains than goals.
     bounds: Vec<usize>,
@@ -44,36 +44,44 @@ impl<'a, 's> Optimiser<'a, 's> {
         }
     }
 
+    /// Takes the graph's bounds, and returns the one for a single chain.
+    pub fn bound_by(&mut self, graph: &Graph) -> usize {
+        let Some(most_resets) = self.goals.len().checked_sub(1) else {
+            return 0;
+        };
+        let mut effort = Effort::new(SECOND / 2, &self.options.stop);
+        self.raise(0, graph.lower_bound(&self.goals, true, &mut effort));
+        if self.suite.resets() > 0 || self.options.reset_cost.is_some() {
+            self.raise(
+                most_resets,
+                graph.lower_bound(&self.goals, false, &mut effort),
+            );
+        }
+        self.bounds[0]
+    }
+
     /// Whether the suite is proved minimal for the goals that it covers.
-    pub fn run(mut self, graph: Option<&Graph>) -> bool {
+    pub fn run(mut self) -> bool {
         if self.goals.is_empty() {
             return true;
         }
-        if let Some(graph) = graph {
-            let mut effort = Effort::new(SECOND / 2, &self.options.stop);
-            self.raise(0, graph.lower_bound(&self.goals, true, &mut effort));
-            if self.suite.resets() > 0 || self.options.reset_cost.is_some() {
-                self.raise(
-                    self.goals.len() - 1,
-                    graph.lower_bound(&self.goals, false, &mut effort),
-                );
-            }
-        }
         let mut is_tried = vec![false; self.bounds.len()];
-        let mut effort = self.model(0).effort(8 * SECOND);
+        let model = self.model(0);
+        let mut effort = model.effort(if model.data.is_empty() { 3 } else { 8 } * SECOND);
         while !effort.is_spent() {
             let own = self.suite.resets();
             // Each chain fewer is a harder question, asked only once the one before has a suite.
             let order =
                 (own.saturating_sub(1)..self.bounds.len()).chain((0..own.saturating_sub(1)).rev());
-            let mut order =
-                order.filter(|&resets| resets + 1 >= own || self.options.reset_cost.is_some());
-            let Some(resets) = order.find(|&resets| !is_tried[resets] && self.could_win(resets))
-            else {
+            let open: Vec<usize> = order
+                .filter(|&resets| resets + 1 >= own || self.options.reset_cost.is_some())
+                .filter(|&resets| !is_tried[resets] && self.could_win(resets))
+                .collect();
+            let Some(&resets) = open.first() else {
                 break;
             };
             is_tried[resets] = true;
-            let share = effort.left() / 2;
+            let share = effort.left() / open.len().min(2) as u64;
             effort.within(share, |effort| self.try_resets(resets, effort));
         }
         self.publish_bound();

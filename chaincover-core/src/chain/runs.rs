@@ -1,5 +1,7 @@
 //! All runs of a model from one start, in one incremental solver.
 
+use std::ops::RangeInclusive;
+
 use super::model::Model;
 use crate::bits::Lit;
 use crate::reach::{Effort, Start, Unroller};
@@ -15,6 +17,7 @@ pub struct Runs<'m> {
     covered: Vec<Vec<Lit>>,
     /// The gates that have been paid for.
     charged: usize,
+    repeats_invariant: bool,
 }
 
 impl<'m> Runs<'m> {
@@ -31,11 +34,33 @@ impl<'m> Runs<'m> {
             frames: 0,
             covered: vec![vec![Lit::FALSE]; model.triggers.len()],
             charged: 0,
+            repeats_invariant: model.is_invariant_small && !matches!(start, Start::At(_)),
+        }
+    }
+
+    /// Before any other use: none of the first `frames` steps is skipped.
+    pub fn never_skip(&mut self, frames: usize) {
+        (0..frames).for_each(|frame| self.unroller.bind(frame, self.model.skip, Lit::FALSE));
+    }
+
+    /// Before any other use: in these frames the model's data takes any value.
+    pub fn release_data(&mut self, frames: RangeInclusive<usize>) {
+        for frame in frames {
+            for &latch in &self.model.data {
+                let free = self.unroller.circuit.aig.input();
+                self.unroller.bind(frame, latch, free);
+            }
         }
     }
 
     fn unroll(&mut self, frames: usize) {
         for frame in self.frames..frames {
+            // It follows from the start, but the solver would have to learn it again in every frame.
+            if self.repeats_invariant {
+                let invariant = self.unroller.at(frame + 1, self.model.invariant);
+                self.unroller.circuit.add_clause(&[invariant]);
+            }
+
             let viable = self.unroller.at(frame, self.model.machine.viable);
             self.unroller.circuit.add_clause(&[viable]);
         }
@@ -87,6 +112,25 @@ impl<'m> Runs<'m> {
                     .zip(word)
                     .map(|(i, bit)| bit.negate_if((value >> i) & 1 == 0)),
             );
+        }
+        bits
+    }
+
+    /// That the first `frames` steps are those of the last model.
+    pub fn same_steps(&mut self, frames: usize) -> Vec<Lit> {
+        let mut bits = Vec::new();
+        for frame in 0..frames {
+            for &input in self
+                .model
+                .machine
+                .inputs
+                .iter()
+                .flatten()
+                .chain([&self.model.skip])
+            {
+                let bit = self.unroller.at(frame, input);
+                bits.push(bit.negate_if(!self.holds(bit)));
+            }
         }
         bits
     }

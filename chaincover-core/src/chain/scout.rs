@@ -109,7 +109,7 @@ impl<'m> Walk<'m> {
     fn chain(&mut self, mut open: Vec<usize>, effort: &mut Effort) -> Option<(Chain, Vec<usize>)> {
         let mut hops: Vec<Hop> = Vec::new();
         // The way home has a budget of its own: without it, all the hops would be lost.
-        let mut reserve = self.model.effort(SECOND);
+        let mut reserve = self.model.effort(2 * SECOND);
         let home = loop {
             loop {
                 let start = hops
@@ -182,15 +182,20 @@ impl<'m> Walk<'m> {
         if runs.accepting(0) == Lit::TRUE {
             return Some(Chain::default());
         }
-        let share = effort.left() / 2;
-        effort.within(share, |effort| {
-            let depth = depths(self.limit).find(|&depth| {
-                !effort.is_spent() && {
-                    let accepting = runs.accepting(depth);
-                    runs.solve(&[accepting], effort, share / 2) == Answer::Sat
-                }
-            })?;
-            Some(runs.run(depth))
-        })
+        let share = effort.left() / 12;
+        let mut next = 0;
+        for depth in depths(self.limit) {
+            if depth < next || effort.is_spent() {
+                continue;
+            }
+            let accepting = runs.accepting(depth);
+            match runs.solve(&[accepting], effort, share) {
+                Answer::Sat => return Some(runs.run(depth)),
+                Answer::Unsat => {}
+                // A tight fit is hard either way; with room to spare it is easy.
+                Answer::Unknown => next = self.limit.min(2 * depth),
+            }
+        }
+        None
     }
 }

@@ -1,8 +1,10 @@
 //! Shortens a run by solving again with the goals free to move, and raises a lower bound to meet it.
 //!
-//! Every query asks for all the goals in one frame fewer. In a *window* the inputs are free; outside it they are
-//! those of the present run, or skipped. As windows are only assumptions, one solver answers them all and keeps
-//! what it learns for the query with no input fixed, whose refutation proves the run minimal.
+//! Every query asks for all the goals in fewer frames. First come *windows*: the inputs in one are free, and those
+//! around it are the present run's, or skipped. Then no input is fixed, and a refutation raises the bound.
+//!
+//! Arithmetic can hide a simple reason why there is no shorter run. So a query is first put with the model's data
+//! free from some frame on, and a refutation of that holds all the more.
 
 use super::model::Model;
 use super::runs::Runs;
@@ -11,12 +13,9 @@ use crate::reach::{Effort, SECOND, Start};
 use crate::sat::Answer;
 use crate::search::Chain;
 
-/// A run of more steps than this is shortened piece by piece.
-const MAX_WHOLE: usize = 160;
-const PIECE: usize = 48;
-
-/// Per frame, the step of the present run whose input it gets, or `None` where that is free.
-type Template = Vec<Option<usize>>;
+/// Windows slide over pieces of a run of this many steps, each with a small solver of its own.
+const PIECE: usize = 24;
+const WINDOW: usize = 8;
 
 /// The search for a run from one start that covers some goals and ends well.
 pub struct Shortener<'m> {
@@ -24,7 +23,9 @@ pub struct Shortener<'m> {
     goals: Vec<usize>,
     /// The state to end in; without one, any final state.
     end: Option<Vec<bool>>,
-    random: fastrand::Rng,
+
+    /// In how many frames the last refutation needed the data.
+    exact_frames: usize,
     /// No such run has fewer steps.
     pub lower_bound: usize,
 }
@@ -36,7 +37,8 @@ impl<'m> Shortener<'m> {
             runs: Runs::new(model, Start::Initial),
             goals: goals.to_vec(),
             end: None,
-            random: fastrand::Rng::with_seed(1),
+            exact_frames: 0,
+
             lower_bound,
         }
     }
@@ -54,13 +56,9 @@ impl<'m> Shortener<'m> {
         demands
     }
 
-    /// Any run of up to `frames` steps. If it is refuted, the lower bound rises.
-    pub fn any_within(&mut self, frames: usize, effort: &mut Effort, units: u64) -> Option<Chain> {
-        if frames < self.lower_bound || frames > self.runs.model.max_frames() || effort.is_spent() {
-            return None;
-        }
+    /// Skips can as well come last, and no run is shorter than the bound.
+    fn demands_with_skips_last(&mut self, frames: usize) -> Vec<Lit> {
         let mut demands = self.demands(frames);
-        // Skips can as well come last, and no run is shorter than the bound.
         for frame in 0..frames {
             let (now, next) = (self.runs.skipped(frame), self.runs.skipped(frame + 1));
             if frame < self.lower_bound {
@@ -69,89 +67,95 @@ impl<'m> Shortener<'m> {
                 demands.push(self.runs.any(&[!now, next]));
             }
         }
-        let answer = self.runs.solve(&demands, effort, units);
+        demands
+    }
+
+    /// Any run of up to `frames` steps. If it is refuted, the lower bound rises.
+    pub fn any_within(&mut self, frames: usize, effort: &mut Effort, units: u64) -> Option<Chain> {
+        if frames < self.lower_bound || frames > self.runs.model.max_frames() || effort.is_spent() {
+            return None;
+        }
+        let answer = effort.within(units, |effort| {
+            if effort.within(units / 2, |effort| {
+                self.is_refuted_without_data(frames, effort)
+            }) {
+                return Answer::Unsat;
+            }
+            let demands = self.demands_with_skips_last(frames);
+            self.runs.solve(&demands, effort, units)
+        });
         if answer == Answer::Unsat {
             self.lower_bound = frames + 1;
         }
         (answer == Answer::Sat).then(|| self.runs.run(frames))
     }
 
-    /// Replaces `run` by one that fits the template, if there is one.
-    fn refit(
-        &mut self,
-        run: &mut Chain,
-        template: &Template,
-        effort: &mut Effort,
-        units: u64,
-    ) -> bool {
-        let mut demands = Vec::new();
-        for (frame, step) in template.iter().enumerate() {
-            demands.extend(
-                step.iter()
-                    .flat_map(|&step| self.runs.has_input(frame, &run.inputs[step])),
-            );
+    /// Tries the query with the data exact in ever more frames.
+    fn is_refuted_without_data(&mut self, frames: usize, effort: &mut Effort) -> bool {
+        let model = self.runs.model;
+        let mut exact = self.exact_frames;
+        while !model.data.is_empty() && exact < frames / 2 && !effort.is_spent() {
+            let mut relaxed = Self::new(model, &self.goals, self.lower_bound);
+            relaxed.runs.release_data(exact + 1..=frames);
+            let demands = relaxed.demands_with_skips_last(frames);
+            match relaxed.runs.solve(&demands, effort, effort.left()) {
+                Answer::Sat => exact = (2 * exact).max(2),
+                Answer::Unknown => break,
+                Answer::Unsat => {
+                    self.exact_frames = exact;
+                    return true;
+                }
+            }
         }
-        demands.extend(self.demands(template.len()));
-        let fits = self.runs.solve(&demands, effort, units) == Answer::Sat;
-        if fits {
-            *run = self.runs.run(template.len());
-        }
-        fits
+        false
     }
 
     fn is_done(&self, run: &Chain, effort: &Effort) -> bool {
         run.inputs.len() <= self.lower_bound || effort.is_spent()
     }
 
-    /// Slides one window over the run.
-    fn sweep(&mut self, run: &mut Chain, width: usize, effort: &mut Effort) {
+    /// Slides a window over the run, and takes one frame out of it.
+    fn sweep(&mut self, run: &mut Chain, effort: &mut Effort) {
         let mut first = 0;
-        while first + width / 2 < run.inputs.len() && !self.is_done(run, effort) {
-            let end = run.inputs.len().min(first + width);
-            let mut template: Template = (0..run.inputs.len()).map(Some).collect();
-            template.splice(first..end, vec![None; end - first - 1]);
-            if !self.refit(run, &template, effort, SECOND / 30) {
-                first += width / 2;
+        while first + 1 < run.inputs.len() && !effort.is_spent() {
+            let (end, frames) = (run.inputs.len().min(first + WINDOW), run.inputs.len() - 1);
+            let before = (0..).zip(&run.inputs[..first]);
+            let fixed = before.chain((end - 1..).zip(&run.inputs[end..]));
+            let mut demands: Vec<Lit> = fixed
+                .flat_map(|(frame, input)| self.runs.has_input(frame, input))
+                .collect();
+            demands.extend(self.demands(frames));
+            if self
+                .runs
+                .solve(&demands, effort, 400 * self.runs.model.gates() as u64)
+                == Answer::Sat
+            {
+                *run = self.runs.run(frames);
+            } else if end > frames {
+                break;
+            } else {
+                first += WINDOW / 2;
             }
         }
     }
 
-    /// Opens two or three windows at random, and moves frames or a stretch of steps between them.
-    fn shake(&mut self, run: &mut Chain, effort: &mut Effort) {
-        let length = run.inputs.len();
-        let mut template: Template = (0..length).map(Some).collect();
-        let mut cuts = [(); 3].map(|()| self.random.usize(..=length));
-        cuts.sort_unstable();
-        if self.random.bool() {
-            template[cuts[0]..cuts[2]].rotate_left(cuts[1] - cuts[0]);
-            cuts[1] = cuts[0] + cuts[2] - cuts[1];
-        }
-        for cut in cuts {
-            let reach = self.random.usize(1..=4);
-            template[cut.saturating_sub(reach)..length.min(cut + reach)].fill(None);
-        }
-        let free: Vec<usize> = (0..length)
-            .filter(|&frame| template[frame].is_none())
-            .collect();
-        template.remove(free[self.random.usize(..free.len())]);
-        self.refit(run, &template, effort, SECOND / 30);
-    }
-
     /// Raises the bound in growing strides while that is easy.
     fn raise_bound(&mut self, run: &mut Chain, effort: &mut Effort) {
+        // With data, each spare frame makes a model much harder to find.
+        let growth = usize::from(self.runs.model.data.is_empty());
         let mut stride = 1;
         while !self.is_done(run, effort) {
             let frames = (self.lower_bound + stride).min(run.inputs.len()) - 1;
-            let share = effort.left() / if stride == 1 { 1 } else { 2 };
+            let share = effort.left() / if stride == 1 { 1 } else { 3 };
             match self.any_within(frames, effort, share) {
                 Some(shorter) => *run = shorter,
                 None if stride == 1 && self.lower_bound <= frames => return,
                 None => {}
             }
             stride = if self.lower_bound > frames {
-                stride + 1
+                stride + growth
             } else {
-                stride.div_ceil(4)
+                1
             };
         }
     }
@@ -164,34 +168,36 @@ impl<'m> Shortener<'m> {
         mut notify: impl FnMut(&Chain, usize),
     ) {
         let model = self.runs.model;
-        let limit = MAX_WHOLE.min(model.max_frames());
-        while run.inputs.len() > limit && !self.is_done(run, effort) {
-            let before = run.inputs.len();
-            shorten_pieces(model, run, &self.goals, effort);
-            notify(run, self.lower_bound);
-            if run.inputs.len() == before {
-                return effort.within(SECOND, |effort| self.raise_bound(run, effort));
+        let windows = effort.left() / 2;
+        effort.within(windows, |effort| {
+            let mut before = usize::MAX;
+            while run.inputs.len() < before && !self.is_done(run, effort) {
+                before = run.inputs.len();
+                shorten_pieces(model, run, &self.goals, effort);
+                notify(run, self.lower_bound);
             }
+        });
+        if run.inputs.len() > model.max_frames() {
+            return;
         }
-        for width in [6, 12] {
-            self.sweep(run, width, effort);
-        }
-        let mut share = SECOND / 10;
+        let mut share =
+            SECOND / 10 + model.gates() as u64 * if model.data.is_empty() { 1000 } else { 5000 };
         while !self.is_done(run, effort) {
-            notify(run, self.lower_bound);
-            effort.within(share / 2, |effort| self.raise_bound(run, effort));
-            effort.within(share, |effort| {
-                while !self.is_done(run, effort) {
-                    self.shake(run, effort);
-                }
-            });
-            effort.within(share, |effort| {
+            let gap = run.inputs.len() - self.lower_bound;
+            effort.within(share, |effort| self.raise_bound(run, effort));
+            effort.within(share / 2, |effort| {
                 while !self.is_done(run, effort)
                     && let Some(shorter) = self.any_within(run.inputs.len() - 1, effort, share)
                 {
                     *run = shorter;
                 }
             });
+            notify(run, self.lower_bound);
+            // The last steps of a gap are the hardest, so a wide one that closes slowly will not close.
+            let gap_left = run.inputs.len().saturating_sub(self.lower_bound);
+            if share > SECOND / 3 && gap_left > WINDOW.max(gap * 3 / 4) {
+                return;
+            }
             share *= 2;
         }
     }
@@ -221,17 +227,16 @@ fn shorten_pieces(model: &Model, run: &mut Chain, goals: &[usize], effort: &mut 
                 .filter(|&goal| !is_elsewhere[goal])
                 .collect(),
             end: (end < run.inputs.len()).then(|| trace.states[end].clone()),
-            random: fastrand::Rng::with_seed(1),
+
+            exact_frames: 0,
             lower_bound: 0,
         };
         let mut piece = Chain {
             parameters: Vec::new(),
             inputs: run.inputs[first..end].to_vec(),
         };
-        let share = (effort.left() * size as u64 / (2 * end as u64)).max(SECOND / 10);
-        effort.within(share, |effort| {
-            shortener.sweep(&mut piece, 12.min(size), effort)
-        });
+        let share = (effort.left() * size as u64 / end as u64).max(SECOND / 10);
+        effort.within(share, |effort| shortener.sweep(&mut piece, effort));
         let new = model.trace(start, &piece, effort);
         trace.covered.splice(first..end, new.covered);
         trace.states.splice(first..=end, new.states);

@@ -4,7 +4,7 @@ use super::{Found, Known, Status, improve, search};
 use crate::sat::SOLVERS;
 use crate::search::{Chain, Options, Replayer};
 use crate::system::testing::Machine;
-use crate::system::{Expr, System};
+use crate::system::{BinaryOp, Expr, System};
 
 /// A machine with one state variable, which starts at 0, and one input.
 struct Table {
@@ -254,6 +254,35 @@ fn a_goal_with_no_way_to_a_final_state_costs_no_other() {
     for found in check(&table.machine.system, &Options::default(), 1, 2) {
         assert_eq!(found.goals, [Status::Unreachable, Status::Covered]);
     }
+}
+
+#[test]
+fn a_code_that_needs_a_product_inverted_is_entered_three_times() {
+    let mut machine = Machine::default();
+    let response = machine.input("response", 0xFFFF);
+    let (challenge, accepted) = (
+        machine.state("challenge", 16, 0x1234),
+        machine.state("accepted", 2, 0),
+    );
+    let product = machine.binary_with(BinaryOp::Mul, response, 40_503);
+    let is_right = machine.equal(product, challenge);
+    let (changed, more, none) = (
+        machine.add(challenge, response),
+        machine.binary_with(BinaryOp::Add, accepted, 1),
+        machine.constant(2, 0),
+    );
+    for (state, then, otherwise) in [(challenge, changed, challenge), (accepted, more, none)] {
+        let next = machine.ite(is_right, then, otherwise);
+        machine.set_next(state, next);
+    }
+    for values in [
+        [(accepted, 2), (is_right, 1)],
+        [(accepted, 1), (is_right, 0)],
+    ] {
+        let trigger = machine.at(&values);
+        machine.goal("goal", trigger);
+    }
+    check(&machine.system, &Options::default(), 1, 5);
 }
 
 #[test]

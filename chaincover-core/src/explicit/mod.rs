@@ -14,7 +14,7 @@ mod selector;
 mod space;
 mod stepper;
 mod support;
-mod tour;
+pub(crate) mod tour;
 mod view;
 mod walk;
 

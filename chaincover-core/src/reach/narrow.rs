@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::Oracle;
 use crate::sat::Answer;
 use crate::search::Options;
-use crate::system::{BinaryOp, Expr, Exprs, Node, StateVar, System, Var};
+use crate::system::{Expr, Exprs, Node, StateVar, System, Var};
 
 const MAX_VALUES: usize = 64;
 /// The most rows in the table of an operation whose circuit is large.
@@ -189,7 +189,7 @@ impl Tables {
             let rows: usize = tables.iter().map(|table| table.len()).product();
             let sizes: usize = tables.iter().map(|table| table.len()).sum();
             if rows
-                > if is_costly(node) {
+                > if node.is_costly() {
                     MAX_ROWS
                 } else {
                     4 * sizes + 32
@@ -250,12 +250,4 @@ impl Tables {
             None => exprs.is(self.words[&expr], value),
         }
     }
-}
-
-fn is_costly(node: Node) -> bool {
-    use BinaryOp::{Mul, SignedDiv, SignedRem, UnsignedDiv, UnsignedRem};
-    matches!(
-        node,
-        Node::Float(..) | Node::Binary(Mul | SignedDiv | SignedRem | UnsignedDiv | UnsignedRem, ..)
-    )
 }

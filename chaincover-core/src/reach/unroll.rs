@@ -53,13 +53,23 @@ impl<'m> Unroller<'m> {
         unroller
     }
 
+    /// Replaces an input or a latch in one frame, before its first use there.
+    pub fn bind(&mut self, frame: usize, variable: Lit, value: Lit) {
+        self.reserve(frame);
+        self.frames[frame][variable.node()] = Some(value);
+    }
+
+    fn reserve(&mut self, frame: usize) {
+        if self.frames.len() <= frame {
+            self.frames
+                .resize_with(frame + 1, || vec![None; self.next.len()]);
+        }
+    }
+
     /// The copy, in a frame, of a literal of the machine.
     pub fn at(&mut self, frame: usize, root: Lit) -> Lit {
         let source = &self.machine.aig;
-        if self.frames.len() <= frame {
-            self.frames
-                .resize_with(frame + 1, || vec![None; source.count()]);
-        }
+        self.reserve(frame);
         let mut pending = vec![(frame, root.node())];
         while let Some(&(frame, node)) = pending.last() {
             if self.frames[frame][node].is_none() {

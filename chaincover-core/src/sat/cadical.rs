@@ -31,6 +31,7 @@ impl cadical::Callbacks for Watcher {
 impl Cadical {
     pub fn new(stop: Stop) -> Self {
         let mut solver = cadical::Solver::new();
+
         solver.set_callbacks(Some(Watcher { stop, learnt: 0 }));
         Self {
             solver,

@@ -91,6 +91,16 @@ impl Node {
         operands.into_iter().take(count)
     }
 
+    /// Its circuit is large, and hard for a solver.
+    pub fn is_costly(self) -> bool {
+        use BinaryOp::{Mul, SignedDiv, SignedRem, UnsignedDiv, UnsignedRem};
+        matches!(
+            self,
+            Self::Float(..)
+                | Self::Binary(Mul | SignedDiv | SignedRem | UnsignedDiv | UnsignedRem, ..)
+        )
+    }
+
     pub fn map_operands(self, mut map: impl FnMut(Expr) -> Expr) -> Self {
         match self {
             Self::Const(_) | Self::Var(_) => self,

@@ -9,7 +9,7 @@ mod local;
 use crate::reach::Effort;
 
 /// The most goals whose best order is computed exactly.
-const MAX_EXACT: usize = 20;
+pub const MAX_EXACT: usize = 20;
 /// The cost of an edge that does not exist. It stays in range when summed over an exact tour.
 const IMPOSSIBLE: i64 = 1 << 27;
 /// More than the steps of any tour.
