@@ -10,6 +10,7 @@ pub struct Layout {
     pub domain: Domain,
     /// Over the choices, each at most 128 bits wide and to be extended with zeros.
     pub leaves: Vec<Expr>,
+    shape: Shape,
 }
 
 type Guard = Option<(usize, u128)>;
@@ -23,6 +24,7 @@ impl Layout {
                 valid: Expr::TRUE,
             },
             leaves: Vec::new(),
+            shape: shape.clone(),
         };
         let mut builder = Builder { layout, exprs, var };
         builder.shape(shape, "input", None, Expr::TRUE)?;
@@ -36,6 +38,11 @@ impl Layout {
                 choices[index as usize]
             }
         })
+    }
+
+    /// The choices that stand for the value with these leaves, unless the type does not permit it.
+    pub fn choices_of(&self, leaves: &[u128]) -> Option<Vec<u128>> {
+        super::choices::of(&self.shape, leaves)
     }
 }
 
@@ -227,7 +234,7 @@ impl Builder<'_> {
 }
 
 /// Orders floats as unsigned numbers, with -0 just below +0.
-fn float_rank(bits: u128, width: u32) -> u128 {
+pub(super) fn float_rank(bits: u128, width: u32) -> u128 {
     let sign = 1 << (width - 1);
     if bits & sign == 0 {
         bits | sign
@@ -236,7 +243,7 @@ fn float_rank(bits: u128, width: u32) -> u128 {
     }
 }
 
-fn extremes(scalar: Scalar) -> (u128, u128) {
+pub(super) fn extremes(scalar: Scalar) -> (u128, u128) {
     let width = scalar.width();
     match scalar {
         Scalar::Bool | Scalar::Unsigned(_) => (0, mask(width)),

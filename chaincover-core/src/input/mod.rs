@@ -4,6 +4,7 @@
 //! is its fields, and an enum is its variant's index followed by the fields of every variant.
 //! The search works on *choices* instead, which are as narrow as the permitted values allow.
 
+mod choices;
 mod layout;
 
 pub use layout::Layout;
