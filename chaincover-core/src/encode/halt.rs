@@ -29,6 +29,8 @@ pub enum Cause {
     StandardLibrary,
     MissingSymbol,
     Instruction,
+    /// A loop that unrolling it further would not help.
+    Endless,
     CutOff(Site),
 }
 
@@ -108,7 +110,7 @@ impl Incident {
             Cause::Instruction => {
                 "write this part another way; \"Supported code\" in the manual lists what can be encoded"
             }
-            Cause::CutOff(_) => {
+            Cause::Endless | Cause::CutOff(_) => {
                 "bound it by a constant, or narrow the input that it depends on with `range`"
             }
         };

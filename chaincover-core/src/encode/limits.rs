@@ -16,6 +16,8 @@ pub const EXPRESSIONS: usize = 4_000_000;
 pub const ROUNDS: usize = 1024;
 /// The same for a loop that also counts, such as a search through an array.
 pub const COUNTED_ROUNDS: usize = 4096;
+/// Rounds of any loop.
+pub const CERTAIN_ROUNDS: usize = 1 << 18;
 /// Activations of one function that are open at once.
 pub const RECURSION: usize = 256;
 

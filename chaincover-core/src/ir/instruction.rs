@@ -257,6 +257,17 @@ impl Parser<'_, '_> {
     }
 
     fn argument(&mut self) -> Parsed<Argument> {
+        if self.cursor.eat_word("metadata") {
+            self.cursor.skip_attribute();
+            let operand = Operand {
+                ty: Type::Void,
+                term: Term::Undefined,
+            };
+            return Ok(Argument {
+                operand,
+                by_value: None,
+            });
+        }
         let ty = self.ty()?;
         let mut by_value = None;
         while matches!(self.cursor.peek(), Token::Word(word) if !starts_term(word)) {

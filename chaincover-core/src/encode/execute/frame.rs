@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::rounds::{Rounds, note_loop_tests};
 use super::{Executor, Path, Routine};
-use crate::encode::halt::{Cause, Flow, Halt, Site, halt, unsupported};
+use crate::encode::halt::{Flow, Halt, unsupported};
 use crate::encode::limits;
 use crate::encode::value::Value;
 use crate::ir::{Function, Op};
@@ -14,7 +15,7 @@ use crate::system::{Expr, Exprs};
 
 /// The returned value waits in this register, at this rank, for the function's other paths.
 const RESULT: u32 = u32::MAX;
-const EXIT: usize = usize::MAX;
+pub(super) const EXIT: usize = usize::MAX;
 
 pub(super) struct Frame {
     pub routine: Rc<Routine>,
@@ -31,15 +32,6 @@ pub(super) struct Frame {
 /// Paths that wait, by when they are to run and at which block. Those about to panic go first,
 /// so that the rest need not be told from them.
 type Waiting = BTreeMap<(bool, usize, usize), Path>;
-
-#[derive(Default)]
-struct Rounds {
-    /// In this round, a test for the loop's end depended on data.
-    may_have_ended: bool,
-    /// In this round, such a test did not: the loop probably counts to a constant.
-    is_counted: bool,
-    uncertain: usize,
-}
 
 impl Executor<'_> {
     pub(super) fn run_blocks(&mut self, function: &Function, path: &mut Path) -> Flow<Value> {
@@ -73,37 +65,6 @@ impl Executor<'_> {
             self.distribute(function, block, current, &exits, &mut waiting)?;
         }
         Err(Halt::Ended)
-    }
-
-    fn admit_round(&mut self, head: usize, rounds: &mut Rounds, path: &Path) -> Flow<()> {
-        let is_counted = std::mem::take(&mut rounds.is_counted);
-        if !std::mem::take(&mut rounds.may_have_ended) {
-            return Ok(());
-        }
-        rounds.uncertain += 1;
-        let site = Site {
-            function: self.frame().routine.symbol.name.to_string(),
-            loop_head: Some(head),
-        };
-        let depth = if is_counted {
-            limits::COUNTED_ROUNDS
-        } else {
-            self.depths.of(&site)
-        };
-        if rounds.uncertain > depth {
-            return halt(
-                Cause::CutOff(site),
-                format!("a loop runs for more than {depth} rounds"),
-            );
-        }
-        // Asking in every round of a long loop would cost more than the few rounds too many.
-        let is_due = rounds.uncertain.is_power_of_two() || (!is_counted && rounds.uncertain <= 32);
-        let here = self.reaches(path, Expr::TRUE);
-        if is_due && !self.may_hold(here) {
-            Err(Halt::Ended)
-        } else {
-            Ok(())
-        }
     }
 
     /// The blocks that can come next, each with its condition.
@@ -303,27 +264,4 @@ fn switch_exits(
         .into_iter()
         .filter(|exit| exit.1 != Expr::FALSE)
         .collect()
-}
-
-fn note_loop_tests(
-    function: &Function,
-    block: usize,
-    exits: &[(usize, Expr)],
-    rounds: &mut FxHashMap<usize, Rounds>,
-) {
-    let flow = &function.flow;
-    for around in flow
-        .loops
-        .iter()
-        .filter(|around| around.ranks.contains(&flow.rank[block]))
-    {
-        let leaves =
-            |to: usize| to != EXIT && !flow.doomed[to] && !around.ranks.contains(&flow.rank[to]);
-        let rounds = rounds.entry(around.head).or_default();
-        if exits.iter().any(|exit| leaves(exit.0)) {
-            rounds.may_have_ended = true;
-        } else if function.blocks[block].successors().into_iter().any(leaves) {
-            rounds.is_counted = true;
-        }
-    }
 }

@@ -14,6 +14,7 @@ mod operand;
 mod operator;
 mod path;
 mod report;
+mod rounds;
 
 use std::rc::Rc;
 

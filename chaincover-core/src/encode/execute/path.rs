@@ -39,6 +39,10 @@ impl Path {
         self.registers.push((register, value));
     }
 
+    pub(super) fn holds_the_same_as(&self, other: &Self) -> bool {
+        self.registers == other.registers && self.memory == other.memory
+    }
+
     pub(super) fn bound(&self, expr: Expr) -> Option<u128> {
         self.bounds
             .iter()

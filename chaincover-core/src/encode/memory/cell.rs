@@ -3,7 +3,7 @@
 use crate::encode::value::{Origin, Terms, Word};
 use crate::system::Expr;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cell {
     /// Never written. It reads as 0, and where paths merge it takes the other path's content.
     Unset,

@@ -13,7 +13,7 @@ const FANOUT: usize = 1 << FANOUT_BITS;
 
 pub type Page = [Cell; PAGE as usize];
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub enum Memory {
     /// As the program starts: see [`Objects::pristine_page`].
     #[default]
