@@ -213,13 +213,16 @@ impl Graph {
             return 0;
         }
         let costs = self.costs(&vertices, least);
-        tour::lower_bound(
-            &if is_single {
-                costs
-            } else {
-                costs.with_resets(0)
-            },
-            effort,
-        )
+        let alone =
+            |&vertex: &usize| Some(least(self.initial(), vertex)? + least(vertex, self.last())?);
+        let costs = if is_single {
+            costs
+        } else {
+            costs.with_resets(0)
+        };
+        vertices
+            .iter()
+            .filter_map(alone)
+            .fold(tour::lower_bound(&costs, effort), usize::max)
     }
 }

@@ -85,15 +85,11 @@ pub fn lower_bound(costs: &Costs, effort: &mut Effort) -> usize {
         };
         vertices().filter_map(of).sum()
     };
-    let alone = (0..costs.count)
-        .map(|goal| costs.total(&[goal]))
-        .max()
-        .unwrap_or(0);
     let (leaving, entering) = (
         cheapest(&|a, b| costs.get(a, b)),
         cheapest(&|a, b| costs.get(b, a)),
     );
-    alone.max(leaving).max(entering) as usize
+    leaving.max(entering) as usize
 }
 
 /// A tour with resets and path constraints.
