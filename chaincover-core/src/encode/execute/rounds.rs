@@ -1,0 +1,105 @@
+//! Decides whether a loop is unrolled once more.
+
+use rustc_hash::FxHashMap;
+
+use super::frame::EXIT;
+use super::{Executor, Path};
+use crate::encode::halt::{Cause, Flow, Halt, Site, halt};
+use crate::encode::limits;
+use crate::ir::Function;
+use crate::system::Expr;
+
+#[derive(Default)]
+pub(super) struct Rounds {
+    /// In this round, a test for the loop's end depended on data.
+    may_have_ended: bool,
+    /// In this round, such a test did not: the loop probably counts to a constant.
+    is_counted: bool,
+    uncertain: usize,
+    total: usize,
+    /// From the last round whose number was a power of two.
+    earlier: Option<Path>,
+}
+
+impl Executor<'_> {
+    pub(super) fn admit_round(
+        &mut self,
+        head: usize,
+        rounds: &mut Rounds,
+        path: &Path,
+    ) -> Flow<()> {
+        rounds.total += 1;
+        if rounds
+            .earlier
+            .as_ref()
+            .is_some_and(|earlier| path.holds_the_same_as(earlier))
+        {
+            return halt(Cause::Endless, "a loop never ends");
+        }
+        if rounds.total > limits::CERTAIN_ROUNDS {
+            return halt(
+                Cause::Endless,
+                format!(
+                    "a loop runs for more than {} rounds",
+                    limits::CERTAIN_ROUNDS
+                ),
+            );
+        }
+        if rounds.total.is_power_of_two() {
+            rounds.earlier = Some(path.clone());
+        }
+        let is_counted = std::mem::take(&mut rounds.is_counted);
+        if !std::mem::take(&mut rounds.may_have_ended) {
+            return Ok(());
+        }
+        rounds.uncertain += 1;
+        let site = Site {
+            function: self.frame().routine.symbol.name.to_string(),
+            loop_head: Some(head),
+        };
+        let depth = if is_counted {
+            limits::COUNTED_ROUNDS
+        } else {
+            self.depths.of(&site)
+        };
+        if rounds.uncertain > depth {
+            let cause = if is_counted {
+                Cause::Endless
+            } else {
+                Cause::CutOff(site)
+            };
+            return halt(cause, format!("a loop runs for more than {depth} rounds"));
+        }
+        // Asking in every round of a long loop would cost more than the few rounds too many.
+        let is_due = rounds.uncertain.is_power_of_two() || (!is_counted && rounds.uncertain <= 32);
+        let here = self.reaches(path, Expr::TRUE);
+        if is_due && !self.may_hold(here) {
+            Err(Halt::Ended)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+pub(super) fn note_loop_tests(
+    function: &Function,
+    block: usize,
+    exits: &[(usize, Expr)],
+    rounds: &mut FxHashMap<usize, Rounds>,
+) {
+    let flow = &function.flow;
+    for around in flow
+        .loops
+        .iter()
+        .filter(|around| around.ranks.contains(&flow.rank[block]))
+    {
+        let leaves =
+            |to: usize| to != EXIT && !flow.doomed[to] && !around.ranks.contains(&flow.rank[to]);
+        let rounds = rounds.entry(around.head).or_default();
+        if exits.iter().any(|exit| leaves(exit.0)) {
+            rounds.may_have_ended = true;
+        } else if function.blocks[block].successors().into_iter().any(leaves) {
+            rounds.is_counted = true;
+        }
+    }
+}
