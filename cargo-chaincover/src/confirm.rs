@@ -15,6 +15,7 @@ use crate::model::Model;
 use crate::run::{Mark, Run};
 use crate::value::Value;
 use crate::wording::{count, one_line};
+use crate::{cover, recording};
 
 pub struct Confirmer<'a> {
     model: &'a Model<'a>,
@@ -35,9 +36,13 @@ impl<'a> Confirmer<'a> {
                 .collect(),
             lower_bound: outcome.lower_bound,
             minimal: outcome.minimal,
+            coverage: cover::Results::new(self.model, &self.encoded.structural, &outcome.verdicts),
             ..Findings::default()
         };
-        for (index, verdict) in outcome.verdicts.iter().enumerate() {
+        for (index, verdict) in outcome.verdicts[..self.model.entries.properties.len()]
+            .iter()
+            .enumerate()
+        {
             let status = match verdict {
                 Verdict::Covered(position) => Status::Covered(*position),
                 Verdict::Violated {
@@ -65,6 +70,17 @@ impl<'a> Confirmer<'a> {
         for index in 0..findings.chains.len() {
             findings.chains[index].marks.sort();
             self.chain(index, &outcome.hints, &mut findings)?;
+            if self.model.probed.is_some() {
+                let goals = findings.coverage.news(index).into_keys();
+                recording::record(self.model, &mut findings.chains[index], goals)?;
+            }
+        }
+        if self.model.probed.is_some() && findings.chains.iter().any(|run| run.recording.is_empty())
+        {
+            findings.notes.push(format!(
+                "the tests of `{}` cannot assert what it does: derive `Debug` for its state, or for its step's output",
+                self.model.name()
+            ));
         }
         Ok(findings)
     }
@@ -228,7 +244,7 @@ impl<'a> Confirmer<'a> {
                 Some(location)
                     if fault.location.is_empty() || fault.location.starts_with("/rustc/") =>
                 {
-                    location.to_string()
+                    self.model.place(location)
                 }
                 _ => fault.location.clone(),
             };

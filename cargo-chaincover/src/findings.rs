@@ -3,6 +3,7 @@
 use chaincover_core::analysis::Refusal;
 use chaincover_core::search::Position;
 
+use crate::cover;
 use crate::harness::Fault;
 use crate::model::Model;
 use crate::run::Run;
@@ -13,6 +14,7 @@ pub struct Findings {
     pub lower_bound: usize,
     pub minimal: bool,
     pub goals: Vec<Goal>,
+    pub coverage: cover::Results,
     pub panics: Vec<Failure>,
     /// Each with its name.
     pub false_invariants: Vec<(String, Failure)>,
@@ -67,6 +69,7 @@ impl Findings {
         });
         Self {
             goals: goals.collect(),
+            coverage: cover::Results::not_searched(model),
             ..Self::default()
         }
     }
@@ -90,6 +93,7 @@ impl Findings {
 
     pub fn all_is_well(&self) -> bool {
         self.panics.is_empty()
+            && self.coverage.shortfalls().is_empty()
             && self.false_invariants.is_empty()
             && self.goals.iter().all(|goal| goal.status.is_good())
     }

@@ -2,7 +2,10 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use chaincover_core::entries::{Entries, Entry};
+use chaincover_core::goals::Criterion;
+use chaincover_core::system::Location;
 
+use crate::cover::Probed;
 use crate::harness::{Description, Harness, Item, Replay, Role};
 use crate::run::Run;
 
@@ -13,6 +16,8 @@ pub struct Model<'a> {
     pub entries: Entries,
     /// The properties that `--property` leaves out.
     pub left_out: Vec<&'a str>,
+    /// With structural goals, the IR to encode.
+    pub probed: Option<Probed>,
 }
 
 impl<'a> Model<'a> {
@@ -89,13 +94,40 @@ impl<'a> Model<'a> {
             final_states: with_role(Role::FinalState).map(entry).collect(),
             invariants: with_role(Role::Invariant).map(entry).collect(),
             properties: selected.into_iter().map(|item| (entry(item), item.inputs)).collect(),
+            coverage: Default::default(),
         };
         Ok(Self {
             harness,
             description,
             entries,
             left_out: left_out.into_iter().map(|item| &*item.name).collect(),
+            probed: None,
         })
+    }
+
+    /// Adds structural goals.
+    pub fn cover(&mut self, criteria: &[Criterion]) -> Result<()> {
+        if !criteria.is_empty() {
+            let probed = Probed::new(self.harness)?;
+            self.entries.coverage = probed.coverage(criteria);
+            self.probed = Some(probed);
+        }
+        Ok(())
+    }
+
+    pub fn ir_files(&self) -> &[std::path::PathBuf] {
+        self.probed
+            .as_ref()
+            .map_or(&self.harness.binary.ir_files, |probed| &probed.ir_files)
+    }
+
+    /// A place that the encoder names, as the user knows it.
+    pub fn place(&self, location: &Location) -> String {
+        let mut location = location.clone();
+        self.probed
+            .iter()
+            .for_each(|probed| probed.restore(&mut location));
+        self.harness.package.relative(&location.to_string())
     }
 
     pub fn name(&self) -> &str {

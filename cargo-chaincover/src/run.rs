@@ -7,6 +7,8 @@ use chaincover_core::analysis;
 use chaincover_core::search::Chain;
 use serde::Serialize;
 
+use crate::recording::Recording;
+
 /// One value of an input type, flattened. Long runs share the few that they use.
 pub type Leaves = Rc<[u128]>;
 
@@ -19,6 +21,7 @@ pub struct Run {
     pub marks: Vec<Mark>,
     /// Globals are part of the state, so the run needs a fresh process.
     pub isolated: bool,
+    pub recording: Recording,
 }
 
 /// A claim that a property is triggered, placed at the property's first input.
@@ -47,6 +50,7 @@ impl Run {
             steps: steps.collect(),
             marks: Vec::new(),
             isolated: encoded.has_globals,
+            recording: Recording::default(),
         }
     }
 
@@ -58,6 +62,7 @@ impl Run {
             steps,
             marks: Vec::new(),
             isolated: self.isolated,
+            recording: Recording::default(),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
+use chaincover_core::goals::Criterion;
 use chaincover_core::search::{self, Options, SolverKind};
 use clap::ValueEnum;
 use serde::Deserialize;
@@ -19,8 +20,20 @@ pub struct Settings {
     #[arg(long, value_name = "GLOB")]
     pub property: Vec<String>,
     /// The kind of goal (repeatable) [default: property]
-    #[arg(long, value_name = "KIND")]
+    #[arg(long, value_name = "KIND", value_delimiter = ',')]
     cover: Vec<Cover>,
+    /// Take branches and conditions from these files only (repeatable)
+    #[arg(long, value_name = "GLOB")]
+    pub include: Vec<String>,
+    /// Take no branches and conditions from these files (repeatable)
+    #[arg(long, value_name = "GLOB")]
+    pub exclude: Vec<String>,
+    /// Count this as a finding
+    #[arg(long, value_name = "WHAT")]
+    pub deny: Vec<Deny>,
+    /// Count it as a finding if less than this share of the branches or MC/DC goals is covered
+    #[arg(long, value_name = "PERCENT")]
+    pub fail_under: Option<Percent>,
     /// How to search [default: auto]
     #[arg(long)]
     engine: Option<Engine>,
@@ -50,10 +63,47 @@ pub struct Settings {
     pub no_default_features: bool,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 enum Cover {
     Property,
+    Branch,
+    Mcdc,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Deny {
+    /// A branch or an MC/DC goal that no chain can cover
+    Dead,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "f64")]
+pub struct Percent(pub f64);
+
+const NOT_PERCENT: &str = "expected a number from 0 to 100";
+
+impl TryFrom<f64> for Percent {
+    type Error = &'static str;
+
+    fn try_from(percent: f64) -> Result<Self, Self::Error> {
+        (0.0..=100.0)
+            .contains(&percent)
+            .then_some(Self(percent))
+            .ok_or(NOT_PERCENT)
+    }
+}
+
+impl FromStr for Percent {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.trim_end_matches('%')
+            .parse::<f64>()
+            .map_err(|_| NOT_PERCENT)?
+            .try_into()
+    }
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum, Deserialize)]
@@ -118,6 +168,10 @@ impl Settings {
             model: either(self.model, fallback.model),
             property: either(self.property, fallback.property),
             cover: either(self.cover, fallback.cover),
+            include: either(self.include, fallback.include),
+            exclude: either(self.exclude, fallback.exclude),
+            deny: either(self.deny, fallback.deny),
+            fail_under: self.fail_under.or(fallback.fail_under),
             engine: self.engine.or(fallback.engine),
             solver: self.solver.or(fallback.solver),
             bound: self.bound.or(fallback.bound),
@@ -127,6 +181,38 @@ impl Settings {
             features: either(self.features, fallback.features),
             all_features: self.all_features || fallback.all_features,
             no_default_features: self.no_default_features || fallback.no_default_features,
+        }
+    }
+
+    pub fn covers_properties(&self) -> bool {
+        self.cover.is_empty() || self.cover.contains(&Cover::Property) || !self.property.is_empty()
+    }
+
+    pub fn criteria(&self) -> Vec<Criterion> {
+        let all = [
+            (Cover::Branch, Criterion::Branch),
+            (Cover::Mcdc, Criterion::Mcdc),
+        ];
+        let chosen = all
+            .into_iter()
+            .filter(|(kind, _)| self.cover.contains(kind));
+        chosen.map(|(_, criterion)| criterion).collect()
+    }
+
+    /// A flag that would do nothing must not pass for a check that succeeded.
+    pub fn check_coverage_flags(&self, given: &Self) -> Result<()> {
+        let flags = [
+            ("--include", !given.include.is_empty()),
+            ("--exclude", !given.exclude.is_empty()),
+            ("--deny", !given.deny.is_empty()),
+            ("--fail-under", given.fail_under.is_some()),
+        ];
+        match flags
+            .iter()
+            .find(|(_, is_set)| *is_set && self.criteria().is_empty())
+        {
+            Some((flag, _)) => bail!("`{flag}` needs `--cover branch` or `--cover mcdc`"),
+            None => Ok(()),
         }
     }
 

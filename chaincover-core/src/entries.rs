@@ -1,5 +1,6 @@
 //! What the encoder must know of a model: the symbols of its entry points, and its input types.
 
+use crate::goals::Coverage;
 use crate::input::Shape;
 
 #[derive(Clone, Debug)]
@@ -14,6 +15,8 @@ pub struct Entries {
     pub invariants: Vec<Entry>,
     /// Each with the number of steps that it spans.
     pub properties: Vec<(Entry, usize)>,
+    /// Structural goals, which follow the properties. They need IR with probes.
+    pub coverage: Coverage,
 }
 
 #[derive(Clone, Debug)]

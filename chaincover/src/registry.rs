@@ -75,10 +75,14 @@ pub trait Entry: Sync {
     fn call(&self, _state: &mut dyn Any, _leaves: &[u128]) -> bool {
         true
     }
+
+    /// For a step. Writes nothing if its output does not implement `Debug`.
+    fn call_and_show(&self, _state: &mut dyn Any, _leaves: &[u128], _out: &mut dyn fmt::Write) {}
 }
 
 pub struct Starts<S>(pub fn(&[u128]) -> S);
 pub struct Acts<S>(pub fn(&mut S, &[u128]));
+pub struct Steps<S>(pub Acts<S>, pub fn(&mut S, &[u128], &mut dyn fmt::Write));
 pub struct Judges<S>(pub fn(&S, &[u128]) -> bool);
 
 impl<S: Any> Entry for Starts<S> {
@@ -99,6 +103,20 @@ impl<S: Any> Entry for Acts<S> {
     fn call(&self, state: &mut dyn Any, leaves: &[u128]) -> bool {
         self.0(typed(state), leaves);
         true
+    }
+}
+
+impl<S: Any> Entry for Steps<S> {
+    fn state_type(&self) -> (TypeId, &'static str) {
+        identify::<S>()
+    }
+
+    fn call(&self, state: &mut dyn Any, leaves: &[u128]) -> bool {
+        self.0.call(state, leaves)
+    }
+
+    fn call_and_show(&self, state: &mut dyn Any, leaves: &[u128], out: &mut dyn fmt::Write) {
+        self.1(typed(state), leaves, out);
     }
 }
 

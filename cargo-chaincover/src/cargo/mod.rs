@@ -2,12 +2,14 @@
 
 mod build;
 mod features;
+mod invocation;
 pub mod standard_library;
 mod workspace;
 pub mod wrapper;
 
 pub use build::{Binary, Build};
 pub use features::Gate;
+pub use invocation::Invocation;
 pub use workspace::{Package, Workspace};
 
 use std::env;

@@ -8,6 +8,8 @@ use std::{env, fs, io};
 
 use anyhow::{Context, Result};
 
+use super::Invocation;
+
 const ROLE: &str = "CHAINCOVER_WRAPS_RUSTC";
 
 const ADDED: [&str; 7] = [
@@ -67,10 +69,13 @@ fn run(rustc: &OsString, arguments: Vec<OsString>) -> io::Result<ExitCode> {
                 .map(OsString::from)
                 .collect(),
         );
+        Invocation::note(rustc, &adjusted)?;
         fs::write(&file, adjusted.join("\n".as_ref()).as_encoded_bytes())?;
         command.args(arguments);
     } else {
-        command.args(adjust(arguments));
+        let adjusted = adjust(arguments);
+        Invocation::note(rustc, &adjusted)?;
+        command.args(adjusted);
     }
     let code = command
         .status()?

@@ -40,6 +40,16 @@ pub fn run(model: &Model, shell: Shell) -> Result<Done> {
 
     let mut tests = testfile::tests_of(&findings);
     partial::merge(&mut tests, kept);
+    let had_recording = slot
+        .text
+        .as_ref()
+        .is_some_and(|text| text.contains("\n/// Covers the step's code"));
+    if had_recording && model.probed.is_none() && model.left_out.is_empty() {
+        shell.note(
+            "the tests of an earlier `--cover branch` or `--cover mcdc` are replaced; \
+             to keep them up to date, set `cover` in [package.metadata.chaincover]",
+        );
+    }
     testfile::number(&mut tests);
     let text = match tests[..] {
         [] if was_stopped => slot.text.clone(),

@@ -142,8 +142,10 @@ impl Session<'_> {
         selection: &Selection,
     ) -> Result<Option<Report>> {
         let start = Instant::now();
-        let model = Model::new(survey.harness(found), &found.description, |name| {
-            selection.has_property(name)
+        let settings = &survey.package.settings;
+        let wants_properties = self.args.command.is_some() || settings.covers_properties();
+        let mut model = Model::new(survey.harness(found), &found.description, |name| {
+            wants_properties && selection.has_property(name)
         })?;
         let Done {
             findings,
@@ -152,6 +154,8 @@ impl Session<'_> {
         } = match self.args.command {
             None => {
                 survey.check_own_file(found)?;
+                settings.check_coverage_flags(&self.args.settings)?;
+                model.cover(&settings.criteria())?;
                 generate::run(&model, self.shell)?
             }
             Some(Command::InternalAudit { steps, seed }) => {

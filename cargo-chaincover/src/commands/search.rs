@@ -22,18 +22,24 @@ pub fn run<T>(
 ) -> Result<(Option<T>, bool)> {
     let package = model.harness.package;
     let mut options = package.settings.search_options()?;
-    let properties = count(model.entries.properties.len(), "property");
+    let mut goals: Vec<_> = model
+        .entries
+        .coverage
+        .criteria
+        .iter()
+        .map(|it| format!("{} coverage", it.label()))
+        .collect();
+    if goals.is_empty() || !model.entries.properties.is_empty() {
+        goals.insert(0, count(model.entries.properties.len(), "property"));
+    }
+    let goals = goals.join(", ");
     shell.status(
         verb,
-        format_args!(
-            "{} in {} ({properties})",
-            model.description.path,
-            package.name()
-        ),
+        format_args!("{} in {} ({goals})", model.description.path, package.name()),
     );
     let _display = progress::Display::attach(shell, &mut options);
     let limit = package.settings.time_limit.map(|seconds| seconds.0);
-    let mut ir_files = model.harness.binary.ir_files.clone();
+    let mut ir_files = model.ir_files().to_vec();
     let result = interrupt::stopping(&options.stop, limit, || match work(&ir_files, &options) {
         Err(refusal) if refusal.wants_standard_library => {
             match standard_library::ir_file(package) {
@@ -63,9 +69,17 @@ pub fn warn(model: &Model, encoded: &analysis::Model, shell: Shell) -> Vec<Strin
         .iter()
         .map(|text| model.harness.package.with_relative_paths(text))
         .collect();
-    if model.entries.properties.is_empty() {
+    if let Some(probed) = &model.probed {
+        warnings.extend(probed.warnings.iter().cloned());
+        if encoded.structural.is_empty() {
+            warnings.push(format!(
+                "the step of `{}` reaches no branch in the chosen files",
+                model.name()
+            ));
+        }
+    } else if model.entries.properties.is_empty() {
         let name = model.name();
-        warnings.push(format!("`{name}` has no properties; put `#[chaincover::property]` on a `fn(&mut {name}, &Input)`"));
+        warnings.push(format!("`{name}` has no properties; put `#[chaincover::property]` on a `fn(&mut {name}, &Input)`, or use `--cover branch`"));
     }
     warnings.iter().for_each(|warning| shell.warning(warning));
     warnings
@@ -79,7 +93,7 @@ fn explain(model: &Model, refusal: &Refusal) -> String {
         package.with_relative_paths(&refusal.message)
     );
     if let Some(location) = &refusal.location {
-        text += &format!("\n  --> {}", package.relative(&location.to_string()));
+        text += &format!("\n  --> {}", model.place(location));
     }
     if !refusal.call_path.is_empty() {
         text += &format!(

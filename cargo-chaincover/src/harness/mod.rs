@@ -1,6 +1,7 @@
 //! Talks to the natively compiled model, through a hidden test that `#[state]` adds to the tool's builds.
 
 mod describe;
+mod record;
 mod replay;
 mod trace;
 

@@ -6,7 +6,7 @@ use chaincover_core::entries::Entries;
 use chaincover_core::input::Shape;
 use serde::{Serialize, Serializer};
 
-use super::{Problem, Report};
+use super::{Problem, Report, coverage};
 use crate::findings::{self, Status};
 use crate::run::{self, Leaves, total_length};
 use crate::value::Value;
@@ -28,6 +28,8 @@ struct Model<'a> {
     #[serde(flatten)]
     suite: Option<Suite<'a>>,
     goals: Vec<Goal<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    coverage: Vec<coverage::Total>,
     warnings: &'a [String],
     notes: &'a [String],
     seconds: Seconds,
@@ -46,7 +48,7 @@ struct Suite<'a> {
 
 #[derive(Serialize)]
 struct Goal<'a> {
-    name: &'a str,
+    name: String,
     kind: &'a str,
     status: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -57,6 +59,8 @@ struct Goal<'a> {
     reason: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     counterexample: Option<Failure<'a>>,
+    #[serde(flatten)]
+    structural: Option<coverage::Details<'a>>,
 }
 
 #[derive(Serialize)]
@@ -139,8 +143,14 @@ fn model(report: &Report) -> Model<'_> {
         goals: findings
             .goals
             .iter()
-            .map(|found| goal(entries, found))
+            .map(|found| goal(entries, found.name.clone(), &found.status))
+            .chain(findings.coverage.findings.iter().map(|found| Goal {
+                kind: found.criterion.kind(),
+                structural: Some(coverage::details(found)),
+                ..goal(entries, found.name(), &found.status)
+            }))
             .collect(),
+        coverage: coverage::totals(&findings.coverage),
         warnings: &report.warnings,
         notes: &findings.notes,
         seconds: Seconds {
@@ -150,21 +160,22 @@ fn model(report: &Report) -> Model<'_> {
     }
 }
 
-fn goal<'a>(entries: &'a Entries, goal: &'a findings::Goal) -> Goal<'a> {
-    let position = goal.status.position();
-    let (reason, counterexample) = match &goal.status {
+fn goal<'a>(entries: &'a Entries, name: String, status: &'a Status) -> Goal<'a> {
+    let position = status.position();
+    let (reason, counterexample) = match status {
         Status::Unreachable(reason) | Status::Undecided(reason) => (Some(reason.as_str()), None),
         Status::Violated(_, shown) => (None, Some(failure(entries, None, shown))),
         Status::Covered(_) | Status::Proved => (None, None),
     };
     Goal {
-        name: &goal.name,
+        name,
         kind: "property",
-        status: goal.status.word(),
+        status: status.word(),
         chain: position.map(|position| position.chain),
         step: position.map(|position| position.step),
         reason,
         counterexample,
+        structural: None,
     }
 }
 

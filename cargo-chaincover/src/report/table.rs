@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use anstyle::Style;
 
-use super::Report;
+use super::{Report, coverage};
 use crate::findings::{Failure, Goal, Status};
 use crate::run::{Run, total_length};
 use crate::shell::{BAD, DOUBTFUL, GOOD, HEADING, Shell};
@@ -27,6 +27,7 @@ pub fn print(report: &Report, shell: Shell) {
             .for_each(|(index, run)| table.chain(index, run));
         table.good_verdicts();
     }
+    coverage::print(report, shell);
     findings.goals.iter().for_each(|goal| table.finding(goal));
     for panic in &findings.panics {
         shell.result(BAD, "Panic", format_args!("in {}", report.name));
@@ -73,6 +74,7 @@ impl Table<'_> {
                 .map(|value| ["init".into(), value, String::new()]),
         );
         let statements = loops::fold(run);
+        let news = self.report.findings.coverage.news(index);
         let (shown, hidden) = self.split(&statements);
         let mut step = 0;
         for statement in shown {
@@ -82,7 +84,8 @@ impl Table<'_> {
                     (format!("{step}-{}", step + statement.steps() - 1), &[][..])
                 }
             };
-            let covered: Vec<_> = marks.iter().map(|mark| mark.property.as_str()).collect();
+            let mut covered: Vec<_> = marks.iter().map(|mark| mark.property.clone()).collect();
+            covered.extend(news.get(&step).map(|&goals| count(goals, "code goal")));
             rows.push([
                 steps,
                 self.clip(&self.statement(statement), WIDEST_INPUT),
@@ -224,6 +227,10 @@ impl Table<'_> {
                 .rev()
                 .map(|(word, number)| format!("{number} {word}")),
         );
+        if findings.goals.is_empty() && !findings.coverage.criteria.is_empty() {
+            parts.clear();
+        }
+        parts.extend(coverage::summary(&findings.coverage));
         let failures = [
             (findings.panics.len(), "panic"),
             (findings.false_invariants.len(), "false invariant"),

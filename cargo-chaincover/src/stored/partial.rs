@@ -1,4 +1,4 @@
-//! With `--property`, the stored tests of the other properties stay.
+//! With `--property`, or a `--cover` without properties, the stored tests of the rest stay.
 
 use anyhow::{Context, Result, anyhow};
 
@@ -12,7 +12,7 @@ pub fn tests_left_out(model: &Model, slot: &Slot) -> Result<Vec<Test>> {
     };
     let mut tests = testfile::read(text, &model.entries)
         .map_err(|error| {
-            anyhow!("{error:#}\nhelp: run without `--property` to write all tests anew")
+            anyhow!("{error:#}\nhelp: run with `--cover property` and without `--property` to write all tests anew")
         })
         .with_context(|| {
             format!(
@@ -24,8 +24,11 @@ pub fn tests_left_out(model: &Model, slot: &Slot) -> Result<Vec<Test>> {
         test.run
             .marks
             .retain(|mark| model.left_out.contains(&mark.property.as_str()));
+        if model.probed.is_some() {
+            test.run.recording = Default::default();
+        }
     }
-    tests.retain(|test| !test.run.marks.is_empty());
+    tests.retain(|test| !test.run.marks.is_empty() || !test.run.recording.is_empty());
     Ok(tests)
 }
 
@@ -39,6 +42,9 @@ pub fn merge(tests: &mut Vec<Test>, earlier: Vec<Test>) {
         match tests.iter_mut().find(is_alike) {
             Some(test) => {
                 test.run.isolated |= old.run.isolated;
+                if test.run.recording.is_empty() {
+                    test.run.recording = old.run.recording;
+                }
                 test.run.marks.extend(old.run.marks);
                 test.run.marks.sort();
                 test.run.marks.dedup();

@@ -1,7 +1,7 @@
 //! Folds the repeats in a run into loops.
 //!
 //! Runs of one input are folded first, then short patterns, again and again: "hold for 100 ticks, press, 50 times
-//! over" becomes two nested loops. Marked steps stay outside all loops.
+//! over" becomes two nested loops. Marked and pinned steps stay outside all loops.
 
 use crate::run::{Leaves, Mark, Run};
 
@@ -40,7 +40,18 @@ pub fn fold(run: &Run) -> Vec<Statement<'_>> {
                 .unwrap_or_default(),
         )
     });
-    let mut statements = fold_once(&steps.collect::<Vec<_>>(), 1);
+    let (steps, mut statements, mut start) = (steps.collect::<Vec<_>>(), Vec::new(), 0);
+    for &pinned in run.recording.pinned.range(..steps.len()) {
+        statements.extend(fold_all(&steps[start..pinned]));
+        statements.push(steps[pinned].clone());
+        start = pinned + 1;
+    }
+    statements.extend(fold_all(&steps[start..]));
+    statements
+}
+
+fn fold_all<'a>(steps: &[Statement<'a>]) -> Vec<Statement<'a>> {
+    let mut statements = fold_once(steps, 1);
     loop {
         let folded = fold_once(&statements, LONGEST_PATTERN);
         if folded.len() == statements.len() {

@@ -1,5 +1,7 @@
 //! Reads generated tests back, against today's input type.
 
+use std::rc::Rc;
+
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use chaincover_core::entries::Entries;
 use chaincover_core::input::Shape;
@@ -51,9 +53,28 @@ fn test(function: &ItemFn, entries: &Entries) -> Result<Test> {
     let mut reader = Reader {
         entries,
         run: Run::default(),
+        outputs: Vec::new(),
     };
     reader.statements(statements)?;
     let mut run = reader.run;
+    for (step, output) in reader.outputs.iter().enumerate() {
+        run.recording
+            .set_output(step, output.as_deref().unwrap_or_default());
+    }
+    if !run.recording.is_empty() {
+        let mut step = 0;
+        for statement in statements {
+            let mut alone = Reader {
+                entries,
+                run: Run::default(),
+                outputs: Vec::new(),
+            };
+            alone.statements(std::slice::from_ref(statement))?;
+            let is_step = alone.run.steps.len() == 1;
+            run.recording.pinned.extend(is_step.then_some(step));
+            step += alone.run.steps.len();
+        }
+    }
     ensure!(
         run.initial.is_some() == entries.parameter.is_some(),
         "the test `{name}` gives `init` no argument"
@@ -103,6 +124,8 @@ fn repeats(range: &Expr) -> Option<usize> {
 struct Reader<'a> {
     entries: &'a Entries,
     run: Run,
+    /// By step.
+    outputs: Vec<Option<Rc<str>>>,
 }
 
 impl Reader<'_> {
@@ -124,6 +147,9 @@ impl Reader<'_> {
                             .take(steps.with_context(|| unexpected(repeat))?)
                             .cloned(),
                     );
+                    for step in self.outputs.len()..self.run.steps.len() {
+                        self.outputs.push(self.outputs[step - body.len()].clone());
+                    }
                 }
                 _ => bail!(unexpected(statement)),
             }
@@ -147,18 +173,26 @@ impl Reader<'_> {
                 self.run.initial = Some(input(argument, shape)?);
             }
             ("step", Expr::Path(_), Some(argument)) => {
-                self.run.steps.push(input(argument, &self.entries.input)?)
+                self.run.steps.push(input(argument, &self.entries.input)?);
+                self.outputs.push(None);
             }
-            ("covers", Expr::MethodCall(earlier), Some(name)) => {
+            (method @ ("covers" | "outputs" | "leaves"), Expr::MethodCall(earlier), Some(name)) => {
                 self.call(earlier)?;
-                let (step, property) = self
+                let (step, text) = self
                     .run
                     .steps
                     .len()
                     .checked_sub(1)
                     .zip(string(name))
                     .with_context(|| unexpected(call))?;
-                self.run.marks.push(Mark { step, property });
+                match method {
+                    "covers" => self.run.marks.push(Mark {
+                        step,
+                        property: text,
+                    }),
+                    "outputs" => self.outputs[step] = Some(text.into()),
+                    _ => _ = self.run.recording.states.insert(step, text),
+                }
             }
             _ => bail!(unexpected(call)),
         }

@@ -9,7 +9,7 @@ use super::{Purpose, Test, header};
 use crate::cargo::Gate;
 use crate::harness::Role;
 use crate::model::Model;
-use crate::run::Mark;
+use crate::recording::Recording;
 use crate::value::{Value, WIDTH, identifier};
 use crate::wording::count;
 
@@ -42,6 +42,7 @@ fn function(model: &Model, test: &Test, gate: Option<&Gate>) -> String {
         model,
         library: &library,
         scope,
+        recording: &run.recording,
         text: String::new(),
     };
     if run.isolated {
@@ -50,9 +51,22 @@ fn function(model: &Model, test: &Test, gate: Option<&Gate>) -> String {
     if let (Some(shape), Some(leaves)) = (&model.entries.parameter, &run.initial) {
         body.call(INDENT, Role::Init, &Value::new(shape, leaves), &[]);
     }
-    body.statements(INDENT, &loops::fold(run));
+    body.statements(INDENT, &loops::fold(run), vec![0]);
 
     let (comment, finish) = match purpose {
+        Purpose::Chain if !run.recording.is_empty() || run.marks.is_empty() => {
+            let properties = match run.marks.len() {
+                0 => String::new(),
+                marks => format!(" and {}", count(marks, "property")),
+            };
+            (
+                format!(
+                    "Covers the step's code{properties} in {}.",
+                    count(run.steps.len(), "step")
+                ),
+                "finish",
+            )
+        }
         Purpose::Chain => (
             format!(
                 "Covers {} in {}.",
@@ -92,31 +106,49 @@ struct Body<'a> {
     model: &'a Model<'a>,
     library: &'a str,
     scope: Scope<'a>,
+    recording: &'a Recording,
     text: String,
 }
 
 impl Body<'_> {
-    fn statements(&mut self, indent: usize, statements: &[Statement]) {
+    /// `steps` has the number of the first step, for each time that the statements run.
+    fn statements(&mut self, indent: usize, statements: &[Statement], mut steps: Vec<usize>) {
         for statement in statements {
             match statement {
                 Statement::Step(leaves, marks) => {
+                    let mut marks: Vec<_> = marks
+                        .iter()
+                        .map(|mark| ("covers", &*mark.property))
+                        .collect();
+                    marks.extend(self.recording.output(&steps).map(|text| ("outputs", text)));
+                    let state = self
+                        .recording
+                        .states
+                        .get(&steps[0])
+                        .filter(|_| steps.len() == 1);
+                    marks.extend(state.map(|text| ("leaves", &**text)));
                     self.call(
                         indent,
                         Role::Step,
                         &Value::new(&self.model.entries.input, leaves),
-                        marks,
+                        &marks,
                     );
                 }
                 Statement::Loop(times, body) => {
                     self.line(indent, &format!("for _ in 0..{times} {{"));
-                    self.statements(indent + INDENT, body);
+                    let period = statement.steps() / times;
+                    let rounds = steps
+                        .iter()
+                        .flat_map(|first| (0..*times).map(move |round| first + round * period));
+                    self.statements(indent + INDENT, body, rounds.collect());
                     self.line(indent, "}");
                 }
             }
+            steps.iter_mut().for_each(|step| *step += statement.steps());
         }
     }
 
-    fn call(&mut self, indent: usize, role: Role, input: &Value, marks: &[Mark]) {
+    fn call(&mut self, indent: usize, role: Role, input: &Value, marks: &[(&str, &str)]) {
         let method = if role == Role::Init { "init" } else { "step" };
         let (open, close) = if !self.model.has_generic_input(role) && self.scope.admit(input) {
             (format!("chain.{method}("), ")")
@@ -127,7 +159,7 @@ impl Body<'_> {
         let call = format!("{open}{}{close}", input.wrapped(indent, room));
         let marks: Vec<_> = marks
             .iter()
-            .map(|mark| format!(".covers({:?})", mark.property))
+            .map(|(method, text)| format!(".{method}({text:?})"))
             .collect();
         let fits = indent + call.len() + marks.concat().len() < WIDTH;
         let separator = if fits {

@@ -10,6 +10,7 @@ mod memory;
 mod model;
 mod property;
 mod state;
+mod structure;
 mod value;
 
 pub use halt::{Cause, Incident};

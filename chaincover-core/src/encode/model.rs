@@ -1,13 +1,14 @@
 //! Assembles the transition system from the runs of a model's entry points.
 
 use super::entry::Invocation;
-use super::execute::{Executor, Observation, Run};
+use super::execute::{Executor, Observation, Run, Sightings};
 use super::fields::fields;
 use super::halt::{Cause, Halt, Incident};
 use super::limits::Depths;
 use super::memory::{Memory, ObjectKind};
 use super::state::State;
 use crate::entries::{Entries, Entry};
+use crate::goals::{Coverage, Structural};
 use crate::input::{Layout, Shape};
 use crate::ir::Program;
 use crate::refusal::Refusal;
@@ -22,6 +23,8 @@ pub struct Model {
     pub parameter: Option<Layout>,
     /// `init` or the step changes a static, so each run needs a process of its own.
     pub has_globals: bool,
+    /// In the order of the criteria, then of the probes.
+    pub structural: Vec<Structural>,
     pub warnings: Vec<String>,
     pub doubt: Option<Doubt>,
 }
@@ -107,7 +110,8 @@ pub fn encode(
         gaps,
         warnings,
     };
-    encoder.step(&entries.step)?;
+    encoder.step(&entries.step, &entries.coverage)?;
+    let sightings = encoder.executor.run.sightings.take();
     encoder.constraints(&entries.constraints)?;
     for entry in &entries.final_states {
         let holds = encoder.predicate(entry)?;
@@ -127,6 +131,9 @@ pub fn encode(
     for (entry, span) in &entries.properties {
         encoder.property(entry, *span)?;
     }
+    let structural = sightings.map_or(Ok(Vec::new()), |seen| {
+        encoder.structural_goals(&entries.step, seen)
+    })?;
     let Encoder {
         mut executor,
         state,
@@ -145,6 +152,7 @@ pub fn encode(
             input,
             parameter,
             has_globals,
+            structural,
             warnings,
             doubt: None,
         },
@@ -254,12 +262,16 @@ impl Encoder<'_> {
         }));
     }
 
-    fn step(&mut self, step: &Entry) -> Result<(), Refusal> {
+    fn step(&mut self, step: &Entry, coverage: &Coverage) -> Result<(), Refusal> {
         let leaves = self.input.leaves.clone();
         let after = loop {
             self.memory = self.state.symbolic(&mut self.executor);
             let mut run = Run::new(self.system.inputs.valid);
             run.may_allocate = false;
+            run.sightings = (!coverage.criteria.is_empty()).then(|| Sightings {
+                coverage: coverage.clone(),
+                ..Sightings::default()
+            });
             let after = self
                 .run(step, &leaves, false, run)?
                 .map_or_else(|| self.memory.clone(), |(after, _)| after);

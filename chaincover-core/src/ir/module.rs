@@ -131,6 +131,19 @@ impl Module {
         self.text.get(definition.text.clone())
     }
 
+    /// Each symbol that a function or a global names, with the text after it.
+    pub fn mentions(&self, name: &str) -> impl Iterator<Item = (String, &str)> {
+        let text = self
+            .definition(name, true)
+            .or(self.definition(name, false))
+            .unwrap_or_default();
+        text.match_indices('@')
+            .filter_map(|(at, _)| match next_token(&text[at..]) {
+                (Token::Global(name), rest) => Some((unescape_text(name), rest)),
+                _ => None,
+            })
+    }
+
     pub fn function(&self, name: &str) -> Option<Parsed<Function>> {
         self.definition(name, true)
             .map(|text| Function::parse(self, text))

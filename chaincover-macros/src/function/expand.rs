@@ -156,8 +156,14 @@ fn entry_point(
                     #build
                     #runtime::observe(&#call);
                 }
+                fn __chaincover_show(__state: &mut #state, #leaves, __out: &mut dyn ::core::fmt::Write) {
+                    use #runtime::probe::{WithDebug as _, WithoutDebug as _};
+                    #build
+                    let __output = &#call;
+                    let _ = (&#runtime::probe::Probe::of(__output)).debug(__output, __out);
+                }
             },
-            acts,
+            quote!(#runtime::Steps::<#state>(#acts, __chaincover_show)),
         ),
         Role::Property => (
             quote!(#export fn __chaincover_entry(__state: &mut #state, #leaves) { #build #call }),

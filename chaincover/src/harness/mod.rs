@@ -2,7 +2,8 @@
 //!
 //! The request and the response are JSON, in files that environment variables name, so that a model
 //! may print what it likes. `describe` lists the models. `replay` runs chains on one of them, with
-//! the same code as generated tests. `trace` shows the bytes that each step leaves.
+//! the same code as generated tests. `trace` shows the bytes that each step leaves, and
+//! `record` its output and state as text.
 
 mod describe;
 pub mod entry;
@@ -11,7 +12,7 @@ mod shape;
 pub(crate) mod trace;
 
 use crate::replay::host::Host;
-use crate::replay::{Finding, Machine, Replay, Script, isolation};
+use crate::replay::{Finding, Machine, Replay, Script, Task, isolation};
 use core::fmt::{Formatter, Write};
 use json::{List, Text, Value};
 
@@ -39,6 +40,12 @@ fn respond<H: Host>(request: Value, test_path: &str) -> Result<H::Text, H::Text>
             replay::<H>(request, &Machine::named(model)?, isolated.then_some(&test))
                 .ok_or_else(|| H::text(format_args!("a chain does not fit the model `{model}`")))
         }
+        (Some("record"), Some(model)) => {
+            let isolated = request.get("isolated").is_some_and(Value::is_true);
+            let test = isolation::test_name::<H>(test_path);
+            record::<H>(request, &Machine::named(model)?, isolated.then_some(&test))
+                .ok_or_else(|| H::text(format_args!("a chain does not run on the model `{model}`")))
+        }
         (Some("trace"), Some(model)) => {
             let machine = Machine::<H>::named(model)?;
             let chains = request.get("chains").into_iter().flat_map(Value::items);
@@ -58,6 +65,29 @@ fn respond<H: Host>(request: Value, test_path: &str) -> Result<H::Text, H::Text>
             " does not know this request"
         ))),
     }
+}
+
+fn record<H: Host>(
+    request: Value,
+    machine: &Machine<H>,
+    isolated_in: Option<&str>,
+) -> Option<H::Text> {
+    let script = &Script::<H>::from_json(request.get("chain")?, machine.input_type.leaves)?;
+    let states: H::List<_> = request
+        .get("states")?
+        .items()
+        .filter_map(Value::number)
+        .collect();
+    let replay = Replay {
+        machine,
+        script,
+        isolated_in,
+    };
+    let shown = replay.run(Task::Record { states: &states }).ok()?;
+    Some(H::text(List(
+        shown.iter(),
+        |it: &Finding<H>, out: &mut Formatter| it.write_json(out),
+    )))
 }
 
 fn replay<H: Host>(

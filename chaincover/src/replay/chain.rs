@@ -1,6 +1,7 @@
 //! The interface of generated tests. Committed files depend on it, so it only ever grows.
 
 use super::host::{Host, Tested};
+use super::recording::Recorded;
 use super::{Kind, Machine, Replay, Script, isolation, report};
 use crate::input::{Input, InputType, Quoted};
 use crate::registry::MODELS;
@@ -57,16 +58,19 @@ pub struct Chain<S: Tested> {
     machine: Machine<S::Host>,
     script: Script<S::Host>,
     marks: Marks<S>,
+    recorded: List<S, Recorded>,
     test_path: &'static str,
     isolated: bool,
     has_parameter: bool,
 }
 
-type Marks<S> = <<S as Tested>::Host as Host>::List<(usize, &'static str)>;
+type List<S, T> = <<S as Tested>::Host as Host>::List<T>;
+type Marks<S> = List<S, (usize, &'static str)>;
 
 /// The step that was last added to a [`Chain`].
 pub struct Step<'a, S: Tested> {
     marks: &'a mut Marks<S>,
+    recorded: &'a mut List<S, Recorded>,
     index: usize,
 }
 
@@ -86,6 +90,7 @@ impl<S: Tested> Chain<S> {
             script: Script::new(machine.input_type.leaves),
             machine,
             marks: Default::default(),
+            recorded: Default::default(),
             test_path,
             isolated: false,
             has_parameter: false,
@@ -126,6 +131,7 @@ impl<S: Tested> Chain<S> {
             .push(&input.leaves::<S::Host>(self.machine.input_type), 1);
         Step {
             marks: &mut self.marks,
+            recorded: &mut self.recorded,
             index,
         }
     }
@@ -135,7 +141,8 @@ impl<S: Tested> Chain<S> {
     /// # Panics
     ///
     /// If a step panics or a constraint forbids it, an invariant is false, a marked property is not
-    /// triggered or does not hold, or the chain does not end in a final state.
+    /// triggered or does not hold, an output or a state is not as recorded, or the chain does not end
+    /// in a final state.
     #[track_caller]
     pub fn finish(self) {
         self.run(true);
@@ -163,7 +170,7 @@ impl<S: Tested> Chain<S> {
             isolated_in: self.isolated.then_some(&test),
         };
         let faults = replay.faults();
-        let mut failures = <S::Host as Host>::List::default();
+        let mut failures = replay.departures(&self.recorded, &faults);
         for &(step, property) in self.marks.iter() {
             let verdict = replay.verdict(step, property, &faults);
             failures.extend(Some(verdict).filter(|verdict| verdict.kind != Kind::Held));
@@ -186,6 +193,18 @@ impl<S: Tested> Step<'_, S> {
     /// root. A property that spans several steps is marked on the first of them.
     pub fn covers(self, property: &'static str) -> Self {
         self.marks.extend([(self.index, property)]);
+        self
+    }
+
+    /// Claims that `Debug` shows this step's output as `text`. An address is written `0x_`.
+    pub fn outputs(self, text: &'static str) -> Self {
+        self.recorded.extend([(self.index, Kind::Output, text)]);
+        self
+    }
+
+    /// Claims the same of the state that this step leaves.
+    pub fn leaves(self, text: &'static str) -> Self {
+        self.recorded.extend([(self.index, Kind::State, text)]);
         self
     }
 }

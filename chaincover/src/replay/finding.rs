@@ -22,9 +22,11 @@ pub enum Kind {
     Unreached,
     /// The message is the state, as `Debug` shows it.
     State,
+    /// The same for the output.
+    Output,
 }
 
-const NAMES: [(Kind, &str); 13] = [
+const NAMES: [(Kind, &str); 14] = [
     (Kind::Init, "init"),
     (Kind::Panic, "panic"),
     (Kind::Crash, "crash"),
@@ -38,6 +40,7 @@ const NAMES: [(Kind, &str); 13] = [
     (Kind::Incomplete, "incomplete"),
     (Kind::Unreached, "unreached"),
     (Kind::State, "state"),
+    (Kind::Output, "output"),
 ];
 
 impl Kind {

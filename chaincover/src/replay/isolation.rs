@@ -36,9 +36,14 @@ pub fn delegate<H: Host>(
         Task::Walk { stages } => ("walk", stages, ""),
         Task::Mark { step, property } => ("mark", step, property),
         Task::Show { step } => ("show", step, ""),
+        Task::Record { .. } => ("record", 0, ""),
+    };
+    let states = match task {
+        Task::Record { states } => states,
+        _ => &[],
     };
     let request = H::text(format_args!(
-        r#"{{"task":"{kind}","number":{number},"property":{},"model":{},"chain":{}}}"#,
+        r#"{{"task":"{kind}","number":{number},"states":{states:?},"property":{},"model":{},"chain":{}}}"#,
         Text(property),
         Text(replay.machine.model.declaration.path()),
         replay.script,
@@ -88,12 +93,18 @@ fn do_task<H: Host>(request: Value) -> Option<H::List<Finding<H>>> {
         request.get("number")?.number()?,
         request.get("property")?.name()?,
     );
+    let states: H::List<_> = request
+        .get("states")?
+        .items()
+        .filter_map(Value::number)
+        .collect();
     let task = match request.get("task")?.name()? {
         "walk" => Task::Walk { stages: number },
         "mark" => Task::Mark {
             step: number,
             property,
         },
+        "record" => Task::Record { states: &states },
         _ => Task::Show { step: number },
     };
     Some(

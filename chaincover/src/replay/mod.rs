@@ -11,6 +11,7 @@ pub mod host;
 pub mod isolation;
 mod machine;
 pub mod probe;
+mod recording;
 mod report;
 mod script;
 mod task;

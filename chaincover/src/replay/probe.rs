@@ -8,6 +8,13 @@ use core::marker::PhantomData;
 
 pub struct Probe<S>(pub PhantomData<S>);
 
+impl<S> Probe<S> {
+    /// For a type that the macro cannot name, such as a step's output.
+    pub fn of(_: &S) -> Self {
+        Self(PhantomData)
+    }
+}
+
 pub trait WithDefault<S> {
     fn has_default(&self) -> bool {
         true

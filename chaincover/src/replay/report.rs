@@ -49,6 +49,8 @@ impl<H: Host> Report<'_, H> {
         let (role, problem) = match failure.kind {
             Kind::Init => return writeln!(out, "the initial state cannot be made"),
             Kind::Crash => return writeln!(out, "the model crashes"),
+            Kind::Output => return writeln!(out, "the output is not as recorded"),
+            Kind::State => return writeln!(out, "the state after it is not as recorded"),
             Kind::Panic => ("function", "panics"),
             Kind::Constraint => ("constraint", "forbids the input"),
             Kind::Invariant => ("invariant", "is false"),
@@ -58,7 +60,7 @@ impl<H: Host> Report<'_, H> {
             Kind::Missing => ("property", "does not exist"),
             Kind::Incomplete => ("property", "spans more steps than the chain has left"),
             Kind::Unreached => ("property", "is not reached"),
-            Kind::Held | Kind::State => unreachable!("only failures are reported"),
+            Kind::Held => unreachable!("only failures are reported"),
         };
         writeln!(out, "{role} `{item}` {problem}")
     }
@@ -67,10 +69,13 @@ impl<H: Host> Report<'_, H> {
         let Replay {
             machine, script, ..
         } = self.0;
-        let label = if failure.kind == Kind::Rejected {
-            "assumes"
-        } else {
-            "message"
+        let label = match failure.kind {
+            Kind::Rejected => "assumes",
+            Kind::Output | Kind::State => {
+                detail("recorded", &failure.item, out)?;
+                "now"
+            }
+            _ => "message",
         };
         detail(label, &failure.message, out)?;
         detail("at", &failure.location, out)?;

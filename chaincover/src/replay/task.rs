@@ -15,6 +15,8 @@ pub enum Task<'a> {
     Mark { step: usize, property: &'a str },
     /// Describes the state before a step.
     Show { step: usize },
+    /// Describes the outputs, and the states after some steps.
+    Record { states: &'a [usize] },
 }
 
 /// One chain on one model.
@@ -89,7 +91,7 @@ impl<H: Host> Replay<'_, H> {
     }
 
     /// Fails, with a description of its end, if the task's process dies.
-    fn run(&self, task: Task) -> Result<Findings<H>, H::Text> {
+    pub(crate) fn run(&self, task: Task) -> Result<Findings<H>, H::Text> {
         match self.isolated_in {
             Some(test) => isolation::delegate(self, test, task),
             None => Ok(self.run_here(task)),
@@ -105,6 +107,7 @@ impl<H: Host> Replay<'_, H> {
                     found.extend(self.call(property, step, state))
                 });
             }
+            Task::Record { states } => self.record(states, &mut found),
             Task::Show { step } => self.at(step, &mut |state| {
                 let mut shown = Finding::<H>::new(Kind::State, step, "");
                 let _ = (self.machine.model.debug)(state, &mut shown.message);
@@ -114,7 +117,7 @@ impl<H: Host> Replay<'_, H> {
         found
     }
 
-    fn start(&self, with_state: WithState) -> Result<(), Panic<H>> {
+    pub(super) fn start(&self, with_state: WithState) -> Result<(), Panic<H>> {
         H::catch(&mut || self.machine.start().start(&self.script.initial, with_state))
     }
 

@@ -166,6 +166,7 @@ impl Executor<'_> {
             debug: None,
             doomed: false,
             is_step: false,
+            conditions: Default::default(),
         });
         let (outer_registers, height) = (
             std::mem::take(&mut path.registers),

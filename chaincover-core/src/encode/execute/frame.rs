@@ -27,6 +27,8 @@ pub(super) struct Frame {
     /// Of the current block.
     pub doomed: bool,
     pub is_step: bool,
+    /// The value that each probe last saw.
+    pub conditions: FxHashMap<usize, Expr>,
 }
 
 /// Paths that wait, by when they are to run and at which block. Those about to panic go first,

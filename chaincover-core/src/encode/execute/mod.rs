@@ -13,6 +13,7 @@ mod instruction;
 mod operand;
 mod operator;
 mod path;
+mod probe;
 mod report;
 mod rounds;
 
@@ -22,6 +23,7 @@ use rustc_hash::FxHashMap;
 
 pub use call::Routine;
 pub use path::Path;
+pub use probe::Sightings;
 
 use super::halt::Incident;
 use super::limits::Depths;
@@ -66,6 +68,8 @@ pub struct Run {
     pub steps: Vec<Expr>,
     /// For each page outside the stack, the bytes that were stored to.
     pub written: FxHashMap<u64, u32>,
+    /// Without it, probes are passed over.
+    pub sightings: Option<Sightings>,
     instructions: u64,
     oracle: Option<Oracle>,
     targets: FxHashMap<(Expr, u64, Expr), Rc<address::Targets>>,
@@ -88,6 +92,7 @@ impl Run {
             observed: None,
             steps: Vec::new(),
             written: FxHashMap::default(),
+            sightings: None,
             instructions: 0,
             oracle: None,
             targets: FxHashMap::default(),

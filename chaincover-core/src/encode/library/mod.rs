@@ -17,6 +17,7 @@ pub enum Builtin {
     /// An entry point shows its result.
     Observe,
     StepEntered,
+    Probe,
     AssumptionFailed,
     Panic,
     /// Has no effect on the model.
@@ -53,6 +54,7 @@ impl Builtin {
             ("chaincover", "observe") => Self::Observe,
             ("chaincover", "step_entered") => Self::StepEntered,
             ("chaincover", "assumption_failed") => Self::AssumptionFailed,
+            (_, crate::goals::PROBE) => Self::Probe,
             (_, "__rust_alloc" | "__rust_alloc_zeroed" | "__rust_realloc") => Self::Allocate,
             ("malloc" | "calloc", _) if !has_body => Self::Allocate,
             ("free", _) if !has_body => Self::Ignored,
@@ -85,6 +87,7 @@ impl Executor<'_> {
             Some(Builtin::Panic) => {
                 return self.panic(Cause::Panic, &routine.name, &words()?, path);
             }
+            Some(Builtin::Probe) => return self.probe(&words()?, path),
             Some(Builtin::Ignored) => {}
             Some(Builtin::Allocate) => return self.allocate(&routine.name, &words()?, path),
             Some(Builtin::CatchUnwind) => return unsupported("`catch_unwind`: a panic ends a run"),

@@ -1,0 +1,62 @@
+//! Makes goals of what the probes saw in the step.
+
+use rustc_hash::FxHashMap;
+
+use super::execute::Sightings;
+use super::model::Encoder;
+use crate::entries::Entry;
+use crate::goals::{self, Structural};
+use crate::refusal::Refusal;
+use crate::system::{Expr, Goal};
+
+impl Encoder<'_> {
+    /// A probe that the step can call but never ran gets a trigger that is false.
+    pub fn structural_goals(
+        &mut self,
+        step: &Entry,
+        sightings: Sightings,
+    ) -> Result<Vec<Structural>, Refusal> {
+        let Sightings {
+            coverage,
+            triggers,
+            functions,
+        } = sightings;
+        let program = &mut *self.executor.program;
+        let probes = program
+            .resolve(None, &step.symbol.as_str().into())
+            .and_then(|step| {
+                goals::probes_within_reach(program, functions.into_iter().chain([step]).collect())
+            })
+            .map_err(|error| {
+                Refusal::new(format!("the step refers to {error}"), "build it again")
+            })?;
+        let (mut structural, mut by_trigger) = (Vec::new(), FxHashMap::default());
+        for &criterion in &coverage.criteria {
+            for &probe in probes.range(..coverage.probes.len()) {
+                for &value in coverage.probes[probe].values {
+                    let trigger = triggers
+                        .get(&(criterion, probe, value))
+                        .copied()
+                        .unwrap_or(Expr::FALSE);
+                    let goal = *by_trigger.entry(trigger).or_insert_with(|| {
+                        self.system.goals.push(Goal {
+                            name: format!("{} ({value})", coverage.probes[probe].name),
+                            span: 1,
+                            trigger,
+                            violation: Expr::FALSE,
+                            assumptions: Vec::new(),
+                        });
+                        self.system.goals.len() - 1
+                    });
+                    structural.push(Structural {
+                        criterion,
+                        probe,
+                        value,
+                        goal,
+                    });
+                }
+            }
+        }
+        Ok(structural)
+    }
+}

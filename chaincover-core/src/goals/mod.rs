@@ -1,0 +1,66 @@
+//! Structural goals: branches and MC/DC.
+//!
+//! Compilers fold, merge and invert branches even when they do not optimise, so goals are not read off the
+//! IR's own branches. Instead the IR is made from a copy of the source in which each condition passes through
+//! a *probe*, `__chaincover_probe(number, value) -> value`. The encoder notes under which circumstances each
+//! probe sees which value, and those are the goals' triggers.
+
+mod decision;
+mod presence;
+
+pub use decision::Decision;
+pub(crate) use presence::probes_within_reach;
+
+/// The name of the probe.
+pub const PROBE: &str = "__chaincover_probe";
+
+/// The probes in a model's IR, and which goals to make of them. By default there are none.
+#[derive(Clone, Debug, Default)]
+pub struct Coverage {
+    pub criteria: Vec<Criterion>,
+    /// By number.
+    pub probes: Vec<Probe>,
+    pub decisions: Vec<Decision>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Criterion {
+    /// The condition has the value.
+    Branch,
+    /// The condition has the value, and no other condition of its decision masks it.
+    Mcdc,
+}
+
+impl Criterion {
+    /// As a flag and JSON spell it.
+    pub fn kind(self) -> &'static str {
+        match self {
+            Self::Branch => "branch",
+            Self::Mcdc => "mcdc",
+        }
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Branch => "branch",
+            Self::Mcdc => "MC/DC",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Probe {
+    pub name: String,
+    pub decision: usize,
+    /// The values that are goals: both for a condition, `true` for an arm, none for a literal.
+    pub values: &'static [bool],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Structural {
+    pub criterion: Criterion,
+    pub probe: usize,
+    pub value: bool,
+    /// Among the system's goals. Those with one trigger share one.
+    pub goal: usize,
+}
