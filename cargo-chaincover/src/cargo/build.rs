@@ -29,8 +29,8 @@ pub struct Binary {
     pub library_folders: Vec<PathBuf>,
     /// The name by which its own items' paths start, unless the package's library has the same.
     pub crate_name: Option<String>,
-    /// A plain `cargo test` runs it.
-    pub is_tested: bool,
+    /// For a target with `test = false`, the flag without which `cargo test` leaves it out.
+    pub needs_flag: Option<String>,
 }
 
 impl Workspace {
@@ -124,25 +124,43 @@ fn is_library(target: &Target) -> bool {
 /// Selects the targets that can hold a model. Firmware's binaries have `test = false` and do not build on the host.
 fn target_flags(package: &Package, args: &Args) -> Vec<String> {
     let chosen = args.cargo.lib || !args.cargo.bin.is_empty();
-    let flag = |target: &Target| {
+    let is_wanted = |target: &&Target| {
+        let enabled = &package.features.enabled;
         let is_usual = !chosen
             && target.test
             && target
                 .required_features
                 .iter()
-                .all(|name| package.features.enabled.contains(name));
-        let has_model =
+                .all(|name| enabled.contains(name));
+        let may_have_model =
             || fs::read_to_string(&target.src_path).is_ok_and(|text| text.contains("chaincover"));
         if is_library(target) {
-            (args.cargo.lib || !chosen).then(|| "--lib".to_owned())
+            args.cargo.lib || !chosen
         } else if target.is_bin() {
-            (is_usual || args.cargo.bin.contains(&target.name))
-                .then(|| format!("--bin={}", target.name))
+            is_usual || args.cargo.bin.contains(&target.name)
         } else {
-            (target.is_test() && is_usual && has_model()).then(|| format!("--test={}", target.name))
+            target.is_test() && is_usual && may_have_model()
         }
     };
-    package.metadata.targets.iter().filter_map(flag).collect()
+    package
+        .metadata
+        .targets
+        .iter()
+        .filter(is_wanted)
+        .map(flag_of)
+        .collect()
+}
+
+fn flag_of(target: &Target) -> String {
+    if is_library(target) {
+        "--lib".to_owned()
+    } else {
+        format!(
+            "--{}={}",
+            if target.is_bin() { "bin" } else { "test" },
+            target.name
+        )
+    }
 }
 
 fn binaries(package: &Package, messages: &[Message]) -> Result<Vec<Binary>> {
@@ -196,7 +214,7 @@ fn binaries(package: &Package, messages: &[Message]) -> Result<Vec<Binary>> {
             } else {
                 None
             },
-            is_tested: test.target.test,
+            needs_flag: (!test.target.test).then(|| flag_of(&test.target)),
         })
     };
     tests.into_iter().map(binary).collect()

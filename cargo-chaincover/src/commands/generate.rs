@@ -65,8 +65,10 @@ pub fn run(model: &Model, shell: Shell) -> Result<Done> {
         ),
         Change::Absent => {}
     }
-    if text.is_some() && !binary.is_tested {
-        shell.note("this target has `test = false`: run its tests with `cargo test --lib` or `cargo test --bins`");
+    if let Some(flag) = binary.needs_flag.as_ref().filter(|_| text.is_some()) {
+        shell.note(format_args!(
+            "this target has `test = false`: run its tests with `cargo test {flag}`"
+        ));
     }
     Ok(Done {
         findings,

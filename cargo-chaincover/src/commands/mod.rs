@@ -89,6 +89,9 @@ impl Session<'_> {
         // A name that matches nothing may have been meant for a package that did not build.
         if self.problems.is_empty() {
             if surveys.iter().all(|survey| survey.models.is_empty()) {
+                surveys
+                    .iter()
+                    .try_for_each(|survey| self.remove_stale_files(survey))?;
                 bail!(survey::no_model(&workspace));
             }
             selection::check_all_match(&surveys)?;
@@ -120,14 +123,23 @@ impl Session<'_> {
                 Err(error) => self.fail(Some(package), Some(name), &error),
             }
         }
+        self.remove_stale_files(survey)
+    }
+
+    fn remove_stale_files(&self, survey: &Survey) -> Result<()> {
+        let settings = &survey.package.settings;
         let saw_all_targets = !self.args.cargo.lib && self.args.cargo.bin.is_empty();
-        if self.args.command.is_none() && saw_all_targets && selection.is_everything() {
+        if self.args.command.is_none()
+            && saw_all_targets
+            && settings.model.is_empty()
+            && settings.property.is_empty()
+        {
             let keys: Vec<_> = survey
                 .models
                 .iter()
                 .map(|found| found.description.key.as_str())
                 .collect();
-            for file in testfile::remove_others(package, &keys)? {
+            for file in testfile::remove_others(survey.package, &keys)? {
                 self.shell
                     .status("Removed", format_args!("{file}, whose model is gone"));
             }

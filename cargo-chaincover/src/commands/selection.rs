@@ -25,10 +25,6 @@ impl<'a> Selection<'a> {
         })
     }
 
-    pub fn is_everything(&self) -> bool {
-        self.models.is_empty() && self.properties.is_empty()
-    }
-
     pub fn has_model(&self, model: &Description) -> bool {
         self.names_model(model)
             && (self.properties.is_empty() || properties(model).any(|name| self.has_property(name)))

@@ -10,7 +10,12 @@ pub fn tests_left_out(model: &Model, slot: &Slot) -> Result<Vec<Test>> {
     let Some(text) = slot.text.as_deref().filter(|_| !model.left_out.is_empty()) else {
         return Ok(Vec::new());
     };
-    let mut tests = testfile::read(text, &model.entries)
+    let tests = if slot.has_other_features() {
+        Err(anyhow!("they were generated with other features"))
+    } else {
+        testfile::read(text, &model.entries)
+    };
+    let mut tests = tests
         .map_err(|error| {
             anyhow!("{error:#}\nhelp: run with `--cover property` and without `--property` to write all tests anew")
         })

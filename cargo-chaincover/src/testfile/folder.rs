@@ -40,6 +40,12 @@ impl<'a> Slot<'a> {
         })
     }
 
+    /// Whether the file was written under other features than this run's.
+    pub fn has_other_features(&self) -> bool {
+        let header = self.text.as_deref().and_then(header::parse);
+        header.is_some_and(|header| header.condition != condition(self.package))
+    }
+
     /// With `None`, removes the file.
     pub fn store(&self, text: Option<&str>) -> Result<Change> {
         let path = self.package.folder().join(&self.name);
@@ -60,10 +66,9 @@ impl<'a> Slot<'a> {
 }
 
 /// Removes the files of models that are gone, and gives their names. A file that was written under other
-/// features stays, because its model may exist only under those.
+/// flags stays, because its model may exist only under those.
 pub fn remove_others(package: &Package, keys: &[&str]) -> Result<Vec<String>> {
     let mut removed = Vec::new();
-    let condition = package.gate().map(|gate| gate.condition.as_str());
     for entry in fs::read_dir(package.folder().join(FOLDER))
         .into_iter()
         .flatten()
@@ -81,7 +86,9 @@ pub fn remove_others(package: &Package, keys: &[&str]) -> Result<Vec<String>> {
         }
         let text = read_own(&path).ok().flatten().unwrap_or_default();
         if header::parse(&text).is_some_and(|header| {
-            header.file_name == Some(&file_name) && header.condition == condition
+            header.file_name == Some(&file_name)
+                && header.condition == condition(package)
+                && !header.needs_bin_flag
         }) {
             fs::remove_file(&path)
                 .with_context(|| format!("could not remove {}", path.display()))?;
@@ -90,6 +97,10 @@ pub fn remove_others(package: &Package, keys: &[&str]) -> Result<Vec<String>> {
     }
     removed.sort();
     Ok(removed)
+}
+
+fn condition(package: &Package) -> Option<&str> {
+    package.gate().map(|gate| gate.condition.as_str())
 }
 
 /// Fails on a file that this version may not replace. Git may have checked it out with other line ends.

@@ -17,7 +17,11 @@ const INDENT: usize = 4;
 
 pub fn render(model: &Model, tests: &[Test]) -> String {
     let gate = model.harness.package.gate();
-    let mut text = header::render(&format!("{}.rs", model.description.key), gate);
+    let mut text = header::render(
+        &format!("{}.rs", model.description.key),
+        gate,
+        model.harness.binary.needs_flag.as_deref(),
+    );
     for test in tests {
         text += &function(model, test, gate);
     }

@@ -1,6 +1,6 @@
 //! Where the tool cannot do its job it exits with 2, names the cause, and writes nothing wrong.
 
-use crate::project::Project;
+use crate::project::{Project, repository};
 
 #[test]
 fn bad_flags_and_settings_are_named() {
@@ -57,11 +57,13 @@ fn bad_flags_and_settings_are_named() {
 #[test]
 fn the_message_for_a_crate_without_a_model_shows_one_that_works() {
     let project = Project::fixture("dimmer", "empty");
+    project.chaincover("").exits(0);
     project.write("src/lib.rs", "");
     let output = project
         .chaincover("")
         .exits(2)
         .says("found no model in `dimmer`");
+    assert!(project.generated_files().is_empty());
     project.write(
         "src/lib.rs",
         &output.stderr[output.stderr.find("#[chaincover::state]").unwrap()..],
@@ -105,6 +107,26 @@ fn a_crate_carries_on_past_models_that_cannot_be_tested() {
         .chaincover("--model Hangs --replay-timeout 2")
         .exits(2)
         .says("still ran after 2s");
+}
+
+#[test]
+fn a_version_mismatch_is_named() {
+    let project = Project::fixture("dimmer", "version");
+    let (library, macros) = (
+        repository().join("chaincover"),
+        repository().join("chaincover-macros"),
+    );
+    let manifest = format!(
+        "[package]\nname = \"chaincover\"\nversion = \"99.0.0\"\nedition = \"2024\"\n\
+         [lib]\npath = {:?}\n[dependencies]\nchaincover-macros = {{ path = {macros:?} }}\n",
+        library.join("src/lib.rs")
+    );
+    project.write("later/Cargo.toml", &manifest);
+    project.replace("Cargo.toml", &format!("{library:?}"), "\"later\"");
+    project
+        .chaincover("-p dimmer")
+        .exits(0)
+        .says("uses chaincover 99.0.0, but this is cargo-chaincover");
 }
 
 #[cfg(unix)]
