@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use chaincover_core::input::Shape;
 use serde::Deserialize;
 
-use super::{Harness, TEST_NAME};
+use super::{Crash, Harness, TEST_NAME};
 use crate::shell::Shell;
 
 const PROTOCOL: u32 = 1;
@@ -80,7 +80,17 @@ impl Harness<'_> {
         if !String::from_utf8_lossy(&ir).contains(TEST_NAME) {
             return Ok(Contents::default());
         }
-        let response = self.ask(&serde_json::json!({"command": "describe"}), Duration::ZERO)?;
+        let response = match self.ask(&serde_json::json!({"command": "describe"}), Duration::ZERO) {
+            // The target only mentions the name, so no test ran.
+            Err(error)
+                if error
+                    .downcast_ref()
+                    .is_some_and(|crash: &Crash| crash.status.success()) =>
+            {
+                return Ok(Contents::default());
+            }
+            response => response?,
+        };
         let Versions { protocol, version } = serde_json::from_str(&response)?;
         let mismatch = format!(
             "`{}` uses chaincover {version}, but this is cargo-chaincover {VERSION}\n\
