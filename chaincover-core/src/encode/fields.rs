@@ -13,6 +13,7 @@ pub struct Field {
     pub size: u64,
     /// How many of the low bits a valid value uses.
     pub width: u32,
+    pub is_index: bool,
     reading: Reading,
     /// The enum variants that it belongs to, innermost first.
     variant: Option<Rc<Variant>>,
@@ -138,6 +139,7 @@ fn flatten(
                 offset: offset + byte,
                 size: 1,
                 width: 8,
+                is_index: false,
                 reading: Reading::Raw,
                 variant: variant.cloned(),
             };
@@ -172,6 +174,7 @@ fn flatten(
                 offset: start,
                 size,
                 width,
+                is_index: *ty == SourceType::Index,
                 reading,
                 variant: variant.cloned(),
             });
@@ -212,6 +215,7 @@ fn flatten(
             },
         ),
         SourceType::Float { .. } => (size as u32 * 8, Reading::Float),
+        SourceType::Index => (64, Reading::Unsigned),
         SourceType::Pointer => (64, Reading::Address),
     };
     fields.push(Field {
@@ -219,6 +223,7 @@ fn flatten(
         offset,
         size,
         width,
+        is_index: *ty == SourceType::Index,
         reading,
         variant: variant.cloned(),
     });

@@ -9,6 +9,7 @@ mod limits;
 mod memory;
 mod model;
 mod property;
+mod slot;
 mod state;
 mod structure;
 mod value;

@@ -5,39 +5,19 @@
 //! Padding is no part of the state, and the payload of an enum's other variants counts as zero.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
 
 use super::execute::Executor;
 use super::fields::{Field, fields};
 use super::limits;
 use super::memory::{Memory, Object, ObjectKind, PAGE};
-use super::value::{Origin, Word};
+use super::slot::Slot;
+use super::value::Word;
 use crate::ir::SourceType;
 use crate::refusal::Refusal;
-use crate::system::{Expr, Exprs, Node, Signal, StateVar, Var, mask};
+use crate::system::{Signal, StateVar, Var};
 
 /// After this many rounds, whatever is stored to counts as changing. A delay line would take a round per element.
 const PATIENT_ROUNDS: usize = 3;
-/// A pointer that keeps finding new places in the same objects is an ordinary number.
-const MAX_GROWTH: usize = 6;
-
-#[derive(Clone, PartialEq)]
-enum Values {
-    Initial,
-    /// A pointer to one of few places; the variable is an index into this list.
-    Listed(Vec<u128>),
-    Bits(u32),
-}
-
-struct Slot {
-    bytes: Range<usize>,
-    /// The fields that it is part of.
-    fields: Vec<usize>,
-    initial: Expr,
-    values: Values,
-    origin: Origin,
-    growth: usize,
-}
 
 /// An object that the step stores to.
 struct Region {
@@ -130,15 +110,10 @@ impl State {
         for (index, field) in fields.iter().enumerate() {
             let cuts = || edges.range(field.bytes().start..=field.bytes().end);
             for (&start, &end) in cuts().zip(cuts().skip(1)) {
-                let slot = Slot {
-                    bytes: start..end,
-                    fields: Vec::new(),
-                    initial: Expr::FALSE,
-                    values: Values::Initial,
-                    origin: Origin::NONE,
-                    growth: 0,
-                };
-                slots.entry(start).or_insert(slot).fields.push(index);
+                slots
+                    .entry(start)
+                    .or_insert_with(|| Slot::new(start..end))
+                    .add_field(index, field);
             }
         }
         let is_global = matches!(object.kind, ObjectKind::Global(..));
@@ -167,22 +142,11 @@ impl State {
             .flat_map(|(address, region)| region.slots.iter().map(move |slot| (address, slot)))
         {
             let exprs = &mut executor.terms.exprs;
-            let width = slot.bytes.len() as u32 * 8;
             let variable = slot
                 .variable_width()
                 .map(|width| exprs.var(Var::State(count), width));
             count += u32::from(variable.is_some());
-            let expr = match (&slot.values, variable) {
-                (Values::Listed(values), Some(index)) => {
-                    let entries: Vec<_> = values
-                        .iter()
-                        .map(|&value| exprs.constant(width, value))
-                        .collect();
-                    exprs.select(index, &entries)
-                }
-                (_, Some(bits)) => exprs.resize(bits, width),
-                (_, None) => slot.initial,
-            };
+            let expr = variable.map_or(slot.initial, |variable| slot.value_of(exprs, variable));
             let cells: Vec<_> = executor
                 .terms
                 .split(Word {
@@ -209,29 +173,7 @@ impl State {
                     .written
                     .get(&(first / PAGE))
                     .is_some_and(|bytes| (bytes >> (first % PAGE)) & 1 == 1);
-                let origin = executor.terms.origins.union(slot.origin, word.origin);
-                let is_suspect =
-                    self.rounds > PATIENT_ROUNDS && is_written && origin == Origin::NONE;
-                let usual_width = slot
-                    .fields
-                    .iter()
-                    .map(|&field| slot.width_in(&region.fields[field]))
-                    .max()
-                    .unwrap_or(1);
-                let values = slot.values_with(
-                    &executor.terms.exprs,
-                    word.expr,
-                    origin,
-                    is_suspect,
-                    usual_width,
-                );
-                slot.growth = if origin == slot.origin {
-                    slot.growth + usize::from(values != slot.values)
-                } else {
-                    0
-                };
-                loosened |= values != slot.values || origin != slot.origin;
-                (slot.values, slot.origin) = (values, origin);
+                loosened |= slot.admit(executor, word, self.rounds > PATIENT_ROUNDS && is_written);
             }
         }
         Ok(loosened)
@@ -265,17 +207,8 @@ impl State {
                     continue;
                 };
                 let exprs = &mut executor.terms.exprs;
-                let [init, next] = [slot.initial, word.expr].map(|value| match &slot.values {
-                    Values::Listed(values) => (0..).zip(values).fold(
-                        exprs.constant(width, 0),
-                        |rest, (index, &listed)| {
-                            let (matches, index) =
-                                (exprs.is(value, listed), exprs.constant(width, index));
-                            exprs.ite(matches, index, rest)
-                        },
-                    ),
-                    _ => exprs.resize(value, width),
-                });
+                let [init, next] =
+                    [slot.initial, word.expr].map(|value| slot.variable_for(exprs, value, width));
                 variables.push(StateVar {
                     name: region.fields[slot.fields[0]].name.clone(),
                     width,
@@ -310,68 +243,4 @@ impl Region {
         };
         self.slots.iter().map(read_slot).collect()
     }
-}
-
-impl Slot {
-    fn variable_width(&self) -> Option<u32> {
-        match &self.values {
-            Values::Initial => None,
-            Values::Listed(values) => Some((values.len().max(2) - 1).ilog2() + 1),
-            Values::Bits(width) => Some(*width),
-        }
-    }
-
-    fn width_in(&self, field: &Field) -> u32 {
-        field
-            .width
-            .saturating_sub((self.bytes.start - field.bytes().start) as u32 * 8)
-            .clamp(1, self.bytes.len() as u32 * 8)
-    }
-
-    fn values_with(
-        &self,
-        exprs: &Exprs,
-        next: Expr,
-        origin: Origin,
-        is_suspect: bool,
-        usual_width: u32,
-    ) -> Values {
-        let is_fixed = next == self.initial && exprs.as_constant(next).is_some();
-        let listed = match &self.values {
-            Values::Initial if is_fixed && !is_suspect => return Values::Initial,
-            Values::Initial => Some(Vec::new()),
-            Values::Listed(values) => Some(values.clone()),
-            Values::Bits(_) => None,
-        };
-        if let Some(mut values) =
-            listed.filter(|_| origin != Origin::NONE && self.growth < MAX_GROWTH)
-            && let Some(more) = constant_leaves(exprs, &[self.initial, next])
-        {
-            values.extend(more);
-            values.sort_unstable();
-            values.dedup();
-            return Values::Listed(values);
-        }
-        let width = if let Values::Bits(width) = self.values {
-            width
-        } else {
-            usual_width
-        };
-        let fits = exprs.range(next).max.max(exprs.range(self.initial).max) <= mask(width);
-        Values::Bits(if fits { width } else { exprs.width(next) })
-    }
-}
-
-/// The values of `roots`, if they only choose between constants.
-fn constant_leaves(exprs: &Exprs, roots: &[Expr]) -> Option<Vec<u128>> {
-    let (mut pending, mut seen, mut leaves) = (roots.to_vec(), BTreeSet::new(), Vec::new());
-    while let Some(expr) = pending.pop() {
-        match exprs.node(expr) {
-            _ if !seen.insert(expr) => {}
-            Node::Const(value) => leaves.push(value),
-            Node::Ite(_, a, b) => pending.extend([a, b]),
-            _ => return None,
-        }
-    }
-    Some(leaves)
 }

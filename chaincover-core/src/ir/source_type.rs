@@ -14,6 +14,8 @@ pub enum SourceType {
     Float {
         size: u64,
     },
+    /// `usize`.
+    Index,
     Pointer,
     /// An enum without data, with each name's value.
     Enumeration {
@@ -63,7 +65,7 @@ impl SourceType {
     pub fn size(&self) -> u64 {
         match self {
             Self::Bool => 1,
-            Self::Pointer => 8,
+            Self::Index | Self::Pointer => 8,
             Self::Array { element, length } => element.size().saturating_mul(*length),
             Self::Integer { size, .. }
             | Self::Float { size }
@@ -129,6 +131,7 @@ impl Reader {
                 size,
                 members: Vec::new(),
             },
+            (_, Some(_)) if node.string("name").as_deref() == Some("usize") => SourceType::Index,
             (_, Some("DW_ATE_boolean")) => SourceType::Bool,
             (_, Some("DW_ATE_float")) => SourceType::Float { size },
             (_, Some(encoding)) => SourceType::Integer {

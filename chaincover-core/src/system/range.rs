@@ -60,9 +60,17 @@ impl Exprs {
                 let decided = decide(op, self.range(a), self.range(b), self.width(a))?.into();
                 Some((decided, decided))
             }
-            Node::Ite(_, a, b) => {
+            Node::Ite(c, a, b) => {
+                let is_minimum = self.node(c) == Node::Compare(CompareOp::UnsignedLess, a, b);
                 let (a, b) = (self.range(a), self.range(b));
-                Some((a.min.min(b.min), a.max.max(b.max)))
+                Some((
+                    a.min.min(b.min),
+                    if is_minimum {
+                        a.max.min(b.max)
+                    } else {
+                        a.max.max(b.max)
+                    },
+                ))
             }
             Node::Extract(a, low) => {
                 let (min, max) = (self.range(a).min >> low, self.range(a).max >> low);

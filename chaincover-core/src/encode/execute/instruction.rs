@@ -109,6 +109,9 @@ impl<'a> Executor<'a> {
                     [of(self, a)?, of(self, b)?],
                     matches!(a.ty.lane(), Type::Float(_)),
                 );
+                if a.ty == Type::Int(64) {
+                    self.note_threshold(operands[0].word()?.expr, operands[1].word()?.expr);
+                }
                 self.by_lane(&operands, |executor, words| {
                     Ok(executor
                         .terms
@@ -199,6 +202,14 @@ impl<'a> Executor<'a> {
                 (0..lanes.len()).map(lane).collect::<Flow<_>>()?,
             )),
             _ => lane(0),
+        }
+    }
+
+    fn note_threshold(&mut self, a: Expr, b: Expr) {
+        if let [Some(value), None] | [None, Some(value)] =
+            [a, b].map(|side| self.terms.exprs.as_constant(side))
+        {
+            self.run.thresholds.insert(value);
         }
     }
 

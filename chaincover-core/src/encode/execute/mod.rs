@@ -17,6 +17,7 @@ mod probe;
 mod report;
 mod rounds;
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -70,6 +71,8 @@ pub struct Run {
     pub written: FxHashMap<u64, u32>,
     /// Without it, probes are passed over.
     pub sightings: Option<Sightings>,
+    /// The constants that a `usize` was compared with.
+    pub thresholds: BTreeSet<u128>,
     instructions: u64,
     oracle: Option<Oracle>,
     targets: FxHashMap<(Expr, u64, Expr), Rc<address::Targets>>,
@@ -93,6 +96,7 @@ impl Run {
             steps: Vec::new(),
             written: FxHashMap::default(),
             sightings: None,
+            thresholds: BTreeSet::new(),
             instructions: 0,
             oracle: None,
             targets: FxHashMap::default(),

@@ -25,6 +25,8 @@ pub enum Builtin {
     Allocate,
     CatchUnwind,
     Intrinsic,
+    /// The `libm` crate's assembly for an exactly specified operation.
+    Maths,
 }
 
 const PANICS: [&str; 5] = [
@@ -61,6 +63,7 @@ impl Builtin {
             (_, "__rust_dealloc") => Self::Ignored,
             ("std", "catch_unwind") => Self::CatchUnwind,
             _ if last.starts_with("__rust_no_alloc_shim") => Self::Ignored,
+            _ if name.starts_with("libm::math::arch::") => Self::Maths,
             _ if starts(&PANICS) => Self::Panic,
             _ if starts(&LOGGING) => Self::Ignored,
             _ if name.starts_with("llvm.") => Self::Intrinsic,
@@ -89,6 +92,13 @@ impl Executor<'_> {
             }
             Some(Builtin::Probe) => return self.probe(&words()?, path),
             Some(Builtin::Ignored) => {}
+            Some(Builtin::Maths) => {
+                let name = routine.name.rsplit("::").next().unwrap_or_default();
+                let value = self.terms.maths_function(name, &words()?, result);
+                return value
+                    .unwrap_or_else(|| unsupported(&format!("`{}`", routine.name)))
+                    .map(Value::from);
+            }
             Some(Builtin::Allocate) => return self.allocate(&routine.name, &words()?, path),
             Some(Builtin::CatchUnwind) => return unsupported("`catch_unwind`: a panic ends a run"),
             Some(Builtin::Intrinsic) => {
