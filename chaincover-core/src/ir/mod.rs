@@ -14,6 +14,8 @@ mod module;
 mod program;
 mod source_type;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod types;
 
 pub use control_flow::{ControlFlow, Loop};

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::function::Names;
 use super::instruction::Parser;
 use super::lexer::{Cursor, Token, next_token, number_after, unescape_text};
-use super::{Function, Operand, Parsed, Term, Type};
+use super::{Function, Op, Operand, Parsed, Term, Type};
 
 pub struct Module {
     text: String,
@@ -101,8 +101,34 @@ impl Module {
         }
     }
 
-    pub fn defined_names(&self) -> impl Iterator<Item = &str> {
-        self.definitions.keys().map(String::as_str)
+    /// Parses everything, which only tests and the fuzzer need, and says what could not be.
+    pub fn unreadable_parts(&self) -> Vec<String> {
+        let mut errors = Vec::new();
+        for name in self.definitions.keys() {
+            errors.extend(self.global(name).and_then(Result::err));
+            match self.function(name) {
+                Some(Ok(function)) => {
+                    for instruction in function
+                        .blocks
+                        .into_iter()
+                        .flat_map(|block| block.instructions)
+                    {
+                        if let Op::Unknown(error) = instruction.op {
+                            errors.push(error);
+                        }
+                    }
+                }
+                other => errors.extend(other.and_then(Result::err)),
+            }
+        }
+        for &id in self.metadata.keys() {
+            let _ = (
+                self.locations(id).count(),
+                self.type_argument(id),
+                self.global_declaration(id),
+            );
+        }
+        errors
     }
 
     pub(super) fn defines(&self, name: &str) -> bool {

@@ -4,8 +4,15 @@ use crate::project::Project;
 
 /// Native code, the evaluator and the circuit agree on seeded random runs.
 fn audit(project: &Project, steps: usize, models: usize) {
-    let output = project.chaincover(&format!("internal-audit --steps {steps}")).exits(0);
-    assert_eq!(output.stderr.matches("Agreed").count(), models, "{}", output.stderr);
+    let output = project
+        .chaincover(&format!("internal-audit --steps {steps}"))
+        .exits(0);
+    assert_eq!(
+        output.stderr.matches("Agreed").count(),
+        models,
+        "{}",
+        output.stderr
+    );
 }
 
 #[test]
@@ -38,21 +45,42 @@ fn what_cannot_be_encoded_is_refused_where_a_run_reaches_it() {
         ("Endless", "never ends", "spin"),
         ("Recursive", "more than 256 calls", "descend"),
     ] {
-        let line = 1 + source.lines().position(|line| line.ends_with(&format!("// {model}"))).unwrap();
+        let line = 1 + source
+            .lines()
+            .position(|line| line.ends_with(&format!("// {model}")))
+            .unwrap();
         let mut errors = output.stderr.split("error: cannot analyse ");
-        let error = errors.find(|error| error.starts_with(&format!("`{model}`"))).expect(model);
-        for part in [cause, &format!("src/lib.rs:{line}:"), &format!("refused::{caller}"), "help: "] {
+        let error = errors
+            .find(|error| error.starts_with(&format!("`{model}`")))
+            .expect(model);
+        for part in [
+            cause,
+            &format!("src/lib.rs:{line}:"),
+            &format!("refused::{caller}"),
+            "help: ",
+        ] {
             assert!(error.contains(part), "no `{part}` in {error}");
         }
     }
     let models = output.models();
-    assert_eq!((models.len(), &models[0]["name"], &models[0]["minimal"]), (1, &"Never".into(), &true.into()));
+    assert_eq!(
+        (models.len(), &models[0]["name"], &models[0]["minimal"]),
+        (1, &"Never".into(), &true.into())
+    );
 }
 
 #[test]
 fn a_function_without_a_circuit_never_gives_a_wrong_verdict() {
-    let models = Project::fixture("opaque", "opaque").chaincover("--json").exits(1).models();
-    let statuses: Vec<_> = models[0]["goals"].as_array().unwrap().iter().map(|goal| goal["status"].as_str().unwrap()).collect();
+    let models = Project::fixture("opaque", "opaque")
+        .chaincover("--json")
+        .exits(1)
+        .models();
+    let statuses: Vec<_> = models[0]["goals"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|goal| goal["status"].as_str().unwrap())
+        .collect();
     assert_eq!(statuses[0], "covered");
     assert_ne!(statuses[1], "unreachable");
     assert_ne!(statuses[2], "covered");

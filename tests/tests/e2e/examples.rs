@@ -127,7 +127,7 @@ fn check(models: &[Value], cases: &[(&str, usize, u64)], slack: u64) {
 }
 
 #[test]
-fn give_the_proved_optimum_and_the_committed_files() {
+fn give_the_proved_optimum_and_the_committed_files_and_are_encoded_as_they_run() {
     let project = Project::examples("optimum");
     let committed = project.generated_files();
     committed
@@ -154,6 +154,11 @@ fn give_the_proved_optimum_and_the_committed_files() {
             "run `cargo run -p cargo-chaincover -- --workspace` and commit {file}"
         );
     }
+
+    let audit = project
+        .chaincover("internal-audit --workspace --steps 2000")
+        .exits(0);
+    assert_eq!(audit.stderr.matches("Agreed").count(), models.len());
 }
 
 #[test]

@@ -227,7 +227,7 @@ impl Executor<'_> {
             );
         }
         let here = self.reaches(path, Expr::TRUE);
-        if depends_on_data && !self.may_hold(here) {
+        if depends_on_data && (count <= 8 || count.is_power_of_two()) && !self.may_hold(here) {
             Err(Halt::Ended)
         } else {
             Ok(())
