@@ -108,12 +108,12 @@ fn encode_deep_enough(
     loop {
         let Encoded { mut model, gaps } = encode::encode(program, entries, &depths, options)?;
         let proofs = prove_unmet(&model.system, &gaps, options);
-        let mut met: Vec<_> = gaps
+        let (panics, mut met): (Vec<_>, Vec<_>) = gaps
             .iter()
             .zip(&proofs)
             .filter(|(_, proof)| matches!(proof, Proof::Fails(_)))
             .map(|(gap, _)| gap)
-            .collect();
+            .partition(|gap| !gap.incident.is_gap());
         // What may well be mended comes last.
         met.sort_by_key(|gap| {
             matches!(
@@ -131,6 +131,13 @@ fn encode_deep_enough(
             }
         }
         if met.is_empty() {
+            for Gap { incident, .. } in panics {
+                let function = incident.call_path.first().map_or("", String::as_str);
+                model.warnings.push(format!(
+                    "`{function}` panics{} in a reachable state, where it counts as false",
+                    incident.place()
+                ));
+            }
             keep_open_gaps(&mut model, &gaps, &proofs);
             return Ok(model);
         }
@@ -191,7 +198,11 @@ fn prove_unmet(system: &System, gaps: &[Gap], options: &Options) -> Vec<Proof> {
 
 /// Drops the faults that are proved not to happen, and warns of the gaps that are neither met nor ruled out.
 fn keep_open_gaps(model: &mut Model, gaps: &[Gap], proofs: &[Proof]) {
-    for (Gap { incident, .. }, proof) in gaps.iter().zip(proofs) {
+    for (Gap { incident, .. }, proof) in gaps
+        .iter()
+        .zip(proofs)
+        .filter(|(gap, _)| gap.incident.is_gap())
+    {
         let Proof::Open { depth, .. } = *proof else {
             model
                 .system
@@ -199,10 +210,7 @@ fn keep_open_gaps(model: &mut Model, gaps: &[Gap], proofs: &[Proof]) {
                 .retain(|fault| fault.kind == FaultKind::Panic || fault.when != incident.when);
             continue;
         };
-        let place = incident
-            .location
-            .as_ref()
-            .map_or_else(String::new, |location| format!(" at {location}"));
+        let place = incident.place();
         let reason = format!(
             "runs of more than {depth} steps may get to code that is not encoded{place} ({})",
             incident.message

@@ -5,6 +5,7 @@
 
 mod draw;
 
+pub use draw::choices as random_choices;
 use fastrand::Rng;
 
 use crate::analysis::Model;

@@ -65,6 +65,13 @@ impl Incident {
         !matches!(self.cause, Cause::Panic | Cause::Rejected)
     }
 
+    /// To follow a verb in a message.
+    pub fn place(&self) -> String {
+        self.location
+            .as_ref()
+            .map_or_else(String::new, |location| format!(" at {location}"))
+    }
+
     pub fn fault(&self) -> Fault {
         let kind = match self.cause {
             Cause::CutOff(_) => FaultKind::CutOff,

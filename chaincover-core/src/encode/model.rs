@@ -206,10 +206,7 @@ fn initial_state(
         .iter()
         .filter(|incident| incident.cause == Cause::Panic && executor.may_hold(incident.when))
     {
-        let place = incident
-            .location
-            .as_ref()
-            .map_or_else(String::new, |location| format!(" at {location}"));
+        let place = incident.place();
         warnings.push(format!(
             "`{}` panics{place} for some arguments; no chain starts from those",
             init.name
@@ -325,12 +322,14 @@ impl Encoder<'_> {
         }
     }
 
-    /// One that panics does not hold.
+    /// One that panics does not hold. As that is hardly meant, it counts as a gap to be warned of.
     fn predicate(&mut self, entry: &Entry) -> Result<Expr, Refusal> {
         let holds = self
             .run(entry, &[], true, Run::new(Expr::TRUE))?
             .map_or(Expr::FALSE, |(_, holds)| holds);
-        self.note_gaps(1);
+        let incidents = self.executor.run.incidents.iter().cloned();
+        self.gaps
+            .extend(incidents.map(|incident| Gap { incident, span: 1 }));
         Ok(self
             .executor
             .terms
