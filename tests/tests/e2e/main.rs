@@ -6,4 +6,5 @@ mod examples;
 mod files;
 mod findings;
 mod layouts;
+mod manual;
 mod project;
