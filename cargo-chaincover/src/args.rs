@@ -15,6 +15,7 @@ Examples:
   cargo chaincover --property 'p0[1-4]*' Cover some properties; the tests of the rest stay
   cargo chaincover --time-limit 60       Write the best suite found within a minute
   cargo chaincover verify                Prove the properties on every reachable state
+  cargo chaincover compare Old New       Prove that two models behave alike
 
 Exit status: 0 if all is well, 1 on a finding (the tests are still written), 2 on an error.";
 
@@ -58,6 +59,8 @@ pub struct Args {
 pub enum Command {
     /// Prove each property on every reachable state, or give its shortest counterexample
     Verify,
+    /// Prove that two models give equal outputs, or show where they differ; writes a back-to-back test
+    Compare(Compare),
     /// Internal: hold the encoding against the compiled model on random runs
     #[command(hide = true)]
     InternalAudit {
@@ -66,6 +69,25 @@ pub enum Command {
         #[arg(long, default_value_t = 1)]
         seed: u64,
     },
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Compare {
+    /// The state type of one model, such as `c::Wiper`
+    pub a: String,
+    /// That of the other
+    pub b: String,
+    /// Let floats in the outputs be this far apart
+    #[arg(long, value_name = "DISTANCE", default_value_t = 0.0, value_parser = tolerance)]
+    pub tolerance: f64,
+}
+
+fn tolerance(text: &str) -> Result<f64, &'static str> {
+    let number = text
+        .parse()
+        .ok()
+        .filter(|it| (0.0..f64::INFINITY).contains(it));
+    number.ok_or("expected a finite number that is not negative")
 }
 
 #[derive(Debug, clap::Args)]

@@ -41,6 +41,9 @@ pub fn from_crate_root(full_path: &str) -> &str {
 /// Receives a state for the length of a call.
 pub type WithState<'a> = &'a mut dyn FnMut(&mut dyn Any);
 
+/// Receives a value that implements `Debug`.
+pub type Show<'a> = &'a mut dyn FnMut(&dyn fmt::Debug);
+
 /// A `#[state]`.
 pub struct Model {
     pub declaration: Declaration,
@@ -76,13 +79,13 @@ pub trait Entry: Sync {
         true
     }
 
-    /// For a step. Writes nothing if its output does not implement `Debug`.
-    fn call_and_show(&self, _state: &mut dyn Any, _leaves: &[u128], _out: &mut dyn fmt::Write) {}
+    /// For a step. Shows nothing if its output does not implement `Debug`.
+    fn call_and_show(&self, _state: &mut dyn Any, _leaves: &[u128], _show: Show) {}
 }
 
 pub struct Starts<S>(pub fn(&[u128]) -> S);
 pub struct Acts<S>(pub fn(&mut S, &[u128]));
-pub struct Steps<S>(pub Acts<S>, pub fn(&mut S, &[u128], &mut dyn fmt::Write));
+pub struct Steps<S>(pub Acts<S>, pub fn(&mut S, &[u128], Show));
 pub struct Judges<S>(pub fn(&S, &[u128]) -> bool);
 
 impl<S: Any> Entry for Starts<S> {
@@ -115,8 +118,8 @@ impl<S: Any> Entry for Steps<S> {
         self.0.call(state, leaves)
     }
 
-    fn call_and_show(&self, state: &mut dyn Any, leaves: &[u128], out: &mut dyn fmt::Write) {
-        self.1(typed(state), leaves, out);
+    fn call_and_show(&self, state: &mut dyn Any, leaves: &[u128], show: Show) {
+        self.1(typed(state), leaves, show);
     }
 }
 

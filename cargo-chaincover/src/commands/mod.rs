@@ -1,6 +1,7 @@
 //! What all commands share: build each package, work on each model, and carry on past those that fail.
 
 mod audit;
+mod compare;
 mod generate;
 mod search;
 mod selection;
@@ -16,6 +17,7 @@ use self::selection::Selection;
 use self::survey::{Found, Survey};
 use crate::args::{Args, Command};
 use crate::cargo::{Package, Workspace};
+use crate::comparison::{Comparison, Verdict};
 use crate::findings::Findings;
 use crate::model::Model;
 use crate::report::{self, Problem, Report};
@@ -34,6 +36,7 @@ struct Session<'a> {
     args: &'a Args,
     shell: Shell,
     reports: Vec<Report>,
+    comparison: Option<Comparison>,
     problems: Vec<Problem>,
 }
 
@@ -43,13 +46,18 @@ pub fn run(args: &Args) -> Exit {
         args,
         shell: Shell::new(args),
         reports: Vec::new(),
+        comparison: None,
         problems: Vec::new(),
     };
     if let Err(error) = session.run() {
         session.fail(None, None, &error);
     }
     if args.json
-        && let Err(error) = report::json::print(&session.reports, &session.problems)
+        && let Err(error) = report::json::print(
+            &session.reports,
+            session.comparison.as_ref(),
+            &session.problems,
+        )
     {
         session.fail(
             None,
@@ -63,6 +71,9 @@ pub fn run(args: &Args) -> Exit {
         .reports
         .iter()
         .all(|report| report.findings.all_is_well())
+        && session
+            .comparison
+            .is_none_or(|it| matches!(it.verdict, Verdict::Equal))
     {
         Exit::Success
     } else {
@@ -95,6 +106,14 @@ impl Session<'_> {
                 bail!(survey::no_model(&workspace));
             }
             selection::check_all_match(&surveys)?;
+        }
+        if let Some(Command::Compare(args)) = &self.args.command {
+            if self.problems.is_empty() {
+                let comparison = compare::run(&surveys, args, self.shell)?;
+                report::comparison::print(&comparison, self.shell);
+                self.comparison = Some(comparison);
+            }
+            return Ok(());
         }
         surveys.iter().try_for_each(|survey| self.package(survey))
     }
@@ -173,6 +192,7 @@ impl Session<'_> {
             Some(Command::InternalAudit { steps, seed }) => {
                 return audit::run(&model, steps, seed, self.shell).map(|()| None);
             }
+            Some(Command::Compare(_)) => unreachable!("it takes two models at once"),
             Some(Command::Verify) => verify::run(&model, self.shell)?,
         };
         let report = Report {

@@ -21,7 +21,6 @@ pub fn run<T>(
     work: impl Fn(&[PathBuf], &Options) -> Result<T, Refusal>,
 ) -> Result<(Option<T>, bool)> {
     let package = model.harness.package;
-    let mut options = package.settings.search_options()?;
     let mut goals: Vec<_> = model
         .entries
         .coverage
@@ -37,6 +36,18 @@ pub fn run<T>(
         verb,
         format_args!("{} in {} ({goals})", model.description.path, package.name()),
     );
+    within_limits(model, || model, shell, work)
+}
+
+/// As [`run`], but without a word. `blame` says which model `work` was encoding when it failed.
+pub fn within_limits<'a, T>(
+    model: &Model,
+    blame: impl Fn() -> &'a Model<'a>,
+    shell: Shell,
+    work: impl Fn(&[PathBuf], &Options) -> Result<T, Refusal>,
+) -> Result<(Option<T>, bool)> {
+    let package = model.harness.package;
+    let mut options = package.settings.search_options()?;
     let _display = progress::Display::attach(shell, &mut options);
     let limit = package.settings.time_limit.map(|seconds| seconds.0);
     let mut ir_files = model.ir_files().to_vec();
@@ -58,7 +69,7 @@ pub fn run<T>(
     match result {
         Ok(found) => Ok((Some(found), options.stop.is_raised())),
         Err(refusal) if refusal.message == Refusal::STOPPED => Ok((None, true)),
-        Err(refusal) => Err(anyhow!(explain(model, &refusal))),
+        Err(refusal) => Err(anyhow!(explain(blame(), &refusal))),
     }
 }
 

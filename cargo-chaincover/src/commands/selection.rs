@@ -85,7 +85,7 @@ fn suffixes(path: &str) -> impl Iterator<Item = &str> {
     std::iter::successors(Some(path), |path| Some(path.split_once("::")?.1))
 }
 
-fn is_named(model: &Description, name: &str) -> bool {
+pub fn is_named(model: &Description, name: &str) -> bool {
     suffixes(&model.path).any(|suffix| suffix == name)
         || name.strip_prefix("crate::") == Some(&model.path)
 }

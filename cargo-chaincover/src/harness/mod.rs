@@ -1,10 +1,12 @@
 //! Talks to the natively compiled model, through a hidden test that `#[state]` adds to the tool's builds.
 
+mod compare;
 mod describe;
 mod record;
 mod replay;
 mod trace;
 
+pub use compare::{Cause, Parting};
 pub use describe::{Description, Item, Role};
 pub use replay::{Fault, FaultKind, MarkStatus, Replay};
 

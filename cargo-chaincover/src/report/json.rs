@@ -1,12 +1,14 @@
 //! The document of `--json`. Keys may be added; none may change its meaning without a new `format`.
 
 use std::io::{self, BufWriter, Write};
+use std::time::Duration;
 
 use chaincover_core::entries::Entries;
 use chaincover_core::input::Shape;
 use serde::{Serialize, Serializer};
 
-use super::{Problem, Report, coverage};
+use super::{Problem, Report, comparison, coverage};
+use crate::comparison::Comparison;
 use crate::findings::{self, Status};
 use crate::run::{self, Leaves, total_length};
 use crate::value::Value;
@@ -17,6 +19,8 @@ const FORMAT: u32 = 1;
 struct Document<'a> {
     format: u32,
     models: Vec<Model<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    comparison: Option<comparison::Document<'a>>,
     errors: &'a [Problem],
 }
 
@@ -75,7 +79,7 @@ struct Failure<'a> {
 }
 
 #[derive(Serialize)]
-struct Run<'a> {
+pub(super) struct Run<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     init: Option<Value<'a>>,
     inputs: Inputs<'a>,
@@ -91,18 +95,30 @@ impl Serialize for Inputs<'_> {
 }
 
 #[derive(Serialize)]
-struct Seconds {
+pub(super) struct Seconds {
     build: f64,
     search: f64,
 }
 
-pub fn print(reports: &[Report], errors: &[Problem]) -> io::Result<()> {
+impl Seconds {
+    pub fn new(build: Duration, search: Duration) -> Self {
+        let [build, search] = [build, search].map(|time| time.as_micros() as f64 / 1e6);
+        Self { build, search }
+    }
+}
+
+pub fn print(
+    reports: &[Report],
+    compared: Option<&Comparison>,
+    errors: &[Problem],
+) -> io::Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     serde_json::to_writer(
         &mut out,
         &Document {
             format: FORMAT,
             models: reports.iter().map(model).collect(),
+            comparison: compared.map(comparison::document),
             errors,
         },
     )?;
@@ -134,7 +150,6 @@ fn model(report: &Report) -> Model<'_> {
             .map(|(name, shown)| failure(entries, Some(name), shown))
             .collect(),
     });
-    let rounded = |time: std::time::Duration| time.as_micros() as f64 / 1e6;
     Model {
         name: &report.name,
         path: &report.path,
@@ -153,10 +168,7 @@ fn model(report: &Report) -> Model<'_> {
         coverage: coverage::totals(&findings.coverage),
         warnings: &report.warnings,
         notes: &findings.notes,
-        seconds: Seconds {
-            build: rounded(report.build_time),
-            search: rounded(report.search_time),
-        },
+        seconds: Seconds::new(report.build_time, report.search_time),
     }
 }
 
@@ -193,7 +205,7 @@ fn failure<'a>(
     }
 }
 
-fn run<'a>(entries: &'a Entries, run: &'a run::Run) -> Run<'a> {
+pub(super) fn run<'a>(entries: &'a Entries, run: &'a run::Run) -> Run<'a> {
     let initial = entries.parameter.as_ref().zip(run.initial.as_ref());
     Run {
         init: initial.map(|(shape, leaves)| Value::new(shape, leaves)),

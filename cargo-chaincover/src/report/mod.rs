@@ -1,5 +1,6 @@
 //! The results, for people and for programs.
 
+pub mod comparison;
 mod coverage;
 pub mod json;
 pub mod table;

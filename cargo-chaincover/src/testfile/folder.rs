@@ -7,6 +7,7 @@ use std::time::SystemTime;
 
 use anyhow::{Context, Result, ensure};
 
+use super::comparison::VERSUS;
 use super::header::{self, FORMAT};
 use crate::cargo::Package;
 
@@ -80,7 +81,7 @@ pub fn remove_others(package: &Package, keys: &[&str]) -> Result<Vec<String>> {
         );
         if file_name
             .strip_suffix(".rs")
-            .is_none_or(|key| keys.contains(&key))
+            .is_none_or(|stem| stem.split(VERSUS).all(|key| keys.contains(&key)))
         {
             continue;
         }

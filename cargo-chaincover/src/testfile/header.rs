@@ -19,10 +19,16 @@ pub struct Header<'a> {
     pub needs_bin_flag: bool,
 }
 
-pub fn render(file_name: &str, gate: Option<&Gate>, target_flag: Option<&str>) -> String {
+pub fn render(
+    file_name: &str,
+    gate: Option<&Gate>,
+    target_flag: Option<&str>,
+    subcommand: Option<&str>,
+) -> String {
     let flags = [
         target_flag.filter(|flag| *flag != "--lib"),
         gate.map(|gate| gate.flags.as_str()),
+        subcommand,
     ];
     let flags: String = flags
         .iter()

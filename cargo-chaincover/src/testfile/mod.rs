@@ -3,6 +3,7 @@
 //! The file is also the only record of its chains: [`read`] gives back the tests that [`render`] was given. So
 //! nothing can fall out of step with it, and one atomic write replaces everything.
 
+mod comparison;
 mod folder;
 mod header;
 pub mod loops;
@@ -10,6 +11,7 @@ mod read;
 mod render;
 mod scope;
 
+pub use comparison::{comparison_key, render_comparison};
 pub use folder::{Change, Slot, remove_others};
 pub use read::read;
 pub use render::render;

@@ -10,53 +10,27 @@ use crate::cargo::Gate;
 use crate::harness::Role;
 use crate::model::Model;
 use crate::recording::Recording;
+use crate::run::Run;
 use crate::value::{Value, WIDTH, identifier};
 use crate::wording::count;
 
 const INDENT: usize = 4;
 
-pub fn render(model: &Model, tests: &[Test]) -> String {
-    let gate = model.harness.package.gate();
-    let mut text = header::render(
-        &format!("{}.rs", model.description.key),
-        gate,
-        model.harness.binary.needs_flag.as_deref(),
-    );
-    for test in tests {
-        text += &function(model, test, gate);
-    }
-    if let Some(Gate { condition, flags }) = gate {
-        let reason = format!("these tests were generated with {flags}");
-        text += &format!(
-            "\n#[rustfmt::skip]\n#[cfg(not({condition}))]\n#[test]\n#[ignore = {reason:?}]\n\
-             fn needs_other_features() {{}}\n"
-        );
-    }
-    text
+/// A test as it is written.
+pub(super) struct Function<'a> {
+    pub name: String,
+    pub comment: String,
+    pub run: &'a Run,
+    /// The call that runs the chain, without its last brackets.
+    pub finish: &'a str,
 }
 
-fn function(model: &Model, test: &Test, gate: Option<&Gate>) -> String {
-    let Test { name, purpose, run } = test;
-    let library = identifier(&model.description.crate_name);
-    let scope = Scope::new(
-        model.harness.binary.crate_name.as_deref(),
-        &model.description.module,
-    );
-    let mut body = Body {
-        model,
-        library: &library,
-        scope,
-        recording: &run.recording,
-        text: String::new(),
-    };
-    if run.isolated {
-        body.line(INDENT, "chain.isolate();");
-    }
-    if let (Some(shape), Some(leaves)) = (&model.entries.parameter, &run.initial) {
-        body.call(INDENT, Role::Init, &Value::new(shape, leaves), &[]);
-    }
-    body.statements(INDENT, &loops::fold(run), vec![0]);
+pub fn render(model: &Model, tests: &[Test]) -> String {
+    let functions: Vec<_> = tests.iter().map(describe).collect();
+    file(model, &model.description.key, None, &functions)
+}
 
+fn describe(Test { name, purpose, run }: &Test) -> Function<'_> {
     let (comment, finish) = match purpose {
         Purpose::Chain if !run.recording.is_empty() || run.marks.is_empty() => {
             let properties = match run.marks.len() {
@@ -81,6 +55,68 @@ fn function(model: &Model, test: &Test, gate: Option<&Gate>) -> String {
         ),
         Purpose::Failure(comment) => (comment.clone(), "finish_anywhere"),
     };
+    Function {
+        name: name.clone(),
+        comment,
+        run,
+        finish,
+    }
+}
+
+/// `subcommand` is the one that writes the file, with its arguments.
+pub(super) fn file(
+    model: &Model,
+    key: &str,
+    subcommand: Option<&str>,
+    tests: &[Function],
+) -> String {
+    let gate = model.harness.package.gate();
+    let mut text = header::render(
+        &format!("{key}.rs"),
+        gate,
+        model.harness.binary.needs_flag.as_deref(),
+        subcommand,
+    );
+    for test in tests {
+        text += &function(model, test, gate);
+    }
+    if let Some(Gate { condition, flags }) = gate {
+        let reason = format!("these tests were generated with {flags}");
+        text += &format!(
+            "\n#[rustfmt::skip]\n#[cfg(not({condition}))]\n#[test]\n#[ignore = {reason:?}]\n\
+             fn needs_other_features() {{}}\n"
+        );
+    }
+    text
+}
+
+fn function(model: &Model, test: &Function, gate: Option<&Gate>) -> String {
+    let Function {
+        name,
+        comment,
+        run,
+        finish,
+    } = test;
+    let library = identifier(&model.description.crate_name);
+    let scope = Scope::new(
+        model.harness.binary.crate_name.as_deref(),
+        &model.description.module,
+    );
+    let mut body = Body {
+        model,
+        library: &library,
+        scope,
+        recording: &run.recording,
+        text: String::new(),
+    };
+    if run.isolated {
+        body.line(INDENT, "chain.isolate();");
+    }
+    if let (Some(shape), Some(leaves)) = (&model.entries.parameter, &run.initial) {
+        body.call(INDENT, Role::Init, &Value::new(shape, leaves), &[]);
+    }
+    body.statements(INDENT, &loops::fold(run), vec![0]);
+
     let condition = gate.map_or(String::new(), |gate| {
         format!("#[cfg({})]\n", gate.condition)
     });

@@ -156,11 +156,11 @@ fn entry_point(
                     #build
                     #runtime::observe(&#call);
                 }
-                fn __chaincover_show(__state: &mut #state, #leaves, __out: &mut dyn ::core::fmt::Write) {
+                fn __chaincover_show(__state: &mut #state, #leaves, __show: #runtime::Show<'_>) {
                     use #runtime::probe::{WithDebug as _, WithoutDebug as _};
                     #build
                     let __output = &#call;
-                    let _ = (&#runtime::probe::Probe::of(__output)).debug(__output, __out);
+                    (&#runtime::probe::Probe::of(__output)).show(__output, __show);
                 }
             },
             quote!(#runtime::Steps::<#state>(#acts, __chaincover_show)),

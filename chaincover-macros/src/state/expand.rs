@@ -69,22 +69,24 @@ fn hook(module: &Ident, key: &str) -> TokenStream {
     let Some(package) = compilation::manifest_dir() else {
         return quote!();
     };
-    let tests = package.join("tests").join("chaincover");
-    let (tests, manifest) = (tests.join(format!("{key}.rs")), package.join("Cargo.toml"));
-    if tests.is_file() {
-        let path = tests.to_string_lossy();
-        quote! {
+    let folder = package.join("tests").join("chaincover");
+    let mut hooks = TokenStream::new();
+    for (file, other) in test_file::all(&folder, key) {
+        let module = other.map_or(module.clone(), |other| format_ident!("{module}_vs_{other}"));
+        let path = file.to_string_lossy();
+        hooks.extend(quote! {
             #[allow(warnings, unused_results, clippy::all, clippy::pedantic)]
             #[path = #path]
             mod #module;
-        }
-    } else if manifest.is_file() {
-        // Cargo cannot watch a missing file, so the tool touches the manifest when it creates one.
-        let path = manifest.to_string_lossy();
-        quote!(
-            const _: &[::core::primitive::u8] = ::core::include_bytes!(#path);
-        )
-    } else {
-        quote!()
+        });
     }
+    // Cargo cannot watch a missing file, so the tool touches the manifest when it creates one.
+    let manifest = package.join("Cargo.toml");
+    if manifest.is_file() {
+        let path = manifest.to_string_lossy();
+        hooks.extend(quote!(
+            const _: &[::core::primitive::u8] = ::core::include_bytes!(#path);
+        ));
+    }
+    hooks
 }

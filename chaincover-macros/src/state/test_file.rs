@@ -5,7 +5,8 @@
 
 use crate::compilation;
 use crate::source::{self, Block};
-use std::path::Path;
+use std::fs;
+use std::path::{Path, PathBuf};
 use syn::Ident;
 use syn::ext::IdentExt;
 
@@ -28,6 +29,30 @@ pub fn key(state: &Ident) -> String {
     }
     words.push(state.unraw().to_string());
     join(&words)
+}
+
+/// The files of a model's tests: its own, and with the other model's key, each `<key>.vs.<other>.rs`.
+pub fn all(folder: &Path, key: &str) -> Vec<(PathBuf, Option<String>)> {
+    let role = |file: PathBuf| {
+        let other = match file
+            .file_name()?
+            .to_str()?
+            .strip_prefix(key)?
+            .strip_suffix(".rs")?
+        {
+            "" => None,
+            rest => Some(
+                rest.strip_prefix(".vs.")
+                    .filter(|it| *it == snake_case(it))?
+                    .to_owned(),
+            ),
+        };
+        file.is_file().then_some((file, other))
+    };
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut files: Vec<_> = entries.filter_map(|entry| role(entry.path())).collect();
+    files.sort();
+    files
 }
 
 fn file_words(file: &Path, sources: &Path, has_library: bool) -> Vec<String> {

@@ -3,8 +3,9 @@
 //! The request and the response are JSON, in files that environment variables name, so that a model
 //! may print what it likes. `describe` lists the models. `replay` runs chains on one of them, with
 //! the same code as generated tests. `trace` shows the bytes that each step leaves, and
-//! `record` its output and state as text.
+//! `record` its output and state as text. `compare` runs a chain on two models.
 
+mod compare;
 mod describe;
 pub mod entry;
 pub mod json;
@@ -45,6 +46,16 @@ fn respond<H: Host>(request: Value, test_path: &str) -> Result<H::Text, H::Text>
             let test = isolation::test_name::<H>(test_path);
             record::<H>(request, &Machine::named(model)?, isolated.then_some(&test))
                 .ok_or_else(|| H::text(format_args!("a chain does not run on the model `{model}`")))
+        }
+        (Some("compare"), Some(model)) => {
+            let isolated = request.get("isolated").is_some_and(Value::is_true);
+            let test = isolation::test_name::<H>(test_path);
+            compare::compare::<H>(request, &Machine::named(model)?, isolated.then_some(&test))
+                .ok_or_else(|| {
+                    H::text(format_args!(
+                        "a comparison does not fit the model `{model}`"
+                    ))
+                })
         }
         (Some("trace"), Some(model)) => {
             let machine = Machine::<H>::named(model)?;

@@ -2,7 +2,7 @@
 
 use super::host::{Host, Tested};
 use super::recording::Recorded;
-use super::{Kind, Machine, Replay, Script, isolation, report};
+use super::{Comparison, Kind, Machine, Replay, Script, isolation, report};
 use crate::input::{Input, InputType, Quoted};
 use crate::registry::MODELS;
 use core::any::TypeId;
@@ -55,13 +55,13 @@ macro_rules! chain {
 /// Steps are only recorded. [`finish`](Self::finish) runs them, and reports all failures together.
 #[must_use = "nothing runs until `finish` is called"]
 pub struct Chain<S: Tested> {
-    machine: Machine<S::Host>,
-    script: Script<S::Host>,
+    pub(super) machine: Machine<S::Host>,
+    pub(super) script: Script<S::Host>,
     marks: Marks<S>,
     recorded: List<S, Recorded>,
-    test_path: &'static str,
-    isolated: bool,
-    has_parameter: bool,
+    pub(super) test_path: &'static str,
+    pub(super) isolated: bool,
+    pub(super) has_parameter: bool,
 }
 
 type List<S, T> = <<S as Tested>::Host as Host>::List<T>;
@@ -156,6 +156,18 @@ impl<S: Tested> Chain<S> {
     #[track_caller]
     pub fn finish_anywhere(self) {
         self.run(false);
+    }
+
+    /// Makes this a back-to-back test: the steps are to run on another model too, and give the same outputs.
+    ///
+    /// `model` is the path of its state from the crate root. Claims made of single steps are not checked.
+    pub fn against(self, model: &'static str) -> Comparison<S> {
+        Comparison {
+            chain: self,
+            other: model,
+            tolerance: 0.0,
+            alike: Default::default(),
+        }
     }
 
     #[track_caller]

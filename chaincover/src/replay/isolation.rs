@@ -37,6 +37,7 @@ pub fn delegate<H: Host>(
         Task::Mark { step, property } => ("mark", step, property),
         Task::Show { step } => ("show", step, ""),
         Task::Record { .. } => ("record", 0, ""),
+        Task::Outputs { steps } => ("outputs", steps, ""),
     };
     let states = match task {
         Task::Record { states } => states,
@@ -105,6 +106,7 @@ fn do_task<H: Host>(request: Value) -> Option<H::List<Finding<H>>> {
             property,
         },
         "record" => Task::Record { states: &states },
+        "outputs" => Task::Outputs { steps: number },
         _ => Task::Show { step: number },
     };
     Some(

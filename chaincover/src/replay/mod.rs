@@ -6,6 +6,8 @@
 //! task a fresh process, which also makes the globals pristine.
 
 mod chain;
+mod comparison;
+mod fields;
 mod finding;
 pub mod host;
 pub mod isolation;
@@ -17,6 +19,8 @@ mod script;
 mod task;
 
 pub use chain::{Chain, Step};
+pub use comparison::{Cause, Comparison, Parting};
+pub use fields::Leeway;
 pub use finding::{Finding, Kind};
 pub use machine::{Machine, sorted_items};
 pub use script::Script;

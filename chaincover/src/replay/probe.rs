@@ -3,6 +3,7 @@
 //! Method lookup on `&Probe<S>` prefers the impl for `Probe<S>`, whose bound may fail, to the
 //! fallback for `&Probe<S>`. That works only where `S` is concrete, hence the macro.
 
+use crate::registry::Show;
 use core::fmt::{Debug, Result, Write};
 use core::marker::PhantomData;
 
@@ -43,11 +44,17 @@ impl<S> WithoutDefault<S> for &Probe<S> {}
 
 pub trait WithDebug<S> {
     fn debug(&self, state: &S, out: &mut dyn Write) -> Result;
+
+    fn show(&self, value: &S, show: Show);
 }
 
 impl<S: Debug> WithDebug<S> for Probe<S> {
     fn debug(&self, state: &S, out: &mut dyn Write) -> Result {
         write!(out, "{state:?}")
+    }
+
+    fn show(&self, value: &S, show: Show) {
+        show(value);
     }
 }
 
@@ -55,6 +62,8 @@ pub trait WithoutDebug<S> {
     fn debug(&self, _: &S, _: &mut dyn Write) -> Result {
         Ok(())
     }
+
+    fn show(&self, _: &S, _: Show) {}
 }
 
 impl<S> WithoutDebug<S> for &Probe<S> {}

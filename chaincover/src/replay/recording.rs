@@ -27,7 +27,7 @@ impl<H: Host> Replay<'_, H> {
                 self.machine
                     .step
                     .entry
-                    .call_and_show(state, input, &mut output);
+                    .call_and_show(state, input, &mut |it| _ = write!(output, "{it:?}"));
                 if *output != *previous {
                     note(Kind::Output, &output);
                     previous = output;

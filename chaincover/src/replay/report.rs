@@ -100,7 +100,7 @@ impl<H: Host> Report<'_, H> {
     }
 }
 
-fn detail(label: &str, text: &str, out: &mut Formatter) -> Result {
+pub fn detail(label: &str, text: &str, out: &mut Formatter) -> Result {
     for (index, line) in text.lines().enumerate() {
         match index {
             0 => writeln!(out, "{label:>9}: {line}"),

@@ -17,6 +17,8 @@ pub enum Task<'a> {
     Show { step: usize },
     /// Describes the outputs, and the states after some steps.
     Record { states: &'a [usize] },
+    /// Lists the fields of the first outputs.
+    Outputs { steps: usize },
 }
 
 /// One chain on one model.
@@ -108,6 +110,7 @@ impl<H: Host> Replay<'_, H> {
                 });
             }
             Task::Record { states } => self.record(states, &mut found),
+            Task::Outputs { steps } => self.outputs(steps, &mut found),
             Task::Show { step } => self.at(step, &mut |state| {
                 let mut shown = Finding::<H>::new(Kind::State, step, "");
                 let _ = (self.machine.model.debug)(state, &mut shown.message);

@@ -1,5 +1,6 @@
 //! The command, run as a user would on copies of the examples and of the crates in `fixtures`.
 
+mod compare;
 mod encoding;
 mod errors;
 mod examples;

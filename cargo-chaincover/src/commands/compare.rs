@@ -1,0 +1,237 @@
+//! `compare`: proves two models alike or shows where they differ, and writes their back-to-back test.
+
+use std::cell::Cell;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::{Result, bail, ensure};
+use chaincover_core::analysis::{self, Refusal};
+use chaincover_core::compare::Product;
+use chaincover_core::goals::{Criterion, Structural};
+use chaincover_core::search::{Chain, Options, Proof};
+
+use super::survey::{Found, Survey};
+use super::{search, selection};
+use crate::args::Compare;
+use crate::comparison::{Comparison, Native, Pair, Suite, Verdict};
+use crate::cover::Results;
+use crate::interrupt;
+use crate::model::Model;
+use crate::run::Run;
+use crate::shell::Shell;
+use crate::testfile::{self, Change, Slot};
+use crate::wording::{self, count};
+
+pub fn run(surveys: &[Survey], args: &Compare, shell: Shell) -> Result<Comparison> {
+    let start = Instant::now();
+    let chosen = [find(surveys, &args.a)?, find(surveys, &args.b)?];
+    ensure!(
+        !std::ptr::eq(chosen[0].1, chosen[1].1),
+        "`{}` and `{}` are the same model",
+        args.a,
+        args.b
+    );
+    let pair = pair_of(chosen)?;
+    let package = pair.0[0].harness.package;
+    let [a, b] = pair.0.each_ref().map(|model| &*model.description.key);
+    // Whatever would stop the writing is found before the search.
+    let slot = Slot::open(package, &testfile::comparison_key(a, b))?;
+    let reverse = Slot::open(package, &testfile::comparison_key(b, a))?;
+
+    let [a, b] = pair.paths();
+    let mut job = Job {
+        tolerance: args.tolerance,
+        shell,
+        warnings: Vec::new(),
+    };
+    shell.status(
+        "Comparing",
+        format_args!("{a} and {b} in {}", package.name()),
+    );
+    if pair.0[0].entries.parameter.is_some() && pair.0[1].entries.parameter.is_none() {
+        shell.note(format_args!(
+            "only `{a}` has several initial states; each is compared with that of `{b}`"
+        ));
+    }
+    let proved = job.on_product(&pair, |mut product, _, options| {
+        (product.compare(options), product)
+    })?;
+    let mut comparison = Comparison {
+        package: package.name().to_owned(),
+        models: [a, b].map(str::to_owned),
+        entries: pair.0[0].entries.clone(),
+        tolerance: args.tolerance,
+        verdict: Verdict::Undecided {
+            depth: 0,
+            reason: "the search was stopped".to_owned(),
+        },
+        suite: None,
+        file: slot.text.is_some().then(|| slot.name.clone()),
+        warnings: Vec::new(),
+        build_time: chosen[0].0.build.duration,
+        search_time: start.elapsed(),
+    };
+    let Some((proofs, product)) = proved else {
+        return Ok(comparison);
+    };
+    for warning in &product.model.warnings {
+        job.warn(package.with_relative_paths(warning));
+    }
+    if let Proof::Fails(found) = &proofs.dispute {
+        job.warn(format!(
+            "after {} the constraints of one model can forbid an input that the other's allow; \
+             only inputs that both allow are compared",
+            count(found.run.inputs.len() - 1, "step")
+        ));
+    }
+    if let Proof::Fails(found) = &proofs.common_panic {
+        let steps = count(found.run.inputs.len(), "step");
+        job.warn(format!(
+            "both models can panic after the same {steps}; that counts as alike"
+        ));
+    }
+
+    let mut native = Native::new(&pair, &product, args.tolerance);
+    comparison.verdict = match proofs.difference {
+        Proof::Holds => Verdict::Equal,
+        Proof::Fails(found) => native.counterexample(&found)?,
+        Proof::Open { depth, reason } => Verdict::Undecided {
+            depth,
+            reason: package.with_relative_paths(&reason),
+        },
+    };
+    if interrupt::check().is_ok()
+        && let Some((suite, chains)) = job.cover(pair_of(chosen)?)?
+    {
+        for chain in &chains {
+            native.chain(chain, &mut comparison.verdict)?;
+        }
+        comparison.suite = Some(suite);
+    }
+
+    if native.hides_difference {
+        job.warn("the tests cannot see this difference, since `Debug` does not show it".to_owned());
+    }
+    if native.lacks_debug {
+        job.warn(
+            "no back-to-back test is written: derive `Debug` for the outputs of both steps"
+                .to_owned(),
+        );
+    } else if let Some(text) = testfile::render_comparison(&pair, &comparison, &native.alike) {
+        match slot.store(Some(&text))? {
+            Change::Unchanged => shell.status("Unchanged", &slot.name),
+            _ => shell.status("Wrote", &slot.name),
+        }
+        if reverse.store(None)? == Change::Removed {
+            shell.status(
+                "Removed",
+                format_args!("{}, which it replaces", reverse.name),
+            );
+        }
+        comparison.file = Some(slot.name);
+    }
+    (comparison.warnings, comparison.search_time) = (job.warnings, start.elapsed());
+    Ok(comparison)
+}
+
+type Chosen<'a> = (&'a Survey<'a>, &'a Found);
+
+/// A whole path wins over the end of a longer one.
+fn find<'a>(surveys: &'a [Survey<'a>], name: &str) -> Result<Chosen<'a>> {
+    let all = surveys
+        .iter()
+        .flat_map(|survey| survey.models.iter().map(move |found| (survey, found)));
+    let mut named: Vec<_> = all
+        .clone()
+        .filter(|it| selection::is_named(&it.1.description, name))
+        .collect();
+    if named.iter().any(|it| it.1.description.path == name) {
+        named.retain(|it| it.1.description.path == name);
+    }
+    let path = |it: Chosen<'a>| &*it.1.description.path;
+    match named[..] {
+        [one] => Ok(one),
+        [] => bail!(
+            "there is no model `{name}`; the models are {}",
+            wording::list(all.map(path))
+        ),
+        _ => bail!(
+            "`{name}` could be any of {}\nhelp: give its path, and choose its crate with `-p`, `--lib` or `--bin`",
+            wording::list(named.into_iter().map(path))
+        ),
+    }
+}
+
+/// Properties play no part.
+fn pair_of(chosen: [Chosen<'_>; 2]) -> Result<Pair<'_>> {
+    let [a, b] = chosen.map(|(survey, found)| {
+        survey.check_own_file(found)?;
+        Model::new(survey.harness(found), &found.description, |_| false)
+    });
+    Pair::new([a?, b?])
+}
+
+struct Job {
+    tolerance: f64,
+    shell: Shell,
+    warnings: Vec<String>,
+}
+
+impl Job {
+    fn warn(&mut self, warning: String) {
+        self.shell.warning(&warning);
+        self.warnings.push(warning);
+    }
+
+    /// Gives nothing if it was stopped before both models were encoded. `work` also gets their structural goals.
+    fn on_product<T>(
+        &self,
+        pair: &Pair,
+        work: impl Fn(Product, [Vec<Structural>; 2], &Options) -> T,
+    ) -> Result<Option<T>> {
+        let side = Cell::new(0);
+        let encode = |ir_files: &[PathBuf], options: &Options| -> Result<_, Refusal> {
+            let one = |index: usize| {
+                side.set(index);
+                analysis::encode(ir_files, &pair.0[index].entries, options)
+            };
+            let encoded = [one(0)?, one(1)?];
+            let structural = encoded.each_ref().map(|it| it.structural.clone());
+            Ok(Product::new(encoded, self.tolerance)
+                .map(|product| work(product, structural, options)))
+        };
+        let blame = || &pair.0[side.get()];
+        let (result, _) = search::within_limits(&pair.0[0], blame, self.shell, encode)?;
+        result
+            .transpose()
+            .map_err(|mismatch| pair.explain(&mismatch))
+    }
+
+    /// The proof is of the code as it is; branches are found in a copy with probes.
+    fn cover(&mut self, mut pair: Pair) -> Result<Option<(Suite, Vec<Chain>)>> {
+        self.shell
+            .status("Searching", "a back-to-back test (branch coverage of both)");
+        pair.0[0].cover(&[Criterion::Branch])?;
+        pair.0[1].entries.coverage = pair.0[0].entries.coverage.clone();
+        for warning in pair.0[0].probed.iter().flat_map(|it| &it.warnings) {
+            self.warn(warning.clone());
+        }
+        let found = self.on_product(&pair, |mut product, structural, options| {
+            (product.cover(options), product, structural)
+        })?;
+        Ok(found.map(|(outcome, product, [ours, theirs])| {
+            let (first, second) = outcome.verdicts.split_at(product.first_goals);
+            let runs = outcome
+                .chains
+                .iter()
+                .map(|chain| Run::new(&product.model, chain));
+            let suite = Suite {
+                chains: runs.collect(),
+                minimal: outcome.minimal,
+                branches: [(ours, first), (theirs, second)]
+                    .map(|(goals, verdicts)| Results::new(&pair.0[0], &goals, verdicts)),
+            };
+            (suite, outcome.chains)
+        }))
+    }
+}

@@ -1,0 +1,64 @@
+//! The file of two models' back-to-back tests. The first model's `#[state]` finds it by its name.
+
+use super::render::{self, Function};
+use crate::comparison::{Comparison, Pair, Verdict};
+use crate::wording::{count, one_line};
+
+/// Stands between the keys of two models, which hold no dots.
+pub(super) const VERSUS: &str = ".vs.";
+
+pub fn comparison_key(first: &str, second: &str) -> String {
+    format!("{first}{VERSUS}{second}")
+}
+
+/// Gives nothing if there is nothing to test. `alike` has names of types that stand for each other.
+pub fn render_comparison(
+    pair: &Pair,
+    comparison: &Comparison,
+    alike: &[[String; 2]],
+) -> Option<String> {
+    let [a, b] = pair.paths();
+    let (mut command, mut finish) = (format!("compare {a} {b}"), format!("against({b:?})"));
+    if comparison.tolerance > 0.0 {
+        command += &format!(" --tolerance {:?}", comparison.tolerance);
+        finish += &format!(".tolerance({:?})", comparison.tolerance);
+    }
+    for [ours, theirs] in alike {
+        finish += &format!(".alike({ours:?}, {theirs:?})");
+    }
+    finish += ".finish";
+
+    let chains = comparison
+        .suite
+        .as_ref()
+        .map_or(&[][..], |suite| &suite.chains);
+    let mut functions = Vec::new();
+    for (index, run) in chains.iter().enumerate() {
+        let steps = count(run.steps.len(), "step");
+        functions.push(Function {
+            name: match chains.len() {
+                1 => "back_to_back".to_owned(),
+                _ => format!("back_to_back_{index}"),
+            },
+            comment: format!(
+                "Takes branches of `{a}` and `{b}` in {steps}, and compares them on each."
+            ),
+            run,
+            finish: &finish,
+        });
+    }
+    if let Verdict::Different(difference) = &comparison.verdict {
+        let steps = count(difference.run.steps.len(), "step");
+        let [ours, theirs] = difference.results.each_ref().map(|it| one_line(it, 200));
+        functions.push(Function {
+            name: "do_not_differ".to_owned(),
+            comment: format!(
+                "After {steps}, the two differ.\n/// - `{a}`: {ours}\n/// - `{b}`: {theirs}"
+            ),
+            run: &difference.run,
+            finish: &finish,
+        });
+    }
+    let key = comparison_key(&pair.0[0].description.key, &pair.0[1].description.key);
+    (!functions.is_empty()).then(|| render::file(&pair.0[0], &key, Some(&command), &functions))
+}
