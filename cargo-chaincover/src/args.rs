@@ -61,6 +61,8 @@ pub enum Command {
     Verify,
     /// Prove that two models give equal outputs, or show where they differ; writes a back-to-back test
     Compare(Compare),
+    /// Make a crate of a folder of generated C, ready for properties
+    Import(Box<crate::import::Options>),
     /// Internal: hold the encoding against the compiled model on random runs
     #[command(hide = true)]
     InternalAudit {

@@ -15,7 +15,7 @@ use crate::model::Model;
 use crate::run::{Mark, Run};
 use crate::value::Value;
 use crate::wording::{count, one_line};
-use crate::{cover, recording};
+use crate::{c, cover, recording};
 
 pub struct Confirmer<'a> {
     model: &'a Model<'a>,
@@ -157,7 +157,13 @@ impl<'a> Confirmer<'a> {
         if let Some(fault) = replay.fault_before(step) {
             return Err(self.disagreement(&claim, &run, &describe(fault)));
         }
-        if result.status != MarkStatus::Violated {
+        let is_seen = result.status == MarkStatus::Violated;
+        if let Some(predicted) = self.encoded.violation(goal, &counterexample.run)
+            && let Some(failure) = c::failure(self.model, &run, counterexample, predicted, is_seen)
+        {
+            return Ok(failure);
+        }
+        if !is_seen {
             return Err(self.disagreement(
                 &claim,
                 &run,
@@ -232,13 +238,16 @@ impl<'a> Confirmer<'a> {
             let run = Run::new(self.encoded, &counterexample.run);
             let replay = self.model.replay(&run)?;
             let claim = format!("a panic ({})", predicted.message);
-            let fault = self.expect_fault(
-                &claim,
-                &run,
-                &replay,
-                run.steps.len().saturating_sub(1),
-                Fault::is_panic,
-            )?;
+            let step = run.steps.len().saturating_sub(1);
+            let is_seen = replay.faults.iter().any(Fault::is_panic);
+            if replay.fault_before(step).is_none()
+                && let Some(failure) =
+                    c::failure(self.model, &run, counterexample, predicted, is_seen)
+            {
+                findings.panics.push(failure);
+                continue;
+            }
+            let fault = self.expect_fault(&claim, &run, &replay, step, Fault::is_panic)?;
             // A panic inside the standard library names a line of that, where the encoder knows the caller's.
             let location = match &predicted.location {
                 Some(location)

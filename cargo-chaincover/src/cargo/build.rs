@@ -10,8 +10,8 @@ use cargo_metadata::{Artifact, Message, Target};
 
 use super::{Package, Workspace, wrapper};
 use crate::args::Args;
-use crate::interrupt;
 use crate::shell::Shell;
+use crate::{c, interrupt};
 
 pub struct Build {
     pub binaries: Vec<Binary>,
@@ -25,6 +25,8 @@ pub struct Binary {
     pub executable: PathBuf,
     /// The target's own first, then those of its dependencies.
     pub ir_files: Vec<PathBuf>,
+    /// Its IR is among `ir_files`.
+    pub c: c::Code,
     /// Where build scripts put libraries that the executable may load.
     pub library_folders: Vec<PathBuf>,
     /// The name by which its own items' paths start, unless the package's library has the same.
@@ -43,8 +45,17 @@ impl Workspace {
         } else {
             self.compile(package, &targets, args, shell)?
         };
+        // What build scripts and macros use themselves is built outside the host's folder.
+        let for_tests = self.target_dir.join(&self.host);
+        let scripts = messages.iter().filter_map(|message| match message {
+            Message::BuildScriptExecuted(script) if script.out_dir.starts_with(&for_tests) => {
+                Some(script)
+            }
+            _ => None,
+        });
+        let c = c::Code::of(scripts, shell)?;
         Ok(Build {
-            binaries: binaries(package, &messages)?,
+            binaries: binaries(package, &messages, &c)?,
             duration: start.elapsed(),
             _lock: lock,
         })
@@ -97,6 +108,7 @@ impl Workspace {
             .env("CHAINCOVER_BUILD", "1")
             .stdout(messages.try_clone()?);
         wrapper::install(&mut command)?;
+        c::wrapper::install(&mut command, &self.target_dir, &self.host)?;
         shell.detail("Running", format_args!("{command:?}"));
         let mut cargo = command.spawn().context("could not run cargo")?;
         let status = interrupt::wait(&mut cargo, None).inspect_err(|_| {
@@ -163,7 +175,7 @@ fn flag_of(target: &Target) -> String {
     }
 }
 
-fn binaries(package: &Package, messages: &[Message]) -> Result<Vec<Binary>> {
+fn binaries(package: &Package, messages: &[Message], c: &c::Code) -> Result<Vec<Binary>> {
     let (mut tests, mut dependencies, mut library_folders) = (Vec::new(), Vec::new(), Vec::new());
     for message in messages {
         match message {
@@ -207,7 +219,9 @@ fn binaries(package: &Package, messages: &[Message]) -> Result<Vec<Binary>> {
             ir_files: [own_ir]
                 .into_iter()
                 .chain(dependencies.iter().cloned())
+                .chain(c.ir_files())
                 .collect(),
+            c: c.clone(),
             library_folders: library_folders.clone(),
             crate_name: if is_library(&test.target) || name != library {
                 name

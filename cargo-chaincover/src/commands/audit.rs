@@ -4,6 +4,7 @@ use anyhow::{Context, Error, Result, bail};
 use chaincover_core::{analysis, audit};
 
 use super::search;
+use crate::harness::Crash;
 use crate::model::Model;
 use crate::run::Run;
 use crate::shell::Shell;
@@ -19,10 +20,15 @@ pub fn run(model: &Model, steps: usize, seed: u64, shell: Shell) -> Result<()> {
             .iter()
             .map(|run| Run::new(&encoded, &run.chain))
             .collect();
-        for (run, native) in batch
-            .iter()
-            .zip(model.harness.trace(&model.description.path, &runs)?)
-        {
+        let trace = |runs: &[Run]| model.harness.trace(&model.description.path, runs);
+        let traces = match (trace(&runs), &runs[..]) {
+            // Where Rust panics, C kills the process. If that is not on the last step, it does so again.
+            (Err(error), [run]) if error.is::<Crash>() => {
+                trace(&[run.prefix(run.steps.len().saturating_sub(1))])
+            }
+            (traces, _) => traces,
+        };
+        for (run, native) in batch.iter().zip(traces?) {
             if let Some(disagreement) = run.disagreement(&encoded, &native) {
                 bail!(
                     "the encoding of `{}` is wrong: {disagreement}",

@@ -22,7 +22,7 @@ use crate::findings::Findings;
 use crate::model::Model;
 use crate::report::{self, Problem, Report};
 use crate::shell::Shell;
-use crate::{Exit, interrupt, testfile};
+use crate::{Exit, import, interrupt, testfile};
 
 /// What a command made of one model.
 struct Done {
@@ -83,6 +83,9 @@ pub fn run(args: &Args) -> Exit {
 
 impl Session<'_> {
     fn run(&mut self) -> Result<()> {
+        if let Some(Command::Import(options)) = &self.args.command {
+            return import::run(options, self.shell);
+        }
         let workspace = Workspace::load(self.args)?;
         let mut surveys = Vec::new();
         for package in workspace
@@ -192,7 +195,9 @@ impl Session<'_> {
             Some(Command::InternalAudit { steps, seed }) => {
                 return audit::run(&model, steps, seed, self.shell).map(|()| None);
             }
-            Some(Command::Compare(_)) => unreachable!("it takes two models at once"),
+            Some(Command::Compare(_) | Command::Import(_)) => {
+                unreachable!("neither takes one model")
+            }
             Some(Command::Verify) => verify::run(&model, self.shell)?,
         };
         let report = Report {

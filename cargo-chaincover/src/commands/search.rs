@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use chaincover_core::analysis::{self, Refusal};
+use chaincover_core::encode::UNDEFINED_SYMBOL;
 use chaincover_core::search::Options;
 
 use crate::cargo::standard_library;
@@ -112,7 +113,13 @@ fn explain(model: &Model, refusal: &Refusal) -> String {
             refusal.call_path.join("\n        ")
         );
     }
-    if !refusal.advice.is_empty() {
+    let problems = &model.harness.binary.c.problems;
+    if refusal.message.ends_with(UNDEFINED_SYMBOL) && !problems.is_empty() {
+        text += &format!(
+            "\nnote: the build has C that may define it, but {}",
+            problems.join("\nand ")
+        );
+    } else if !refusal.advice.is_empty() {
         text += &format!("\nhelp: {}", refusal.advice);
     }
     text

@@ -42,7 +42,7 @@ pub struct Harness<'a> {
 
 /// The process ended without an answer.
 #[derive(Debug)]
-struct Crash {
+pub struct Crash {
     status: ExitStatus,
     last_output: String,
 }

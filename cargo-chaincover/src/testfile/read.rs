@@ -38,7 +38,11 @@ fn unexpected(code: &impl Spanned) -> String {
 
 fn test(function: &ItemFn, entries: &Entries) -> Result<Test> {
     let name = function.sig.ident.to_string();
-    let (purpose, statements) = match function.block.stmts.split_last() {
+    let statements = match &function.block.stmts[..] {
+        [rest @ .., Stmt::Macro(last)] if last.mac.path.is_ident("panic") => rest,
+        all => all,
+    };
+    let (purpose, statements) = match statements.split_last() {
         Some((Stmt::Expr(Expr::MethodCall(last), _), rest)) if last.method == "finish" => {
             (Purpose::Chain, rest)
         }

@@ -3,9 +3,12 @@
 //! A chain is a table, one step to a line, so that a change shows as a small diff. rustfmt would spread each step
 //! over several lines, and differently under each configuration, so it is told to skip these functions.
 
+use chaincover_core::encode::UNDEFINED;
+
 use super::loops::{self, Statement};
 use super::scope::Scope;
 use super::{Purpose, Test, header};
+use crate::c::UNDEFINED_BEHAVIOUR_REMAINS;
 use crate::cargo::Gate;
 use crate::harness::Role;
 use crate::model::Model;
@@ -117,6 +120,11 @@ fn function(model: &Model, test: &Function, gate: Option<&Gate>) -> String {
     }
     body.statements(INDENT, &loops::fold(run), vec![0]);
 
+    let verdict = if comment.contains(UNDEFINED) {
+        format!("    panic!({UNDEFINED_BEHAVIOUR_REMAINS:?});\n")
+    } else {
+        String::new()
+    };
     let condition = gate.map_or(String::new(), |gate| {
         format!("#[cfg({})]\n", gate.condition)
     });
@@ -136,7 +144,7 @@ fn function(model: &Model, test: &Function, gate: Option<&Gate>) -> String {
     };
     format!(
         "\n/// {comment}\n#[rustfmt::skip]\n{condition}#[test]\nfn {name}() {{\n{imports}    \
-         let {binding} = {library}::chain!(super::{});\n{}    chain.{finish}();\n}}\n",
+         let {binding} = {library}::chain!(super::{});\n{}    chain.{finish}();\n{verdict}}}\n",
         identifier(model.name()),
         body.text
     )

@@ -6,6 +6,7 @@ const U8: Shape = Shape::Scalar(Scalar::Unsigned(8));
 
 fn name(ident: &str) -> TypeName {
     TypeName {
+        constant_fields: Vec::new(),
         ident: ident.into(),
         module: "model".into(),
         public: true,

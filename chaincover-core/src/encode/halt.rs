@@ -3,6 +3,12 @@
 use crate::refusal::Refusal;
 use crate::system::{Expr, Fault, FaultKind, Location};
 
+/// How every message about undefined behaviour starts.
+pub const UNDEFINED: &str = "undefined behaviour: ";
+
+/// How the message about a missing definition ends.
+pub const UNDEFINED_SYMBOL: &str = "is used, but no Rust or C of the build defines it";
+
 pub type Flow<T> = Result<T, Halt>;
 
 #[derive(Debug)]
@@ -112,7 +118,7 @@ impl Incident {
             Cause::Assembly => "give the function a body in plain Rust under `#[cfg(test)]`",
             Cause::StandardLibrary => "keep this call out of the step, or write it in plain Rust",
             Cause::MissingSymbol => {
-                "define it in Rust under `#[cfg(test)]`, or pass its result as an input"
+                "write a stub for it in Rust, or in C that `cc` compiles, or pass its result as an input"
             }
             Cause::Instruction => {
                 "write this part another way; \"Supported code\" in the manual lists what can be encoded"

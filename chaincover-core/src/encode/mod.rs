@@ -1,5 +1,6 @@
 //! From a model's IR to its transition system, by symbolic execution. Nothing after this knows LLVM.
 
+mod constants;
 mod entry;
 mod execute;
 mod fields;
@@ -13,7 +14,8 @@ mod slot;
 mod state;
 mod structure;
 mod value;
+mod violation;
 
-pub use halt::{Cause, Incident};
+pub use halt::{Cause, Incident, UNDEFINED, UNDEFINED_SYMBOL};
 pub use limits::Depths;
 pub use model::{Doubt, Encoded, Gap, Model, encode};

@@ -13,7 +13,7 @@ use crate::input::{Layout, Shape};
 use crate::ir::Program;
 use crate::refusal::Refusal;
 use crate::search::Options;
-use crate::system::{Expr, Exprs, Hint, Signal, System, Var};
+use crate::system::{Expr, Exprs, Fault, Hint, Signal, System, Var};
 
 pub struct Model {
     pub system: System,
@@ -21,10 +21,12 @@ pub struct Model {
     pub state: Vec<Signal>,
     pub input: Layout,
     pub parameter: Option<Layout>,
-    /// `init` or the step changes a static, so each run needs a process of its own.
+    /// `init` or the step changes a static, or C runs, which can abort. So each run needs a process of its own.
     pub has_globals: bool,
     /// In the order of the criteria, then of the probes.
     pub structural: Vec<Structural>,
+    /// For each property, the ways in which it can fail.
+    pub violations: Vec<Vec<Fault>>,
     pub warnings: Vec<String>,
     pub doubt: Option<Doubt>,
 }
@@ -56,6 +58,7 @@ pub(super) struct Encoder<'a> {
     /// Its expressions are the executor's until the end.
     pub system: System,
     pub gaps: Vec<Gap>,
+    pub violations: Vec<Vec<Fault>>,
     pub warnings: Vec<String>,
 }
 
@@ -108,6 +111,7 @@ pub fn encode(
         input,
         system,
         gaps,
+        violations: Vec::new(),
         warnings,
     };
     encoder.step(&entries.step, &entries.coverage)?;
@@ -134,6 +138,7 @@ pub fn encode(
     let structural = sightings.map_or(Ok(Vec::new()), |seen| {
         encoder.structural_goals(&entries.step, seen)
     })?;
+    encoder.hold_constants(&entries.input)?;
     let Encoder {
         mut executor,
         state,
@@ -141,9 +146,11 @@ pub fn encode(
         input,
         mut system,
         gaps,
+        violations,
         warnings,
     } = encoder;
-    let (has_globals, state) = (state.has_globals(), state.signals(&mut executor, &memory));
+    let has_globals = state.has_globals() || executor.has_run_c();
+    let state = state.signals(&mut executor, &memory);
     system.exprs = executor.terms.exprs;
     Ok(Encoded {
         model: Model {
@@ -153,6 +160,7 @@ pub fn encode(
             parameter,
             has_globals,
             structural,
+            violations,
             warnings,
             doubt: None,
         },

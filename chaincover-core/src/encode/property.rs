@@ -29,9 +29,11 @@ impl Encoder<'_> {
             violation: Expr::FALSE,
             assumptions: Vec::new(),
         };
+        let mut violations = Vec::new();
         for incident in &self.executor.run.incidents {
             if incident.cause == Cause::Panic {
                 goal.violation = exprs.or(goal.violation, incident.when);
+                violations.push(incident.fault());
                 continue;
             }
             goal.trigger = exprs.and_not(goal.trigger, incident.when);
@@ -44,6 +46,7 @@ impl Encoder<'_> {
             }
         }
         self.system.goals.push(goal);
+        self.violations.push(violations);
         if let Some(complaint) = after.and_then(|(after, _)| self.misbehaviour(&after, span)) {
             self.warnings.push(format!(
                 "property `{}` {complaint}; in a chain, only the step changes the state",
@@ -65,7 +68,9 @@ impl Encoder<'_> {
                     exprs.add(calls, one)
                 });
         let once_per_input = exprs.is(calls, span as u128);
-        if self.can_fail(once_per_input) {
+        // A property in C calls the step in C, so only its effect can be checked.
+        let steps_in_c = self.executor.run.steps.is_empty() && self.executor.has_run_c();
+        if !steps_in_c && self.can_fail(once_per_input) {
             return Some("does not call the step once per input");
         }
         let reached = self.state.variables(&mut self.executor, after);

@@ -61,6 +61,9 @@ pub struct TypeName {
     pub module: String,
     /// The type and all its fields are `pub` or `pub(crate)`.
     pub public: bool,
+    /// The fields of a struct that keep one value over a chain.
+    #[serde(default)]
+    pub constant_fields: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -78,6 +78,13 @@ impl<'a> Metadata<'a> {
             .collect()
     }
 
+    /// The first item of a list, unless that is `null`.
+    pub fn first_of(self, key: &str) -> Option<Self> {
+        let item = self.node(key)?.text.split(['{', ',', '}']).nth(1)?;
+        self.module
+            .metadata(item.trim().strip_prefix('!')?.parse().ok()?)
+    }
+
     fn location(self) -> Option<Location> {
         let file = self.node("scope")?.node("file")?;
         let path =

@@ -4,6 +4,7 @@
 //! and a body is parsed when it is first called. A line that cannot be parsed becomes
 //! [`Op::Unknown`], which matters only if it is reached.
 
+mod c_interface;
 mod constant;
 mod control_flow;
 mod debug;
@@ -18,6 +19,7 @@ mod syntax;
 mod tests;
 mod types;
 
+pub use c_interface::{CFunction, CKind, CMember, CType};
 pub use control_flow::{ControlFlow, Loop};
 pub use function::{Block, Function};
 pub use module::{Global, Module};

@@ -10,8 +10,11 @@ use super::instruction::Parser;
 use super::lexer::{Cursor, Token, next_token, number_after, unescape_text};
 use super::{Function, Op, Operand, Parsed, Term, Type};
 
+const C_UNIT: &str = "distinct !DICompileUnit(language: DW_LANG_C";
+
 pub struct Module {
     text: String,
+    is_c: bool,
     types: FxHashMap<String, Range<usize>>,
     definitions: FxHashMap<String, Definition>,
     metadata: FxHashMap<u32, Range<usize>>,
@@ -92,8 +95,11 @@ impl Module {
             }
             start = end + 1;
         }
+        let is_c =
+            (metadata.values().cloned()).any(|node: Range<usize>| text[node].starts_with(C_UNIT));
         Self {
             text,
+            is_c,
             types,
             definitions,
             metadata,
@@ -135,10 +141,27 @@ impl Module {
         self.definitions.contains_key(name)
     }
 
-    pub(super) fn exports(&self, name: &str) -> bool {
+    pub fn exports(&self, name: &str) -> bool {
         self.definitions
             .get(name)
             .is_some_and(|definition| definition.exported)
+    }
+
+    pub fn is_c(&self) -> bool {
+        self.is_c
+    }
+
+    /// Whether the linker would prefer another file's definition: a weak one, or a tentative one under `-fcommon`.
+    pub(super) fn yields(&self, name: &str) -> bool {
+        let definition = self.definitions.get(name).filter(|_| self.is_c);
+        definition.is_some_and(|definition| {
+            let mut words = self.text[definition.text.clone()].split(' ').take(2);
+            words.any(|word| matches!(word, "weak" | "common"))
+        })
+    }
+
+    pub(super) fn metadata_ids(&self) -> impl Iterator<Item = u32> {
+        self.metadata.keys().copied()
     }
 
     pub(super) fn type_text(&self, name: &str) -> Option<&str> {

@@ -48,12 +48,14 @@ impl Program {
             module,
             name: name.clone(),
         };
-        if user.is_some_and(|user| self.modules[user].defines(name)) {
+        let own = user.map(|user| &self.modules[user]);
+        if own.is_some_and(|own| own.defines(name) && !own.yields(name)) {
             return Ok(symbol(user));
         }
         if name.starts_with("llvm.") {
             return Ok(symbol(None));
         }
+        let mut first_weak = None;
         for (index, file) in self.files.iter().enumerate() {
             if index == self.modules.len() {
                 let bytes = std::fs::read(file).map_err(|error| {
@@ -64,6 +66,10 @@ impl Program {
                 self.modules.push(Module::new(text));
             }
             let module = &self.modules[index];
+            if module.yields(name) {
+                first_weak = first_weak.or(Some(index));
+                continue;
+            }
             // The standard library's IR comes with all its symbols made internal.
             if module.exports(name)
                 || ((user.is_none() || symbol(None).is_mangled()) && module.defines(name))
@@ -71,6 +77,6 @@ impl Program {
                 return Ok(symbol(Some(index)));
             }
         }
-        Ok(symbol(None))
+        Ok(symbol(first_weak))
     }
 }

@@ -186,6 +186,7 @@ fn field_shape(field: &Field) -> TokenStream {
     };
     let ty = field.ty;
     let input = as_input(ty);
+    let constant = field.is_constant;
     let narrowing = match &field.narrowing {
         None => quote!(None),
         Some(Narrowing::Range(range)) => {
@@ -211,6 +212,7 @@ fn field_shape(field: &Field) -> TokenStream {
             name: #name,
             shape: #input::SHAPE,
             narrowing: #runtime::Narrowing::#narrowing,
+            constant: #constant,
         }
     }
 }

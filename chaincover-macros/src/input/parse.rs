@@ -18,6 +18,7 @@ pub struct Field<'a> {
     pub member: Member,
     pub ty: &'a Type,
     pub narrowing: Option<Narrowing>,
+    pub is_constant: bool,
 }
 
 pub enum Narrowing {
@@ -31,22 +32,26 @@ pub fn is_ours(attribute: &Attribute) -> bool {
 
 pub fn variants(item: &DeriveInput) -> Result<Vec<Variant<'_>>> {
     match &item.data {
-        Data::Struct(data) => Ok(vec![variant(&item.ident, &data.fields)?]),
+        Data::Struct(data) => Ok(vec![variant(&item.ident, &data.fields, true)?]),
         Data::Enum(data) => {
             let variants = data.variants.iter();
-            variants.map(|it| variant(&it.ident, &it.fields)).collect()
+            variants
+                .map(|it| variant(&it.ident, &it.fields, false))
+                .collect()
         }
         Data::Union(data) => Err(Error::new_spanned(data.union_token, "a union is no input")),
     }
 }
 
-fn variant<'a>(name: &'a Ident, syntax: &'a Fields) -> Result<Variant<'a>> {
+fn variant<'a>(name: &'a Ident, syntax: &'a Fields, is_struct: bool) -> Result<Variant<'a>> {
     let mut fields = Vec::new();
     for (field, member) in syntax.iter().zip(syntax.members()) {
+        let (narrowing, is_constant) = options(&field.attrs, is_struct)?;
         fields.push(Field {
             member,
             ty: &field.ty,
-            narrowing: narrowing(&field.attrs)?,
+            narrowing,
+            is_constant,
         });
     }
     Ok(Variant {
@@ -56,8 +61,9 @@ fn variant<'a>(name: &'a Ident, syntax: &'a Fields) -> Result<Variant<'a>> {
     })
 }
 
-fn narrowing(attributes: &[Attribute]) -> Result<Option<Narrowing>> {
-    let mut found = None;
+/// A field's narrowing, and whether it is constant.
+fn options(attributes: &[Attribute], is_of_struct: bool) -> Result<(Option<Narrowing>, bool)> {
+    let (mut found, mut is_constant) = (None, false);
     for attribute in attributes.iter().filter(|attribute| is_ours(attribute)) {
         if !attribute
             .meta
@@ -66,16 +72,23 @@ fn narrowing(attributes: &[Attribute]) -> Result<Option<Narrowing>> {
         {
             return Err(Error::new_spanned(attribute, EXPECTED));
         }
-        attribute.parse_nested_meta(|option| match found.replace(setting(&option)?) {
-            None => Ok(()),
-            Some(_) => {
-                let message = "a field takes one `range` or one `values`: remove this one";
+        attribute.parse_nested_meta(|option| {
+            let message = if option.path.is_ident("constant") {
+                is_constant = true;
+                (!is_of_struct).then_some(
+                    "only a struct's field can be constant: not every input has this one",
+                )
+            } else {
+                let earlier = found.replace(setting(&option)?);
+                earlier.map(|_| "a field takes one `range` or one `values`: remove this one")
+            };
+            message.map_or(Ok(()), |message| {
                 Err(Error::new_spanned(&option.path, message))
-            }
+            })
         })?;
     }
     found.as_ref().map(validate::narrowing).transpose()?;
-    Ok(found)
+    Ok((found, is_constant))
 }
 
 fn setting(option: &ParseNestedMeta) -> Result<Narrowing> {

@@ -112,8 +112,17 @@ fn write_named(named: &Named, out: &mut Formatter) -> Result {
     let kind = if named.is_enum { "enum" } else { "struct" };
     write!(
         out,
-        r#"{{"{kind}":{{"name":{{"ident":"{name}","module":"{module}","public":{public}}},"#
+        r#"{{"{kind}":{{"name":{{"ident":"{name}","module":"{module}","public":{public}"#
     )?;
+    let fields = named.variants[0].fields.iter();
+    let constants = fields.filter(|field| field.constant);
+    if constants.clone().next().is_some() {
+        let names = List(constants, |field: &Field, out: &mut Formatter| {
+            write!(out, r#""{}""#, field.name)
+        });
+        write!(out, r#","constant_fields":{names}"#)?;
+    }
+    out.write_str("},")?;
     if named.is_enum {
         let variants = List(
             named.variants.iter(),

@@ -48,6 +48,8 @@ pub struct Field {
     pub name: &'static str,
     pub shape: &'static Shape,
     pub narrowing: Narrowing,
+    /// It keeps one value over a chain.
+    pub constant: bool,
 }
 
 pub enum Narrowing {

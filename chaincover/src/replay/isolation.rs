@@ -6,6 +6,7 @@
 use super::host::Host;
 use super::{Finding, Machine, Replay, Script, Task};
 use crate::harness::json::{List, Text, Value};
+use crate::markers::ASSUMPTION_FAILED;
 use crate::registry::from_crate_root;
 use core::fmt::Formatter;
 
@@ -64,6 +65,13 @@ pub fn delegate<H: Host>(
         answer.and_then(|json| Value::new(json).items().map(Finding::from_json).collect());
     findings.ok_or_else(|| {
         let (status, words) = end.split_once('\n').unwrap_or_default();
+        // C's `__CPROVER_assume` cannot unwind, so it ends the process.
+        let assumption = words
+            .lines()
+            .find(|line| line.starts_with(ASSUMPTION_FAILED));
+        if let Some(line) = assumption {
+            return H::text(line);
+        }
         let start = words.len().saturating_sub(LAST_WORDS);
         let words = (start..words.len())
             .find_map(|at| words.get(at..))

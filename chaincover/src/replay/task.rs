@@ -79,10 +79,16 @@ impl<H: Host> Replay<'_, H> {
                 .into_iter()
                 .next()
                 .unwrap_or_else(|| verdict(Kind::Unreached)),
-            Err(end) => Finding {
-                message: end,
-                ..verdict(Kind::Violated)
-            },
+            Err(end) => {
+                let (kind, message) = match end.strip_prefix(ASSUMPTION_FAILED) {
+                    Some(condition) => (Kind::Rejected, H::text(condition)),
+                    None => (Kind::Violated, end),
+                };
+                Finding {
+                    message,
+                    ..verdict(kind)
+                }
+            }
         }
     }
 

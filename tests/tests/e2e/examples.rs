@@ -15,17 +15,20 @@ const OPTIMA: &[(&str, usize, u64)] = &[
     ("cruise", 1, 11),
     ("cruise_1", 1, 9),
     ("cruise_broken_chain", 1, 4),
+    ("cruise_c", 1, 9),
     ("door_panel", 1, 13),
     ("elevator", 1, 48),
     ("elevator_1", 1, 9),
     ("elevator_2", 1, 28),
     ("faulty_tank", 1, 8),
+    ("heater_c", 1, 6),
     ("immobiliser", 1, 11),
     ("robot_arm", 1, 44),
     ("robot_arm_1", 1, 30),
     ("robot_arm_2", 1, 35),
     ("window", 1, 42),
     ("window_1", 1, 29),
+    ("wiper_c", 1, 52),
     ("wiper_port", 1, 52),
 ];
 
@@ -81,6 +84,16 @@ const BUGS: &[(&str, &str, &str)] = &[
         "SWEEPING | WASHING).into()",
         "WASHING).into()",
     ),
+];
+
+const BUGS_IN_C: &[(&str, &str, &str)] = &[
+    ("cruise_c/c/cruise.c", "= DISENGAGED", "= OFF"),
+    (
+        "heater_c/heater_ert_rtw/heater.c",
+        "run_on > 0U;",
+        "heating;",
+    ),
+    ("wiper_c/wiper_c/wiper.c", ">= 25U", ">= 26U"),
 ];
 
 fn packages(cases: &[(&str, usize, u64)]) -> String {
@@ -187,6 +200,9 @@ fn a_seeded_bug_fails_each_generated_test() {
     let project = Project::examples("seeded");
     for (package, sound, buggy) in BUGS {
         project.replace(&format!("{package}/src/lib.rs"), sound, buggy);
+    }
+    for (file, sound, buggy) in BUGS_IN_C {
+        project.replace(file, sound, buggy);
     }
     let output = project.cargo("test --workspace --no-fail-fast").exits(101);
     // The tank's tests fail as it stands; `findings` mends it to see them pass.

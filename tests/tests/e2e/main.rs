@@ -1,11 +1,13 @@
 //! The command, run as a user would on copies of the examples and of the crates in `fixtures`.
 
+mod c;
 mod compare;
 mod encoding;
 mod errors;
 mod examples;
 mod files;
 mod findings;
+mod import;
 mod layouts;
 mod manual;
 mod project;

@@ -72,6 +72,9 @@ impl Executor<'_> {
             }
         };
         if targets.addresses.is_empty() {
+            if self.is_in_c() && self.terms.exprs.range(pointer.expr).max < NULL_PAGE {
+                return halt(Cause::UndefinedBehaviour, NULL);
+            }
             return self.invalid_access(pointer.origin);
         }
         if targets.stray != Expr::FALSE {
@@ -180,6 +183,9 @@ impl Executor<'_> {
     }
 }
 
+/// Below this, an address is a member of null and no peripheral.
+const NULL_PAGE: u128 = 4096;
+const NULL: &str = "undefined behaviour: a null pointer is followed";
 const OUT_OF_BOUNDS: &str = "undefined behaviour: memory is accessed outside of any object";
 
 /// `addresses` is in order. Evenly spaced runs become one test each.

@@ -82,7 +82,7 @@ impl Executor<'_> {
             );
         }
         match &cases[..] {
-            [(Expr::TRUE, routine)] => self.invoke(routine, &arguments, &call.result, path),
+            [(Expr::TRUE, routine)] => self.invoke_directly(routine, call, &arguments, path),
             _ => self.invoke_one_of(&cases, &arguments, &call.result, path),
         }
     }

@@ -7,6 +7,7 @@
 mod access;
 mod address;
 mod call;
+mod foreign;
 mod frame;
 mod guard;
 mod instruction;

@@ -42,6 +42,10 @@ impl Executor<'_> {
         if when == Expr::FALSE || (incident.is_gap() && !self.may_hold(when)) {
             return;
         }
+        if incident.cause == Cause::UndefinedBehaviour && self.is_in_c() {
+            // What would be a panic in Rust.
+            incident.cause = Cause::Panic;
+        }
         let exprs = &mut self.terms.exprs;
         let here = exprs.and(path.guard.total(), condition);
         self.run.alive = exprs.and_not(self.run.alive, here);

@@ -1,12 +1,13 @@
 //! Functions that are known by name rather than executed: intrinsics, panics, the C library, logging.
 
 mod bytes;
+mod c;
 mod float;
 mod integer;
 mod panic;
 
 use super::execute::{Executor, Observation, Path, Routine};
-use super::halt::{Cause, Flow, Halt, halt, unsupported};
+use super::halt::{Cause, Flow, Halt, UNDEFINED_SYMBOL, halt, unsupported};
 use super::memory::ObjectKind;
 use super::value::{Value, Word};
 use crate::ir::{Symbol, Type};
@@ -27,6 +28,8 @@ pub enum Builtin {
     Intrinsic,
     /// The `libm` crate's assembly for an exactly specified operation.
     Maths,
+    /// An assumption or assertion in C.
+    Check,
 }
 
 const PANICS: [&str; 5] = [
@@ -64,6 +67,7 @@ impl Builtin {
             ("std", "catch_unwind") => Self::CatchUnwind,
             _ if last.starts_with("__rust_no_alloc_shim") => Self::Ignored,
             _ if name.starts_with("libm::math::arch::") => Self::Maths,
+            _ if c::is_check(name) => Self::Check,
             _ if starts(&PANICS) => Self::Panic,
             _ if starts(&LOGGING) => Self::Ignored,
             _ if name.starts_with("llvm.") => Self::Intrinsic,
@@ -104,7 +108,7 @@ impl Executor<'_> {
             Some(Builtin::Intrinsic) => {
                 return self.intrinsic(&routine.name["llvm.".len()..], arguments, result, path);
             }
-            None => return self.external(routine, &words()?, result, path),
+            Some(Builtin::Check) | None => return self.external(routine, &words()?, result, path),
         }
         self.zero(result)
     }
@@ -188,7 +192,8 @@ impl Executor<'_> {
                 self.zero(result)
             }
             ("expect" | "threadlocal", [value, ..]) => Ok(value.clone()),
-            ("trap" | "ubsantrap" | "debugtrap", _) => halt(Cause::Panic, "the program aborts"),
+            ("ubsantrap", [check]) => self.failed_check(check.word()?),
+            ("trap" | "debugtrap", _) => halt(Cause::Panic, "the program aborts"),
             ("memcpy" | "memmove" | "memset", [to, from, length, ..]) => {
                 self.byte_function(stem, &[to.word()?, from.word()?, length.word()?], path)
                     .unwrap_or_else(|| unsupported(name))?;
@@ -226,6 +231,9 @@ impl Executor<'_> {
         }
         if let Some(value) = self.terms.maths_function(name, arguments, result) {
             return Ok(value?.into());
+        }
+        if let Some(value) = self.c_function(name, arguments, result, path) {
+            return value;
         }
         if panic::is_failure_function(name) {
             return self.panic(Cause::Panic, name, arguments, path);
@@ -274,9 +282,6 @@ pub fn missing<T>(symbol: &Symbol, call_path: &[String]) -> Flow<T> {
             format!("`{name}` comes compiled with the standard library, and cannot be encoded"),
         )
     } else {
-        halt(
-            Cause::MissingSymbol,
-            format!("`{name}` is used, but its definition is not in any Rust code of the build"),
-        )
+        halt(Cause::MissingSymbol, format!("`{name}` {UNDEFINED_SYMBOL}"))
     }
 }

@@ -1,0 +1,15 @@
+//! Reads the C that is imported.
+
+mod compiler;
+mod folder;
+mod outline;
+mod sources;
+mod tokens;
+mod usage;
+mod widths;
+
+pub use compiler::{Header, STUBS};
+pub use folder::Folder;
+pub use outline::Function;
+pub use sources::{Sources, Variable};
+pub use usage::Usage;

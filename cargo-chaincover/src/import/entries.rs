@@ -1,0 +1,226 @@
+//! Finds each model's entry points, by the names that code generators give them.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::Options;
+use super::c::{Folder, Function};
+
+/// The last word of a step function's name. The first list that matches anything is used.
+const STEPS: [&[&str]; 3] = [
+    &["step"],
+    &["output", "outputs", "update"],
+    &["compute", "main", "run", "tick", "cycle", "execute"],
+];
+const INITS: [&str; 4] = ["initialize", "initialise", "init", "reset"];
+
+pub struct Entries {
+    pub name: String,
+    pub inits: Vec<String>,
+    /// Each runs once in so many steps, if that is known.
+    pub steps: Vec<(String, Option<u32>)>,
+    pub properties: Vec<String>,
+    /// Where all these are defined.
+    pub files: Vec<PathBuf>,
+}
+
+impl Entries {
+    pub fn functions(&self) -> impl Iterator<Item = &String> {
+        let steps = self.steps.iter().map(|(name, _)| name);
+        steps.chain(&self.inits).chain(&self.properties)
+    }
+}
+
+pub fn find(folder: &Folder, options: &Options) -> Result<Vec<Entries>> {
+    let mut models = Vec::new();
+    if options.step.is_empty() {
+        for (stem, steps) in guess_steps(folder)? {
+            let periods = periods(folder, &steps);
+            models.push(entries(
+                folder,
+                stem,
+                steps.into_iter().zip(periods).collect(),
+                &[],
+            )?);
+        }
+    } else {
+        let steps = options.step.iter().map(|step| match step.split_once(':') {
+            None => Ok((step.clone(), Some(1))),
+            Some((name, period)) => (period.parse().ok().filter(|&period| period > 0))
+                .map(|period| (name.to_owned(), Some(period)))
+                .with_context(|| {
+                    format!("in `--step {step}`, a whole number of steps must follow the colon")
+                }),
+        });
+        let steps = steps.collect::<Result<Vec<_>>>()?;
+        let first = &steps[0].0;
+        let stem = STEPS
+            .iter()
+            .find_map(|words| stem(first, words))
+            .unwrap_or(first);
+        models.push(entries(folder, stem.to_owned(), steps, &options.init)?);
+    }
+    Ok(models)
+}
+
+fn exported(folder: &Folder) -> impl Iterator<Item = &Function> {
+    let inside = folder.sources.iter().filter(|source| source.is_inside);
+    (inside.flat_map(|source| &source.outline.functions))
+        .filter(|function| !function.is_static && function.name != "main")
+}
+
+/// What comes before the last word of `name`, if that is one of `words`, perhaps with a number.
+fn stem<'a>(name: &'a str, words: &[&str]) -> Option<&'a str> {
+    let name = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    let last = super::names::words(name)
+        .pop()
+        .filter(|last| words.contains(&last.as_str()))?;
+    let name = name.trim_end_matches('_');
+    Some(name[..name.len() - last.len()].trim_end_matches('_'))
+}
+
+fn init_of<'a>(folder: &'a Folder, model: &str) -> Option<&'a Function> {
+    let with =
+        |word| exported(folder).find(|function| stem(&function.name, &[word]) == Some(model));
+    INITS.into_iter().find_map(with)
+}
+
+/// The step functions of each model, by its name.
+fn guess_steps(folder: &Folder) -> Result<BTreeMap<String, Vec<String>>> {
+    let is_beside_main = |name: &String| {
+        (folder.sources.iter())
+            .any(|source| source.has_main() && source.outline.function(name).is_some())
+    };
+    // Rather a model with an init function than one without, and rather one in a file of its own.
+    for (needs_init, may_have_main) in [(true, false), (true, true), (false, false), (false, true)]
+    {
+        for words in STEPS {
+            let mut models: BTreeMap<String, Vec<String>> = BTreeMap::new();
+            for Function { name, .. } in exported(folder) {
+                if let Some(stem) = stem(name, words)
+                    && (!needs_init || init_of(folder, stem).is_some())
+                    && (may_have_main || !is_beside_main(name))
+                {
+                    models
+                        .entry(stem.to_owned())
+                        .or_default()
+                        .push(name.clone());
+                }
+            }
+            // A model that another one steps is a part of that.
+            let all = models.clone();
+            models.retain(|model, steps| {
+                let others: Vec<_> = all
+                    .iter()
+                    .filter(|other| other.0 != model)
+                    .flat_map(|other| other.1)
+                    .collect();
+                let mut callers =
+                    exported(folder).filter(|function| others.contains(&&function.name));
+                steps.sort_by_key(|name| (name.len(), name.clone()));
+                steps.dedup();
+                !callers.any(|caller| steps.iter().any(|step| caller.mentions(step)))
+            });
+            if !models.is_empty() {
+                return Ok(models);
+            }
+        }
+    }
+    let names: Vec<_> = exported(folder)
+        .take(20)
+        .map(|function| &*function.name)
+        .collect();
+    bail!(
+        "no function in {} has a name like `model_step`; it has: {}\n\
+         help: name the entry points with `--step` and `--init`",
+        folder.path.display(),
+        names.join(", ")
+    )
+}
+
+/// With one function for each rate, Simulink writes `/* Sample time: [0.1s, 0.0s] */` after its name.
+fn periods(folder: &Folder, steps: &[String]) -> Vec<Option<u32>> {
+    let seconds = |step: &String| {
+        let source =
+            (folder.sources.iter()).find(|source| source.outline.function(step).is_some())?;
+        source
+            .text
+            .match_indices(step.as_str())
+            .find_map(|(at, _)| {
+                let head = source.text[at..].split(['{', ';']).next()?;
+                head.split_once("Sample time: [")?
+                    .1
+                    .split_once('s')?
+                    .0
+                    .parse::<f64>()
+                    .ok()
+            })
+    };
+    let base = seconds(&steps[0]);
+    let period = |(index, step): (usize, &String)| {
+        if index == 0 || !step.ends_with(|letter: char| letter.is_ascii_digit()) {
+            return Some(1);
+        }
+        let ratio = seconds(step)? / base?;
+        ((1.0..1e6).contains(&ratio) && (ratio - ratio.round()).abs() < 1e-6)
+            .then_some(ratio.round() as u32)
+    };
+    steps.iter().enumerate().map(period).collect()
+}
+
+fn entries(
+    folder: &Folder,
+    stem: String,
+    steps: Vec<(String, Option<u32>)>,
+    inits: &[String],
+) -> Result<Entries> {
+    let is_property = |function: &&Function| {
+        function.mentions("__CPROVER_assume")
+            && steps.iter().any(|(step, _)| function.mentions(step))
+    };
+    let mut entries = Entries {
+        inits: match inits {
+            [] => Vec::from_iter(init_of(folder, &stem).map(|init| init.name.clone())),
+            named => named.to_vec(),
+        },
+        properties: exported(folder)
+            .filter(is_property)
+            .map(|function| function.name.clone())
+            .collect(),
+        name: stem,
+        steps,
+        files: Vec::new(),
+    };
+    let mut files = Vec::new();
+    for name in entries.functions() {
+        let mut homes =
+            (folder.sources.iter()).filter(|source| source.outline.function(name).is_some());
+        let home = homes.next().with_context(|| {
+            format!(
+                "no file in {} defines `{name}` as a function that is not static",
+                folder.path.display()
+            )
+        })?;
+        let other = homes
+            .find(|other| other.is_inside)
+            .map(|other| other.path.display());
+        ensure!(
+            other.is_none(),
+            "both {} and {} define `{name}`\nhelp: import a folder that holds only one of them",
+            home.path.display(),
+            other.map(|path| path.to_string()).unwrap_or_default()
+        );
+        files.push(home.path.clone());
+    }
+    if entries.name.is_empty() {
+        entries.name = files[0]
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+    }
+    entries.files = files;
+    Ok(entries)
+}

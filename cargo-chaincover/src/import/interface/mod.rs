@@ -1,0 +1,296 @@
+//! How Rust drives one model: where its data lives, and what to pass to its functions.
+//!
+//! Every style of interface becomes the global one. Whatever a function takes or returns gets a static in Rust, which
+//! never moves, so C may keep pointers to it. Inputs and outputs are then parts of some variables.
+
+mod roles;
+mod signals;
+
+pub use signals::{Access, Role, Signal, is_flag};
+
+use anyhow::{Context, Result};
+use chaincover_core::ir::{CFunction, CKind, CType};
+
+use super::Options;
+use super::c::{Sources, Usage};
+use super::entries::Entries;
+use super::names::{Scope, identifier, snake_case};
+
+pub struct Interface {
+    pub name: String,
+    pub variables: Vec<Variable>,
+    /// Each pointer to set before `init`, and the variable that it points to.
+    pub pointers: Vec<(String, String)>,
+    pub inits: Vec<Call>,
+    /// Each runs once in so many steps, or else when an input says so.
+    pub steps: Vec<(Call, Option<u32>)>,
+    pub properties: Vec<Call>,
+    pub signals: Vec<Signal>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone)]
+pub struct Variable {
+    /// As C calls it.
+    pub name: String,
+    /// As Rust does.
+    pub place: String,
+    pub ty: CType,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    Global {
+        starts_as_zero: bool,
+    },
+    /// A step takes it by value.
+    Argument,
+    /// A step takes a pointer to it, or to something that points to it.
+    Pointee,
+    /// A step returns it.
+    Result,
+    /// Only `init` takes it.
+    Setup,
+}
+
+pub struct Call {
+    pub function: CFunction,
+    pub arguments: Vec<String>,
+    /// The place for what it returns.
+    pub result: Option<String>,
+}
+
+struct Builder<'a> {
+    interface: Interface,
+    sources: &'a Sources,
+    used: Usage,
+    statics: Scope,
+}
+
+impl Interface {
+    pub fn new(entries: &Entries, sources: &Sources, options: &Options) -> Result<Self> {
+        let mut builder = Builder {
+            interface: Self {
+                name: entries.name.clone(),
+                variables: Vec::new(),
+                pointers: Vec::new(),
+                inits: Vec::new(),
+                steps: Vec::new(),
+                properties: Vec::new(),
+                signals: Vec::new(),
+                warnings: Vec::new(),
+            },
+            sources,
+            used: sources.usage(entries.functions()),
+            statics: Scope::default(),
+        };
+        for global in &sources.variables {
+            if builder.used.mentioned.contains(&global.name) && !global.ty.is_const {
+                builder.global(global);
+            }
+        }
+        for (name, period) in &entries.steps {
+            let call = builder.call(name, true)?;
+            builder.interface.steps.push((call, *period));
+            if period.is_none() {
+                builder.warn(format!(
+                    "the rate of `{name}` is unknown, so an input says when it runs; give it with `--step {name}:N`"
+                ));
+            }
+        }
+        for name in &entries.inits {
+            let call = builder.call(name, false)?;
+            builder.interface.inits.push(call);
+        }
+        if entries.inits.is_empty() {
+            builder.warn(format!(
+                "`{}` seems to have no init function; name one with `--step` and `--init`",
+                entries.name
+            ));
+        }
+        for name in &entries.properties {
+            let call = builder.call(name, false)?;
+            builder.interface.properties.push(call);
+        }
+        let usages = roles::Usages {
+            step: sources.usage(entries.steps.iter().map(|(name, _)| name)),
+            init: sources.usage(&entries.inits),
+        };
+        let mut interface = builder.interface;
+        interface.find_signals(&usages, options);
+        Ok(interface)
+    }
+
+    pub fn with_role(&self, role: Role) -> impl Iterator<Item = &Signal> {
+        self.signals
+            .iter()
+            .filter(move |signal| signal.role == role)
+    }
+
+    /// `name` without the model's in front.
+    pub fn shorten<'a>(&self, name: &'a str) -> &'a str {
+        let rest = name
+            .strip_prefix(&self.name)
+            .and_then(|rest| rest.strip_prefix('_'));
+        rest.filter(|rest| !rest.is_empty()).unwrap_or(name)
+    }
+}
+
+impl Builder<'_> {
+    fn warn(&mut self, warning: String) {
+        self.interface.warnings.push(warning);
+    }
+
+    fn global(&mut self, global: &super::c::Variable) -> String {
+        let place = format!("c::{}", identifier(&global.name));
+        if self
+            .interface
+            .variables
+            .iter()
+            .all(|known| known.place != place)
+        {
+            self.interface.variables.push(Variable {
+                name: global.name.clone(),
+                place: place.clone(),
+                ty: global.ty.clone(),
+                origin: Origin::Global {
+                    starts_as_zero: global.starts_as_zero,
+                },
+            });
+        }
+        place
+    }
+
+    fn call(&mut self, name: &str, is_step: bool) -> Result<Call> {
+        let function = (self
+            .sources
+            .functions
+            .iter()
+            .find(|function| function.name == name))
+        .with_context(|| {
+            format!("`{name}` is not compiled; define the macro that it needs with `-D`")
+        })?;
+        let (mut arguments, mut passed) = (Vec::new(), Vec::new());
+        for (index, (parameter, declared)) in function.parameters.iter().enumerate() {
+            let length = self
+                .sources
+                .definition(name)
+                .and_then(|code| code.array_length(index));
+            let (ty, origin) = match (&declared.kind, length) {
+                (CKind::Pointer(target), _) if target.kind == CKind::Void => {
+                    self.warn(format!(
+                        "`{name}` gets null for `{parameter}`, which points to an unknown type"
+                    ));
+                    arguments.push("core::ptr::null_mut()".to_owned());
+                    continue;
+                }
+                (CKind::Pointer(target), Some(length)) => {
+                    (array_of(target, length), Origin::Pointee)
+                }
+                (CKind::Pointer(target), None) => ((**target).clone(), Origin::Pointee),
+                _ => (declared.clone(), Origin::Argument),
+            };
+            // Functions share a struct by its type, and anything else by its name.
+            let is_same = |known: &&Variable| {
+                let is_alike = known.ty.kind == ty.kind && known.ty.size == ty.size;
+                let is_struct =
+                    matches!(ty.kind, CKind::Struct(_)) && known.ty.names.last() == ty.names.last();
+                let is_own = !matches!(known.origin, Origin::Global { .. });
+                is_alike
+                    && is_own
+                    && !passed.contains(&known.place)
+                    && (known.name == *parameter || is_struct)
+            };
+            let known = self
+                .interface
+                .variables
+                .iter()
+                .filter(is_same)
+                .min_by_key(|known| known.name != *parameter);
+            let place = match known {
+                Some(known) => known.place.clone(),
+                None if is_step => self.storage(parameter, &ty, origin),
+                None => {
+                    if origin == Origin::Argument {
+                        self.warn(format!("`{name}` gets zero for `{parameter}`"));
+                    }
+                    self.storage(parameter, &ty, Origin::Setup)
+                }
+            };
+            arguments.push(match (origin, length) {
+                (Origin::Argument, _) => place.clone(),
+                (_, None) => format!("&raw mut {place}"),
+                (_, Some(_)) => format!("(&raw mut {place}).cast()"),
+            });
+            passed.push(place);
+        }
+        let returns = is_step && function.result.kind != CKind::Void;
+        Ok(Call {
+            result: returns.then(|| self.storage("result", &function.result, Origin::Result)),
+            function: function.clone(),
+            arguments,
+        })
+    }
+
+    fn storage(&mut self, name: &str, ty: &CType, origin: Origin) -> String {
+        let place = self
+            .statics
+            .claim(&snake_case(self.interface.shorten(name)).to_uppercase());
+        self.interface.variables.push(Variable {
+            name: name.to_owned(),
+            place: place.clone(),
+            ty: ty.clone(),
+            origin,
+        });
+        if ty
+            .names
+            .iter()
+            .any(|name| name.contains("RTM") || name.contains("RT_MODEL"))
+        {
+            self.connect(&place, ty);
+        }
+        place
+    }
+
+    /// Simulink's reentrant model is a struct of pointers, which its caller must set.
+    fn connect(&mut self, place: &str, ty: &CType) {
+        let CKind::Struct(members) = &ty.kind else {
+            return;
+        };
+        for member in members {
+            let (name, place) = (
+                &member.name,
+                format!("{place}.{}", identifier(&member.name)),
+            );
+            match &member.ty.kind {
+                CKind::Pointer(target)
+                    if matches!(target.kind, CKind::Struct(_))
+                        && self.used.mentioned.contains(&format!(".{name}")) =>
+                {
+                    let mut globals = self.sources.variables.iter();
+                    let values = globals
+                        .find(|global| !global.starts_as_zero && global.ty.kind == target.kind);
+                    if values.is_none() && roles::is_parameters(name) {
+                        self.warn(format!("no file gives values for the parameters that `{name}` points to; they are zero"));
+                    }
+                    let target = match values {
+                        Some(global) => self.global(global),
+                        None => self.storage(name, target, Origin::Pointee),
+                    };
+                    self.interface.pointers.push((place, target));
+                }
+                _ => self.connect(&place, &member.ty),
+            }
+        }
+    }
+}
+
+fn array_of(element: &CType, length: u64) -> CType {
+    CType {
+        names: Vec::new(),
+        is_const: element.is_const,
+        size: element.size.saturating_mul(length),
+        kind: CKind::Array(Box::new(element.clone()), length),
+    }
+}

@@ -1,0 +1,75 @@
+//! The module `c`: the functions, variables and types of the C, as Rust sees them.
+
+use std::collections::BTreeSet;
+
+use chaincover_core::ir::{CFunction, CKind};
+
+use super::Types;
+use crate::import::c::Sources;
+use crate::import::interface::Interface;
+use crate::import::names::identifier;
+
+/// Comes after the models, which may have named further types.
+pub fn bindings(sources: &Sources, interfaces: &[Interface], types: &mut Types) -> String {
+    let (mut declared, mut defined, mut seen) = (String::new(), String::new(), BTreeSet::new());
+    for variable in &sources.variables {
+        let (name, ty) = (identifier(&variable.name), types.name(&variable.ty, ""));
+        if variable.is_missing {
+            defined += &format!(
+                "\n/// The C only declares it.\n#[unsafe(export_name = {:?})]\n\
+                 pub static mut {name}: {ty} = unsafe {{ core::mem::zeroed() }};\n",
+                variable.name
+            );
+        } else {
+            declared += &format!(
+                "{}pub static mut {name}: {ty};\n",
+                link_name(&variable.name)
+            );
+        }
+    }
+    let calls = interfaces.iter().flat_map(|model| {
+        let steps = model.steps.iter().map(|(call, _)| call);
+        model.inits.iter().chain(steps).chain(&model.properties)
+    });
+    for function in calls.map(|call| &call.function).chain(&sources.functions) {
+        if function.name != "main" && seen.insert(&function.name) {
+            declared += &declaration(function, types);
+        }
+    }
+    format!(
+        "//! What the C defines. A pointer inside a struct has lost its type.\n\n\
+         #![allow(warnings, clippy::all)]\n\n{}unsafe extern \"C\" {{\n{declared}}}\n{defined}",
+        types.definitions
+    )
+}
+
+fn declaration(function: &CFunction, types: &mut Types) -> String {
+    let parameters: Vec<_> = (function.parameters.iter())
+        .map(|(name, ty)| {
+            let ty = match &ty.kind {
+                CKind::Pointer(target) => format!("*mut {}", types.name(target, "")),
+                _ => types.name(ty, ""),
+            };
+            format!("{}: {ty}", identifier(name))
+        })
+        .collect();
+    let result = match function.result.kind {
+        CKind::Void => String::new(),
+        _ => format!(" -> {}", types.name(&function.result, "")),
+    };
+    let name = &function.name;
+    format!(
+        "{}pub fn {}({}){result};\n",
+        link_name(name),
+        identifier(name),
+        parameters.join(", ")
+    )
+}
+
+fn link_name(name: &str) -> String {
+    if identifier(name) == name {
+        String::new()
+    } else {
+        format!("#[link_name = {name:?}]\n")
+    }
+}

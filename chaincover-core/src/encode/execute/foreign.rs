@@ -1,0 +1,63 @@
+//! Calls between Rust and C.
+//!
+//! Both compilers follow the platform's calling convention, but they may give one register different types:
+//! `i1` and `i8` for a flag, `double` and `<2 x float>` for a small struct. So values cross as their bytes.
+
+use std::rc::Rc;
+
+use super::{Executor, Path, Routine};
+use crate::encode::halt::Flow;
+use crate::encode::memory::Cell;
+use crate::encode::value::Value;
+use crate::ir::{Call, Type};
+
+impl Executor<'_> {
+    /// Whether any C has run so far.
+    pub fn has_run_c(&self) -> bool {
+        self.routines.values().any(|routine| self.is_c(routine))
+    }
+
+    pub(super) fn is_in_c(&self) -> bool {
+        (self.frames.last()).is_some_and(|frame| self.is_c(&frame.routine))
+    }
+
+    fn is_c(&self, routine: &Routine) -> bool {
+        (routine.symbol.module).is_some_and(|module| self.program.module(module).is_c())
+    }
+
+    pub(super) fn invoke_directly(
+        &mut self,
+        routine: &Rc<Routine>,
+        call: &Call,
+        arguments: &[Value],
+        path: &mut Path,
+    ) -> Flow<Value> {
+        let function = match &routine.body {
+            Some(Ok(function))
+                if routine.builtin.is_none() && (self.is_c(routine) || self.is_in_c()) =>
+            {
+                function
+            }
+            _ => return self.invoke(routine, arguments, &call.result, path),
+        };
+        let types = call.arguments.iter().zip(&function.parameters);
+        let arguments: Vec<_> = (arguments.iter().zip(types))
+            .map(|(value, (given, wanted))| self.convert(value, &given.operand.ty, wanted))
+            .collect();
+        let result = self.invoke(routine, &arguments, &function.result, path)?;
+        if function.result == Type::Void || call.result == Type::Void {
+            // C takes a function that it has not seen declared to return `int`.
+            return self.zero(&call.result);
+        }
+        Ok(self.convert(&result, &function.result, &call.result))
+    }
+
+    fn convert(&mut self, value: &Value, from: &Type, to: &Type) -> Value {
+        if from == to {
+            return value.clone();
+        }
+        let mut cells = self.cells_of(value, from);
+        cells.resize(to.size() as usize, Cell::Byte(0));
+        self.value_of(&cells, to)
+    }
+}

@@ -1,0 +1,28 @@
+//! Why a property fails on a run. The native run tells that for Rust, but C only kills its process.
+
+use super::Model;
+use crate::search::Chain;
+use crate::system::{Evaluator, Expr, Fault, Var};
+
+impl Model {
+    /// `run` ends with the inputs on which `goal` is violated.
+    pub fn violation(&self, goal: usize, run: &Chain) -> Option<&Fault> {
+        let (system, faults) = (&self.system, self.violations.get(goal)?);
+        let start = run.inputs.len().checked_sub(system.goals[goal].span)?;
+        let value = |var, state: &[u128], step: usize| match var {
+            Var::State(index) => state[index as usize],
+            Var::Input { ahead, index } => run.inputs[step + ahead as usize][index as usize],
+            Var::Parameter(index) => run.parameters[index as usize],
+        };
+        let evaluator = |roots: Vec<Expr>| Evaluator::new(&system.exprs, &roots);
+        let mut state = evaluator(system.states.iter().map(|state| state.init).collect())
+            .evaluate(|var| value(var, &[], 0));
+        let mut next = evaluator(system.states.iter().map(|state| state.next).collect());
+        for step in 0..start {
+            state = next.evaluate(|var| value(var, &state, step));
+        }
+        let happens = evaluator(faults.iter().map(|fault| fault.when).collect())
+            .evaluate(|var| value(var, &state, start));
+        faults.get(happens.iter().position(|&happens| happens == 1)?)
+    }
+}

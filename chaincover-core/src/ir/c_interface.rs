@@ -1,0 +1,175 @@
+//! The functions, variables and types that a C file defines, from its debug metadata.
+
+use super::Module;
+use super::debug::Metadata;
+
+/// What is behind more pointers than this counts as `void`, which also ends types that point to themselves.
+const MAX_POINTERS: u32 = 2;
+const MAX_DEPTH: u32 = 100;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct CType {
+    /// Its typedefs from the outermost in, then its own name if it has one.
+    pub names: Vec<String>,
+    pub is_const: bool,
+    /// In bytes.
+    pub size: u64,
+    pub kind: CKind,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum CKind {
+    /// Also a function, and a struct that is only declared.
+    Void,
+    Bool,
+    Integer {
+        signed: bool,
+    },
+    Float,
+    Enumeration(Vec<(String, i128)>),
+    Pointer(Box<CType>),
+    Array(Box<CType>, u64),
+    Struct(Vec<CMember>),
+    Union(Vec<CMember>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct CMember {
+    /// Empty for an anonymous struct or union.
+    pub name: String,
+    pub bit_offset: u64,
+    /// Of a bit field.
+    pub bit_width: Option<u64>,
+    pub ty: CType,
+}
+
+#[derive(Clone, Debug)]
+pub struct CFunction {
+    pub name: String,
+    pub result: CType,
+    pub parameters: Vec<(String, CType)>,
+}
+
+impl Module {
+    /// Those that other files can use, in the order of the metadata.
+    pub fn c_variables(&self) -> Vec<(String, CType)> {
+        self.nodes("DIGlobalVariable")
+            .filter(|(_, node)| node.word("isLocal") == Some("false"))
+            .filter_map(|(_, node)| Some((node.string("name")?, read(node.node("type"), 0, 0))))
+            .collect()
+    }
+
+    /// Those that other files can call.
+    pub fn c_functions(&self) -> Vec<CFunction> {
+        let parameters: Vec<_> = self
+            .nodes("DILocalVariable")
+            .filter_map(|(_, node)| Some((node.link("scope")?, node.number("arg")?, node)))
+            .collect();
+        let function = |(id, node): (u32, Metadata<'_>)| {
+            let name = node.string("name").filter(|name| self.exports(name))?;
+            let mut own: Vec<_> = parameters.iter().filter(|found| found.0 == id).collect();
+            own.sort_by_key(|found| found.1);
+            let parameter = |&&(_, position, node): &&(u32, u128, Metadata<'_>)| {
+                let name = node.string("name").unwrap_or(format!("argument{position}"));
+                (name, read(node.node("type"), 0, 0))
+            };
+            Some(CFunction {
+                name,
+                result: read(node.node("type")?.first_of("types"), 0, 0),
+                parameters: own.iter().map(parameter).collect(),
+            })
+        };
+        self.nodes("DISubprogram").filter_map(function).collect()
+    }
+
+    /// Each typedef of an integer that the file uses, with its width in bits.
+    pub fn c_integer_typedefs(&self) -> Vec<(String, u64)> {
+        let typedef = |(_, node): (u32, Metadata<'_>)| {
+            let mut links = std::iter::successors(Some(node), |node| node.node("baseType"))
+                .take(MAX_DEPTH as usize);
+            let base = links.find(|node| node.word("tag") != Some("DW_TAG_typedef"))?;
+            base.word("encoding")?;
+            Some((node.string("name")?, base.number("size")? as u64))
+        };
+        self.nodes("DIDerivedType(tag: DW_TAG_typedef")
+            .filter_map(typedef)
+            .collect()
+    }
+
+    /// The nodes whose text starts with `!` and `kind`, in order.
+    fn nodes(&self, kind: &str) -> impl Iterator<Item = (u32, Metadata<'_>)> {
+        let is_wanted = |&id: &u32| {
+            let text = self.metadata_text(id).unwrap_or_default();
+            let rest = text.trim_start_matches("distinct ").strip_prefix('!');
+            (rest.and_then(|rest| rest.strip_prefix(kind)))
+                .is_some_and(|rest| rest.starts_with(['(', ',']))
+        };
+        let mut ids: Vec<u32> = self.metadata_ids().filter(is_wanted).collect();
+        ids.sort_unstable();
+        ids.into_iter()
+            .filter_map(|id| Some((id, self.metadata(id)?)))
+    }
+}
+
+fn read(node: Option<Metadata<'_>>, pointers: u32, depth: u32) -> CType {
+    let mut ty = CType {
+        names: Vec::new(),
+        is_const: false,
+        size: 0,
+        kind: CKind::Void,
+    };
+    let Some(node) = node.filter(|_| pointers <= MAX_POINTERS && depth <= MAX_DEPTH) else {
+        return ty;
+    };
+    let base = |pointers| read(node.node("baseType"), pointers, depth + 1);
+    let elements = node.list("elements");
+    let member = |node: &Metadata<'_>| CMember {
+        name: node.string("name").unwrap_or_default(),
+        bit_offset: node.number("offset").unwrap_or(0) as u64,
+        bit_width: (node.number("size").map(|size| size as u64))
+            .filter(|_| node.word("flags") == Some("DIFlagBitField")),
+        ty: read(node.node("baseType"), pointers, depth + 1),
+    };
+    let members = || elements.iter().map(member).collect();
+    ty.size = node.number("size").unwrap_or(0) as u64 / 8;
+    ty.kind = match (node.word("tag"), node.word("encoding")) {
+        _ if node.word("flags") == Some("DIFlagFwdDecl") => CKind::Void,
+        (_, Some("DW_ATE_boolean")) => CKind::Bool,
+        (_, Some("DW_ATE_float")) => CKind::Float,
+        (_, Some(encoding)) => CKind::Integer {
+            signed: encoding.starts_with("DW_ATE_signed"),
+        },
+        (Some("DW_TAG_pointer_type"), _) => CKind::Pointer(Box::new(base(pointers + 1))),
+        (Some("DW_TAG_structure_type"), _) => CKind::Struct(members()),
+        (Some("DW_TAG_union_type"), _) => CKind::Union(members()),
+        (Some("DW_TAG_enumeration_type"), _) => {
+            let value =
+                |item: &Metadata<'_>| Some((item.string("name")?, item.number("value")? as i128));
+            CKind::Enumeration(elements.iter().filter_map(value).collect())
+        }
+        (Some("DW_TAG_array_type"), _) => {
+            return elements
+                .iter()
+                .rev()
+                .fold(base(pointers), |element, range| {
+                    let length = (range.number("count").unwrap_or(0) as i64).max(0) as u64;
+                    CType {
+                        names: Vec::new(),
+                        is_const: element.is_const,
+                        size: element.size.saturating_mul(length),
+                        kind: CKind::Array(Box::new(element), length),
+                    }
+                });
+        }
+        (Some(tag), _) => {
+            // A typedef or a qualifier.
+            ty = base(pointers);
+            ty.is_const |= tag == "DW_TAG_const_type";
+            ty.names.splice(..0, node.string("name"));
+            return ty;
+        }
+        (None, None) => CKind::Void,
+    };
+    ty.names.extend(node.string("name"));
+    ty
+}

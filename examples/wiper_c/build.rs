@@ -1,0 +1,4 @@
+fn main() {
+    println!("cargo::rerun-if-changed=wiper_c");
+    cc::Build::new().file("wiper_c/wiper.c").compile("wiper");
+}

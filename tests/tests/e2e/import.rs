@@ -1,0 +1,185 @@
+//! `import`, on the styles that code generators have.
+
+use std::fs;
+
+use crate::project::{Project, repository};
+
+fn append(project: &Project, file: &str, text: &str) {
+    project.write(file, &(project.read(file) + text));
+}
+
+/// A property that is covered where `condition` holds of the step's `input` and `output`.
+fn reach(project: &Project, module: &str, state: &str, condition: &str) {
+    let property = format!(
+        "#[chaincover::property]\nfn reached(model: &mut {state}, input: &Input) {{\n\
+         let output = step(model, input);\nchaincover::assume!({condition});\n}}\n"
+    );
+    append(project, &format!("src/{module}.rs"), &property);
+}
+
+#[test]
+fn wraps_every_style_of_interface() {
+    let project = Project::fixture("generated", "import-styles");
+    let door = project.read("code/door.c").replace('\n', "\r\n");
+    let door = [b"/* T\xfcr */\r\n", door.as_bytes()].concat();
+    fs::write(project.path("code/door.c"), &door).unwrap();
+    project.write(
+        "code/old.c",
+        "#error stale\nvoid old_init(void) {}\nvoid old_step(void) {}\n",
+    );
+    project
+        .chaincover("import code --out . --constant key")
+        .exits(0)
+        .says("`old` is left out")
+        .says("blinker, stepped by blinker_step0, blinker_step1")
+        .says("Inputs key, handle\n")
+        .says("Inputs gear, wheels\n")
+        .says("Inputs level, bus_valves, bus_gear, bus_trim\n")
+        .says("no file defines: read_latch")
+        .says("`rtw_solver.h` is missing");
+    assert_eq!(fs::read(project.path("code/door.c")).unwrap(), door);
+
+    append(
+        &project,
+        "stubs/stubs.c",
+        "unsigned char read_latch(void) { return 1; }\n",
+    );
+    reach(&project, "blinker", "Blinker", "output.slow == 3");
+    reach(&project, "door", "Door", "output.is_open");
+    reach(
+        &project,
+        "gearbox",
+        "Gearbox",
+        "output.result == 34 && output.sum == 9",
+    );
+    reach(
+        &project,
+        "mixer",
+        "Mixer",
+        "output.gear == 4 && output.trim == -128",
+    );
+    project.chaincover("internal-audit --steps 300").exits(0);
+    project.replace(
+        "src/mixer.rs",
+        "pub level",
+        "#[chaincover(values = [1.5])] pub level",
+    );
+    let models = project.chaincover("--json").exits(0).models();
+    let lengths: Vec<_> = models.iter().map(|model| &model["length"]).collect();
+    assert_eq!(lengths, [7, 2, 3, 1]);
+    project.cargo("test").exits(0).says("4 passed");
+
+    let edited = project.read("src/door.rs");
+    project
+        .chaincover("import code --out .")
+        .exits(0)
+        .says("src/door.rs stays as it is");
+    assert_eq!(project.read("src/door.rs"), edited);
+}
+
+#[test]
+fn takes_the_properties_of_a_model_checker() {
+    let project = Project::fixture("generated", "import-checker");
+    project
+        .chaincover("import checker --out .")
+        .exits(0)
+        .says("Inputs motion\n")
+        .says("Outputs sounding\n");
+    let model = &project.chaincover("--json").exits(0).models()[0];
+    assert_eq!(model["goals"][0]["name"], "third_motion_sounds");
+    assert_eq!(model["length"], 3);
+    assert_eq!(model["warnings"], serde_json::json!([]));
+    project.cargo("test").exits(0);
+
+    project.replace("checker/siren.c", "state->seen == 2", "state->seen == 1");
+    project.cargo("test").exits(101).says("__CPROVER_assume");
+}
+
+#[test]
+fn gives_the_example_its_files() {
+    let project = Project::examples("import-example");
+    let files = ["heater_c/build.rs", "heater_c/src/c.rs"];
+    files
+        .iter()
+        .for_each(|file| append(&project, file, "// stale\n"));
+    project
+        .chaincover("import heater_c/heater_ert_rtw --out heater_c")
+        .exits(0);
+    for file in files {
+        let committed = fs::read_to_string(repository().join("examples").join(file));
+        assert_eq!(project.read(file), committed.unwrap());
+    }
+    project
+        .chaincover("import heater_c/heater_ert_rtw --out wiper_c")
+        .exits(2)
+        .says("is not from an import");
+}
+
+#[test]
+fn keeps_the_targets_widths_or_says_why_not() {
+    let project = Project::fixture("generated", "import-widths");
+    let import = |types: &str| {
+        let header = format!("#ifndef TYPES\n#define TYPES\n{types}\n#endif\n");
+        project.write("counter/rtwtypes.h", &header);
+        project.chaincover("import counter --out .")
+    };
+    project.write(
+        "counter/counter.c",
+        "#include \"rtwtypes.h\"\nuint16_T small;\nuint32_T large;\nunsigned long plain;\n\
+         void counter_init(void) {}\n\
+         void counter_step(void) { small += 0x6000U; large += 0x60000000UL; plain += 0x70000000U; }\n",
+    );
+    let types = "typedef unsigned int uint16_T; typedef unsigned long uint32_T;";
+    for (addition, cause) in [
+        (
+            "typedef long long int64_T;",
+            "`long long` keeps it from being replaced",
+        ),
+        (
+            "/* Number of bits: char: 16 short: 16 */",
+            "whose `char` has 16 bits",
+        ),
+        (
+            "#error Code was generated for compiler with different sized uint/int.",
+            "another width of uint/int",
+        ),
+    ] {
+        import(&format!("{types}\n{addition}")).exits(2).says(cause);
+        assert!(!project.path("Cargo.toml").exists());
+    }
+    import(types)
+        .exits(0)
+        .says("`int` has 16 bits on the target")
+        .says("`0x60000000UL` has 32 bits on the target");
+    let wrapped =
+        "output.small == 0x2000 && output.large == 0x2000_0000 && output.plain == 0x5000_0000";
+    reach(&project, "lib", "Counter", wrapped);
+    assert_eq!(
+        project.chaincover("--json").exits(0).models()[0]["length"],
+        3
+    );
+}
+
+#[test]
+fn names_what_it_cannot_find() {
+    let project = Project::fixture("generated", "import-missing");
+    project.write("odd/odd.c", "#include \"tmwtypes.h\"\n#include \"rtw_solver.h\"\nreal_T x, y;\nvoid go(void) { y = x; }\n");
+    let import = |flags: &str| project.chaincover(&format!("import odd {flags}"));
+    import("").exits(2).says("it has: go").says("`--step`");
+    import("--step stop").exits(2).says("defines `stop`");
+    import("--step go:0").exits(2).says("a whole number");
+    import("--step go")
+        .exits(2)
+        .says("tmwtypes.h, rtw_solver.h")
+        .says("odd/stubs");
+    project.write("odd/stubs/tmwtypes.h", "typedef double real_T;\n");
+    import("--step go --input z").exits(2).says("`z` names no");
+    import("--step go")
+        .exits(0)
+        .says("Inputs x\n")
+        .says("Outputs y\n");
+    project
+        .chaincover("import nowhere")
+        .exits(2)
+        .says("could not read nowhere");
+}
