@@ -13,6 +13,7 @@ Examples:
   cargo chaincover                       Write the tests of every model in this crate
   cargo chaincover --workspace --json    The same for a workspace, with the results as JSON
   cargo chaincover --property 'p0[1-4]*' Cover some properties; the tests of the rest stay
+  cargo chaincover --cover mcdc          Cover the step's own code, and list its dead logic
   cargo chaincover --time-limit 60       Write the best suite found within a minute
   cargo chaincover verify                Prove the properties on every reachable state
   cargo chaincover compare Old New       Prove that two models behave alike

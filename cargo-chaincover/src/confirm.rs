@@ -15,7 +15,7 @@ use crate::model::Model;
 use crate::run::{Mark, Run};
 use crate::value::Value;
 use crate::wording::{count, one_line};
-use crate::{c, cover, recording};
+use crate::{c, cover};
 
 pub struct Confirmer<'a> {
     model: &'a Model<'a>,
@@ -70,17 +70,9 @@ impl<'a> Confirmer<'a> {
         for index in 0..findings.chains.len() {
             findings.chains[index].marks.sort();
             self.chain(index, &outcome.hints, &mut findings)?;
-            if self.model.probed.is_some() {
-                let goals = findings.coverage.news(index).into_keys();
-                recording::record(self.model, &mut findings.chains[index], goals)?;
-            }
         }
-        if self.model.probed.is_some() && findings.chains.iter().any(|run| run.recording.is_empty())
-        {
-            findings.notes.push(format!(
-                "the tests of `{}` cannot assert what it does: derive `Debug` for its state, or for its step's output",
-                self.model.name()
-            ));
+        if self.model.probed.is_some() {
+            cover::confirm(self.model, self.encoded, &outcome.chains, &mut findings)?;
         }
         Ok(findings)
     }

@@ -5,11 +5,13 @@
 
 mod clang;
 mod failure;
+mod lexeme;
 mod unit;
 pub mod wrapper;
 
 pub use clang::{Clang, Rejection};
 pub use failure::{UNDEFINED_BEHAVIOUR_REMAINS, failure};
+pub use lexeme::lexeme;
 pub use unit::{Unit, files_under, misfit_type};
 
 use std::path::PathBuf;

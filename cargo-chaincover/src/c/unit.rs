@@ -1,5 +1,6 @@
 //! One translation unit: how the build compiled it, and its IR.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -125,6 +126,16 @@ impl Unit {
 
     pub fn ir_file(&self) -> PathBuf {
         self.beside("ll")
+    }
+
+    /// Its source, and the headers that it reads but for the system's.
+    pub fn files(&self) -> BTreeSet<PathBuf> {
+        let rule = fs::read_to_string(self.dependency_file()).unwrap_or_default();
+        let files = super::wrapper::prerequisites(&rule).into_iter();
+        files
+            .map(|file| self.folder.join(file))
+            .chain([self.source.clone()])
+            .collect()
     }
 
     pub(super) fn dependency_file(&self) -> PathBuf {

@@ -126,12 +126,8 @@ fn run(compiler: &[String], arguments: Vec<OsString>, links: &Path) -> io::Resul
         unit.is_built_by_clang = super::clang::version_of(&mut command()).is_some();
         unit.save()?;
         // `cc` does not ask for this, and an edit to the C would go unnoticed.
-        let rule = fs::read_to_string(unit.dependency_file()).unwrap_or_default();
-        let files = prerequisites(&rule)
-            .into_iter()
-            .map(|file| unit.folder.join(file));
         let generated = env::var_os("OUT_DIR").unwrap_or_default();
-        for file in files.chain([unit.source.clone()]) {
+        for file in unit.files() {
             if file.exists() && !file.starts_with(&generated) {
                 println!("cargo:rerun-if-changed={}", file.display());
             }
@@ -141,7 +137,7 @@ fn run(compiler: &[String], arguments: Vec<OsString>, links: &Path) -> io::Resul
 }
 
 /// The files after the colon of a makefile's rule.
-fn prerequisites(rule: &str) -> Vec<String> {
+pub(super) fn prerequisites(rule: &str) -> Vec<String> {
     let (_, files) = rule.split_once(": ").unwrap_or_default();
     let words = files
         .replace("\\ ", "\0")

@@ -31,7 +31,7 @@ pub fn run(model: &Model, shell: Shell) -> Result<Done> {
         None => (Vec::new(), Findings::not_searched(model)),
     };
     if was_stopped {
-        if stopped::restore(model, &slot, &mut findings)? {
+        if model.probed.is_none() && stopped::restore(model, &slot, &mut findings)? {
             shell.note("the search was stopped before it beat the stored chains, so those stay");
         } else {
             shell.note("the search was stopped; this is the best that it had found");
@@ -53,6 +53,7 @@ pub fn run(model: &Model, shell: Shell) -> Result<Done> {
     testfile::number(&mut tests);
     let text = match tests[..] {
         [] if was_stopped => slot.text.clone(),
+        _ if found.is_none() && model.probed.is_some() => slot.text.clone(),
         [] => None,
         _ => Some(testfile::render(model, &tests)),
     };

@@ -2,11 +2,15 @@
 //!
 //! Only the encoder reads that copy. Chains are replayed, and tests run, on the code as it is.
 
+mod c;
+mod confirm;
+mod copies;
 mod files;
 mod results;
 mod rust;
 mod source;
 
+pub use confirm::confirm;
 pub use results::{Finding, Results};
 pub use source::Site;
 
@@ -37,6 +41,7 @@ impl Probed {
             catalogue: Catalogue::default(),
         };
         rust::probe(harness, &mut filter, &mut probed)?;
+        c::probe(harness, &mut filter, &mut probed)?;
         filter.check_chose_something()?;
         Ok(probed)
     }

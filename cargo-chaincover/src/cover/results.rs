@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use chaincover_core::goals::{Criterion, Structural};
 use chaincover_core::search::{Position, Verdict};
 
-use super::source::Construct;
 use super::{Probed, Site};
 use crate::findings::Status;
 use crate::model::Model;
@@ -94,7 +93,7 @@ impl Results {
         let mut rest = goals;
         while let Some(first) = rest.first() {
             let site = &probed.catalogue.sites[first.probe];
-            let is_pair = first.criterion == Criterion::Mcdc && site.construct != Construct::Arm;
+            let is_pair = first.criterion == Criterion::Mcdc && site.values().len() == 2;
             let own;
             (own, rest) = rest.split_at(if is_pair { 2 } else { 1 });
             if first.criterion == Criterion::Mcdc

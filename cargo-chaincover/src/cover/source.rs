@@ -32,6 +32,8 @@ pub enum Construct {
     Pattern,
     /// Of a `match` or a `switch`.
     Arm,
+    /// The way past a `switch` that has no `default`.
+    Switch,
     Question,
     For,
 }
@@ -43,10 +45,20 @@ impl Site {
             Construct::Condition | Construct::Literal => ("is true", "is false"),
             Construct::Pattern => ("matches", "does not match"),
             Construct::Arm => ("is taken", "is not taken"),
+            Construct::Switch => ("matches no case", "matches a case"),
             Construct::Question => ("goes on", "returns early"),
             Construct::For => ("has an item", "has no more items"),
         };
         if value { if_true } else { if_false }
+    }
+
+    /// Those that are goals.
+    pub fn values(&self) -> &'static [bool] {
+        match self.construct {
+            Construct::Literal => &[],
+            Construct::Arm | Construct::Switch => &[true],
+            _ => &[true, false],
+        }
     }
 
     pub fn name(&self) -> String {
@@ -68,11 +80,7 @@ impl Catalogue {
         let probe = |site: &Site| Probe {
             name: site.name(),
             decision: site.decision,
-            values: match site.construct {
-                Construct::Literal => &[],
-                Construct::Arm => &[true],
-                _ => &[true, false],
-            },
+            values: site.values(),
         };
         Coverage {
             criteria: Vec::new(),

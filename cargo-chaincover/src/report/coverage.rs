@@ -10,8 +10,8 @@ use crate::cover::{Finding, Results};
 use crate::findings::Status;
 use crate::shell::{BAD, DOUBTFUL, GOOD, Shell};
 
-/// Without `-v`, the list of MC/DC pairs is cut off after so many rows.
-const MOST_PAIRS: usize = 50;
+/// Without `-v`, the lists of MC/DC pairs and of undecided goals are cut off after so many rows.
+const MOST_ROWS: usize = 50;
 
 /// Covered branches are listed only with `-v`.
 pub fn print(report: &Report, shell: Shell) {
@@ -26,7 +26,7 @@ pub fn print(report: &Report, shell: Shell) {
         match (&finding.pair, &finding.status) {
             (Some([holds, fails]), _) => {
                 pairs += 1;
-                if shell.verbose || pairs <= MOST_PAIRS {
+                if shell.verbose || pairs <= MOST_ROWS {
                     let (yes, no) = (site.outcome(true), site.outcome(false));
                     shell.result(
                         GOOD,
@@ -45,35 +45,55 @@ pub fn print(report: &Report, shell: Shell) {
             _ => {}
         }
     }
-    if pairs > MOST_PAIRS && !shell.verbose {
-        shell.result(
-            Style::new(),
-            "",
-            format_args!("and {} more; -v lists them", pairs - MOST_PAIRS),
-        );
-    }
+    say_if_cut_off(pairs, shell);
+    let mut undecided = 0;
     let shortfalls = results.shortfalls();
     for finding in results
         .findings
         .iter()
         .filter(|_| !shell.quiet || !shortfalls.is_empty())
     {
-        let (verb, reason) = match &finding.status {
-            Status::Unreachable(reason) => ("Dead", reason),
-            Status::Undecided(reason) => ("Undecided", reason),
+        let reason = match &finding.status {
+            Status::Unreachable(reason) => reason,
+            Status::Undecided(reason) => {
+                undecided += 1;
+                if shell.verbose || undecided <= MOST_ROWS {
+                    shell.result(
+                        DOUBTFUL,
+                        "Undecided",
+                        format_args!("{}: {reason}", finding.name()),
+                    );
+                }
+                continue;
+            }
             _ => continue,
         };
         let location = &finding.site.location;
-        shell.result(DOUBTFUL, verb, format_args!("{}: {reason}", finding.name()));
+        shell.result(
+            DOUBTFUL,
+            "Dead",
+            format_args!("{}: {reason}", finding.name()),
+        );
         shell.result(
             Style::new(),
             "",
             format_args!("{} | {}", location.line, finding.site.line),
         );
     }
+    say_if_cut_off(undecided, shell);
     shortfalls
         .iter()
         .for_each(|shortfall| shell.result(BAD, "Failed", shortfall));
+}
+
+fn say_if_cut_off(rows: usize, shell: Shell) {
+    if rows > MOST_ROWS && !shell.verbose {
+        shell.result(
+            Style::new(),
+            "",
+            format_args!("and {} more; -v lists them", rows - MOST_ROWS),
+        );
+    }
 }
 
 /// One part of the summary per criterion.

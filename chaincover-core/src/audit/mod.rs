@@ -52,6 +52,33 @@ pub fn random_runs(model: &Model, steps: usize, seed: u64) -> Result<Vec<Run>, S
     Ok(runs)
 }
 
+/// What the encoding predicts for a chain that it can run.
+pub fn predict(model: &Model, chain: Chain) -> Run {
+    let Auditor {
+        mut start,
+        mut step,
+        ..
+    } = Auditor::new(model, 0);
+    let mut state = start
+        .evaluate(|var| value_of(var, &[], &chain.parameters))
+        .split_off(1);
+    let mut expected = Vec::new();
+    for input in &chain.inputs {
+        let values = step.evaluate(|var| value_of(var, &state, input));
+        let (next, signals) = values[2..].split_at(state.len());
+        expected.push(live_values(signals));
+        state = next.to_vec();
+    }
+    Run { chain, expected }
+}
+
+fn live_values(signals: &[u128]) -> Vec<Option<u128>> {
+    signals
+        .chunks(2)
+        .map(|pair| (pair[0] == 1).then_some(pair[1]))
+        .collect()
+}
+
 impl Run {
     /// `native` has an entry for each step that returned.
     pub fn disagreement(&self, model: &Model, native: &[NativeStep]) -> Option<String> {
@@ -199,12 +226,7 @@ impl<'a> Auditor<'a> {
             if values[0] == 0 {
                 break;
             }
-            run.expected.push(
-                signals
-                    .chunks(2)
-                    .map(|pair| (pair[0] == 1).then_some(pair[1]))
-                    .collect(),
-            );
+            run.expected.push(live_values(signals));
         }
         if samples.chunks(64).all(|batch| self.circuit.agrees(batch)) {
             Ok(run)

@@ -12,6 +12,7 @@ mod part;
 mod rows;
 mod selector;
 mod space;
+mod spread;
 mod stepper;
 mod support;
 pub(crate) mod tour;
@@ -21,6 +22,7 @@ mod walk;
 pub use alphabet::{float_bits, float_value, is_wide};
 pub use answer::Question;
 pub use cover::Cover;
+pub use spread::confine;
 
 use crate::search::{Options, Proof};
 use crate::system::{Expr, System};

@@ -27,6 +27,19 @@ pub fn state_read(system: &System, roots: &[Expr]) -> Vec<Vec<usize>> {
         .collect()
 }
 
+/// `states` and all that can influence them, in order. `nexts_read` has what each one's next value reads.
+pub fn cone(nexts_read: &[Vec<usize>], states: &[usize]) -> Vec<usize> {
+    let (mut is_inside, mut pending) = (vec![false; nexts_read.len()], states.to_vec());
+    while let Some(state) = pending.pop() {
+        if !std::mem::replace(&mut is_inside[state], true) {
+            pending.extend(nexts_read[state].iter().filter(|&&read| !is_inside[read]));
+        }
+    }
+    (0..is_inside.len())
+        .filter(|&state| is_inside[state])
+        .collect()
+}
+
 /// The variables whose values flow into `root` as numbers, and not just by deciding a condition.
 pub fn data_sources(exprs: &Exprs, root: Expr) -> Vec<Var> {
     let (mut pending, mut seen, mut sources) = (vec![root], FxHashSet::default(), Vec::new());

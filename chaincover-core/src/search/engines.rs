@@ -17,6 +17,8 @@ pub struct Engines {
     options: Options,
     questions: Vec<Question>,
     explicit: Option<Explicit>,
+    /// The goals of which the explicit engine knows only one case.
+    confined: Vec<usize>,
     /// One for each question.
     pub proofs: Vec<Proof>,
 }
@@ -28,7 +30,11 @@ pub struct Suite {
 }
 
 impl Engines {
-    pub fn new(system: System, questions: Vec<Question>, options: &Options) -> Self {
+    pub fn new(mut system: System, questions: Vec<Question>, options: &Options) -> Self {
+        let triggers = match options.engine {
+            Engine::Auto => crate::explicit::confine(&mut system, options),
+            _ => Vec::new(),
+        };
         let explicit = (options.engine != Engine::Bmc)
             .then(|| Explicit::new(system.clone(), questions.clone(), options));
         let open = || {
@@ -40,7 +46,8 @@ impl Engines {
                 questions.len()
             ]
         };
-        Self {
+        let mut this = Self {
+            confined: Vec::new(),
             proofs: explicit.as_ref().map_or_else(open, Explicit::answers),
             system: explicit
                 .as_ref()
@@ -48,7 +55,12 @@ impl Engines {
             options: options.clone(),
             questions,
             explicit,
+        };
+        for (goal, trigger) in triggers {
+            this.system.goals[goal].trigger = trigger;
+            this.confined.push(goal);
         }
+        this
     }
 
     /// Puts to SAT those questions that are `chosen` and that it may know more about.
@@ -123,6 +135,10 @@ impl Engines {
             );
         };
         let mut cover = explicit.cover(violating, &asked);
+        for &goal in &self.confined {
+            cover.unreachable[goal] = false;
+            (cover.lower_bound, cover.minimal, cover.is_exhaustive) = (0, false, false);
+        }
         let answers = if asked.contains(&true) {
             explicit.answers()
         } else {

@@ -2,6 +2,8 @@
 
 mod c;
 mod compare;
+mod coverage;
+mod coverage_c;
 mod encoding;
 mod errors;
 mod examples;

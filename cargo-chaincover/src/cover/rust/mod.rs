@@ -8,12 +8,12 @@ mod syntax;
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
 use super::Probed;
+use super::copies::{self, Copies};
 use super::files::{Filter, normalised};
 use super::source::Source;
 use crate::cargo::Invocation;
@@ -39,7 +39,7 @@ pub fn probe(harness: Harness, filter: &mut Filter, probed: &mut Probed) -> Resu
     }
     crates.push((own, Invocation::load(own)?));
 
-    let (mut texts, mut fingerprint) = (BTreeMap::new(), DefaultHasher::new());
+    let (mut texts, mut copies) = (BTreeMap::new(), Copies::new(folder.clone()));
     for (ir_file, invocation) in &crates {
         let mirror = mirror(&folder, ir_file);
         let root = invocation
@@ -60,28 +60,20 @@ pub fn probe(harness: Harness, filter: &mut Filter, probed: &mut Probed) -> Resu
                 ""
             };
             let text = [&texts[&path], support.as_bytes()].concat();
-            text.hash(&mut fingerprint);
-            write(&within(&mirror, &invocation.folder.join(&file)), &text)?;
+            copies.add(&within(&mirror, &invocation.folder.join(&file)), &text)?;
         }
-        fs::metadata(ir_file)?
-            .modified()
-            .ok()
-            .hash(&mut fingerprint);
+        copies.depend_on(ir_file)?;
     }
-
-    let (stamp, fingerprint) = (folder.join("fingerprint"), fingerprint.finish().to_string());
-    if fs::read_to_string(&stamp).ok().as_ref() != Some(&fingerprint) {
-        write(&stamp, b"")?;
-        for (ir_file, invocation) in &crates {
+    copies.compile_if_changed(|| {
+        crates.iter().try_for_each(|(ir_file, invocation)| {
             compile(
                 invocation,
                 &mirror(&folder, ir_file),
                 &folder,
                 *ir_file != own,
-            )?;
-        }
-        write(&stamp, fingerprint.as_bytes())?;
-    }
+            )
+        })
+    })?;
     for (ir_file, _) in crates {
         probed.substitute(
             ir_file,
@@ -123,13 +115,6 @@ fn within(mirror: &Path, path: &Path) -> PathBuf {
         .components()
         .filter(|part| matches!(part, Component::Normal(_) | Component::ParentDir));
     mirror.components().chain(steps).collect()
-}
-
-fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    path.parent()
-        .map_or(Ok(()), fs::create_dir_all)
-        .and_then(|()| fs::write(path, bytes))
-        .with_context(|| format!("could not write {}", path.display()))
 }
 
 fn compile(invocation: &Invocation, mirror: &Path, output: &Path, is_library: bool) -> Result<()> {
@@ -176,12 +161,9 @@ fn compile(invocation: &Invocation, mirror: &Path, output: &Path, is_library: bo
         .current_dir(folder)
         .output()
         .context("could not run rustc")?;
-    crate::interrupt::check()?;
     ensure!(
         result.status.success(),
-        "the copy of the sources with probes for coverage does not compile\n{}\n\
-         help: leave the file out with `--exclude`, and please report this",
-        String::from_utf8_lossy(&result.stderr).trim_end()
+        copies::rejected(String::from_utf8_lossy(&result.stderr).trim_end())
     );
     Ok(())
 }

@@ -2,10 +2,7 @@
 
 use std::collections::BTreeSet;
 
-const OPERATORS: [&str; 21] = [
-    "<<=", ">>=", "->", "++", "--", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "==", "!=",
-    "<=", ">=", "&&", "||", "<<", ">>",
-];
+use crate::c::lexeme;
 
 /// Stands for every string and character.
 pub const TEXT: &str = "\"\"";
@@ -58,41 +55,16 @@ fn line_marker(token: &str) -> Option<(String, &str)> {
     Some((file.replace("\\\\", "\\"), flags))
 }
 
+/// A directive counts as one token.
 fn length_of_first(text: &str) -> usize {
-    let until = |end: &str| text.find(end).unwrap_or(text.len());
-    let first = text.chars().next().unwrap_or_default();
-    match first {
-        '/' if text.starts_with("/*") => text[2..].find("*/").map_or(text.len(), |end| end + 4),
-        '/' if text.starts_with("//") => until("\n"),
-        '#' => {
-            // A comment that starts in a directive may run on for lines.
-            let line = &text[..until("\n")];
-            line.find("/*")
-                .filter(|_| line_marker(line).is_none())
-                .unwrap_or(line.len())
-        }
-        '"' | '\'' => {
-            let mut is_escaped = false;
-            let end = text[1..].find(|letter| {
-                let ends = letter == '\n' || (letter == first && !is_escaped);
-                is_escaped = letter == '\\' && !is_escaped;
-                ends
-            });
-            end.map_or(text.len(), |end| end + 2)
-        }
-        _ if first.is_ascii_alphanumeric() || first == '_' => {
-            let is_part = |letter: char| {
-                letter.is_ascii_alphanumeric()
-                    || letter == '_'
-                    || (letter == '.' && first.is_ascii_digit())
-            };
-            text.find(|letter| !is_part(letter)).unwrap_or(text.len())
-        }
-        _ => (OPERATORS
-            .iter()
-            .find(|operator| text.starts_with(**operator)))
-        .map_or(first.len_utf8(), |operator| operator.len()),
+    if !text.starts_with('#') {
+        return lexeme(text).len();
     }
+    // A comment that starts in a directive may run on for lines.
+    let line = &text[..text.find('\n').unwrap_or(text.len())];
+    line.find("/*")
+        .filter(|_| line_marker(line).is_none())
+        .unwrap_or(line.len())
 }
 
 /// The length of the bracketed group that `tokens` start with, or of all of them if it never closes.

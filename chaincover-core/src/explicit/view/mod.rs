@@ -82,19 +82,7 @@ impl Viewer {
     }
 
     fn cone(&self, states: &[usize]) -> Vec<usize> {
-        let (mut is_inside, mut pending) = (vec![false; self.nexts_read.len()], states.to_vec());
-        while let Some(state) = pending.pop() {
-            if !std::mem::replace(&mut is_inside[state], true) {
-                pending.extend(
-                    self.nexts_read[state]
-                        .iter()
-                        .filter(|&&read| !is_inside[read]),
-                );
-            }
-        }
-        (0..is_inside.len())
-            .filter(|&state| is_inside[state])
-            .collect()
+        super::support::cone(&self.nexts_read, states)
     }
 
     fn add_goal_cones(&mut self, system: &mut System, options: &Options) {
