@@ -1,0 +1,74 @@
+//! Long timers, alone and beside data that makes the whole graph too large.
+
+use super::{assert_optimum, explicit, lengths, noise, timer};
+use crate::search::Proof;
+use crate::system::BinaryOp;
+use crate::system::testing::Machine;
+
+#[test]
+fn what_can_be_done_at_any_tick_costs_one_step_each() {
+    let mut machine = Machine::default();
+    let event = machine.input("event", 20);
+    let is_running = machine.at_most(event, 19);
+    let is_full = timer(&mut machine, is_running, 3000);
+    for value in 1..20 {
+        let is_chosen = machine.is(event, value);
+        let trigger = machine.and(is_full, is_chosen);
+        machine.goal("late", trigger);
+        let trigger = machine.and_not(is_chosen, is_full);
+        machine.goal("early", trigger);
+    }
+    assert_optimum(&machine, 3019);
+}
+
+#[test]
+fn data_that_only_a_panic_reads_does_not_get_in_the_way() {
+    let mut machine = Machine::default();
+    let event = machine.input("event", 2);
+    let (is_running, hash) = (machine.is(event, 1), noise(&mut machine, event));
+    let is_full = timer(&mut machine, is_running, 30_000);
+    let is_unlucky = machine.is(hash, 0xdead_beef);
+    machine.panic("unlucky", is_unlucky);
+    machine.goal("expires", is_full);
+    assert_optimum(&machine, 30_001);
+}
+
+#[test]
+fn data_that_the_timer_reads_is_left_out_of_the_view() {
+    let mut machine = Machine::default();
+    let event = machine.input("event", 2);
+    let (is_on, hash) = (machine.is(event, 1), noise(&mut machine, event));
+    let is_unlucky = machine.is(hash, 0xdead_beef);
+    let is_running = machine.and_not(is_on, is_unlucky);
+    let is_full = timer(&mut machine, is_running, 20_000);
+    machine.goal("expires", is_full);
+    let is_late = machine.at(&[(is_full, 1), (event, 2)]);
+    machine.panic("late", is_late);
+    let outcome = assert_optimum(&machine, 20_001);
+    assert!(
+        matches!(&outcome.faults[0], Proof::Fails(found) if found.shortest && found.run.inputs.len() == 20_001)
+    );
+}
+
+#[test]
+fn timers_that_multiply_are_run_together() {
+    let mut machine = Machine::default();
+    let full = [2500, 4000, 3000].map(|limit| {
+        let switch = machine.input("switch", 1);
+        timer(&mut machine, switch, limit)
+    });
+    let all = machine.all(full);
+    machine.goal("all expire", all);
+    assert!((4001..=9501).contains(&lengths(&explicit(&machine))[0]));
+}
+
+#[test]
+fn an_endless_counter_leaves_shallow_goals_exact() {
+    let mut machine = Machine::default();
+    let (event, count) = (machine.input("event", 1), machine.state("count", 64, 0));
+    let next = machine.binary_with(BinaryOp::Add, count, 1);
+    machine.set_next(count, next);
+    let trigger = machine.at(&[(count, 500), (event, 1)]);
+    machine.goal("counts", trigger);
+    assert_optimum(&machine, 501);
+}
