@@ -13,10 +13,13 @@ use crate::system::Expr;
 const EXACT_EFFORT: u64 = 400_000_000;
 const ROUGH_EFFORT: u64 = 25_000_000;
 
-const WALK_EFFORT: u64 = 25_000_000_000;
+/// After a stop there is time for a tour of so many states.
+const MAX_HURRIED: usize = 50_000;
+
+const WALK_EFFORT: u64 = 15_000_000_000;
 
 /// A walk that has covered everything is tried again with other ties, while all have taken less than this.
-const RETRY_EFFORT: u64 = 3_000_000_000;
+const RETRY_EFFORT: u64 = 400_000_000;
 const MAX_ATTEMPTS: u64 = 8;
 
 #[derive(Clone, Debug, Default)]
@@ -37,6 +40,10 @@ pub struct Cover {
 }
 
 impl Cover {
+    pub fn length(&self) -> usize {
+        self.chains.iter().map(|chain| chain.inputs.len()).sum()
+    }
+
     /// Every goal is covered or unreachable.
     pub fn is_decided(&self) -> bool {
         (self.covered.iter().zip(&self.unreachable))
@@ -173,19 +180,15 @@ impl Explicit {
         }
         let mut best = self.nothing_yet(&vec![false; goals]);
         self.tour_whole(&mut best, 0);
-        let length: usize = best
-            .cover
-            .chains
-            .iter()
-            .map(|chain| chain.inputs.len())
-            .sum();
+
         !best.cover.covered.contains(&false)
             && best.cover.chains.len() == 1
-            && length <= self.whole.exact_depth
+            && best.cover.length() <= self.whole.exact_depth
     }
 
     fn tour_whole(&self, best: &mut Best, effort: u64) {
-        let (price, is_complete) = (best.price, self.whole.is_complete());
+        let is_hurried = self.options.stop.is_raised() && self.whole.states.count() > MAX_HURRIED;
+        let (price, is_complete) = (best.price, self.whole.is_complete() && !is_hurried);
         let probes = best.probes(0..best.violating.len(), |_| true);
         let sighted = probes
             .iter()
@@ -194,7 +197,11 @@ impl Explicit {
         if sighted.count() < best.cover.covered.iter().filter(|&&is| is).count() {
             return;
         }
-        let graph = self.whole.graph(&probes, price);
+        let graph = self.whole.graph(
+            &probes,
+            price,
+            if is_hurried { MAX_HURRIED } else { usize::MAX },
+        );
         let (goals, missing): (Vec<usize>, Vec<usize>) =
             (0..probes.len()).partition(|&goal| !graph.covering[goal].is_empty());
         let tour = tour::solve(&graph, effort, &self.options.stop);
@@ -204,11 +211,13 @@ impl Explicit {
         } else {
             price.of(self.whole.exact_depth + 1, 1)
         };
-        best.bounds.push(Bound {
-            goals,
-            cost: tour.bound.min(beyond),
-            turns: None,
-        });
+        if !is_hurried {
+            best.bounds.push(Bound {
+                goals,
+                cost: tour.bound.min(beyond),
+                turns: None,
+            });
+        }
         missing
             .into_iter()
             .for_each(|goal| best.cover.unreachable[goal] |= is_complete);
@@ -227,7 +236,7 @@ impl Explicit {
             let probes = best.probes(view.goals.iter().copied(), |goal| {
                 !is_taken[goal] && wanted.binary_search(&goal).is_ok()
             });
-            let graph = view.space.graph(&probes, best.price);
+            let graph = view.space.graph(&probes, best.price, usize::MAX);
             let tour = tour::solve(&graph, EXACT_EFFORT / count, &self.options.stop);
             let mut goals = Vec::new();
             for (goal, probe) in probes
@@ -337,6 +346,7 @@ impl Explicit {
                 plans = self.plan(best, &wanted);
             } else if best.cover.minimal
                 || found.is_empty()
+                || !effort.remains()
                 || WALK_EFFORT - effort.left() > RETRY_EFFORT
             {
                 break;
@@ -349,7 +359,7 @@ impl Explicit {
             progress(Progress {
                 covered: cover.covered.iter().filter(|&&is| is).count(),
                 goals: cover.covered.len(),
-                length: cover.chains.iter().map(|chain| chain.inputs.len()).sum(),
+                length: cover.length(),
                 lower_bound: cover.lower_bound,
             });
         }

@@ -17,9 +17,13 @@ impl Effort {
         }
     }
 
-    /// An allowance of its own, which the same stop ends.
-    pub fn part(&self, units: u64) -> Self {
-        Self::new(units, &self.stop)
+    /// Lets `work` have at most `units` of what is left.
+    pub fn lend<T>(&mut self, units: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let kept = self.left.saturating_sub(units);
+        self.left -= kept;
+        let result = work(self);
+        self.left += kept;
+        result
     }
 
     /// Books `units`, and says whether work may go on.

@@ -151,6 +151,26 @@ impl Explicit {
         }
         if let Some(viewer) = self.viewer.as_mut().filter(|_| !self.whole.is_complete()) {
             viewer.add_clusters(&mut self.system, &self.options);
+            self.rule_out_across_views();
+        }
+    }
+
+    /// A question that is ruled out becomes the constant that it is.
+    fn rule_out_across_views(&mut self) {
+        let answers = self.answers();
+        let open: Vec<usize> = (0..answers.len())
+            .filter(|&it| matches!(answers[it], Proof::Open { .. }))
+            .collect();
+        if let Some(viewer) = self.viewer.as_ref().filter(|_| !open.is_empty()) {
+            let conditions: Vec<Expr> = open
+                .iter()
+                .map(|&index| self.questions[index].when)
+                .collect();
+            let ruled_out =
+                view::rules_out(&mut self.system, &viewer.views, &conditions, &self.options);
+            for (index, _) in open.into_iter().zip(ruled_out).filter(|&(_, is)| is) {
+                self.questions[index].when = Expr::FALSE;
+            }
         }
     }
 

@@ -49,6 +49,7 @@ pub struct Field {
 }
 
 impl Field {
+    #[inline]
     pub fn read(self, row: &[u64]) -> u128 {
         let high = if self.high_mask == 0 {
             0
@@ -59,6 +60,7 @@ impl Field {
     }
 
     /// Cuts `value` to the field's width.
+    #[inline]
     pub fn write(self, row: &mut [u64], value: u128) {
         row[self.word] =
             row[self.word] & !(self.mask << self.shift) | (value as u64 & self.mask) << self.shift;

@@ -1,9 +1,11 @@
 //! Rows of 64-bit words: as sets of small numbers, and interned so that each is stored once.
 
+#[inline]
 pub fn words_for(bits: usize) -> usize {
     bits.div_ceil(64).max(1)
 }
 
+#[inline]
 pub fn has(row: &[u64], bit: usize) -> bool {
     row[bit / 64] >> (bit % 64) & 1 == 1
 }
@@ -58,6 +60,7 @@ impl Rows {
         8 * self.words.len() + 4 * self.table.len()
     }
 
+    #[inline]
     pub fn get(&self, id: u32) -> &[u64] {
         &self.words[id as usize * self.width..][..self.width]
     }

@@ -12,6 +12,9 @@ use crate::system::{Evaluator, Expr, Exprs, System, Var};
 /// What the states and steps may take. The graph and its tables take about twice as much again.
 const MAX_BYTES: usize = 260 << 20;
 
+const MAX_SAMPLED: usize = 10_000;
+const SAMPLING_EFFORT: u64 = 50_000_000;
+
 /// About so many moves are evaluated together.
 const BATCH: usize = 512;
 
@@ -164,14 +167,12 @@ impl Space {
         while self.expanded() < self.states.count() {
             let count = self.states.count();
             // A sample proves nothing, however far it goes.
-            let most = if self.is_exact {
-                size.states
-            } else {
-                size.states.min(30_000)
-            };
+            let has_sampled_enough = !self.is_exact
+                && (count > MAX_SAMPLED || size.effort - effort.left() > SAMPLING_EFFORT);
             let bytes =
                 self.states.bytes() + self.marks.bytes() + 16 * count + 12 * self.steps.len();
-            if count > most + size.per_depth * self.layer.0
+            if has_sampled_enough
+                || count > size.states + size.per_depth * self.layer.0
                 || bytes > MAX_BYTES
                 || !effort.remains()
             {
@@ -301,8 +302,9 @@ impl Space {
     }
 
     /// State `n` is node `n + 1`. Goal `g` is covered where the probe `wanted[g]` holds, if it has one.
-    /// Steps after which no final state is in reach are left out.
-    pub fn graph(&self, wanted: &[Option<usize>], price: Price) -> Graph {
+    /// Steps after which no final state is in reach are left out, as are all but the first `most` states.
+    pub fn graph(&self, wanted: &[Option<usize>], price: Price, most: usize) -> Graph {
+        let states = self.states.count().min(most) as u32;
         let (kinds, kind_of) = self.kinds(wanted, price);
         let build = |is_live: &dyn Fn(u32) -> bool| {
             let (mut forward, mut edges) = (Adjacency::default(), Vec::new());
@@ -312,7 +314,7 @@ impl Space {
                     .map(|to| Edge { to, kind: START }),
             );
             forward.push(&mut edges);
-            for state in 0..self.states.count() as u32 {
+            for state in 0..states {
                 let edge = |step: &Step| Edge {
                     to: step.to + 1,
                     kind: kind_of[step.label as usize],
@@ -331,13 +333,13 @@ impl Space {
             }
             Graph::new(forward, kinds.clone(), wanted.len())
         };
-        let graph = build(&|_| true);
+        let graph = build(&|node| node <= states);
         let home = graph.distances(&graph.backward, ROOT);
         if !home.contains(&NEVER) {
             return graph;
         }
         drop(graph);
-        build(&|node| home[node as usize] < NEVER)
+        build(&|node| node <= states && home[node as usize] < NEVER)
     }
 
     /// The kinds of edge, and the kind of each label.

@@ -18,11 +18,13 @@ pub struct Steps {
 }
 
 impl Steps {
+    #[inline]
     pub fn next(&self, index: usize) -> &[u64] {
         &self.nexts[index * self.words..][..self.words]
     }
 
     /// A bit for each probe, then one that says that the step is viable.
+    #[inline]
     pub fn marks(&self, index: usize) -> &[u64] {
         let words = words_for(self.probes + 1);
         &self.marks[index * words..][..words]

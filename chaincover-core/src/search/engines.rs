@@ -158,10 +158,9 @@ impl Engines {
                 );
             }
         }
-        let length: usize = cover.chains.iter().map(|chain| chain.inputs.len()).sum();
-        let may_improve = !cover.minimal
-            && !cover.is_exhaustive
-            && (!cover.is_decided() || length <= MAX_UNROLLED);
+        let is_short = cover.lower_bound <= MAX_UNROLLED && cover.length() <= 5 * MAX_UNROLLED;
+        let may_improve =
+            !cover.minimal && !cover.is_exhaustive && (is_short || !cover.is_decided());
         if self.options.engine == Engine::Auto && may_improve && !self.options.stop.is_raised() {
             return self.cover_by_solver(violating, cover);
         }
@@ -192,7 +191,10 @@ impl Engines {
             engine: Engine::Bmc,
             ..self.options.clone()
         };
-        let search = if cover.is_decided() {
+        // A long suite with a low bound may be far from the best, and is hard to shorten bit by bit.
+        let is_near =
+            cover.is_decided() && cover.length() <= MAX_UNROLLED.min(2 * cover.lower_bound);
+        let search = if is_near {
             chain::improve
         } else {
             chain::search

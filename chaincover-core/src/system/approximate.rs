@@ -38,4 +38,62 @@ impl Exprs {
         let weakened = |condition: &Expr| open.get(condition).map_or(*condition, |may| may[1]);
         conditions.iter().map(weakened).collect()
     }
+
+    /// `condition`, joined with all that unit propagation draws from it.
+    ///
+    /// Early returns make conditions like `a && !(a && !b)`, which say nothing of `b` once `a` is unknown.
+    pub fn with_consequences(&mut self, condition: Expr) -> Expr {
+        // Each gate as clauses. A literal is an expression and the value that it has.
+        let mut clauses: Vec<Vec<(Expr, bool)>> = Vec::new();
+        for gate in self
+            .cone(&[condition])
+            .into_iter()
+            .filter(|&gate| self.width(gate) == 1)
+        {
+            for value in [false, true] {
+                match self.node(gate) {
+                    Node::Unary(UnaryOp::Not, a) => clauses.push(vec![(gate, value), (a, value)]),
+                    Node::Binary(op @ (BinaryOp::And | BinaryOp::Or), a, b)
+                        if value == (op == BinaryOp::And) =>
+                    {
+                        clauses.push(vec![(gate, value), (a, !value), (b, !value)]);
+                        clauses
+                            .extend([a, b].map(|operand| vec![(gate, !value), (operand, value)]));
+                    }
+                    Node::Ite(c, a, b) => {
+                        let branch =
+                            |(side, operand)| vec![(gate, value), (c, side), (operand, !value)];
+                        clauses.extend([(false, a), (true, b)].map(branch));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let mut occurrences: FxHashMap<Expr, Vec<usize>> = FxHashMap::default();
+        for (index, clause) in clauses.iter().enumerate() {
+            clause
+                .iter()
+                .for_each(|&(expr, _)| occurrences.entry(expr).or_default().push(index));
+        }
+        let mut values = FxHashMap::from_iter([(condition, true)]);
+        let (mut pending, mut all) = (vec![condition], Expr::TRUE);
+        while let Some(expr) = pending.pop() {
+            all = if values[&expr] {
+                self.and(all, expr)
+            } else {
+                self.and_not(all, expr)
+            };
+            for &index in occurrences.get(&expr).into_iter().flatten() {
+                let mut possible = clauses[index]
+                    .iter()
+                    .filter(|(expr, value)| values.get(expr) != Some(&!value));
+                if let (Some(&(unit, value)), None) = (possible.next(), possible.next())
+                    && values.insert(unit, value).is_none()
+                {
+                    pending.push(unit);
+                }
+            }
+        }
+        all
+    }
 }

@@ -139,26 +139,31 @@ impl Evaluator {
 
     /// Evaluates the first `lanes` lanes.
     pub fn run(&mut self, lanes: usize) {
-        let registers = &mut self.registers;
+        match lanes {
+            0..=2 => self.run_padded::<2>(lanes),
+            3..=6 => self.run_padded::<6>(lanes),
+            7..=12 => self.run_padded::<12>(lanes),
+            13..=32 => self.run_padded::<32>(lanes),
+            _ => self.run_padded::<LANES>(lanes),
+        }
+    }
+
+    /// Loops of a fixed length are faster, even with lanes to spare.
+    fn run_padded<const N: usize>(&mut self, lanes: usize) {
         for instruction in &self.instructions {
-            let is_done = instruction.is_narrow
-                && match lanes {
-                    1 => instruction.run_narrow::<1>(registers),
-                    0..=8 => instruction.run_narrow::<8>(registers),
-                    9..=24 => instruction.run_narrow::<24>(registers),
-                    _ => instruction.run_narrow::<LANES>(registers),
-                };
-            if !is_done {
-                instruction.run_general(registers, lanes);
+            if !(instruction.is_narrow && instruction.run_narrow::<N>(&mut self.registers)) {
+                instruction.run_general(&mut self.registers, lanes);
             }
         }
     }
 
     /// The value of the root with this index, after a run.
+    #[inline]
     pub fn value(&self, root: usize, lane: usize) -> u128 {
         read(&self.registers, self.roots[root], lane)
     }
 
+    #[inline]
     pub fn holds(&self, root: usize, lane: usize) -> bool {
         self.registers[self.roots[root].low as usize][lane] != 0
     }
@@ -172,16 +177,19 @@ impl Evaluator {
             .collect()
     }
 
+    #[inline]
     fn write(&mut self, slot: Slot, lane: usize, value: u128) {
         write(&mut self.registers, slot, lane, value);
     }
 }
 
+#[inline]
 fn read(registers: &[Register], slot: Slot, lane: usize) -> u128 {
     u128::from(registers[slot.high as usize][lane]) << 64
         | u128::from(registers[slot.low as usize][lane])
 }
 
+#[inline]
 fn write(registers: &mut [Register], slot: Slot, lane: usize, value: u128) {
     registers[slot.low as usize][lane] = value as u64;
     if slot.width > 64 {
@@ -195,8 +203,7 @@ impl Instruction {
     fn run_narrow<const N: usize>(&self, registers: &mut [Register]) -> bool {
         use BinaryOp::{Add, And, Mul, Or, Sub, Xor};
         let top = u64::MAX >> (64 - self.result.width);
-        let [first, second, _] = self.operands.map(|slot| slot.width);
-        let spare = 64 - first;
+        let (spare, second) = (64 - self.operands[0].width, self.operands[1].width);
         macro_rules! each {
             ($operation:expr) => {
                 self.each_lane::<N>(registers, $operation)
@@ -250,7 +257,8 @@ impl Instruction {
     fn run_general(&self, registers: &mut [Register], lanes: usize) {
         let (width, from) = (self.result.width, self.operands[0].width);
         for lane in 0..lanes {
-            let [a, b, c] = self.operands.map(|slot| read(registers, slot, lane));
+            let operand = |index: usize| read(registers, self.operands[index], lane);
+            let (a, b, c) = (operand(0), operand(1), operand(2));
             let value = match self.node {
                 Node::Const(_) | Node::Var(_) => unreachable!("leaves have no instruction"),
                 Node::Unary(op, _) => op.apply(a, width),

@@ -28,6 +28,8 @@ pub struct Candidates {
     /// Plain ones first. Some may not be valid.
     pub list: Vec<Vec<u128>>,
     pub is_exhaustive: bool,
+    /// Drawn from all over the domain, unless the list is exhaustive. They tell how many classes there are.
+    pub scattered: Vec<Vec<u128>>,
 }
 
 impl Candidates {
@@ -45,8 +47,8 @@ impl Candidates {
         let count = count(choices, &used, None);
         let is_exhaustive =
             count <= MAX_LISTED && count * choices.len() as u128 <= MAX_LISTED_VALUES;
-        let list = if is_exhaustive {
-            every(choices, &used, &base)
+        let (list, scattered) = if is_exhaustive {
+            (every(choices, &used, &base), Vec::new())
         } else {
             sample(
                 choices,
@@ -61,6 +63,7 @@ impl Candidates {
             base,
             list,
             is_exhaustive,
+            scattered,
         }
     }
 }
@@ -177,13 +180,13 @@ fn every(choices: &[Choice], used: &[usize], base: &[u128]) -> Vec<Vec<u128>> {
     list
 }
 
-/// The base, its variations in one choice, and random mixtures.
+/// The base, its variations in one choice, and random mixtures; then the scattered ones.
 fn sample(
     choices: &[Choice],
     used: &[usize],
     base: &[u128],
     thresholds: &[Threshold],
-) -> Vec<Vec<u128>> {
+) -> (Vec<Vec<u128>>, Vec<Vec<u128>>) {
     let values: Vec<Vec<u128>> = used
         .iter()
         .map(|&index| values_to_try(&choices[index], thresholds))
@@ -210,12 +213,28 @@ fn sample(
         }
         list.push(mixed);
     }
-    for values in &mut list {
+    let mut scattered = vec![base.to_vec(); 4 * RANDOM_SAMPLES];
+    for input in &mut scattered {
+        for (&index, values) in used.iter().zip(&values) {
+            let Choice {
+                max,
+                width,
+                is_float,
+                ..
+            } = choices[index];
+            let near = values[random.usize(..values.len())];
+            input[index] = match is_float {
+                true => float_bits(float_value(near, width) * random.f64(), width),
+                false => random.u128(..=max),
+            };
+        }
+    }
+    for values in list.iter_mut().chain(&mut scattered) {
         for &index in used {
             values[index] *= u128::from(is_active(choices, values, index));
         }
     }
-    list
+    (list, scattered)
 }
 
 /// A constant that something is compared with.

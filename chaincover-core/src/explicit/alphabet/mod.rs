@@ -21,7 +21,10 @@ const MAX_CACHED: usize = 50_000;
 const MAX_SAMPLED: usize = 1024;
 
 /// What a sampled alphabet may spend on SAT in all.
-const SAMPLING_EFFORT: u64 = 600_000_000;
+const SAMPLING_EFFORT: u64 = 100_000_000;
+
+/// What it may cost to find all classes in one state.
+const LISTING_EFFORT: u64 = 500_000_000;
 
 pub fn input(index: u32) -> Var {
     Var::Input { ahead: 0, index }
@@ -35,6 +38,57 @@ struct Stage {
     /// Without a limit on its classes, it is the sample.
     limit: Option<usize>,
     cache: FxHashMap<Vec<u128>, Vec<u32>>,
+}
+
+impl Stage {
+    /// The index and the class of each valid input of `list`.
+    fn classify(
+        &mut self,
+        list: &[Vec<u128>],
+        state: &dyn Fn(u32) -> u128,
+        effort: &mut Effort,
+    ) -> Vec<(usize, Vec<u128>)> {
+        let Stage {
+            evaluator, lens, ..
+        } = self;
+        let mut valid = Vec::new();
+        for (batch, inputs) in list.chunks(LANES).enumerate() {
+            for (lane, input) in inputs.iter().enumerate() {
+                evaluator.load(lane, |var| match var {
+                    Var::State(index) => state(index),
+                    Var::Input { index, .. } | Var::Parameter(index) => input[index as usize],
+                });
+            }
+            evaluator.run(inputs.len());
+            effort.spend((evaluator.cost() + 100) * inputs.len());
+            for lane in (0..inputs.len()).filter(|&lane| evaluator.holds(0, lane)) {
+                let class = (1..=lens.len()).map(|root| evaluator.value(root, lane));
+                valid.push((batch * LANES + lane, class.collect()));
+            }
+        }
+        valid
+    }
+
+    /// Of `n` inputs drawn from `c` classes, about `n² / 2c` pairs are alike. Far fewer mean far too many classes.
+    fn is_hopeless(
+        &mut self,
+        scattered: &[Vec<u128>],
+        state: &dyn Fn(u32) -> u128,
+        effort: &mut Effort,
+    ) -> bool {
+        // Where the first states have had few classes, the rest mostly do too.
+        let Some(limit) = self
+            .limit
+            .filter(|_| !scattered.is_empty() && self.cache.len() < 64)
+        else {
+            return false;
+        };
+        let valid = self.classify(scattered, state, effort);
+        let classes: FxHashSet<&Vec<u128>> = valid.iter().map(|(_, class)| class).collect();
+        classes.len() > limit
+            || valid.len().pow(2) / (1 + valid.len() - classes.len()) > 4 * limit
+                && valid.len() > 64
+    }
 }
 
 pub struct Alphabet {
@@ -164,27 +218,27 @@ impl Alphabet {
         state: &dyn Fn(u32) -> u128,
         effort: &mut Effort,
     ) -> Option<Vec<Vec<u128>>> {
-        let valid = self.classify(state, effort);
-        let (stage, list) = (&self.stages[self.stages.len() - 1], &self.candidates.list);
+        let last = self.stages.len() - 1;
+        if self.stages[last].is_hopeless(&self.candidates.scattered, state, effort) {
+            return None;
+        }
+        let valid = self.stages[last].classify(&self.candidates.list, state, effort);
+        let (stage, list) = (&self.stages[last], &self.candidates.list);
         let mut seen = FxHashSet::default();
         let firsts = valid.iter().filter(|(_, class)| seen.insert(class.clone()));
         let mut found: Vec<Vec<u128>> = firsts.map(|&(index, _)| list[index].clone()).collect();
         if let Some(limit) = stage.limit {
-            // A sample that seldom repeats itself has only scratched the surface.
-            let is_hopeless =
-                found.len() > 200 && 10 * found.len() > 7 * valid.len() && limit < 1000;
             // This must not depend on what the caller has left: a lens that fails is given up for good.
-            let mut allowance = Effort::new(SAMPLING_EFFORT, &self.options.stop);
+            let mut allowance = Effort::new(LISTING_EFFORT, &self.options.stop);
             let is_all = self.candidates.is_exhaustive
-                || !is_hopeless
-                    && self.solve_for_more(
-                        exprs,
-                        (&stage.lens, state),
-                        (&seen, &mut found),
-                        limit,
-                        &mut allowance,
-                    );
-            effort.spend((SAMPLING_EFFORT - allowance.left()) as usize);
+                || self.solve_for_more(
+                    exprs,
+                    (&stage.lens, state),
+                    (&seen, &mut found),
+                    limit,
+                    &mut allowance,
+                );
+            effort.spend((LISTING_EFFORT - allowance.left()) as usize);
             return (is_all && found.len() <= limit).then_some(found);
         }
         if !self.candidates.is_exhaustive && found.len() < 64 && self.sampling.remains() {
@@ -208,34 +262,6 @@ impl Alphabet {
         found.retain(|input| distinct.insert(input.clone()));
         found.truncate(MAX_SAMPLED);
         Some(found)
-    }
-
-    /// The index and the class of each valid candidate.
-    fn classify(
-        &mut self,
-        state: &dyn Fn(u32) -> u128,
-        effort: &mut Effort,
-    ) -> Vec<(usize, Vec<u128>)> {
-        let last = self.stages.len() - 1;
-        let Stage {
-            evaluator, lens, ..
-        } = &mut self.stages[last];
-        let mut valid = Vec::new();
-        for (batch, inputs) in self.candidates.list.chunks(LANES).enumerate() {
-            for (lane, input) in inputs.iter().enumerate() {
-                evaluator.load(lane, |var| match var {
-                    Var::State(index) => state(index),
-                    Var::Input { index, .. } | Var::Parameter(index) => input[index as usize],
-                });
-            }
-            evaluator.run(inputs.len());
-            effort.spend((evaluator.cost() + 100) * inputs.len());
-            for lane in (0..inputs.len()).filter(|&lane| evaluator.holds(0, lane)) {
-                let class = (1..=lens.len()).map(|root| evaluator.value(root, lane));
-                valid.push((batch * LANES + lane, class.collect()));
-            }
-        }
-        valid
     }
 
     /// In each class, the candidates with the least and the greatest value of each wide choice: they move data fastest.

@@ -9,7 +9,7 @@ use super::assignment::Assignment;
 use super::graph::{Edge, Graph, ROOT};
 use super::pattern::Pattern;
 use crate::explicit::effort::Effort;
-use crate::explicit::rows::{Rows, set, words_for};
+use crate::explicit::rows::{Rows, has, set, words_for};
 
 const MAX_BYTES: usize = 200 << 20;
 
@@ -25,7 +25,7 @@ pub struct Estimates<'a> {
 /// The estimates for one set of remaining goals.
 #[derive(Default)]
 struct Focus<'a> {
-    layers: Vec<&'a [u64]>,
+    layers: Vec<(&'a [u64], u64)>,
     open: Vec<usize>,
     worth: i64,
 }
@@ -33,9 +33,11 @@ struct Focus<'a> {
 impl<'a> Estimates<'a> {
     fn focus(&self, remaining: &[u64], focus: &mut Focus<'a>) {
         focus.layers.clear();
-        focus
-            .layers
-            .extend(self.patterns.iter().map(|pattern| pattern.layer(remaining)));
+        focus.layers.extend(
+            self.patterns
+                .iter()
+                .map(|it| (it.layer(remaining), it.extra(|goal| has(remaining, goal)))),
+        );
         if let Some(assignment) = self.assignment {
             focus.worth = assignment.worth(remaining, &mut focus.open);
         }
@@ -44,7 +46,9 @@ impl<'a> Estimates<'a> {
     fn at(&self, focus: &Focus, node: u32) -> u64 {
         let assigned =
             (self.assignment).map_or(0, |it| it.estimate(node, &focus.open, focus.worth));
-        (focus.layers.iter()).fold(assigned, |max, layer| max.max(layer[node as usize]))
+        (focus.layers.iter()).fold(assigned, |max, (layer, extra)| {
+            max.max(layer[node as usize] + extra)
+        })
     }
 }
 

@@ -49,6 +49,7 @@ impl Adjacency {
         self.first.push(self.edges.len() as u32);
     }
 
+    #[inline]
     pub fn of(&self, node: u32) -> &[Edge] {
         &self.edges[self.first[node as usize] as usize..self.first[node as usize + 1] as usize]
     }
@@ -118,6 +119,7 @@ impl Graph {
         self.nodes() + self.forward.edges.len()
     }
 
+    #[inline]
     pub fn cost(&self, edge: Edge) -> u64 {
         self.kinds[edge.kind as usize].cost
     }
@@ -260,6 +262,7 @@ impl Frontier {
         }
     }
 
+    #[inline]
     fn push(&mut self, cost: u64, price: u64, node: u32) {
         if price == STEP {
             self.stepped.push_back((cost + price, node));
@@ -268,6 +271,7 @@ impl Frontier {
         }
     }
 
+    #[inline]
     fn pop(&mut self) -> Option<(u64, u32)> {
         let cost = |entry: Option<&(u64, u32)>| entry.map_or(u64::MAX, |entry| entry.0);
         let (seed, stepped) = (cost(self.seeds.last()), cost(self.stepped.front()));

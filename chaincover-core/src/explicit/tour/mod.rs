@@ -199,7 +199,8 @@ impl<'a> Solver<'a> {
             let share = if index == 0 { 2 } else { 8 };
             loop {
                 let tour = self.patterns[index].tour(self.graph);
-                self.best.bound = self.best.bound.max(self.graph.total(&tour));
+                let bound = self.graph.total(&tour) + self.patterns[index].extra(|_| true);
+                self.best.bound = self.best.bound.max(bound);
                 let missed = self.farthest_missed(index, &tour);
                 self.offer(tour);
                 if self.is_over() {

@@ -2,8 +2,12 @@
 //!
 //! That is a lower bound on covering all goals. A pattern grows by the goal that its own best tour misses by
 //! the widest margin, so it holds the goals that shape the tour, and not those that lie on the way.
+//!
+//! An edge that brings the pattern's tour no nearer to its end costs more than the database counts. What every
+//! edge of a goal has to spare in this way is added for as long as that goal remains.
 
 use super::graph::{Edge, Graph, ROOT};
+use super::price::NEVER;
 use crate::explicit::rows::has;
 use crate::search::Stop;
 
@@ -13,11 +17,14 @@ pub struct Pattern {
     masks: Vec<usize>,
     /// By the mask of the goals that remain, then by node.
     layers: Vec<Vec<u64>>,
+    /// Goals, and what each adds to the bound.
+    extras: Vec<(usize, u64)>,
 }
 
 impl Pattern {
     pub fn new(graph: &Graph) -> Self {
         Self {
+            extras: Vec::new(),
             goals: Vec::new(),
             masks: vec![0; graph.kinds.len()],
             layers: vec![graph.distances(&graph.backward, ROOT)],
@@ -48,6 +55,44 @@ impl Pattern {
             });
             self.layers.push(layer);
         }
+        self.share_out_spare_costs(graph);
+    }
+
+    fn share_out_spare_costs(&mut self, graph: &Graph) {
+        let mut spare = vec![NEVER; graph.kinds.len()];
+        for (kind, edges) in graph.marked.iter().enumerate() {
+            for (mask, before) in self.layers.iter().enumerate() {
+                let after = &self.layers[mask & !self.masks[kind]];
+                let of_edge = |&(from, to): &(u32, u32)| {
+                    graph.kinds[kind].cost + after[to as usize] - before[from as usize]
+                };
+                if spare[kind] > 0 {
+                    spare[kind] = edges.iter().map(of_edge).fold(spare[kind], u64::min);
+                }
+            }
+        }
+        let mut goals: Vec<usize> = (0..graph.covering.len()).collect();
+        goals.sort_by_key(|&goal| graph.covering[goal].len());
+        let take_share = |goal: usize| {
+            let kinds = graph.covering[goal].iter().map(|&kind| kind as usize);
+            let share = kinds
+                .clone()
+                .map(|kind| spare[kind])
+                .min()
+                .filter(|&share| share > 0)?;
+            kinds.for_each(|kind| spare[kind] -= share);
+            Some((goal, share))
+        };
+        self.extras = goals.into_iter().filter_map(take_share).collect();
+    }
+
+    /// What the remaining goals add to the costs of [`Pattern::layer`].
+    pub fn extra(&self, is_remaining: impl Fn(usize) -> bool) -> u64 {
+        self.extras
+            .iter()
+            .filter(|&&(goal, _)| is_remaining(goal))
+            .map(|&(_, share)| share)
+            .sum()
     }
 
     fn after(&self, mask: usize, edge: Edge) -> usize {

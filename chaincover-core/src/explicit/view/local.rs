@@ -38,11 +38,10 @@ pub fn without_data(system: &System, mut states: Vec<usize>) -> Vec<usize> {
 ///
 /// Each condition on the other state that their next values read becomes a free input. The constraints,
 /// the final state and the probes are weakened to what can be told from inside.
-pub fn part(system: &mut System, states: &[usize], probes: &[Expr]) -> Part {
-    let whole = Part::whole(system, Vec::new());
+pub fn part(exprs: &mut Exprs, whole: &Part, states: &[usize], probes: &[Expr]) -> Part {
     let is_foreign =
         |var| matches!(var, Var::State(index) if states.binary_search(&(index as usize)).is_err());
-    let (exprs, mut inputs) = (&mut system.exprs, whole.inputs);
+    let mut inputs = whole.inputs.clone();
     let nexts: Vec<Expr> = states.iter().map(|&state| whole.nexts[state]).collect();
     let mut free = FxHashMap::default();
     for condition in foreign_conditions(exprs, &nexts, is_foreign) {

@@ -6,9 +6,13 @@
 //! cone is too large, a [cluster](cluster) of its variables stands in.
 
 mod cluster;
+mod invariant;
 mod local;
 
+pub use invariant::rules_out;
+
 use super::Question;
+use super::part::Part;
 use super::rows::Rows;
 use super::space::{Size, Space};
 use super::support::{is_within, overlap, state_read};
@@ -40,6 +44,7 @@ pub struct Viewer {
     pub needs_whole: bool,
     /// Even a cone was too large.
     pub has_failed: bool,
+    whole: Part,
     watches: Vec<Question>,
     /// The state that each next value, each trigger and each watch's subject reads.
     nexts_read: Vec<Vec<usize>>,
@@ -51,6 +56,9 @@ pub struct Viewer {
 impl Viewer {
     /// With the views of all cones that are small enough.
     pub fn new(system: &mut System, watches: Vec<Question>, options: &Options) -> Self {
+        let mut whole = Part::whole(system, Vec::new());
+        whole.viable = system.exprs.with_consequences(whole.viable);
+        whole.accepting = system.exprs.with_consequences(whole.accepting);
         let read = |roots: Vec<Expr>| state_read(system, &roots);
         let mut this = Self {
             views: Vec::new(),
@@ -60,6 +68,7 @@ impl Viewer {
             goals_read: read(system.goals.iter().map(|goal| goal.trigger).collect()),
             watches_read: read(watches.iter().map(|watch| watch.subject).collect()),
             watches,
+            whole,
             effort: EFFORT,
         };
         this.add_goal_cones(system, options);
@@ -224,7 +233,7 @@ impl Viewer {
                     20_000
                 },
                 per_depth: if is_whole { 0 } else { 200 },
-                effort: self.effort / 3,
+                effort: self.effort / 6,
             };
             let view = self.explore(system, &states, share.clone(), size, options);
             if view.space.is_complete() {
@@ -263,7 +272,7 @@ impl Viewer {
         let probes: Vec<Expr> = probes
             .chain(watches.iter().map(|&watch| self.watches[watch].when))
             .collect();
-        let part = local::part(system, states, &probes);
+        let part = local::part(&mut system.exprs, &self.whole, states, &probes);
         let mut space = Space::new(system, &part, 2 * goals.len(), options);
         self.effort -= space.grow(&system.exprs, size, options).min(self.effort);
         View {

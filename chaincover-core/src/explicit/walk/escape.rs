@@ -1,9 +1,9 @@
 //! Looks ahead from a state in which no single step helps.
 //!
-//! The search is breadth first, but prefers what is new: a state that gives some variable a value for the first
-//! time, then one that gives two variables a new pair of values. That keeps it from trying every interleaving
-//! of parts that have nothing to do with each other. A variable that has had many values is a counter or
-//! data; its further values are not new, and an input that moves it is [held](super::hold).
+//! The search is breadth first, but prefers what is [new](super::novelty): a state that gives some variable a
+//! value for the first time, then one that gives two variables a new pair of values. That keeps it from trying
+//! every interleaving of parts that have nothing to do with each other. An input that moves a counter is also
+//! [held](super::hold), and however long that takes, it counts as one level.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,89 +12,104 @@ use rustc_hash::FxHashSet;
 
 use super::guide::Guides;
 use super::hold::Holder;
+use super::novelty::Novelty;
 use super::world::{Stride, World};
 use crate::explicit::effort::Effort;
-use crate::explicit::part::Field;
-use crate::explicit::rows::{Rows, hash, ones};
+use crate::explicit::rows::{Rows, ones};
 
-const MAX_VALUES: usize = 40;
 const MAX_BYTES: usize = 100 << 20;
 
 /// States that show nothing new are kept only while there are fewer states than this.
-const MAX_PLAIN: usize = 50_000;
+const MAX_STALE: usize = 50_000;
 
-/// Stands for every value of a variable after its first [`MAX_VALUES`].
-const MANY: u64 = u64::MAX;
-
+#[derive(Clone, Copy)]
 struct Node {
     parent: u32,
     stride: Stride,
-    depth: u32,
+    level: u32,
+    /// The last node on the way here at which a hold ended. After it, any hold is worth trying again.
+    epoch: u32,
 }
 
-/// Which values have been seen. It speaks only of variables that differ from the first state.
-struct Novelty<'a> {
-    first: &'a [u64],
-    fields: Vec<Field>,
-    values: Vec<usize>,
-    singles: FxHashSet<u64>,
-    pairs: FxHashSet<u64>,
-    holds: FxHashSet<u64>,
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Task {
+    Expand(u32),
+    Hold { from: u32, letter: u32, level: u32 },
 }
 
-impl Novelty<'_> {
-    /// 1 for a new value, 2 for a new pair, else 3; and whether the step is the first to move its counters this way.
-    fn judge(&mut self, before: &[u64], row: &[u64]) -> (u32, bool) {
-        let (mut rank, mut is_counting) = (3, false);
-        let (mut features, mut moved) = (Vec::new(), Vec::new());
-        for (index, field) in self.fields.iter().enumerate() {
-            let (value, old) = (field.read(row), field.read(before));
-            if value == field.read(self.first) {
-                continue;
-            }
-            let mut feature = hash([index as u64, value as u64, (value >> 64) as u64]);
-            if self.values[index] < MAX_VALUES && self.singles.insert(feature) {
-                (self.values[index], rank) = (self.values[index] + 1, 1);
-            } else if !self.singles.contains(&feature) {
-                feature = hash([index as u64, MANY, value.cmp(&old) as u64]);
-                is_counting |= value != old;
-            }
-            features.push(feature);
-            moved.extend((value != old).then_some(feature));
-        }
-        if self.pairs.len() < MAX_BYTES / 32 {
-            for (a, b) in moved
-                .iter()
-                .flat_map(|a| features.iter().map(move |b| (a, b)))
-            {
-                if self.pairs.insert(a.wrapping_add(*b)) {
-                    rank = rank.min(2);
-                }
-            }
-        }
-        (rank, is_counting && self.holds.insert(hash(features)))
-    }
-}
-
-struct Search {
+struct Search<'a> {
+    world: &'a mut World,
+    guides: &'a Guides<'a>,
+    open: &'a [u64],
+    novelty: Novelty<'a>,
     states: Rows,
     nodes: Vec<Node>,
-    queue: BinaryHeap<Reverse<(u32, u32)>>,
+    tasks: BinaryHeap<Reverse<(u32, Task)>>,
+    /// How the system's comparisons have come out during holds.
+    comparisons: FxHashSet<u64>,
+    from_views: Option<Vec<u32>>,
 }
 
-impl Search {
-    fn add(&mut self, row: &[u64], parent: u32, stride: Stride, depth: u32, rank: u32) {
-        if (rank < 3 || self.nodes.len() < MAX_PLAIN) && self.states.insert(row).1 {
-            self.queue.push(Reverse((
-                depth * 3u32.pow(rank - 1),
-                self.nodes.len() as u32,
-            )));
-            self.nodes.push(Node {
-                parent,
-                stride,
-                depth,
-            });
+/// The way from `start` to a step that the guides rate as progress. With no goal open, a final state will also do.
+pub fn escape(
+    world: &mut World,
+    guides: &Guides,
+    start: &[u64],
+    open: &[u64],
+    effort: &mut Effort,
+) -> Option<Vec<Stride>> {
+    let mut search = Search {
+        novelty: Novelty::new(world, start),
+        states: Rows::new(start.len()),
+        nodes: Vec::new(),
+        tasks: BinaryHeap::new(),
+        comparisons: FxHashSet::default(),
+        from_views: None,
+        world,
+        guides,
+        open,
+    };
+    search.add(
+        start,
+        Node {
+            parent: 0,
+            stride: Stride {
+                letter: 0,
+                steps: 0,
+            },
+            level: 0,
+            epoch: 0,
+        },
+        0,
+    );
+    while effort.remains() && search.states.bytes() < MAX_BYTES {
+        match search.tasks.pop()?.0.1 {
+            Task::Expand(id) => {
+                if let found @ Some(_) = search.expand(id, effort) {
+                    return found;
+                }
+            }
+            Task::Hold {
+                from,
+                letter,
+                level,
+            } => search.hold(from, letter, level, effort),
         }
+    }
+    None
+}
+
+impl Search<'_> {
+    fn add(&mut self, row: &[u64], node: Node, staleness: u32) -> u32 {
+        let (id, is_new) = self.states.insert(row);
+        if is_new {
+            self.tasks.push(Reverse((
+                node.level * 3u32.pow(staleness),
+                Task::Expand(id),
+            )));
+            self.nodes.push(node);
+        }
+        id
     }
 
     fn path(&self, mut id: u32, last: Option<Stride>) -> Vec<Stride> {
@@ -106,97 +121,106 @@ impl Search {
         path.reverse();
         path
     }
-}
 
-/// The way from `start` to a step that the guides rate as progress. With no goal open, a final state will also do.
-pub fn escape(
-    world: &mut World,
-    guides: &Guides,
-    start: &[u64],
-    open: &[u64],
-    effort: &mut Effort,
-) -> Option<Vec<Stride>> {
-    let fields = world.packing().fields.clone();
-    let mut novelty = Novelty {
-        first: start,
-        values: vec![0; fields.len()],
-        fields,
-        singles: FxHashSet::default(),
-        pairs: FxHashSet::default(),
-        holds: FxHashSet::default(),
-    };
-    let mut search = Search {
-        states: Rows::new(start.len()),
-        nodes: Vec::new(),
-        queue: BinaryHeap::new(),
-    };
-    search.add(
-        start,
-        0,
-        Stride {
-            letter: 0,
-            steps: 0,
-        },
-        0,
-        1,
-    );
-    let (is_going_home, mut comparisons) = (ones(open).next().is_none(), FxHashSet::default());
-    let mut from_views = None;
-    while let Some(Reverse((_, id))) = search.queue.pop() {
-        let (row, depth) = (
-            search.states.get(id).to_vec(),
-            search.nodes[id as usize].depth + 1,
-        );
-        if id != 0 && is_going_home && world.accepts(&row, effort) {
-            return Some(search.path(id, None));
+    fn expand(&mut self, id: u32, effort: &mut Effort) -> Option<Vec<Stride>> {
+        let (row, Node { level, epoch, .. }) =
+            (self.states.get(id).to_vec(), self.nodes[id as usize]);
+        if id != 0 && ones(self.open).next().is_none() && self.world.accepts(&row, effort) {
+            return Some(self.path(id, None));
         }
-        let mut letters = world.letters_in(&row, effort);
-        if !world.alphabet.is_complete() {
-            letters
-                .extend(&*from_views.get_or_insert_with(|| letters_of_views(world, guides, start)));
+        let mut letters = self.world.letters_in(&row, effort);
+        if !self.world.alphabet.is_complete() {
+            letters.extend(
+                &*self
+                    .from_views
+                    .get_or_insert_with(|| letters_of_views(self.world, self.guides, &row)),
+            );
         }
-        world.try_letters(&row, &letters, effort);
-        let viable = (0..letters.len()).filter(|&index| world.steps.is_viable(index));
-        let rated = viable.map(|index| {
+        self.world.try_letters(&row, &letters, effort);
+        let steps = &self.world.steps;
+        let rate = |index| {
             (
-                guides.rate(world.steps.next(index), world.steps.marks(index), open),
+                self.guides
+                    .rate(steps.next(index), steps.marks(index), self.open, effort),
                 index,
             )
-        });
-        let rated: Vec<_> = rated.filter(|(rating, _)| !rating.dooms).collect();
-        let stride = |index: usize, steps| Stride {
+        };
+        let viable = (0..letters.len()).filter(|&index| steps.is_viable(index));
+        let rated: Vec<_> = viable
+            .map(rate)
+            .filter(|(rating, _)| !rating.dooms)
+            .collect();
+        let stride = |index: usize| Stride {
             letter: letters[index],
-            steps,
+            steps: 1,
         };
         if let Some(&(_, index)) = rated
             .iter()
             .filter(|(rating, _)| rating.is_progress())
             .min()
         {
-            return Some(search.path(id, Some(stride(index, 1))));
+            return Some(self.path(id, Some(stride(index))));
         }
         for (_, index) in rated {
-            let next = world.steps.next(index).to_vec();
-            if search.states.find(&next).is_some() {
+            let (next, level) = (self.world.steps.next(index).to_vec(), level + 1);
+            if self.states.find(&next).is_some() {
                 continue;
             }
-            effort.spend(300 + 4 * novelty.fields.len());
-            let (rank, is_counting) = novelty.judge(&row, &next);
-            search.add(&next, id, stride(index, 1), depth, rank);
-            if is_counting {
-                let mut holder = world.holder.take().unwrap_or_else(|| Holder::new(world));
-                let input = &world.alphabet.letters[letters[index] as usize];
-                if let Some((end, steps)) = holder.hold(&row, input, &mut comparisons, effort) {
-                    search.add(&end, id, stride(index, steps), depth, 1);
-                }
-                world.holder = Some(holder);
+            let judgement = self.novelty.judge((&row, &next), epoch, effort);
+            if judgement.staleness < 2 || self.nodes.len() < MAX_STALE {
+                self.add(
+                    &next,
+                    Node {
+                        parent: id,
+                        stride: stride(index),
+                        level,
+                        epoch,
+                    },
+                    judgement.staleness,
+                );
+            }
+            if judgement.is_worth_holding {
+                self.tasks.push(Reverse((
+                    level,
+                    Task::Hold {
+                        from: id,
+                        letter: letters[index],
+                        level,
+                    },
+                )));
             }
         }
-        if !effort.remains() || search.states.bytes() > MAX_BYTES {
-            break;
-        }
+        None
     }
-    None
+
+    fn hold(&mut self, from: u32, letter: u32, level: u32, effort: &mut Effort) {
+        let mut holder = self
+            .world
+            .holder
+            .take()
+            .unwrap_or_else(|| Holder::new(self.world));
+        let input = &self.world.alphabet.letters[letter as usize];
+        if let Some((end, steps)) =
+            holder.hold(self.states.get(from), input, &mut self.comparisons, effort)
+        {
+            let node = Node {
+                parent: from,
+                stride: Stride { letter, steps },
+                level,
+                epoch: self.nodes.len() as u32,
+            };
+            let from = self.add(&end, node, 0);
+            self.tasks.push(Reverse((
+                level,
+                Task::Hold {
+                    from,
+                    letter,
+                    level,
+                },
+            )));
+        }
+        self.world.holder = Some(holder);
+    }
 }
 
 /// A sample of the inputs seldom holds the very combination of choices that one part needs.

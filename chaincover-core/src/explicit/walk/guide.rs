@@ -1,5 +1,6 @@
 //! Rates a state of the whole system by what the views' plans still cost from there.
 
+use crate::explicit::effort::Effort;
 use crate::explicit::part::{Field, Packing};
 use crate::explicit::rows::{has, ones};
 use crate::explicit::tour::{Graph, Itinerary, MAX_TABLE_ENTRIES, NEVER, ROOT, STEP};
@@ -32,11 +33,15 @@ struct Guide<'a> {
 impl Guide<'_> {
     fn state(&self, row: &[u64]) -> Option<u32> {
         let space = &self.plan.view.space;
-        space.states.find(
-            &space
-                .packing()
-                .pack(self.fields.iter().map(|field| field.read(row))),
-        )
+        let values = self.fields.iter().map(|field| field.read(row));
+        // This is the walk's inner loop, and nearly all views fit on the stack.
+        let mut buffer = [0; 8];
+        let Some(own) = buffer.get_mut(..space.packing().words) else {
+            return space.states.find(&space.packing().pack(values));
+        };
+        (space.packing().fields.iter().zip(values))
+            .for_each(|(field, value)| field.write(own, value));
+        space.states.find(own)
     }
 
     fn cost(&self, row: &[u64], is_done: impl Fn(usize) -> bool) -> u64 {
@@ -76,8 +81,8 @@ impl Rating {
 
 pub struct Guides<'a> {
     guides: Vec<Guide<'a>>,
-    /// For each word of the state, the guides that read it.
-    of_word: Vec<Vec<usize>>,
+    /// For each word of the state, the guides that read it, and which bits.
+    of_word: Vec<Vec<(usize, u64)>>,
     of_goal: Vec<Option<usize>>,
     /// The state that ratings compare with.
     row: Vec<u64>,
@@ -99,7 +104,7 @@ impl<'a> Guides<'a> {
                 .for_each(|field| field.write(&mut read, u128::MAX));
             (0..read.len())
                 .filter(|&word| read[word] != 0)
-                .for_each(|word| of_word[word].push(index));
+                .for_each(|word| of_word[word].push((index, read[word])));
             Guide {
                 plan,
                 fields,
@@ -167,17 +172,19 @@ impl<'a> Guides<'a> {
     }
 
     /// Of arriving at `row` by a step with these `marks`, the first of which are the goals.
-    pub fn rate(&self, row: &[u64], marks: &[u64], open: &[u64]) -> Rating {
+    pub fn rate(&self, row: &[u64], marks: &[u64], open: &[u64], effort: &mut Effort) -> Rating {
         let mut rating = Rating {
             dooms: false,
             change: 0,
             gain: 0,
         };
         let changed = (0..row.len()).filter(|&word| row[word] != self.row[word]);
-        let mut touched: Vec<usize> = changed
-            .flat_map(|word| &self.of_word[word])
-            .copied()
-            .collect();
+        let readers = |word: usize| {
+            self.of_word[word]
+                .iter()
+                .filter(move |(_, bits)| (row[word] ^ self.row[word]) & bits != 0)
+        };
+        let mut touched: Vec<usize> = changed.flat_map(readers).map(|&(guide, _)| guide).collect();
         for goal in ones(marks).filter(|&goal| goal < self.of_goal.len() && has(open, goal)) {
             rating.gain -= 1;
             match self.of_goal[goal] {
@@ -187,6 +194,7 @@ impl<'a> Guides<'a> {
         }
         touched.sort_unstable();
         touched.dedup();
+        effort.spend(50 + 60 * touched.len());
         for guide in touched.into_iter().map(|index| &self.guides[index]) {
             let change =
                 i128::from(guide.cost(row, |goal| has(marks, goal))) - i128::from(guide.cost);

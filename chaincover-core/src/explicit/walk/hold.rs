@@ -10,7 +10,7 @@ use crate::explicit::effort::Effort;
 use crate::explicit::part::Part;
 use crate::explicit::rows::hash;
 use crate::explicit::stepper::{Move, Stepper, Steps};
-use crate::system::{Expr, LANES, Node, Var};
+use crate::system::{CompareOp, Expr, LANES, Node, Var};
 
 const MAX_STEPS: usize = 1 << 21;
 
@@ -26,7 +26,7 @@ pub struct Holder {
 
 impl Holder {
     pub fn new(world: &mut World) -> Self {
-        let exprs = &world.system.exprs;
+        let exprs = &mut world.system.exprs;
         let is_atom = |&expr: &Expr| {
             exprs.width(expr) == 1
                 && matches!(
@@ -35,7 +35,13 @@ impl Holder {
                 )
         };
         let roots = [world.part.roots(), vec![world.part.accepting]].concat();
-        let probes = exprs.cone(&roots).into_iter().filter(is_atom).collect();
+        let mut probes: Vec<Expr> = exprs.cone(&roots).into_iter().filter(is_atom).collect();
+        // A look far ahead misses the moment at which two numbers are equal, but not that one has passed the other.
+        for index in 0..probes.len() {
+            if let Node::Compare(CompareOp::Equal, a, b) = exprs.node(probes[index]) {
+                probes.push(exprs.less(a, b));
+            }
+        }
         let part = Part {
             probes,
             ..world.part.clone()
@@ -60,7 +66,7 @@ impl Holder {
         let (mut count, mut checked) = (0, (0, start.to_vec()));
         // For each variable: whether it has risen, and whether it has fallen.
         let mut trends = vec![(false, false); fields.len()];
-        let mut stride: Vec<u64> = Vec::new();
+        let (mut stride, mut was_steady) = (Vec::new(), false);
         while count < MAX_STEPS && effort.remains() {
             let moves: Vec<Move> = rows.iter().map(|row| (&row[..], input)).collect();
             effort.spend(self.stepper.run(&moves, &mut self.steps) + 300);
@@ -68,7 +74,7 @@ impl Holder {
             loop {
                 let is_new = seen.insert(hash(self.steps.marks(lane).iter().copied())) && count > 0;
                 if is_new || !self.steps.is_viable(lane) || self.steps.next(lane) == rows[lane] {
-                    return (count > 1).then(|| (rows.swap_remove(lane), count));
+                    return (count > 0).then(|| (rows.swap_remove(lane), count));
                 }
                 count += 1;
                 if rows
@@ -79,7 +85,7 @@ impl Holder {
                 }
                 lane += 1;
             }
-            let row = self.steps.next(lane).to_vec();
+            let (row, is_steady) = (self.steps.next(lane).to_vec(), lane + 1 == LANES);
             let moved: Vec<u64> = row
                 .iter()
                 .zip(&rows[lane])
@@ -97,6 +103,13 @@ impl Holder {
                 .take(if moved == stride { LANES } else { 1 })
                 .collect();
             stride = moved;
+            if is_steady
+                && !was_steady
+                && !self.has_news_ahead((&rows[0], &stride), input, seen, effort)
+            {
+                return None;
+            }
+            was_steady = is_steady;
             if count >= checked.0 + CHECK_EVERY {
                 for (field, trend) in fields.iter().zip(&mut trends) {
                     let order = field.read(&rows[0]).cmp(&field.read(&checked.1));
@@ -109,5 +122,29 @@ impl Holder {
             }
         }
         None
+    }
+
+    /// Whether the comparisons come out anew at any of some ever more distant states, if every step adds `stride`.
+    fn has_news_ahead(
+        &mut self,
+        (row, stride): (&[u64], &[u64]),
+        input: &[u128],
+        seen: &FxHashSet<u64>,
+        effort: &mut Effort,
+    ) -> bool {
+        let after = |steps: u64| {
+            row.iter()
+                .zip(stride)
+                .map(|(word, more)| word.wrapping_add(more.wrapping_mul(steps)))
+                .collect()
+        };
+        let distances = std::iter::successors(Some(1), |steps| Some(steps + steps / 3 + 1));
+        let rows: Vec<Vec<u64>> = distances
+            .take_while(|&steps| steps < MAX_STEPS as u64)
+            .map(after)
+            .collect();
+        let moves: Vec<Move> = rows.iter().map(|row| (&row[..], input)).collect();
+        effort.spend(self.stepper.run(&moves, &mut self.steps));
+        (0..rows.len()).any(|index| !seen.contains(&hash(self.steps.marks(index).iter().copied())))
     }
 }

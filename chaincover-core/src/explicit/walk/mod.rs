@@ -8,6 +8,7 @@ mod escape;
 mod guide;
 mod hold;
 mod jump;
+mod novelty;
 mod world;
 
 pub use guide::Plan;
@@ -18,12 +19,12 @@ use fastrand::Rng;
 use super::effort::Effort;
 use super::rows::{has, ones, set, words_for};
 use super::tour::Price;
-use crate::search::{Chain, Progress, Replayer};
+use crate::search::{Chain, Replayer};
 use guide::{Guides, Rating, overlaid};
 use jump::Jumper;
 use world::Stride;
 
-const LOOK_AHEAD: u64 = 1_500_000_000;
+const LOOK_AHEAD: u64 = 800_000_000;
 const MAX_SETBACKS: usize = 3;
 
 /// A chain takes some 60 bytes a step, and more for each choice.
@@ -296,8 +297,12 @@ impl<'a> Walk<'a> {
         let viable = (0..inputs.len()).filter(|&index| steps.is_viable(index));
         let rated = viable.map(|index| {
             (
-                self.guides
-                    .rate(steps.next(index), steps.marks(index), &self.open),
+                self.guides.rate(
+                    steps.next(index),
+                    steps.marks(index),
+                    &self.open,
+                    self.effort,
+                ),
                 index,
             )
         });
@@ -306,29 +311,34 @@ impl<'a> Walk<'a> {
             .map(|(rating, index)| (rating, inputs[index].clone()))
     }
 
-    fn look_ahead(&mut self) -> bool {
-        let units = LOOK_AHEAD.min(self.effort.left());
-        let mut allowance = self.effort.part(units);
-        let mut path = escape::escape(
-            self.world,
-            &self.guides,
-            &self.row,
-            &self.open,
-            &mut allowance,
-        );
-        self.effort.spend((units - allowance.left()) as usize);
-        if path.is_none() && self.effort.remains() {
-            let (jumper, mut allowance) = (self.world.jumper.take(), self.effort.part(units));
-            let jumper = jumper.unwrap_or_else(|| Jumper::new(self.world));
-            let inputs = jumper.jump(self.world, &self.row, &self.open, &mut allowance);
-            self.effort.spend((units - allowance.left()) as usize);
-            self.world.jumper = Some(jumper);
-            let stride = |input| Stride {
-                letter: self.world.alphabet.number(input),
-                steps: 1,
-            };
-            path = inputs.map(|inputs| inputs.into_iter().map(stride).collect());
+    /// Simulation and SAT take turns, with more effort each time: either may be hopeless where the other is quick.
+    fn find_way(&mut self) -> Option<Vec<Stride>> {
+        for units in [LOOK_AHEAD / 64, LOOK_AHEAD / 8, LOOK_AHEAD] {
+            let (world, row, open) = (&mut *self.world, &self.row, &self.open);
+            let way = self.effort.lend(units, |effort| {
+                escape::escape(world, &self.guides, row, open, effort)
+            });
+            if way.is_some() || !self.effort.remains() {
+                return way;
+            }
+            let jumper = world.jumper.take().unwrap_or_else(|| Jumper::new(world));
+            let inputs = self
+                .effort
+                .lend(units, |effort| jumper.jump(world, row, open, effort));
+            world.jumper = Some(jumper);
+            if let Some(inputs) = inputs {
+                let stride = |input| Stride {
+                    letter: world.alphabet.number(input),
+                    steps: 1,
+                };
+                return Some(inputs.into_iter().map(stride).collect());
+            }
         }
+        None
+    }
+
+    fn look_ahead(&mut self) -> bool {
+        let path = self.find_way();
         self.streak = None;
         for &Stride { letter, steps } in path.iter().flatten() {
             for _ in 0..steps {
@@ -358,25 +368,7 @@ impl<'a> Walk<'a> {
                 goals,
             });
             self.streak = None;
-            self.report();
         }
         self.guides.stand_at(&self.row);
-    }
-
-    /// Only the first attempt has nothing better to show.
-    fn report(&self) {
-        if let (Some(progress), None) = (&self.world.options.progress, &self.random) {
-            progress(Progress {
-                covered: self.world.goals - ones(&self.open).count(),
-                goals: self.world.goals,
-                length: self
-                    .chains
-                    .iter()
-                    .chain([&self.chain])
-                    .map(|chain| chain.inputs.len())
-                    .sum(),
-                lower_bound: 0,
-            });
-        }
     }
 }

@@ -7,8 +7,9 @@ use crate::explicit::effort::Effort;
 use crate::explicit::part::{Packing, Part};
 use crate::explicit::space::initial_states;
 use crate::explicit::stepper::{Move, Stepper, Steps};
+use crate::explicit::support::data_sources;
 use crate::search::Options;
-use crate::system::{Expr, System};
+use crate::system::{Expr, System, Var};
 
 /// Some steps on one letter.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +25,8 @@ pub struct World {
     pub part: Part,
     pub goals: usize,
     pub alphabet: Alphabet,
+    /// For each state variable: its next value is computed from its present one.
+    pub accumulates: Vec<bool>,
     /// Parameters, and the state that they give.
     pub starts: Vec<(Vec<u128>, Vec<u64>)>,
     /// The results of the last moves.
@@ -59,7 +62,10 @@ impl World {
             *condition = system.exprs.and(*condition, part.inputs.valid);
         }
         let stepper = Stepper::new(&mut system, &part, selector);
+        let accumulates =
+            |(index, &next)| data_sources(&system.exprs, next).contains(&Var::State(index));
         Self {
+            accumulates: (0..).zip(&part.nexts).map(accumulates).collect(),
             starts: initial_states(&mut system, &stepper.packing, options).0,
             acceptance: Stepper::for_acceptance(&mut system, &part),
             options: options.clone(),

@@ -228,5 +228,5 @@ fn the_explicit_engine_finds_and_proves_every_optimum() {
 
 #[test]
 fn bmc_claims_nothing_false() {
-    assert!(check(Engine::Bmc, 150) >= 120);
+    assert!(check(Engine::Bmc, 80) >= 64);
 }

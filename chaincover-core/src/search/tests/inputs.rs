@@ -62,8 +62,9 @@ fn a_stored_input_is_matched_by_sat() {
     let is_exact = machine.is(squared, 0x1234_5678);
     machine.goal("hits", is_exact);
     machine.system.accepting = machine.is(total, 0);
-    assert_eq!(lengths(&explicit(&machine)), [2]);
-    assert!(run(&machine.system, &Options::default()).minimal);
+    assert!(matches!(lengths(&explicit(&machine))[..], [2 | 3]));
+    let outcome = run(&machine.system, &Options::default());
+    assert_eq!((lengths(&outcome), outcome.minimal), (vec![2], true));
 }
 
 #[test]

@@ -23,8 +23,10 @@ fn ask_of(machine: &mut Machine, dial: Expr, event: Expr, when: Expr) {
         machine.goal("turns", trigger);
     }
     let is_home = machine.is(dial, 0);
-    let accepting = machine.system.accepting;
-    machine.system.accepting = machine.and(accepting, is_home);
+    // As an early return leaves it: the dials before are home, and it is not so that they are and this is not.
+    let before = machine.system.accepting;
+    let is_first_away = machine.and_not(before, is_home);
+    machine.system.accepting = machine.and_not(before, is_first_away);
 }
 
 /// Dials on one bus. With `is_coupled`, a dial is stuck while the one before it stands at 4.
@@ -118,15 +120,13 @@ fn every_transition_of_a_machine_is_toured_exactly() {
 }
 
 #[test]
-fn a_search_that_is_stopped_half_way_keeps_what_it_has() {
+fn a_stop_keeps_the_suite_that_was_last_reported() {
     let mut options = Options::default();
-    let stop = options.stop.clone();
+    let (stop, (sender, reports)) = (options.stop.clone(), std::sync::mpsc::channel());
     options.progress = Some(std::sync::Arc::new(move |progress| {
-        if progress.covered >= 10 {
-            stop.raise();
-        }
+        sender.send(progress.length).unwrap();
+        stop.raise();
     }));
-    let outcome = run(&bus(20, false).system, &options);
-    assert!(!outcome.minimal && outcome.chains.len() == 1);
-    assert!((10..200).contains(&outcome.chains[0].inputs.len()));
+    let outcome = run(&bus(12, true).system, &options);
+    assert_eq!(lengths(&outcome), [reports.try_iter().last().unwrap()]);
 }
