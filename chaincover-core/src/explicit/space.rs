@@ -74,12 +74,15 @@ pub struct Space {
     pub limit: String,
 }
 
-/// One initial state of each class, as parameters and a row; and the alphabet that they came from.
+/// Parameters, and the state that they give.
+pub type Initial = (Vec<u128>, Vec<u64>);
+
+/// One initial state of each class, and the alphabet that they came from.
 pub fn initial_states(
     system: &mut System,
     packing: &Packing,
     options: &Options,
-) -> (Vec<(Vec<u128>, Vec<u64>)>, Alphabet) {
+) -> (Vec<Initial>, Alphabet) {
     let inits: Vec<Expr> = packing
         .states
         .iter()

@@ -5,7 +5,7 @@ use super::jump::Jumper;
 use crate::explicit::alphabet::{Alphabet, input};
 use crate::explicit::effort::Effort;
 use crate::explicit::part::{Packing, Part};
-use crate::explicit::space::initial_states;
+use crate::explicit::space::{Initial, initial_states};
 use crate::explicit::stepper::{Move, Stepper, Steps};
 use crate::explicit::support::data_sources;
 use crate::search::Options;
@@ -27,8 +27,7 @@ pub struct World {
     pub alphabet: Alphabet,
     /// For each state variable: its next value is computed from its present one.
     pub accumulates: Vec<bool>,
-    /// Parameters, and the state that they give.
-    pub starts: Vec<(Vec<u128>, Vec<u64>)>,
+    pub starts: Vec<Initial>,
     /// The results of the last moves.
     pub steps: Steps,
     pub holder: Option<Holder>,

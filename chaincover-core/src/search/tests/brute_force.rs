@@ -57,13 +57,13 @@ impl Tables {
             .map(|start| (self.start(start), 0))
             .collect();
         while let Some((run, steps)) = queue.pop_front() {
-            if !runs.contains_key(&run) {
+            runs.entry(run).or_insert_with_key(|run| {
                 queue.extend(
                     (0..self.next[0].len())
-                        .filter_map(|input| Some((self.step(&run, input)?, steps + 1))),
+                        .filter_map(|input| Some((self.step(run, input)?, steps + 1))),
                 );
-                runs.insert(run, steps);
-            }
+                steps
+            });
         }
         runs
     }
