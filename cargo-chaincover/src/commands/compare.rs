@@ -100,9 +100,14 @@ pub fn run(surveys: &[Survey], args: &Compare, shell: Shell) -> Result<Compariso
             reason: package.with_relative_paths(&reason),
         },
     };
-    if interrupt::check().is_ok()
-        && let Some((suite, chains)) = job.cover(pair_of(chosen)?)?
-    {
+    // The verdict stands even if no test can be found.
+    let covered =
+        interrupt::check().and_then(|()| job.cover(pair_of(chosen)?, &comparison.verdict));
+    let covered = covered.unwrap_or_else(|error| {
+        job.warn(format!("found no back-to-back chain: {error:#}"));
+        None
+    });
+    if let Some((suite, chains)) = covered {
         for chain in &chains {
             native.chain(chain, &mut comparison.verdict)?;
         }
@@ -208,9 +213,16 @@ impl Job {
     }
 
     /// The proof is of the code as it is; branches are found in a copy with probes.
-    fn cover(&mut self, mut pair: Pair) -> Result<Option<(Suite, Vec<Chain>)>> {
-        self.shell
-            .status("Searching", "a back-to-back test (branch coverage of both)");
+    fn cover(&mut self, mut pair: Pair, verdict: &Verdict) -> Result<Option<(Suite, Vec<Chain>)>> {
+        let so_far = match verdict {
+            Verdict::Equal => "are equal",
+            Verdict::Different(_) => "differ",
+            Verdict::Undecided { .. } => "agree so far",
+        };
+        self.shell.status(
+            "Searching",
+            format_args!("a back-to-back chain (the outputs {so_far})"),
+        );
         pair.0[0].cover(&[Criterion::Branch])?;
         pair.0[1].entries.coverage = pair.0[0].entries.coverage.clone();
         for warning in pair.0[0].probed.iter().flat_map(|it| &it.warnings) {

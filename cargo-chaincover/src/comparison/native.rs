@@ -5,8 +5,10 @@ use std::slice;
 use anyhow::{Error, Result, anyhow};
 use chaincover_core::compare::{Ending, Observed, Product};
 use chaincover_core::search::{Chain, Counterexample};
+use chaincover_core::system::Fault;
 
 use super::{Difference, Pair, Verdict};
+use crate::c;
 use crate::harness::{Cause, Parting};
 use crate::run::Run;
 use crate::wording::{count, one_line};
@@ -38,9 +40,13 @@ impl<'a> Native<'a> {
     pub fn counterexample(&mut self, found: &Counterexample) -> Result<Verdict> {
         let run = Run::new(&self.product.model, &found.run);
         let last = run.steps.len().saturating_sub(1);
+        let mut failing = None;
         let (mut results, fields) = match self.product.ending(&found.run) {
-            Ending::OneStarts(side) => (self.panic(1 - side, &run, "starts")?, Vec::new()),
-            Ending::OnePanics(side) => (self.panic(side, &run, "returns")?, Vec::new()),
+            Ending::OneStarts(side) => (self.panic(1 - side, found, None)?, Vec::new()),
+            Ending::OnePanics(side, fault) => {
+                failing = Some(side);
+                (self.panic(side, found, Some(&fault))?, Vec::new())
+            }
             Ending::Outputs(fields) => {
                 let results = [
                     self.output(0, &run, &fields)?,
@@ -55,13 +61,14 @@ impl<'a> Native<'a> {
         match self.parting(&run)? {
             Some(parting) if parting.step < last => return Err(self.only_shown(&parting)),
             Some(parting) => {
-                for (result, shown) in results.iter_mut().zip(parting.results) {
-                    if !shown.is_empty() && !run.steps.is_empty() {
-                        *result = self.pair.0[0].harness.package.with_relative_paths(&shown);
+                for (side, shown) in parting.results.into_iter().enumerate() {
+                    if !shown.is_empty() && !run.steps.is_empty() && failing != Some(side) {
+                        results[side] = shown;
                     }
                 }
             }
-            None if !fields.is_empty() && fields.iter().all(|field| field.is_raw) => {
+            None if fields.is_empty() => {}
+            None if fields.iter().all(|field| field.is_raw) => {
                 return Ok(Verdict::Undecided {
                     depth: if found.shortest { last } else { 0 },
                     reason: format!(
@@ -136,23 +143,36 @@ impl<'a> Native<'a> {
         }
     }
 
-    /// What both do where only `side` panics.
-    fn panic(&self, side: usize, run: &Run, otherwise: &str) -> Result<[String; 2]> {
+    /// What both do where only `side` panics: in a step as `predicted`, or else in `init`.
+    fn panic(
+        &self,
+        side: usize,
+        found: &Counterexample,
+        predicted: Option<&Fault>,
+    ) -> Result<[String; 2]> {
+        let run = &Run::new(&self.product.model, &found.run);
         let last = run.steps.len().saturating_sub(1);
-        let mut results = [otherwise; 2].map(str::to_owned);
+        let mut results = [predicted.map_or("starts", |_| "returns"); 2].map(str::to_owned);
         for (index, model) in self.pair.0.iter().enumerate() {
             let replay = model.replay(&self.pair.run_of(index, run))?;
-            match replay.fault_before(last + 1) {
-                None if index != side => {}
-                Some(fault) if index == side && fault.step == last && fault.is_panic() => {
-                    let place = model.harness.package.relative(&fault.location);
-                    results[side] = format!("panics at {place}: {}", fault.message);
-                }
-                fault => {
-                    let claim = format!("a panic of `{}` alone", self.pair.paths()[side]);
-                    let found = fault.map_or("no panic", |fault| &fault.message);
-                    return Err(self.disagreement(&claim, run, found));
-                }
+            let fault = replay.fault_before(last + 1);
+            let seen = fault.filter(|it| index == side && it.step == last && it.is_panic());
+            if index == side
+                && seen.is_some() == fault.is_some()
+                && let Some(in_c) =
+                    predicted.and_then(|it| c::failure(model, run, found, it, seen.is_some()))
+            {
+                results[side] = format!("fails at {}: {}", in_c.location, in_c.message);
+            } else if let Some(seen) = seen {
+                let place = model.harness.package.relative(&seen.location);
+                results[side] = match &*place {
+                    "" => format!("crashes: {}", seen.message),
+                    _ => format!("panics at {place}: {}", seen.message),
+                };
+            } else if index == side || fault.is_some() {
+                let claim = format!("a panic of `{}` alone", self.pair.paths()[side]);
+                let message = fault.map_or("no panic", |fault| &fault.message);
+                return Err(self.disagreement(&claim, run, message));
             }
         }
         Ok(results)

@@ -6,6 +6,7 @@
 
 mod outputs;
 mod product;
+mod shorten;
 #[cfg(test)]
 mod tests;
 
@@ -14,7 +15,7 @@ pub use product::Product;
 
 use crate::analysis;
 use crate::search::{self, Chain, Options, Outcome, Proof, Replayer, Verdict};
-use crate::system::{Expr, Goal, StateVar, Var};
+use crate::system::{Expr, Fault, Goal, StateVar, Var};
 
 /// Each is the proof that something happens on no run.
 pub struct Comparison {
@@ -27,12 +28,11 @@ pub struct Comparison {
 }
 
 /// How the two models fare on the last step of a run.
-#[derive(Debug, PartialEq)]
 pub enum Ending {
     /// Only this one makes an initial state.
     OneStarts(usize),
     /// Only this one panics.
-    OnePanics(usize),
+    OnePanics(usize, Fault),
     Outputs(Vec<Observed>),
 }
 
@@ -67,10 +67,17 @@ impl Product {
         system.goals.push(goal(differs, differs));
         let mut difference = analysis::verify(&self.model, options).remove(0);
         self.model.system = joint;
-        if let Proof::Fails(found) = &mut difference
-            && self.lone_starter(&found.run).is_some()
-        {
-            found.run.inputs.clear();
+        if let Proof::Fails(found) = &mut difference {
+            if self.lone_starter(&found.run).is_some() {
+                found.run.inputs.clear();
+            } else if !found.shortest {
+                shorten::shorten(
+                    &self.model.system,
+                    self.differs,
+                    &mut found.run,
+                    &options.stop,
+                );
+            }
         }
         Comparison {
             difference,
@@ -105,7 +112,14 @@ impl Product {
             .iter()
             .position(|&panics| panics == 1)
         {
-            Some(side) => Ending::OnePanics(side),
+            Some(side) => {
+                let whens: Vec<Expr> = system.faults.iter().map(|fault| fault.when).collect();
+                let index = evaluate(&whens).iter().position(|&happens| happens == 1);
+                Ending::OnePanics(
+                    side,
+                    system.faults[index.expect("a panic is a fault")].clone(),
+                )
+            }
             None => Ending::Outputs(outputs::observe(&system.exprs, &self.fields, evaluate)),
         }
     }

@@ -1,6 +1,6 @@
 //! `compare` proves, refutes, and writes back-to-back tests that agree with it.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::project::Project;
 
@@ -8,6 +8,48 @@ use crate::project::Project;
 fn compare(project: &Project, words: &str, code: i32) -> Value {
     let output = project.chaincover(&format!("compare {words} --json"));
     output.exits(code).json()["comparison"].clone()
+}
+
+#[test]
+fn proves_the_wipers_alike_and_finds_a_slip_in_the_port() {
+    let project = Project::examples("porting");
+    let words = "c::Wiper port::Wiper -p wiper_porting";
+    let alike = compare(&project, words, 0);
+    assert_eq!(alike["status"], "equal");
+    assert_eq!(alike["back_to_back"]["length"], 59);
+    for side in alike["back_to_back"]["coverage"].as_array().unwrap() {
+        assert!(side["goals"].as_u64() > Some(0), "{side}");
+        assert_eq!(side["covered"], side["goals"]);
+    }
+
+    project.replace("wiper_porting/src/port.rs", "15, 10, 6", "15, 11, 6");
+    let found = &compare(&project, words, 1)["counterexample"];
+    assert_eq!(
+        (&found["length"], &found["shortest"]),
+        (&json!(16), &json!(true))
+    );
+    assert_eq!(
+        found["fields"],
+        json!([{"name": "output.motor", "values": ["1", "0"]}])
+    );
+    project
+        .cargo("test -p wiper_porting do_not_differ")
+        .exits(101)
+        .says("differ on the last of 16 steps")
+        .says("Drive { motor: 1, pump: false }")
+        .says("Drive { motor: 0, pump: false }");
+
+    project.replace("wiper_porting/src/port.rs", "15, 11, 6", "15, 10, 6");
+    project.replace(
+        "wiper_c/wiper_c/wiper.c",
+        "washes++;",
+        "washes += 1 / (1 - washes);",
+    );
+    project
+        .chaincover(&format!("compare {words}"))
+        .exits(1)
+        .says("c::Wiper: fails at")
+        .says("wiper.c:54");
 }
 
 #[test]

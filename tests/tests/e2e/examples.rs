@@ -142,6 +142,8 @@ fn check(models: &[Value], cases: &[(&str, usize, u64)], slack: u64) {
 #[test]
 fn give_the_proved_optimum_and_the_committed_files_and_are_encoded_as_they_run() {
     let project = Project::examples("optimum");
+    // It has no properties, and its test is written by `compare`.
+    fs::remove_dir_all(project.path("wiper_porting")).unwrap();
     let committed = project.generated_files();
     committed
         .iter()
