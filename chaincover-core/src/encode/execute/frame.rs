@@ -51,7 +51,9 @@ impl Executor<'_> {
             }
             let mut admitted = Ok(());
             if rank == flow.rank[block] {
-                rounds.remove(&block);
+                if flow.loops.iter().any(|around| around.head == block) {
+                    rounds.insert(block, Rounds::new(current.guard.total(), self.run.alive));
+                }
             } else {
                 admitted = self.admit_round(block, rounds.entry(block).or_default(), &current);
             }

@@ -11,6 +11,7 @@ mod foreign;
 mod frame;
 mod guard;
 mod instruction;
+mod local;
 mod operand;
 mod operator;
 mod path;
@@ -53,6 +54,7 @@ pub struct Executor<'a> {
     routines: FxHashMap<Symbol, Rc<Routine>>,
     frames: Vec<frame::Frame>,
     forks: u32,
+    local_answers: FxHashMap<[Expr; 2], bool>,
 }
 
 /// What belongs to the execution of one entry point.
@@ -76,6 +78,8 @@ pub struct Run {
     pub thresholds: BTreeSet<u128>,
     instructions: u64,
     oracle: Option<Oracle>,
+    /// What was computed on the way to some loop, each with whether it depends on the state.
+    before_loops: FxHashMap<Expr, bool>,
     targets: FxHashMap<(Expr, u64, Expr), Rc<address::Targets>>,
 }
 
@@ -100,6 +104,7 @@ impl Run {
             thresholds: BTreeSet::new(),
             instructions: 0,
             oracle: None,
+            before_loops: FxHashMap::default(),
             targets: FxHashMap::default(),
         }
     }
@@ -119,6 +124,7 @@ impl<'a> Executor<'a> {
             routines: FxHashMap::default(),
             frames: Vec::new(),
             forks: 0,
+            local_answers: FxHashMap::default(),
         }
     }
 

@@ -19,6 +19,17 @@ pub(super) struct Rounds {
     total: usize,
     /// From the last round whose number was a power of two.
     earlier: Option<Path>,
+    /// The conditions under which the run came to the loop.
+    entry: Vec<Expr>,
+}
+
+impl Rounds {
+    pub(super) fn new(guard: Expr, alive: Expr) -> Self {
+        Self {
+            entry: vec![guard, alive],
+            ..Self::default()
+        }
+    }
 }
 
 impl Executor<'_> {
@@ -73,7 +84,7 @@ impl Executor<'_> {
         // Asking in every round of a long loop would cost more than the few rounds too many.
         let is_due = rounds.uncertain.is_power_of_two() || (!is_counted && rounds.uncertain <= 32);
         let here = self.reaches(path, Expr::TRUE);
-        if is_due && !self.may_hold(here) {
+        if is_due && !self.may_hold_in_loop(here, &rounds.entry) {
             Err(Halt::Ended)
         } else {
             Ok(())
