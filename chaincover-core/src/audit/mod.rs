@@ -3,7 +3,7 @@
 //! The evaluator and the circuit are held against each other here. Whoever can run the compiled model
 //! holds it against [`Run::disagreement`].
 
-mod draw;
+pub(crate) mod draw;
 
 pub use draw::choices as random_choices;
 use fastrand::Rng;
@@ -236,7 +236,7 @@ impl<'a> Auditor<'a> {
     }
 }
 
-fn value_of(var: Var, state: &[u128], choices: &[u128]) -> u128 {
+pub(crate) fn value_of(var: Var, state: &[u128], choices: &[u128]) -> u128 {
     match var {
         Var::State(index) => state[index as usize],
         Var::Input { index, .. } | Var::Parameter(index) => choices[index as usize],

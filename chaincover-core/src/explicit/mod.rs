@@ -69,6 +69,13 @@ pub fn exhaust(system: &System, bad: &[Expr], is_thorough: bool, options: &Optio
     explore(system, questions, options).answers()
 }
 
+/// All its states can be listed in a moment.
+pub fn is_small(system: &System, options: &Options) -> bool {
+    Explicit::small(system.clone(), Vec::new(), options)
+        .whole
+        .is_complete()
+}
+
 /// What exploring a system has shown. Its goals span one step each.
 pub struct Explicit {
     system: System,

@@ -5,16 +5,14 @@
 //! the goal. The converse fails, so nothing that is proved about the case says anything about the goal.
 
 use super::support::{cone, state_read};
-use super::{Explicit, Question, answer, selector};
+use super::{Question, answer, selector};
 use crate::search::Options;
 use crate::system::{Expr, System};
 
 /// Replaces the triggers of such goals, and gives back each one's index and real trigger.
 pub fn confine(system: &mut System, options: &Options) -> Vec<(usize, Expr)> {
     // A property names the part that it is about.
-    let is_free = |goal: &usize| {
-        system.goals[*goal].violation == Expr::FALSE && system.goals[*goal].assumptions.is_empty()
-    };
+    let is_free = |goal: &usize| system.goals[*goal].is_structural();
     let goals: Vec<usize> = (0..system.goals.len()).filter(is_free).collect();
     if goals.is_empty() {
         return Vec::new();
@@ -58,11 +56,7 @@ pub fn confine(system: &mut System, options: &Options) -> Vec<(usize, Expr)> {
             confined.extend(smallest.map(|(_, case)| (goals[own[0].0.0], *case)));
         }
     }
-    if confined.is_empty()
-        || Explicit::small(system.clone(), Vec::new(), options)
-            .whole
-            .is_complete()
-    {
+    if confined.is_empty() || super::is_small(system, options) {
         return Vec::new();
     }
     system.exprs = untangled.exprs;

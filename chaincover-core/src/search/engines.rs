@@ -6,6 +6,7 @@
 use super::{Counterexample, Engine, Options, Proof};
 use crate::chain::{self, Known, Status};
 use crate::explicit::{Cover, Explicit, Question};
+use crate::sweep;
 use crate::system::{Expr, System};
 
 /// SAT is not asked to improve on runs of more steps than this.
@@ -19,6 +20,8 @@ pub struct Engines {
     explicit: Option<Explicit>,
     /// The goals of which the explicit engine knows only one case.
     confined: Vec<usize>,
+    /// [`sweep`] takes the place of both engines for the goals.
+    pub is_sweeping: bool,
     /// One for each question.
     pub proofs: Vec<Proof>,
 }
@@ -31,11 +34,12 @@ pub struct Suite {
 
 impl Engines {
     pub fn new(mut system: System, questions: Vec<Question>, options: &Options) -> Self {
+        let is_sweeping = sweep::suits(&system, options);
         let triggers = match options.engine {
-            Engine::Auto => crate::explicit::confine(&mut system, options),
+            Engine::Auto if !is_sweeping => crate::explicit::confine(&mut system, options),
             _ => Vec::new(),
         };
-        let explicit = (options.engine != Engine::Bmc)
+        let explicit = (options.engine != Engine::Bmc && !is_sweeping)
             .then(|| Explicit::new(system.clone(), questions.clone(), options));
         let open = || {
             vec![
@@ -48,6 +52,7 @@ impl Engines {
         };
         let mut this = Self {
             confined: Vec::new(),
+            is_sweeping,
             proofs: explicit.as_ref().map_or_else(open, Explicit::answers),
             system: explicit
                 .as_ref()
@@ -118,6 +123,19 @@ impl Engines {
 
     /// Covers each goal, at a step that violates it where `violating` says so.
     pub fn cover(&mut self, violating: &[bool]) -> Suite {
+        if self.is_sweeping {
+            let cover = sweep::cover(&self.aiming(violating), &self.options);
+            if cover.is_decided()
+                && cover.length() <= MAX_UNROLLED
+                && !self.options.stop.is_raised()
+            {
+                return self.cover_by_solver(violating, cover);
+            }
+            return Suite {
+                limits: vec![cover.limit.clone(); violating.len()],
+                cover,
+            };
+        }
         let asked: Vec<bool> = self
             .proofs
             .iter()
@@ -170,7 +188,8 @@ impl Engines {
         }
     }
 
-    fn cover_by_solver(&self, violating: &[bool], mut cover: Cover) -> Suite {
+    /// The system, with the triggers that `violating` asks for.
+    fn aiming(&self, violating: &[bool]) -> System {
         let mut system = self.system.clone();
         for (goal, _) in system
             .goals
@@ -180,6 +199,11 @@ impl Engines {
         {
             goal.trigger = goal.violation;
         }
+        system
+    }
+
+    fn cover_by_solver(&self, violating: &[bool], mut cover: Cover) -> Suite {
+        let system = self.aiming(violating);
         let known = Known {
             unreachable: (0..violating.len())
                 .filter(|&goal| cover.unreachable[goal])

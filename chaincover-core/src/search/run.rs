@@ -231,7 +231,7 @@ impl Search<'_> {
                 Proof::Holds => {}
             }
         }
-        let mut unreachable = Vec::new();
+        let (mut unreachable, is_sweeping) = (Vec::new(), self.engines.is_sweeping);
         let verdict = |(goal, (proof, limit)): (usize, (Proof, String))| {
             let place = covered_at(&replays, goal);
             assert!(
@@ -259,6 +259,14 @@ impl Search<'_> {
             .enumerate()
             .map(verdict)
             .collect();
+        // Telling the reasons apart would take as long again as the proofs did.
+        for goal in unreachable.extract_if(.., |goal| {
+            is_sweeping && system.goals[*goal].is_structural()
+        }) {
+            let reason =
+                "no run triggers it, unless on a step that panics or is forbidden".to_owned();
+            verdicts[goal] = Verdict::Unreachable { reason };
+        }
         for (&goal, reason) in
             unreachable
                 .iter()

@@ -123,6 +123,13 @@ pub struct Goal {
     pub assumptions: Vec<Assumption>,
 }
 
+impl Goal {
+    /// Like a branch, it assumes and asserts nothing.
+    pub fn is_structural(&self) -> bool {
+        self.violation == Expr::FALSE && self.assumptions.is_empty()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Assumption {
     pub text: String,

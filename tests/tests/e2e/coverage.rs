@@ -194,3 +194,39 @@ fn a_test_target_covers_its_packages_library() {
         ["is true", "is false"].map(|end| format!("src/extra.rs:1:42 `n.into() % 2 == 1` {end}"));
     assert_eq!(names(&models[0], "branch", "covered"), expected);
 }
+
+#[test]
+fn examples_leave_no_goal_undecided() {
+    let project = Project::examples("branches-examples");
+    let flags = "--cover branch,mcdc --deny dead --json -p airbag -p four_windows -p wiper_c";
+    let models = project.chaincover(flags).exits(0).models();
+    let branches: Vec<_> = models
+        .iter()
+        .map(|model| &model["coverage"][0]["covered"])
+        .collect();
+    assert_eq!(branches, [12, 22, 42]);
+}
+
+#[test]
+fn many_goals_in_a_large_state_space_are_all_decided() {
+    let project = Project::fixture("branches", "branches-many");
+    let keys: String = (1..=60)
+        .map(|n| format!("if *key == {} {{ pad.mode = {}; }}\n", 4 * n, n % 8))
+        .collect();
+    project.write(
+        "src/lib.rs",
+        &format!(
+            "#[chaincover::state] #[derive(Debug, Default)] pub struct Pad {{ mode: u8, sum: u32, wait: u16 }}
+             #[chaincover::step] pub fn step(pad: &mut Pad, key: &u8) -> [bool; 3] {{
+                 {keys}
+                 pad.sum = pad.sum.wrapping_mul(31).wrapping_add(u32::from(*key));
+                 pad.wait = if pad.mode == 5 {{ pad.wait.saturating_add(1) }} else {{ 0 }};
+                 [pad.sum > 100_000, pad.wait > 250, pad.mode > 7]
+             }}"
+        ),
+    );
+    let ran = project.chaincover("--cover branch").exits(0);
+    ran.says("127 of 128 branches covered (99.2%), 1 dead; 1 chain")
+        .says("`pad.mode > 7` is true");
+    project.cargo("test --lib").exits(0).says("1 passed");
+}

@@ -1,0 +1,360 @@
+//! Simulation that follows novelty.
+//!
+//! Many runs go side by side from the end of the chain. A step is novel if a state variable gets a value of a new
+//! magnitude, or a goal triggers that has not in this try; later runs may start there. The first run to meet an
+//! open goal is trimmed and joins the chain. When that leads nowhere, the initial state has a try, for a new chain.
+
+use rustc_hash::FxHashSet;
+
+use super::habit::{Dice, Habit, Input};
+use crate::audit::{draw, value_of};
+use crate::search::{Chain, Options, Progress, Replayer};
+use crate::system::{Evaluator, Expr, LANES, System, Var, mask};
+
+const FIRST_PATIENCE: u64 = 60_000_000;
+/// For all tries of one call together, as a multiple of the patience for one.
+const TRIES: u64 = 5;
+const MAX_STEPS: usize = 1_000_000;
+/// How many steps may be simulated to trim one stretch.
+const TRIMMING: usize = 3000;
+
+pub struct Fuzzer {
+    pub chains: Vec<Chain>,
+    pub covered: Vec<bool>,
+    system: System,
+    options: Options,
+    /// Roots: the next state, that the step is viable, and each trigger.
+    step: Evaluator,
+    variables: Vec<Var>,
+    replayer: Replayer,
+    dice: Dice,
+    /// The state at the end of each chain.
+    ends: Vec<Vec<u128>>,
+    spent: u64,
+}
+
+/// A novel state, and the way to it.
+struct Waypoint {
+    parent: usize,
+    inputs: Vec<Input>,
+    state: Vec<u128>,
+    habit: Habit,
+}
+
+struct Run {
+    way: Waypoint,
+    /// The steps left to it, unless one is novel.
+    life: usize,
+    age: usize,
+}
+
+impl Fuzzer {
+    pub fn new(system: &System, viable: Expr, options: &Options) -> Self {
+        let nexts = system.states.iter().map(|state| state.next);
+        let roots: Vec<Expr> = nexts
+            .chain([viable])
+            .chain(system.goals.iter().map(|goal| goal.trigger))
+            .collect();
+        let step = Evaluator::new(&system.exprs, &roots);
+        Self {
+            chains: Vec::new(),
+            covered: vec![false; system.goals.len()],
+            system: system.clone(),
+            options: options.clone(),
+            variables: step.variables().collect(),
+            step,
+            replayer: Replayer::new(system),
+            dice: Dice::new(system),
+            ends: Vec::new(),
+            spent: 0,
+        }
+    }
+
+    /// Ends when a try of `most_patience` finds nothing, neither from the end of a chain nor from the start.
+    pub fn run(&mut self, unreachable: &[bool], most_patience: u64) {
+        let (mut patience, limit) = (
+            FIRST_PATIENCE,
+            self.spent + TRIES * most_patience.max(4_000_000_000),
+        );
+        let mut current = self.chains.len().checked_sub(1);
+        while self.spent < limit && !self.options.stop.is_raised() && self.length() < MAX_STEPS {
+            let open = self.open(unreachable);
+            if open.is_empty() {
+                return;
+            }
+            if current.is_some_and(|chain| self.extend(chain, &open, patience)) {
+                continue;
+            }
+            // A new chain is dear, so the present one has had a longer try.
+            if self.begin(
+                &open,
+                if current.is_some() {
+                    patience / 4
+                } else {
+                    patience
+                },
+            ) {
+                (current, patience) = (
+                    Some(self.chains.len() - 1),
+                    FIRST_PATIENCE.max(patience / 4),
+                );
+            } else if patience >= most_patience {
+                return;
+            } else {
+                patience = most_patience.min(4 * patience);
+                current = current.map(|_| self.dice.rng.usize(..self.chains.len()));
+            }
+        }
+    }
+
+    /// Takes a viable chain, if it covers something new: after the last chain where it still does there.
+    pub fn adopt(&mut self, chain: Chain) {
+        let replay = self.replayer.replay(&chain);
+        let new: Vec<usize> = (0..self.covered.len())
+            .filter(|&goal| !self.covered[goal] && replay.covered[goal].is_some())
+            .collect();
+        let inputs: Vec<Input> = chain.inputs.iter().map(|input| input[..].into()).collect();
+        let Some(start) = self
+            .replayer
+            .start(&chain.parameters)
+            .filter(|_| !new.is_empty())
+        else {
+            return;
+        };
+        let meets_all = |hits: Vec<bool>| new.iter().all(|&goal| hits[goal]);
+        let host = (0..self.chains.len()).find(|&host| {
+            self.follow(self.ends[host].clone(), &inputs)
+                .is_some_and(|(_, hits)| meets_all(hits))
+        });
+        let host = host.unwrap_or_else(|| self.add_chain(chain.parameters, start));
+        self.append(host, &inputs);
+    }
+
+    pub fn open(&self, unreachable: &[bool]) -> Vec<usize> {
+        (0..self.covered.len())
+            .filter(|&goal| !self.covered[goal] && !unreachable[goal])
+            .collect()
+    }
+
+    fn length(&self) -> usize {
+        self.chains.iter().map(|chain| chain.inputs.len()).sum()
+    }
+
+    fn add_chain(&mut self, parameters: Vec<u128>, start: Vec<u128>) -> usize {
+        self.chains.push(Chain {
+            parameters,
+            inputs: Vec::new(),
+        });
+        self.ends.push(start);
+        self.chains.len() - 1
+    }
+
+    fn begin(&mut self, open: &[usize], patience: u64) -> bool {
+        let started = (0..200).find_map(|_| {
+            let parameters = draw::choices(&self.system.parameters, &[], &mut self.dice.rng);
+            Some((self.replayer.start(&parameters)?, parameters))
+        });
+        let Some((start, parameters)) = started else {
+            return false;
+        };
+        let chain = self.add_chain(parameters, start);
+        let has_found = self.extend(chain, open, patience);
+        if !has_found {
+            self.chains.pop();
+            self.ends.pop();
+        }
+        has_found
+    }
+
+    fn extend(&mut self, chain: usize, open: &[usize], patience: u64) -> bool {
+        let start = self.ends[chain].clone();
+        let Some((inputs, goal)) = self.explore(&start, open, patience) else {
+            return false;
+        };
+        let inputs = self.trimmed(&start, inputs, goal);
+        self.append(chain, &inputs);
+        true
+    }
+
+    fn append(&mut self, chain: usize, inputs: &[Input]) {
+        let (end, hits) = self
+            .follow(self.ends[chain].clone(), inputs)
+            .expect("these inputs have been simulated");
+        self.ends[chain] = end;
+        self.covered
+            .iter_mut()
+            .zip(hits)
+            .for_each(|(covered, hit)| *covered |= hit);
+        self.chains[chain]
+            .inputs
+            .extend(inputs.iter().map(|input| input.to_vec()));
+        if let Some(progress) = &self.options.progress {
+            let covered = self.covered.iter().filter(|&&is| is).count();
+            progress(Progress {
+                covered,
+                goals: self.covered.len(),
+                length: self.length(),
+                lower_bound: 0,
+            });
+        }
+    }
+
+    /// The state after `inputs`, and which goals they trigger; nothing unless all are viable.
+    fn follow(&mut self, mut state: Vec<u128>, inputs: &[Input]) -> Option<(Vec<u128>, Vec<bool>)> {
+        let (mut hits, viable) = (vec![false; self.covered.len()], state.len());
+        for input in inputs {
+            self.step.load(0, |var| value_of(var, &state, input));
+            self.step.run(1);
+            self.step.holds(viable, 0).then_some(())?;
+            (0..viable).for_each(|index| state[index] = self.step.value(index, 0));
+            (0..hits.len()).for_each(|goal| hits[goal] |= self.step.holds(viable + 1 + goal, 0));
+        }
+        Some((state, hits))
+    }
+
+    /// Leaves out ever smaller pieces, as long as `goal` is still met.
+    fn trimmed(&mut self, start: &[u128], mut inputs: Vec<Input>, goal: usize) -> Vec<Input> {
+        let (mut size, mut left) = (inputs.len() / 2, TRIMMING.max(4 * inputs.len()));
+        while size > 0 {
+            let mut at = 0;
+            while at + size < inputs.len() && left > inputs.len() && !self.options.stop.is_raised()
+            {
+                left -= inputs.len() - size;
+                let shorter = [&inputs[..at], &inputs[at + size..]].concat();
+                match self.follow(start.to_vec(), &shorter) {
+                    Some((_, hits)) if hits[goal] => inputs = shorter,
+                    _ => at += size,
+                }
+            }
+            size /= 2;
+        }
+        inputs
+    }
+
+    /// Inputs from `start` whose last triggers one of the `open` goals, and that goal.
+    fn explore(
+        &mut self,
+        start: &[u128],
+        open: &[usize],
+        patience: u64,
+    ) -> Option<(Vec<Input>, usize)> {
+        let (viable, limit) = (start.len(), self.spent + patience);
+        let mut waypoints = vec![Waypoint {
+            parent: 0,
+            inputs: Vec::new(),
+            state: start.to_vec(),
+            habit: Habit::idle(&self.dice),
+        }];
+        let (mut magnitudes, mut unseen) =
+            (FxHashSet::default(), Vec::from_iter(0..self.covered.len()));
+        let mut runs: Vec<Run> = (0..LANES)
+            .map(|_| Run::new(&waypoints, &mut self.dice))
+            .collect();
+        while self.spent < limit && !self.options.stop.is_raised() {
+            let inputs: Vec<Input> = runs
+                .iter_mut()
+                .map(|run| run.way.habit.next(&mut self.dice))
+                .collect();
+            for (index, &var) in self.variables.iter().enumerate() {
+                let values = runs
+                    .iter()
+                    .zip(&inputs)
+                    .map(|(run, input)| value_of(var, &run.way.state, input));
+                self.step.load_variable(index, values);
+            }
+            self.step.run(LANES);
+            self.spent += (LANES * (self.step.cost() + 8 * viable + 200)) as u64;
+            for (lane, (run, input)) in runs.iter_mut().zip(inputs).enumerate() {
+                let triggers = |goal: usize| self.step.holds(viable + 1 + goal, lane);
+                if self.step.holds(viable, lane) {
+                    run.way.habit.keep(&input);
+                    run.way.inputs.push(input);
+                    let met: Vec<usize> = unseen.extract_if(.., |goal| triggers(*goal)).collect();
+                    if let Some(&goal) = met.iter().find(|goal| open.binary_search(goal).is_ok()) {
+                        return Some((run.way.all_inputs(&waypoints), goal));
+                    }
+                    let mut is_novel = !met.is_empty();
+                    for (index, old) in run.way.state.iter_mut().enumerate() {
+                        let new = self.step.value(index, lane);
+                        is_novel |= std::mem::replace(old, new) != new
+                            && magnitudes
+                                .insert((index, magnitude(new, self.system.states[index].width)));
+                    }
+                    run.age += 1;
+                    if is_novel {
+                        run.leave_waypoint(&mut waypoints);
+                    }
+                } else {
+                    run.life -= run.life / 8;
+                }
+                run.life -= 1;
+                if run.life == 0 {
+                    *run = Run::new(&waypoints, &mut self.dice);
+                }
+            }
+        }
+        None
+    }
+}
+
+impl Waypoint {
+    fn all_inputs(&self, waypoints: &[Self]) -> Vec<Input> {
+        let back = std::iter::successors(Some(self), |way| {
+            (way.parent > 0).then(|| &waypoints[way.parent])
+        });
+        let stretches: Vec<_> = back.collect();
+        stretches
+            .iter()
+            .rev()
+            .flat_map(|way| way.inputs.iter().cloned())
+            .collect()
+    }
+}
+
+impl Run {
+    /// Starts at a waypoint, and at a recent one more often.
+    fn new(waypoints: &[Waypoint], dice: &mut Dice) -> Self {
+        let among = if dice.rng.bool() {
+            waypoints.len()
+        } else {
+            waypoints.len().min(8)
+        };
+        let parent = waypoints.len() - 1 - dice.rng.usize(..among);
+        let Waypoint { state, habit, .. } = &waypoints[parent];
+        let way = Waypoint {
+            parent,
+            inputs: Vec::new(),
+            state: state.clone(),
+            habit: habit.successor(dice),
+        };
+        // Each doubling of life is half as likely, so that all take the same share of the time.
+        Self {
+            way,
+            life: 8 << dice.rng.u32(..).leading_zeros().min(8),
+            age: 0,
+        }
+    }
+
+    fn leave_waypoint(&mut self, waypoints: &mut Vec<Waypoint>) {
+        let way = &mut self.way;
+        waypoints.push(Waypoint {
+            parent: std::mem::replace(&mut way.parent, waypoints.len()),
+            inputs: std::mem::take(&mut way.inputs),
+            state: way.state.clone(),
+            habit: way.habit.clone(),
+        });
+        self.life = self.life.max(8 + self.age);
+    }
+}
+
+/// Small numbers as they are; others by their sign, their length and their first bits.
+fn magnitude(value: u128, width: u32) -> (bool, u8, u8) {
+    let is_negative = value > mask(width) / 2;
+    let size = if is_negative {
+        !value & mask(width)
+    } else {
+        value
+    };
+    let dropped = if size < 64 { 0 } else { size.ilog2() - 2 };
+    (is_negative, dropped as u8, (size >> dropped) as u8)
+}
