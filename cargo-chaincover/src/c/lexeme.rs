@@ -9,8 +9,8 @@ const OPERATORS: [&str; 21] = [
 pub fn lexeme(text: &str) -> &str {
     let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '$';
     let first = text.chars().next().unwrap_or_default();
-    let length = if text.starts_with("/*") {
-        text[2..].find("*/").map_or(text.len(), |end| end + 4)
+    let length = if let Some(comment) = text.strip_prefix("/*") {
+        comment.find("*/").map_or(text.len(), |end| end + 4)
     } else if text.starts_with("//") {
         until(text, '\n')
     } else if first == '"' || first == '\'' {
