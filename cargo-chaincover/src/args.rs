@@ -62,6 +62,8 @@ pub enum Command {
     Verify,
     /// Prove that two models give equal outputs, or show where they differ; writes a back-to-back test
     Compare(Compare),
+    /// Write the chains for a test bench or another tool
+    Export(Export),
     /// Make a crate of a folder of generated C, ready for properties
     Import(Box<crate::import::Options>),
     /// Internal: hold the encoding against the compiled model on random runs
@@ -83,6 +85,15 @@ pub struct Compare {
     /// Let floats in the outputs be this far apart
     #[arg(long, value_name = "DISTANCE", default_value_t = 0.0, value_parser = tolerance)]
     pub tolerance: f64,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Export {
+    #[arg(long)]
+    pub format: crate::export::Format,
+    /// The file to write, or a folder for several [default: standard output]
+    #[arg(short, long, value_name = "PATH")]
+    pub output: Option<PathBuf>,
 }
 
 fn tolerance(text: &str) -> Result<f64, &'static str> {

@@ -2,6 +2,7 @@
 
 mod audit;
 mod compare;
+mod export;
 mod generate;
 mod search;
 mod selection;
@@ -13,6 +14,7 @@ use std::time::Instant;
 
 use anyhow::{Error, Result, anyhow, bail};
 
+use self::export::Exporter;
 use self::selection::Selection;
 use self::survey::{Found, Survey};
 use crate::args::{Args, Command};
@@ -37,6 +39,7 @@ struct Session<'a> {
     shell: Shell,
     reports: Vec<Report>,
     comparison: Option<Comparison>,
+    exporter: Option<Exporter<'a>>,
     problems: Vec<Problem>,
 }
 
@@ -47,6 +50,7 @@ pub fn run(args: &Args) -> Exit {
         shell: Shell::new(args),
         reports: Vec::new(),
         comparison: None,
+        exporter: None,
         problems: Vec::new(),
     };
     if let Err(error) = session.run() {
@@ -118,6 +122,9 @@ impl Session<'_> {
             }
             return Ok(());
         }
+        if let Some(Command::Export(args)) = &self.args.command {
+            self.exporter = Some(Exporter::new(args, &surveys, self.args.json)?);
+        }
         surveys.iter().try_for_each(|survey| self.package(survey))
     }
 
@@ -177,26 +184,30 @@ impl Session<'_> {
     ) -> Result<Option<Report>> {
         let start = Instant::now();
         let settings = &survey.package.settings;
-        let wants_properties = self.args.command.is_some() || settings.covers_properties();
+        let has_suite = matches!(self.args.command, None | Some(Command::Export(_)));
+        let wants_properties = !has_suite || settings.covers_properties();
         let mut model = Model::new(survey.harness(found), &found.description, |name| {
             wants_properties && selection.has_property(name)
         })?;
+        if has_suite {
+            survey.check_own_file(found)?;
+            settings.check_coverage_flags(&self.args.settings)?;
+            model.cover(&settings.criteria())?;
+        }
+        if let Some(exporter) = &self.exporter {
+            return exporter.run(&model, self.shell).map(|()| None);
+        }
         let Done {
             findings,
             warnings,
             file,
         } = match self.args.command {
-            None => {
-                survey.check_own_file(found)?;
-                settings.check_coverage_flags(&self.args.settings)?;
-                model.cover(&settings.criteria())?;
-                generate::run(&model, self.shell)?
-            }
+            None => generate::run(&model, self.shell)?,
             Some(Command::InternalAudit { steps, seed }) => {
                 return audit::run(&model, steps, seed, self.shell).map(|()| None);
             }
-            Some(Command::Compare(_) | Command::Import(_)) => {
-                unreachable!("neither takes one model")
+            Some(Command::Compare(_) | Command::Export(_) | Command::Import(_)) => {
+                unreachable!("it has been dealt with")
             }
             Some(Command::Verify) => verify::run(&model, self.shell)?,
         };
@@ -206,7 +217,7 @@ impl Session<'_> {
             path: found.description.path.clone(),
             entries: model.entries,
             findings,
-            has_suite: self.args.command.is_none(),
+            has_suite,
             file,
             warnings,
             build_time: survey.build.duration,

@@ -1,7 +1,7 @@
 //! The files in `tests/chaincover`. Only the tool's own are ever replaced or removed.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::Path;
 use std::time::SystemTime;
 
@@ -10,6 +10,7 @@ use anyhow::{Context, Result, ensure};
 use super::comparison::VERSUS;
 use super::header::{self, FORMAT};
 use crate::cargo::Package;
+use crate::destination;
 
 const FOLDER: &str = "tests/chaincover";
 
@@ -55,10 +56,12 @@ impl<'a> Slot<'a> {
         let change = match (old.as_deref(), text) {
             (None, None) => return Ok(Change::Absent),
             (Some(old), Some(new)) if old == new => return Ok(Change::Unchanged),
-            (_, Some(new)) => write_atomically(&path, new).map(|()| Change::Written),
-            (Some(_), None) => fs::remove_file(&path).map(|()| Change::Removed),
-        }
-        .with_context(|| format!("could not write {}", path.display()))?;
+            (_, Some(new)) => destination::to_file(&path, |out| out.write_all(new.as_bytes()))
+                .map(|()| Change::Written),
+            (Some(_), None) => fs::remove_file(&path)
+                .map(|()| Change::Removed)
+                .with_context(|| format!("could not remove {}", path.display())),
+        }?;
         if old.is_some() != text.is_some() {
             notify_cargo(self.package)?;
         }
@@ -130,17 +133,6 @@ fn read_own(path: &Path) -> Result<Option<String>> {
         );
     }
     Ok(Some(text))
-}
-
-fn write_atomically(path: &Path, text: &str) -> io::Result<()> {
-    let folder = path.parent().expect("the file is in a folder");
-    fs::create_dir_all(folder)?;
-    // Created like any other file, where a temporary one would be private to the user.
-    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-    file.write_all(text.as_bytes())?;
-    file.as_file().sync_all()?;
-    file.persist(path)?;
-    Ok(())
 }
 
 /// Cargo cannot see that a test file has appeared or gone, so test builds depend on the manifest in its place.
