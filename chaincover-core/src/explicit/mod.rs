@@ -15,6 +15,8 @@ mod space;
 mod spread;
 mod stepper;
 mod support;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tour;
 mod view;
 mod walk;
@@ -100,7 +102,13 @@ impl Explicit {
         this
     }
 
-    fn small(mut system: System, questions: Vec<Question>, options: &Options) -> Self {
+    fn small(system: System, questions: Vec<Question>, options: &Options) -> Self {
+        let mut this = Self::unexplored(system, questions, options);
+        this.grow(SMALL);
+        this
+    }
+
+    fn unexplored(mut system: System, questions: Vec<Question>, options: &Options) -> Self {
         let goals = system
             .goals
             .iter()
@@ -109,7 +117,7 @@ impl Explicit {
             .chain(questions.iter().map(|question| question.when))
             .collect();
         let (part, labelling) = (Part::whole(&mut system, probes), 2 * system.goals.len());
-        let mut this = Self {
+        Self {
             whole: Space::new(&mut system, &part, labelling, options),
             system,
             options: options.clone(),
@@ -118,9 +126,7 @@ impl Explicit {
             viewer: None,
             selector: None,
             question_of: Vec::new(),
-        };
-        this.grow(SMALL);
-        this
+        }
     }
 
     /// The same machine, in a form that may be easier to solve. The questions' expressions are valid in it.

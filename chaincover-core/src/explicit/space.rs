@@ -174,7 +174,10 @@ impl Space {
                 && (count > MAX_SAMPLED || size.effort - effort.left() > SAMPLING_EFFORT);
             let bytes =
                 self.states.bytes() + self.marks.bytes() + 16 * count + 12 * self.steps.len();
+            // States that multiply this fast are past any limit within a few more steps.
+            let is_exploding = count > 30_000 && count > 3 * self.expanded() && self.layer.0 > 2;
             if has_sampled_enough
+                || is_exploding
                 || count > size.states + size.per_depth * self.layer.0
                 || bytes > MAX_BYTES
                 || !effort.remains()

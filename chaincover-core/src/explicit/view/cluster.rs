@@ -7,14 +7,13 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-const MAX_VARIABLES: usize = 12;
-
 /// A context that names more variables than this says little about any two of them.
 const MAX_CONTEXT: usize = 48;
 
-/// A partition of `states`, which are in order; so are its parts.
+/// Splits `states` into parts of at most `most`. All are in order.
 pub fn clusters(
     states: &[usize],
+    most: usize,
     nexts_read: &[Vec<usize>],
     goals_read: impl Iterator<Item = Vec<usize>>,
 ) -> Vec<Vec<usize>> {
@@ -61,7 +60,7 @@ pub fn clusters(
         let is_strong = 2 * tie > strongest[a].max(strongest[b]);
         if into != from
             && (is_first || is_strong)
-            && members[into].len() + members[from].len() <= MAX_VARIABLES
+            && members[into].len() + members[from].len() <= most
         {
             let moved = std::mem::take(&mut members[from]);
             moved.iter().for_each(|&place| cluster_of[place] = into);

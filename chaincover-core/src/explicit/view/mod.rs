@@ -25,6 +25,11 @@ const EFFORT: u64 = 9_000_000_000;
 /// With few views, a condition that lies in none of them is watched in all that it touches.
 const FEW: usize = 16;
 
+const MAX_CLUSTER: usize = 12;
+
+/// A variable with so many values is data, or a long timer.
+const MANY_VALUES: usize = 64;
+
 pub struct View {
     /// Complete, if it has goals. Its probes are each goal's trigger and violation, then the watches.
     pub space: Space,
@@ -180,46 +185,66 @@ impl Viewer {
         if lost.is_empty() || control.is_empty() {
             return;
         }
-        if control.len() <= 2 * FEW
-            && self.add_local(system, control.clone(), (lost.clone(), 1), 64, options)
+        if control.len() > 2 * FEW
+            || !self.add_local(system, control.clone(), (lost.clone(), 1), options)
         {
+            self.add_in_pieces(
+                system,
+                &control,
+                &lost,
+                MAX_CLUSTER.min(control.len() - 1),
+                options,
+            );
+        }
+    }
+
+    /// Makes views of at most `most` of `states` each, and smaller ones where that is too much.
+    fn add_in_pieces(
+        &mut self,
+        system: &mut System,
+        states: &[usize],
+        goals: &[usize],
+        most: usize,
+        options: &Options,
+    ) {
+        if most == 0 || self.effort == 0 || options.stop.is_raised() {
             return;
         }
-        let contexts = lost.iter().map(|&goal| self.goals_read[goal].clone());
-        let clusters = cluster::clusters(&control, &self.nexts_read, contexts);
-        let mut goals = vec![Vec::new(); clusters.len()];
-        let violations: Vec<Expr> = lost
+        let contexts = goals.iter().map(|&goal| self.goals_read[goal].clone());
+        let clusters = cluster::clusters(states, most, &self.nexts_read, contexts);
+        let mut shares = vec![Vec::new(); clusters.len()];
+        let violations: Vec<Expr> = goals
             .iter()
             .map(|&goal| system.goals[goal].violation)
             .collect();
-        for (&goal, asserted) in lost.iter().zip(state_read(system, &violations)) {
+        for (&goal, asserted) in goals.iter().zip(state_read(system, &violations)) {
             let fit = |&index: &usize| {
                 [&self.goals_read[goal], &asserted].map(|read| overlap(read, &clusters[index]))
             };
             if let Some(best) = (0..clusters.len()).max_by_key(fit) {
-                goals[best].push(goal);
+                shares[best].push(goal);
             }
         }
-        let count = clusters.len();
-        for (states, goals) in clusters.into_iter().zip(goals) {
-            if !goals.is_empty()
-                || self
+        let count = clusters.len().max(2) + self.views.len();
+        for (states, goals) in clusters.into_iter().zip(shares) {
+            let is_known = goals.is_empty()
+                && self
                     .views
                     .iter()
-                    .all(|view| !is_within(&states, view.states()))
+                    .any(|view| is_within(&states, view.states()));
+            if !is_known && !self.add_local(system, states.clone(), (goals.clone(), count), options)
             {
-                self.add_local(system, states, (goals, count), 2, options);
+                self.add_in_pieces(system, &states, &goals, states.len() / 2, options);
             }
         }
     }
 
-    /// Explores `states`. While they are too many, drops the variable with the most values, if it has `blame` or more.
+    /// Explores `states`. While they are too many and one variable is to blame, drops that.
     fn add_local(
         &mut self,
         system: &mut System,
         mut states: Vec<usize>,
         share: (Vec<usize>, usize),
-        blame: usize,
         options: &Options,
     ) -> bool {
         for _ in 0..6 {
@@ -230,7 +255,7 @@ impl Viewer {
                 states: if share.1 == 1 && !is_whole {
                     100_000
                 } else {
-                    20_000
+                    3000
                 },
                 per_depth: if is_whole { 0 } else { 200 },
                 effort: self.effort / 6,
@@ -241,7 +266,7 @@ impl Viewer {
                 return true;
             }
             match most_varied(&view.space) {
-                Some((values, place)) if values >= blame && !options.stop.is_raised() => {
+                Some((values, place)) if values >= MANY_VALUES && !options.stop.is_raised() => {
                     states.remove(place)
                 }
                 _ => break,

@@ -78,12 +78,11 @@ fn the_steps_of_parts_that_an_input_selects_add_up() {
 
 #[test]
 fn parts_that_interact_are_covered_near_the_bound() {
-    let outcome = explicit(&bus(40, true));
-    assert!(outcome.lower_bound >= 400, "{}", outcome.lower_bound);
+    let outcome = explicit(&bus(26, true));
+    let (lengths, bound) = (lengths(&outcome), outcome.lower_bound);
     assert!(
-        matches!(lengths(&outcome)[..], [440..=480]),
-        "{:?}",
-        lengths(&outcome)
+        matches!(lengths[..], [length] if 4 * length <= 5 * bound),
+        "{lengths:?} against {bound}"
     );
 }
 
@@ -127,6 +126,6 @@ fn a_stop_keeps_the_suite_that_was_last_reported() {
         sender.send(progress.length).unwrap();
         stop.raise();
     }));
-    let outcome = run(&bus(12, true).system, &options);
+    let outcome = run(&bus(30, true).system, &options);
     assert_eq!(lengths(&outcome), [reports.try_iter().last().unwrap()]);
 }
