@@ -7,6 +7,7 @@ use clap::builder::styling::{AnsiColor, Styles};
 use clap::{ArgAction, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::settings::Settings;
+use crate::shard::Shard;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -15,6 +16,7 @@ Examples:
   cargo chaincover --property 'p0[1-4]*' Cover some properties; the tests of the rest stay
   cargo chaincover --cover mcdc          Cover the step's own code, and list its dead logic
   cargo chaincover --time-limit 60       Write the best suite found within a minute
+  cargo chaincover check --workspace     In CI: do the committed tests still cover everything?
   cargo chaincover verify                Prove the properties on every reachable state
   cargo chaincover compare Old New       Prove that two models behave alike
 
@@ -50,6 +52,12 @@ pub struct Args {
         default_value_t
     )]
     pub color: ColorChoice,
+    /// Ignore the stored chains, and replace a damaged test file
+    #[arg(long)]
+    pub fresh: bool,
+    /// Work on the K-th of N equal shares of the models, counted from 1
+    #[arg(long, value_name = "K/N")]
+    pub shard: Option<Shard>,
     #[command(flatten)]
     pub settings: Settings,
     #[command(flatten)]
@@ -58,6 +66,8 @@ pub struct Args {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Replay the committed tests on today's code, and fail unless they cover every goal; writes nothing
+    Check,
     /// Prove each property on every reachable state, or give its shortest counterexample
     Verify,
     /// Prove that two models give equal outputs, or show where they differ; writes a back-to-back test

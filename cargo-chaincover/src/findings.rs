@@ -18,6 +18,8 @@ pub struct Findings {
     pub panics: Vec<Failure>,
     /// Each with its name.
     pub false_invariants: Vec<(String, Failure)>,
+    /// Why stored tests fail on today's code, where the code is not at fault.
+    pub stale: Vec<String>,
     /// What could be neither proved nor refuted, and is no finding.
     pub notes: Vec<String>,
 }
@@ -35,6 +37,8 @@ pub enum Status {
     Violated(Option<Position>, Failure),
     Unreachable(String),
     Undecided(String),
+    /// No stored test covers it. Nothing is known of other runs.
+    Uncovered(String),
 }
 
 /// A run that shows something wrong at its end.
@@ -91,9 +95,18 @@ impl Findings {
         }
     }
 
+    /// Unless one in the same place, or by the same run, is known.
+    pub fn add_panic(&mut self, panic: Failure) {
+        let differs = |known: &Failure| known.location != panic.location && known.run != panic.run;
+        if self.panics.iter().all(differs) {
+            self.panics.push(panic);
+        }
+    }
+
     pub fn all_is_well(&self) -> bool {
         self.panics.is_empty()
             && self.coverage.shortfalls().is_empty()
+            && self.stale.is_empty()
             && self.false_invariants.is_empty()
             && self.goals.iter().all(|goal| goal.status.is_good())
     }
@@ -111,6 +124,7 @@ impl Status {
             Self::Violated(..) => "violated",
             Self::Unreachable(_) => "unreachable",
             Self::Undecided(_) => "undecided",
+            Self::Uncovered(_) => "uncovered",
         }
     }
 

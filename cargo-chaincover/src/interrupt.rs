@@ -1,4 +1,4 @@
-//! Ctrl-C and time limits.
+//! Ctrl-C, and limits on time and memory.
 //!
 //! The first Ctrl-C ends the search, whose best suite is then written. The second ends the process, which is safe
 //! at any moment because files are replaced atomically.
@@ -41,11 +41,16 @@ fn presses() -> usize {
     PRESSES.load(Ordering::Relaxed)
 }
 
-/// Runs `work`, and raises `stop` meanwhile on Ctrl-C or when `limit` has passed.
-pub fn stopping<T>(stop: &Stop, limit: Option<Duration>, work: impl FnOnce() -> T) -> T {
+/// Runs `work`, and raises `stop` meanwhile on Ctrl-C, when `limit` has passed, or once `is_full` says so.
+pub fn stopping<T>(
+    stop: &Stop,
+    limit: Option<Duration>,
+    is_full: &(dyn Fn() -> bool + Sync),
+    work: impl FnOnce() -> T,
+) -> T {
     let start = Instant::now();
     let raise_if_due = move || {
-        if presses() > 0 || limit.is_some_and(|limit| start.elapsed() >= limit) {
+        if presses() > 0 || limit.is_some_and(|limit| start.elapsed() >= limit) || is_full() {
             stop.raise();
         }
     };

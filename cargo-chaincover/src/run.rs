@@ -54,6 +54,25 @@ impl Run {
         }
     }
 
+    /// The inverse of [`Run::new`]. It ends before the first input that the type does not permit.
+    pub fn chain(&self, encoded: &analysis::Model) -> Chain {
+        let mut known: HashMap<&[u128], Option<Vec<u128>>> = HashMap::new();
+        let inputs = self.steps.iter().map_while(|leaves| {
+            let choices = known.entry(leaves);
+            choices
+                .or_insert_with(|| encoded.input.choices_of(leaves))
+                .clone()
+        });
+        let parameters = encoded.parameter.as_ref().map(|layout| {
+            let given = self.initial.as_ref().and_then(|it| layout.choices_of(it));
+            given.unwrap_or_else(|| vec![0; layout.domain.choices.len()])
+        });
+        Chain {
+            parameters: parameters.unwrap_or_default(),
+            inputs: inputs.collect(),
+        }
+    }
+
     /// The first steps, without marks.
     pub fn prefix(&self, length: usize) -> Self {
         let steps = self.steps.iter().take(length).cloned().collect();

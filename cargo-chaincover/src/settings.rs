@@ -9,6 +9,8 @@ use chaincover_core::search::{self, Options, SolverKind};
 use clap::ValueEnum;
 use serde::Deserialize;
 
+use crate::memory::Size;
+
 #[derive(Clone, Debug, Default, clap::Args, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 #[command(next_help_heading = "Searching")]
@@ -46,6 +48,9 @@ pub struct Settings {
     /// Stop each model's search after this long, and write the best suite so far
     #[arg(long, value_name = "SECONDS")]
     pub time_limit: Option<Seconds>,
+    /// Stop a search when the tool takes this much memory, such as 800M or 2G, and write the best suite so far
+    #[arg(long, value_name = "SIZE")]
+    pub memory_limit: Option<Size>,
     /// Let a further chain cost N steps [default: fewest chains first]
     #[arg(long, value_name = "N")]
     pub reset_cost: Option<u64>,
@@ -176,6 +181,7 @@ impl Settings {
             solver: self.solver.or(fallback.solver),
             bound: self.bound.or(fallback.bound),
             time_limit: self.time_limit.or(fallback.time_limit),
+            memory_limit: self.memory_limit.or(fallback.memory_limit),
             reset_cost: self.reset_cost.or(fallback.reset_cost),
             replay_timeout: self.replay_timeout.or(fallback.replay_timeout),
             features: either(self.features, fallback.features),

@@ -60,6 +60,11 @@ impl Shell {
         }
     }
 
+    /// What to do about a finding, so `-q` shows it too.
+    pub fn help(self, message: impl Display) {
+        to_stderr(format_args!("{NOTE}help{NOTE:#}: {message}"));
+    }
+
     pub fn warning(self, message: impl Display) {
         if !self.quiet {
             to_stderr(format_args!("{DOUBTFUL}warning{DOUBTFUL:#}: {message}"));

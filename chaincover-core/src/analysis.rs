@@ -10,7 +10,7 @@ use crate::encode::{self, Cause, Depths, Encoded, Gap};
 use crate::entries::Entries;
 use crate::ir::Program;
 pub use crate::refusal::Refusal;
-use crate::search::{self, Options, Outcome, Proof, Verdict};
+use crate::search::{self, Options, Outcome, Proof, Resumed, Start, Verdict};
 use crate::system::{Expr, FaultKind, Goal, System};
 
 /// Symbolic execution recurses as the model's calls do.
@@ -19,16 +19,20 @@ const STACK_BYTES: usize = 512 << 20;
 pub struct Analysis {
     pub model: Model,
     pub outcome: Outcome,
+    pub resumed: Resumed,
 }
 
+/// `start` says what the search starts from, in terms of the encoded model.
 pub fn analyse(
     ir_files: &[PathBuf],
     entries: &Entries,
+    start: impl FnOnce(&Model) -> Start,
     options: &Options,
 ) -> Result<Analysis, Refusal> {
     let model = encode(ir_files, entries, options)?;
-    let mut outcome = search::run(&model.system, options);
+    let (mut outcome, mut resumed) = search::resume(&model.system, &start(&model), options);
     if let Some(doubt) = &model.doubt {
+        resumed.shortest_after_prefix = false;
         outcome.lower_bound = outcome.lower_bound.min(doubt.depth);
         outcome.minimal &= outcome.chains.len() <= 1
             && outcome
@@ -46,7 +50,11 @@ pub fn analyse(
         weaken(&mut outcome.faults, &model);
         weaken(&mut outcome.hints, &model);
     }
-    Ok(Analysis { model, outcome })
+    Ok(Analysis {
+        model,
+        outcome,
+        resumed,
+    })
 }
 
 /// Whether each property holds on every run.

@@ -8,28 +8,38 @@ use crate::confirm::Confirmer;
 use crate::findings::Findings;
 use crate::model::Model;
 use crate::shell::Shell;
-use crate::stored::{partial, stopped};
+use crate::stored::{Origin, partial, stopped};
 use crate::testfile::{self, Change, Slot};
 
-pub fn run(model: &Model, shell: Shell) -> Result<Done> {
+pub fn run(model: &Model, fresh: bool, shell: Shell) -> Result<Done> {
     let (package, binary) = (model.harness.package, model.harness.binary);
     // Whatever would stop the writing is found before the search.
     let slot = Slot::open(package, &model.description.key)?;
+    let origin = Origin::new(model, &slot, fresh)?;
     let kept = partial::tests_left_out(model, &slot)?;
 
     let (found, was_stopped) = search::run(model, shell, "Searching", |ir_files, options| {
-        analysis::analyse(ir_files, &model.entries, options)
+        analysis::analyse(
+            ir_files,
+            &model.entries,
+            |encoded| origin.start(encoded),
+            options,
+        )
     })?;
     let (warnings, mut findings) = match &found {
         Some(Analysis {
             model: encoded,
             outcome,
+            ..
         }) => (
             search::warn(model, encoded, shell),
             Confirmer::new(model, encoded).outcome(outcome)?,
         ),
         None => (Vec::new(), Findings::not_searched(model)),
     };
+    if let Some(analysis) = &found {
+        origin.conclude(analysis.resumed, was_stopped, shell)?;
+    }
     if was_stopped {
         if model.probed.is_none() && stopped::restore(model, &slot, &mut findings)? {
             shell.note("the search was stopped before it beat the stored chains, so those stay");

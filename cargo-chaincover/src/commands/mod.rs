@@ -1,6 +1,7 @@
 //! What all commands share: build each package, work on each model, and carry on past those that fail.
 
 mod audit;
+mod check;
 mod compare;
 mod export;
 mod generate;
@@ -41,6 +42,8 @@ struct Session<'a> {
     comparison: Option<Comparison>,
     exporter: Option<Exporter<'a>>,
     problems: Vec<Problem>,
+    /// How many of the selected models have come up, in this shard or another.
+    turns: usize,
 }
 
 pub fn run(args: &Args) -> Exit {
@@ -52,6 +55,7 @@ pub fn run(args: &Args) -> Exit {
         comparison: None,
         exporter: None,
         problems: Vec::new(),
+        turns: 0,
     };
     if let Err(error) = session.run() {
         session.fail(None, None, &error);
@@ -125,7 +129,11 @@ impl Session<'_> {
         if let Some(Command::Export(args)) = &self.args.command {
             self.exporter = Some(Exporter::new(args, &surveys, self.args.json)?);
         }
-        surveys.iter().try_for_each(|survey| self.package(survey))
+        surveys.iter().try_for_each(|survey| self.package(survey))?;
+        if let Some(shard) = self.args.shard {
+            self.shell.note(shard.summary(self.turns));
+        }
+        Ok(())
     }
 
     fn package(&mut self, survey: &Survey) -> Result<()> {
@@ -140,6 +148,10 @@ impl Session<'_> {
             .filter(|found| selection.has_model(&found.description))
         {
             interrupt::check()?;
+            self.turns += 1;
+            if (self.args.shard).is_some_and(|shard| !shard.has(self.turns - 1)) {
+                continue;
+            }
             let attempt =
                 panic::catch_unwind(AssertUnwindSafe(|| self.model(survey, found, &selection)));
             let name = &found.description.name;
@@ -158,20 +170,30 @@ impl Session<'_> {
     fn remove_stale_files(&self, survey: &Survey) -> Result<()> {
         let settings = &survey.package.settings;
         let saw_all_targets = !self.args.cargo.lib && self.args.cargo.bin.is_empty();
-        if self.args.command.is_none()
-            && saw_all_targets
-            && settings.model.is_empty()
-            && settings.property.is_empty()
-        {
-            let keys: Vec<_> = survey
-                .models
-                .iter()
-                .map(|found| found.description.key.as_str())
-                .collect();
-            for file in testfile::remove_others(survey.package, &keys)? {
-                self.shell
-                    .status("Removed", format_args!("{file}, whose model is gone"));
+        if !saw_all_targets || !settings.model.is_empty() || !settings.property.is_empty() {
+            return Ok(());
+        }
+        let keys: Vec<_> = survey
+            .models
+            .iter()
+            .map(|found| found.description.key.as_str())
+            .collect();
+        match self.args.command {
+            None => {
+                for file in testfile::remove_others(survey.package, &keys)? {
+                    self.shell
+                        .status("Removed", format_args!("{file}, whose model is gone"));
+                }
             }
+            Some(Command::Check) => {
+                for file in testfile::others(survey.package, &keys) {
+                    self.shell.warning(format_args!(
+                        "the model of {file} is gone; `cargo chaincover -p {}` removes the file",
+                        survey.package.name()
+                    ));
+                }
+            }
+            Some(_) => {}
         }
         Ok(())
     }
@@ -184,7 +206,10 @@ impl Session<'_> {
     ) -> Result<Option<Report>> {
         let start = Instant::now();
         let settings = &survey.package.settings;
-        let has_suite = matches!(self.args.command, None | Some(Command::Export(_)));
+        let has_suite = matches!(
+            self.args.command,
+            None | Some(Command::Check | Command::Export(_))
+        );
         let wants_properties = !has_suite || settings.covers_properties();
         let mut model = Model::new(survey.harness(found), &found.description, |name| {
             wants_properties && selection.has_property(name)
@@ -202,7 +227,8 @@ impl Session<'_> {
             warnings,
             file,
         } = match self.args.command {
-            None => generate::run(&model, self.shell)?,
+            None => generate::run(&model, self.args.fresh, self.shell)?,
+            Some(Command::Check) => check::run(&model, self.shell)?,
             Some(Command::InternalAudit { steps, seed }) => {
                 return audit::run(&model, steps, seed, self.shell).map(|()| None);
             }
@@ -218,12 +244,16 @@ impl Session<'_> {
             entries: model.entries,
             findings,
             has_suite,
+            is_check: matches!(self.args.command, Some(Command::Check)),
             file,
             warnings,
             build_time: survey.build.duration,
             search_time: start.elapsed(),
         };
         report::table::print(&report, self.shell);
+        if report.is_check {
+            check::advise(model.harness, &report.findings, self.shell);
+        }
         Ok(Some(report))
     }
 

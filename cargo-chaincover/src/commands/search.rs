@@ -8,12 +8,13 @@ use chaincover_core::encode::UNDEFINED_SYMBOL;
 use chaincover_core::search::Options;
 
 use crate::cargo::standard_library;
+use crate::memory::Watch;
 use crate::model::Model;
 use crate::shell::Shell;
 use crate::wording::count;
 use crate::{interrupt, progress};
 
-/// Gives what `work` gave, and whether the time limit or Ctrl-C cut it short. It gives nothing if it
+/// Gives what `work` gave, and whether a limit or Ctrl-C cut it short. It gives nothing if it
 /// was cut short before it had encoded the model.
 pub fn run<T>(
     model: &Model,
@@ -52,21 +53,25 @@ pub fn within_limits<'a, T>(
     let _display = progress::Display::attach(shell, &mut options);
     let limit = package.settings.time_limit.map(|seconds| seconds.0);
     let mut ir_files = model.ir_files().to_vec();
-    let result = interrupt::stopping(&options.stop, limit, || match work(&ir_files, &options) {
-        Err(refusal) if refusal.wants_standard_library => {
-            match standard_library::ir_file(package) {
-                Ok(file) => {
-                    ir_files.push(file);
-                    work(&ir_files, &options)
-                }
-                Err(error) => {
-                    shell.warning(format!("{error:#}"));
-                    Err(refusal)
+    let memory = Watch::new(package.settings.memory_limit)?;
+    let result = interrupt::stopping(&options.stop, limit, &|| memory.is_full(), || {
+        match work(&ir_files, &options) {
+            Err(refusal) if refusal.wants_standard_library => {
+                match standard_library::ir_file(package) {
+                    Ok(file) => {
+                        ir_files.push(file);
+                        work(&ir_files, &options)
+                    }
+                    Err(error) => {
+                        shell.warning(format!("{error:#}"));
+                        Err(refusal)
+                    }
                 }
             }
+            result => result,
         }
-        result => result,
     });
+    memory.explain(shell);
     match result {
         Ok(found) => Ok((Some(found), options.stop.is_raised())),
         Err(refusal) if refusal.message == Refusal::STOPPED => Ok((None, true)),

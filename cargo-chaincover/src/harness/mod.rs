@@ -8,7 +8,7 @@ mod trace;
 
 pub use compare::{Cause, Parting};
 pub use describe::{Description, Item, Role};
-pub use replay::{Fault, FaultKind, MarkStatus, Replay};
+pub use replay::{Fault, FaultKind, MarkResult, MarkStatus, Replay};
 
 use std::fs::{self, File};
 use std::process::{Child, Command, ExitStatus, Stdio};

@@ -36,6 +36,8 @@ struct Model<'a> {
     coverage: Vec<coverage::Total>,
     warnings: &'a [String],
     notes: &'a [String],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    stale: &'a [String],
     seconds: Seconds,
 }
 
@@ -168,6 +170,7 @@ fn model(report: &Report) -> Model<'_> {
         coverage: coverage::totals(&findings.coverage),
         warnings: &report.warnings,
         notes: &findings.notes,
+        stale: &findings.stale,
         seconds: Seconds::new(report.build_time, report.search_time),
     }
 }
@@ -175,7 +178,9 @@ fn model(report: &Report) -> Model<'_> {
 fn goal<'a>(entries: &'a Entries, name: String, status: &'a Status) -> Goal<'a> {
     let position = status.position();
     let (reason, counterexample) = match status {
-        Status::Unreachable(reason) | Status::Undecided(reason) => (Some(reason.as_str()), None),
+        Status::Unreachable(reason) | Status::Undecided(reason) | Status::Uncovered(reason) => {
+            (Some(reason.as_str()), None)
+        }
         Status::Violated(_, shown) => (None, Some(failure(entries, None, shown))),
         Status::Covered(_) | Status::Proved => (None, None),
     };

@@ -20,6 +20,8 @@ pub struct Report {
     pub findings: Findings,
     /// False for `verify`, which looks for no chains.
     pub has_suite: bool,
+    /// The chains are the stored ones, so only `-v` lists them.
+    pub is_check: bool,
     /// The file of its tests, relative to the package.
     pub file: Option<String>,
     pub warnings: Vec<String>,

@@ -19,7 +19,7 @@ const WIDEST_INPUT: usize = 72;
 pub fn print(report: &Report, shell: Shell) {
     let table = Table { report, shell };
     let findings = &report.findings;
-    if !shell.quiet {
+    if !shell.quiet && (shell.verbose || !report.is_check) {
         findings
             .chains
             .iter()
@@ -36,6 +36,9 @@ pub fn print(report: &Report, shell: Shell) {
     for (name, failure) in &findings.false_invariants {
         shell.result(BAD, "False", format_args!("invariant {name}"));
         table.failure(failure);
+    }
+    for problem in &findings.stale {
+        shell.result(BAD, "Stale", problem);
     }
     findings.notes.iter().for_each(|note| shell.note(note));
     if !shell.quiet {
@@ -159,6 +162,10 @@ impl Table<'_> {
                 self.shell
                     .result(BAD, "Unreachable", format_args!("{name}: {reason}"))
             }
+            Status::Uncovered(reason) => {
+                self.shell
+                    .result(BAD, "Uncovered", format_args!("{name}: {reason}"))
+            }
             Status::Undecided(reason) => {
                 self.shell
                     .result(DOUBTFUL, "Undecided", format_args!("{name}: {reason}"))
@@ -244,15 +251,17 @@ impl Table<'_> {
         let mut summary = format!("{name}: {}", parts.join(", "));
         if !findings.chains.is_empty() {
             let quality = if findings.minimal {
-                "minimal".into()
+                " (minimal)".into()
+            } else if findings.lower_bound == 0 {
+                String::new()
             } else {
-                format!("lower bound {}", findings.lower_bound)
+                format!(" (lower bound {})", findings.lower_bound)
             };
             let (chains, steps) = (
                 count(findings.chains.len(), "chain"),
                 count(total_length(&findings.chains), "step"),
             );
-            summary += &format!("; {chains}, {steps} ({quality})");
+            summary += &format!("; {chains}, {steps}{quality}");
         }
         format!("{summary} in {:.2}s", search_time.as_secs_f64())
     }

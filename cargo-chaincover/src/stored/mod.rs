@@ -1,4 +1,8 @@
-//! Keeps a run that does only part of the job from losing what the tests of an earlier one had.
+//! What the tests of an earlier run still show, and how a new run keeps it.
 
+mod origin;
 pub mod partial;
+pub mod replay;
 pub mod stopped;
+
+pub use origin::Origin;

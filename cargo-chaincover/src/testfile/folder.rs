@@ -5,10 +5,12 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::time::SystemTime;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
+use chaincover_core::entries::Entries;
 
 use super::comparison::VERSUS;
 use super::header::{self, FORMAT};
+use super::{Reading, read_loosely};
 use crate::cargo::Package;
 use crate::destination;
 
@@ -42,6 +44,24 @@ impl<'a> Slot<'a> {
         })
     }
 
+    /// The tests in the file, if there is one.
+    pub fn read(&self, entries: &Entries) -> Result<Reading> {
+        let Some(text) = &self.text else {
+            return Ok(Reading::default());
+        };
+        read_loosely(text, entries).map_err(|error| {
+            let conflict = text.lines().position(|line| line.starts_with("<<<<<<< "));
+            let cause = conflict.map_or(format!("{error:#}"), |index| {
+                format!("line {} starts a merge conflict", index + 1)
+            });
+            anyhow!(
+                "{} is damaged, so it is left alone: {cause}\n\
+                 help: restore it from version control, or write it anew with `cargo chaincover --fresh`",
+                self.package.folder().join(&self.name).display()
+            )
+        })
+    }
+
     /// Whether the file was written under other features than this run's.
     pub fn has_other_features(&self) -> bool {
         let header = self.text.as_deref().and_then(header::parse);
@@ -53,6 +73,11 @@ impl<'a> Slot<'a> {
         let path = self.package.folder().join(&self.name);
         // Read again: the search may have taken long.
         let old = read_own(&path)?;
+        let comes_or_goes = old.is_some() != text.is_some();
+        if comes_or_goes {
+            // Also beforehand, in case the process is killed in between.
+            let _ = notify_cargo(self.package);
+        }
         let change = match (old.as_deref(), text) {
             (None, None) => return Ok(Change::Absent),
             (Some(old), Some(new)) if old == new => return Ok(Change::Unchanged),
@@ -62,17 +87,27 @@ impl<'a> Slot<'a> {
                 .map(|()| Change::Removed)
                 .with_context(|| format!("could not remove {}", path.display())),
         }?;
-        if old.is_some() != text.is_some() {
+        if comes_or_goes {
             notify_cargo(self.package)?;
         }
         Ok(change)
     }
 }
 
-/// Removes the files of models that are gone, and gives their names. A file that was written under other
-/// flags stays, because its model may exist only under those.
+/// Removes the [`others`], and gives their names.
 pub fn remove_others(package: &Package, keys: &[&str]) -> Result<Vec<String>> {
-    let mut removed = Vec::new();
+    let names = others(package, keys);
+    for name in &names {
+        let path = package.folder().join(name);
+        fs::remove_file(&path).with_context(|| format!("could not remove {}", path.display()))?;
+    }
+    Ok(names)
+}
+
+/// The files of models that are gone. A file that was written under other flags is not among them, because its
+/// model may exist only under those.
+pub fn others(package: &Package, keys: &[&str]) -> Vec<String> {
+    let mut names = Vec::new();
     for entry in fs::read_dir(package.folder().join(FOLDER))
         .into_iter()
         .flatten()
@@ -94,13 +129,11 @@ pub fn remove_others(package: &Package, keys: &[&str]) -> Result<Vec<String>> {
                 && header.condition == condition(package)
                 && !header.needs_bin_flag
         }) {
-            fs::remove_file(&path)
-                .with_context(|| format!("could not remove {}", path.display()))?;
-            removed.push(format!("{FOLDER}/{file_name}"));
+            names.push(format!("{FOLDER}/{file_name}"));
         }
     }
-    removed.sort();
-    Ok(removed)
+    names.sort();
+    names
 }
 
 fn condition(package: &Package) -> Option<&str> {
@@ -113,7 +146,8 @@ fn read_own(path: &Path) -> Result<Option<String>> {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
         bytes => {
             let bytes = bytes.with_context(|| format!("could not read {}", path.display()))?;
-            String::from_utf8_lossy(&bytes).replace("\r\n", "\n")
+            let text = String::from_utf8_lossy(&bytes);
+            text.trim_start_matches('\u{feff}').replace("\r\n", "\n")
         }
     };
     if !text.is_empty() {

@@ -43,11 +43,7 @@ pub fn render(
 
 /// Looks through the whole text, since a merge or a licence tool may have put lines above the header.
 pub fn parse(text: &str) -> Option<Header<'_>> {
-    let after = |prefix| {
-        text.trim_start_matches('\u{feff}')
-            .lines()
-            .find_map(|line| line.strip_prefix(prefix))
-    };
+    let after = |prefix| text.lines().find_map(|line| line.strip_prefix(prefix));
     let rest = after(MARKER)?;
     let digits = rest.split(|c: char| !c.is_ascii_digit()).next()?;
     Some(Header {

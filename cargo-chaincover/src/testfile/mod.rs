@@ -12,8 +12,8 @@ mod render;
 mod scope;
 
 pub use comparison::{comparison_key, render_comparison};
-pub use folder::{Change, Slot, remove_others};
-pub use read::read;
+pub use folder::{Change, Slot, others, remove_others};
+pub use read::{Reading, read, read_loosely};
 pub use render::render;
 
 use crate::findings::{Failure, Findings, Status};

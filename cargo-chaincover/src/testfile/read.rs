@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail};
 use chaincover_core::entries::Entries;
 use chaincover_core::input::Shape;
 use syn::spanned::Spanned;
@@ -10,23 +10,37 @@ use syn::{Expr, ExprLit, ExprMethodCall, Item, ItemFn, Lit, Meta, Stmt};
 
 use super::{Purpose, Test};
 use crate::run::{Leaves, Mark, Run};
-use crate::value::leaves_of;
+use crate::value::{leaves_of, nearest_leaves};
 
 /// More than any search gives, and few enough to hold in memory.
 const MOST_STEPS: usize = 50_000_000;
 
+/// Fails on a damaged file, and on inputs that no longer fit.
 pub fn read(text: &str, entries: &Entries) -> Result<Vec<Test>> {
+    let Reading { tests, misfit } = read_loosely(text, entries)?;
+    misfit.map_or(Ok(tests), |misfit| Err(anyhow!(misfit)))
+}
+
+#[derive(Default)]
+pub struct Reading {
+    pub tests: Vec<Test>,
+    /// The first place that no longer fits the model's input types. The tests have other values in such places.
+    pub misfit: Option<String>,
+}
+
+/// Fails only on a damaged file.
+pub fn read_loosely(text: &str, entries: &Entries) -> Result<Reading> {
     let file = syn::parse_file(text)
         .map_err(|error| anyhow!("line {}: {error}", error.span().start().line))?;
-    let mut tests = Vec::new();
+    let (mut tests, mut misfit) = (Vec::new(), None);
     for item in &file.items {
         match item {
             Item::Fn(function) if function.block.stmts.is_empty() => {}
-            Item::Fn(function) => tests.push(test(function, entries)?),
+            Item::Fn(function) => tests.push(test(function, entries, &mut misfit)?),
             _ => bail!(unexpected(item)),
         }
     }
-    Ok(tests)
+    Ok(Reading { tests, misfit })
 }
 
 fn unexpected(code: &impl Spanned) -> String {
@@ -36,7 +50,7 @@ fn unexpected(code: &impl Spanned) -> String {
     )
 }
 
-fn test(function: &ItemFn, entries: &Entries) -> Result<Test> {
+fn test(function: &ItemFn, entries: &Entries, misfit: &mut Option<String>) -> Result<Test> {
     let name = function.sig.ident.to_string();
     let statements = match &function.block.stmts[..] {
         [rest @ .., Stmt::Macro(last)] if last.mac.path.is_ident("panic") => rest,
@@ -58,6 +72,7 @@ fn test(function: &ItemFn, entries: &Entries) -> Result<Test> {
         entries,
         run: Run::default(),
         outputs: Vec::new(),
+        misfit,
     };
     reader.statements(statements)?;
     let mut run = reader.run;
@@ -72,6 +87,7 @@ fn test(function: &ItemFn, entries: &Entries) -> Result<Test> {
                 entries,
                 run: Run::default(),
                 outputs: Vec::new(),
+                misfit: &mut None,
             };
             alone.statements(std::slice::from_ref(statement))?;
             let is_step = alone.run.steps.len() == 1;
@@ -79,10 +95,10 @@ fn test(function: &ItemFn, entries: &Entries) -> Result<Test> {
             step += alone.run.steps.len();
         }
     }
-    ensure!(
-        run.initial.is_some() == entries.parameter.is_some(),
-        "the test `{name}` gives `init` no argument"
-    );
+    if let (None, Some(shape)) = (&run.initial, &entries.parameter) {
+        misfit.get_or_insert(format!("the test `{name}` gives `init` no argument"));
+        run.initial = Some(nearest_leaves(None, shape).into());
+    }
     run.marks.sort();
     Ok(Test { name, purpose, run })
 }
@@ -130,6 +146,7 @@ struct Reader<'a> {
     run: Run,
     /// By step.
     outputs: Vec<Option<Rc<str>>>,
+    misfit: &'a mut Option<String>,
 }
 
 impl Reader<'_> {
@@ -168,16 +185,15 @@ impl Reader<'_> {
             call.args.first(),
         ) {
             ("isolate", Expr::Path(_), None) => self.run.isolated = true,
-            ("init", Expr::Path(_), Some(argument)) => {
-                let shape = self
-                    .entries
-                    .parameter
-                    .as_ref()
-                    .context("`init` no longer takes an argument")?;
-                self.run.initial = Some(input(argument, shape)?);
-            }
+            ("init", Expr::Path(_), Some(argument)) => match &self.entries.parameter {
+                Some(shape) => self.run.initial = Some(self.input(argument, shape)),
+                None => {
+                    _ = (self.misfit).get_or_insert("`init` no longer takes an argument".into())
+                }
+            },
             ("step", Expr::Path(_), Some(argument)) => {
-                self.run.steps.push(input(argument, &self.entries.input)?);
+                let input = self.input(argument, &self.entries.input);
+                self.run.steps.push(input);
                 self.outputs.push(None);
             }
             (method @ ("covers" | "outputs" | "leaves"), Expr::MethodCall(earlier), Some(name)) => {
@@ -202,24 +218,20 @@ impl Reader<'_> {
         }
         Ok(())
     }
-}
 
-fn input(argument: &Expr, shape: &Shape) -> Result<Leaves> {
-    let leaves = match argument {
-        Expr::Macro(quoted) => quoted
-            .mac
-            .parse_body()
-            .ok()
-            .and_then(|literal| leaves_of(&literal, shape)),
-        literal => leaves_of(literal, shape),
-    };
-    let line = || argument.span().start().line;
-    Ok(leaves
-        .with_context(|| {
-            format!(
-                "the input on line {} is no longer a value of its type",
-                line()
-            )
-        })?
-        .into())
+    fn input(&mut self, argument: &Expr, shape: &Shape) -> Leaves {
+        let quoted = match argument {
+            Expr::Macro(quoted) => quoted.mac.parse_body().ok(),
+            _ => None,
+        };
+        let literal = quoted.as_ref().unwrap_or(argument);
+        let leaves = leaves_of(literal, shape).unwrap_or_else(|| {
+            self.misfit.get_or_insert_with(|| {
+                let line = argument.span().start().line;
+                format!("the input on line {line} is no longer a value of its type")
+            });
+            nearest_leaves(Some(literal), shape)
+        });
+        leaves.into()
+    }
 }

@@ -5,7 +5,7 @@ mod literal;
 mod parse;
 
 pub use literal::{WIDTH, identifier};
-pub use parse::leaves_of;
+pub use parse::{leaves_of, nearest_leaves};
 
 use chaincover_core::input::{Fields, Scalar, Shape, TypeName};
 

@@ -13,6 +13,51 @@ pub fn leaves_of(literal: &Expr, shape: &Shape) -> Option<Vec<u128>> {
     Some(leaves)
 }
 
+/// For a literal of an earlier version of the type: a struct keeps the fields that still fit, and all else takes
+/// a plain value that the type permits.
+pub fn nearest_leaves(literal: Option<&Expr>, shape: &Shape) -> Vec<u128> {
+    if let Some(leaves) = literal.and_then(|literal| leaves_of(literal, shape)) {
+        return leaves;
+    }
+    let of_fields = |fields: &Fields| -> Vec<u128> {
+        let fields = fields.list().into_iter();
+        let nearest = |(name, shape): (String, _)| {
+            nearest_leaves(literal.and_then(|literal| field(literal, &name)), shape)
+        };
+        fields.flat_map(nearest).collect()
+    };
+    let mut leaves = Vec::new();
+    push(None, shape, &mut leaves);
+    let start = match shape {
+        Shape::Range { scalar, min, max } if !is_between(*scalar, [*min, 0, *max]) => vec![*min],
+        Shape::Values { values, .. } => values.first().cloned().unwrap_or_default(),
+        Shape::Array { element, length } => nearest_leaves(None, element).repeat(*length),
+        Shape::Tuple(shapes) => of_fields(&Fields::Tuple(shapes.clone())),
+        Shape::Struct { fields, .. } => of_fields(fields),
+        Shape::Enum { variants, .. } if !variants.is_empty() => {
+            let is_written = |name| literal.and_then(last_name).as_deref() == Some(unraw(name));
+            let index = variants.iter().position(|it| is_written(&it.name));
+            let mut start = vec![index.unwrap_or(0) as u128];
+            for earlier in &variants[..index.unwrap_or(0)] {
+                push_fields(None, &earlier.fields, &mut start);
+            }
+            [start, of_fields(&variants[index.unwrap_or(0)].fields)].concat()
+        }
+        _ => Vec::new(),
+    };
+    leaves[..start.len()].copy_from_slice(&start);
+    leaves
+}
+
+fn field<'a>(literal: &'a Expr, name: &str) -> Option<&'a Expr> {
+    let Expr::Struct(record) = literal else {
+        return None;
+    };
+    let is_named = |member: &Member| matches!(member, Member::Named(ident) if unraw(&ident.to_string()) == unraw(name));
+    let found = record.fields.iter().find(|field| is_named(&field.member));
+    found.map(|field| &field.expr)
+}
+
 /// Without a literal, the shape is that of an inactive variant's field, whose leaves are 0.
 fn push(literal: Option<&Expr>, shape: &Shape, leaves: &mut Vec<u128>) -> Option<()> {
     let start = leaves.len();
@@ -103,23 +148,11 @@ fn push_fields(literal: Option<&Expr>, fields: &Fields, leaves: &mut Vec<u128>) 
         (None, _) => None,
         (Some(Expr::Path(_)), Fields::Unit) => Some(Vec::new()),
         (Some(Expr::Call(call)), Fields::Tuple(_)) => Some(call.args.iter().collect()),
-        (Some(Expr::Struct(record)), Fields::Named(named))
+        (Some(literal @ Expr::Struct(record)), Fields::Named(named))
             if record.fields.len() == named.len() =>
         {
-            let find = |name: &str| {
-                let is_named = |member: &Member| matches!(member, Member::Named(ident) if unraw(&ident.to_string()) == unraw(name));
-                record
-                    .fields
-                    .iter()
-                    .find(|field| is_named(&field.member))
-                    .map(|field| &field.expr)
-            };
-            Some(
-                named
-                    .iter()
-                    .map(|(name, _)| find(name))
-                    .collect::<Option<_>>()?,
-            )
+            let items = named.iter().map(|(name, _)| field(literal, name));
+            Some(items.collect::<Option<_>>()?)
         }
         _ => return None,
     };

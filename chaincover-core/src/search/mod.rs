@@ -7,6 +7,7 @@ mod polish;
 mod prove;
 mod reasons;
 mod replay;
+mod resume;
 mod run;
 #[cfg(test)]
 mod tests;
@@ -15,4 +16,5 @@ pub use options::{Engine, Options, Progress, SolverKind, Stop};
 pub use outcome::{Chain, Counterexample, Outcome, Position, Proof, Verdict};
 pub use prove::{prove, verify};
 pub use replay::{Replay, Replayer};
+pub use resume::{Prefix, Resumed, Start, Stored, resume};
 pub use run::run;

@@ -70,11 +70,11 @@ fn position(
     })
 }
 
-fn covered_at(replays: &[Replay], goal: usize) -> Option<Position> {
+pub(super) fn covered_at(replays: &[Replay], goal: usize) -> Option<Position> {
     position(replays, goal, |replay| &replay.covered)
 }
 
-fn violated_at(replays: &[Replay], goal: usize) -> Option<Position> {
+pub(super) fn violated_at(replays: &[Replay], goal: usize) -> Option<Position> {
     position(replays, goal, |replay| &replay.violated)
 }
 

@@ -1,6 +1,7 @@
 //! The command, run as a user would on copies of the examples and of the crates in `fixtures`.
 
 mod c;
+mod check;
 mod compare;
 mod coverage;
 mod coverage_c;
@@ -13,3 +14,5 @@ mod import;
 mod layouts;
 mod manual;
 mod project;
+mod reruns;
+mod sharing;

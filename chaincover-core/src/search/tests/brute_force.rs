@@ -89,6 +89,11 @@ fn fewest_steps(chains: &[(usize, usize)], wanted: usize) -> Vec<Option<usize>> 
     fewest
 }
 
+/// The suite is valid and complete, and every claim about it is true.
+pub fn check_outcome(tables: &Tables, outcome: &Outcome) {
+    check_suite(tables, &tables.runs(), outcome);
+}
+
 fn check_suite(tables: &Tables, runs: &BTreeMap<Run, usize>, outcome: &Outcome) {
     let ends: Vec<(&Run, &usize)> = runs
         .iter()

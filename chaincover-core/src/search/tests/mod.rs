@@ -2,6 +2,7 @@ mod brute_force;
 mod inputs;
 mod parts;
 mod random;
+mod resume;
 mod timers;
 mod verdicts;
 

@@ -1,0 +1,159 @@
+//! What stored tests show on today's natively compiled code. Nothing is searched.
+
+use std::collections::BTreeMap;
+use std::mem;
+
+use anyhow::Result;
+use chaincover_core::search::Position;
+
+use crate::findings::{Failure, Findings, Goal, Status};
+use crate::harness::{Fault, FaultKind, MarkResult, MarkStatus, Replay};
+use crate::model::Model;
+use crate::run::{Mark, Run};
+use crate::testfile::{Purpose, Test};
+
+/// Its chains are those that are still valid and cover something, with only the marks that are still true.
+pub fn findings(model: &Model, tests: Vec<Test>) -> Result<Findings> {
+    let properties = &model.entries.properties;
+    let mut judge = Judge {
+        model,
+        spans: properties
+            .iter()
+            .map(|(it, span)| (&*it.name, *span))
+            .collect(),
+        statuses: BTreeMap::new(),
+        findings: Findings::default(),
+    };
+    tests.into_iter().try_for_each(|test| judge.test(test))?;
+    let goals = properties.iter().map(|(property, _)| Goal {
+        name: property.name.clone(),
+        status: (judge.statuses.remove(&property.name))
+            .unwrap_or_else(|| Status::Uncovered("no stored chain covers it yet".into())),
+    });
+    Ok(Findings {
+        goals: goals.collect(),
+        ..judge.findings
+    })
+}
+
+struct Judge<'a> {
+    model: &'a Model<'a>,
+    /// Of the selected properties.
+    spans: BTreeMap<&'a str, usize>,
+    statuses: BTreeMap<String, Status>,
+    findings: Findings,
+}
+
+impl Judge<'_> {
+    fn test(&mut self, test: Test) -> Result<()> {
+        let Test {
+            name,
+            purpose,
+            mut run,
+        } = test;
+        let is_chain = purpose == Purpose::Chain;
+        run.marks.retain(|mark| {
+            let property = &*mark.property;
+            let is_selected = self.spans.contains_key(property);
+            if !is_selected && !self.model.left_out.contains(&property) {
+                let problem =
+                    format!("the test `{name}` names `{property}`, which is no property any more");
+                self.findings.stale.push(problem);
+            }
+            is_selected
+        });
+        let replay = self.model.replay(&run)?;
+        self.add_faults(&run, &replay);
+        let spoils = |fault: &&Fault| match fault.kind {
+            FaultKind::Invariant => false,
+            FaultKind::FinalState => is_chain,
+            _ => true,
+        };
+        let flaw = replay.faults.iter().find(spoils);
+        if let Some(fault) = flaw.filter(|fault| !fault.is_panic()) {
+            self.findings
+                .stale
+                .push(format!("the test `{name}` {}", describe(fault)));
+        }
+        let chain = (is_chain && flaw.is_none()).then_some(self.findings.chains.len());
+        for (mark, result) in mem::take(&mut run.marks).into_iter().zip(&replay.marks) {
+            let step = mark.step;
+            let position = chain.map(|chain| Position { chain, step });
+            let status = match (result.status, position, flaw) {
+                (MarkStatus::Violated, ..) if replay.fault_before(step).is_none() => {
+                    Status::Violated(position, self.failure(&run, &mark, result))
+                }
+                (MarkStatus::Held, Some(position), _) => Status::Covered(position),
+                (MarkStatus::Held, None, None) => continue,
+                (.., Some(fault)) => {
+                    Status::Uncovered(format!("its test `{name}` {}", describe(fault)))
+                }
+                _ => Status::Uncovered(format!(
+                    "at step {step} of the test `{name}`, {}",
+                    missed(result)
+                )),
+            };
+            if status.position().is_some() {
+                run.marks.push(mark.clone());
+            }
+            self.record(mark.property, status);
+        }
+        if !run.marks.is_empty() {
+            self.findings.chains.push(run);
+        }
+        Ok(())
+    }
+
+    /// Every mark is a claim of some test, so the worst counts.
+    fn record(&mut self, property: String, status: Status) {
+        let badness = |status: &Status| match status {
+            Status::Violated(..) => 2,
+            Status::Uncovered(_) => 1,
+            _ => 0,
+        };
+        let known = self.statuses.get(&property);
+        if known.is_none_or(|known| badness(known) < badness(&status)) {
+            self.statuses.insert(property, status);
+        }
+    }
+
+    fn failure(&self, run: &Run, mark: &Mark, result: &MarkResult) -> Failure {
+        let mut shown = run.prefix(mark.step + self.spans[&*mark.property]);
+        shown.marks.push(mark.clone());
+        Failure::new(self.model, shown, &result.message, &result.location)
+    }
+
+    /// The panic and the false invariants that a run shows.
+    fn add_faults(&mut self, run: &Run, replay: &Replay) {
+        let faults = replay.faults.iter();
+        for fault in faults.filter(|fault| replay.fault_before(fault.step).is_none()) {
+            if fault.kind == FaultKind::Invariant {
+                self.findings.add_false_invariant(self.model, run, fault);
+            } else if fault.is_panic() {
+                let shown = run.prefix(fault.step + 1);
+                let panic = Failure::new(self.model, shown, &fault.message, &fault.location);
+                self.findings.add_panic(panic);
+            }
+        }
+    }
+}
+
+fn describe(
+    Fault {
+        kind, step, item, ..
+    }: &Fault,
+) -> String {
+    match kind {
+        FaultKind::FinalState => format!("no longer ends in a final state (`{item}`)"),
+        FaultKind::Constraint => format!("breaks the constraint `{item}` at step {step}"),
+        FaultKind::Init => "panics before its first step".into(),
+        _ => format!("panics at step {step}"),
+    }
+}
+
+fn missed(result: &MarkResult) -> String {
+    match result.status {
+        MarkStatus::Rejected => format!("`assume!({})` no longer holds", result.message),
+        _ => "too few steps follow".into(),
+    }
+}

@@ -1,0 +1,198 @@
+//! Carries a run on: the ordinary search, on a system whose initial state is where the run ends.
+//!
+//! The system is monitored first, so a goal that spans several steps may begin in the run and end after it.
+
+use super::Prefix;
+use crate::search::{self, Chain, Options, Outcome, Replay, Replayer, Verdict};
+use crate::system::{Expr, Exprs, Goal, System, Var};
+
+/// What a suite has to do about one goal. Each asks more than the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Aim {
+    Ignore,
+    Cover,
+    Violate,
+}
+
+pub struct Extended {
+    pub chains: Vec<Chain>,
+    /// Proved: it is one chain, and none with the same prefix is shorter.
+    pub is_shortest: bool,
+}
+
+pub struct Extender {
+    /// Its goals span one step each, and it raises no question but how to cover them.
+    machine: System,
+    pub replayer: Replayer,
+    pub spans: Vec<usize>,
+    pub options: Options,
+}
+
+/// Strikes out the aims that a run has met.
+pub fn strike(aims: &mut [Aim], replay: &Replay) {
+    for (goal, aim) in aims.iter_mut().enumerate() {
+        if replay.violated[goal].is_some() || *aim == Aim::Cover && replay.covered[goal].is_some() {
+            *aim = Aim::Ignore;
+        }
+    }
+}
+
+pub fn count_open(aims: &[Aim]) -> usize {
+    aims.iter().filter(|aim| **aim != Aim::Ignore).count()
+}
+
+impl Extender {
+    pub fn new(system: &System, options: &Options) -> Self {
+        let mut machine = system.monitored().sliced();
+        machine.allowed = machine.viable();
+        machine.faults.clear();
+        Self {
+            replayer: Replayer::new(&machine),
+            machine,
+            spans: system.goals.iter().map(|goal| goal.span).collect(),
+            options: options.clone(),
+        }
+    }
+
+    /// The valid chains `kept`, one that starts with `prefix`, and further ones for what these cannot cover.
+    /// Gives nothing if no way is found from the prefix to a final state.
+    pub fn suite(&mut self, kept: &[Chain], prefix: &Prefix, aims: &[Aim]) -> Option<Extended> {
+        let mut aims = aims.to_vec();
+        for chain in kept {
+            strike(&mut aims, &self.replayer.replay(chain));
+        }
+        let (chain, is_shortest) = self.chain(prefix, &aims)?;
+        strike(&mut aims, &self.replayer.replay(&chain));
+        let mut chains = [kept, &[chain]].concat();
+        if count_open(&aims) > 0 {
+            chains.extend(self.search(self.machine.clone(), &aims).chains);
+        }
+        Some(Extended {
+            is_shortest: is_shortest && chains.len() == 1,
+            chains,
+        })
+    }
+
+    /// The fewest inputs after `run` that meet the aim on one goal. They may end in any state.
+    pub fn bridge(&mut self, run: &Chain, goal: usize, aim: Aim) -> Option<Vec<Vec<u128>>> {
+        let mut aims = vec![Aim::Ignore; self.spans.len()];
+        aims[goal] = aim;
+        let replay = self.replayer.replay(run);
+        let mut system = self.at_state(&replay.state);
+        system.accepting = Expr::TRUE;
+        Some(self.search(system, &aims).chains.pop()?.inputs)
+    }
+
+    /// The chain with the prefix that meets the most aims, and whether it is proved the shortest such.
+    fn chain(&mut self, prefix: &Prefix, aims: &[Aim]) -> Option<(Chain, bool)> {
+        let mut aims = aims.to_vec();
+        let is_fixed = self.machine.parameters.choices.is_empty();
+        let given = prefix.parameters.clone().or(is_fixed.then(Vec::new));
+        let joined = |rest: Chain| Chain {
+            parameters: given.clone().unwrap_or(rest.parameters),
+            inputs: [&prefix.inputs[..], &rest.inputs].concat(),
+        };
+        let mut may_end = false;
+        let system = if given.is_some() {
+            let replay = self.replayer.replay(&joined(Chain::default()));
+            strike(&mut aims, &replay);
+            may_end = replay.accepted;
+            replay.viable.then(|| self.at_state(&replay.state))?
+        } else {
+            self.after_inputs(&prefix.inputs, &mut aims)
+        };
+
+        let (mut rests, mut is_shortest) = (Vec::new(), given.is_some());
+        if count_open(&aims) > 0 {
+            let found = self.search(system.clone(), &aims);
+            let is_open = |verdict: &Verdict| matches!(verdict, Verdict::Undecided { .. });
+            is_shortest &= !found.verdicts.iter().any(is_open)
+                && (found.chains.is_empty() || found.minimal && found.chains.len() == 1);
+            rests = found.chains;
+        }
+        if rests.is_empty() && may_end {
+            rests.push(Chain::default());
+        } else if rests.is_empty() {
+            let found = self.search_for(system, vec![Expr::TRUE]);
+            is_shortest &= found.minimal;
+            rests = found.chains;
+        }
+        let left_open = |chain: &Chain| {
+            let mut aims = aims.clone();
+            strike(&mut aims, &self.replayer.replay(chain));
+            (count_open(&aims), chain.inputs.len())
+        };
+        let mut chains: Vec<Chain> = rests.into_iter().map(joined).collect();
+        chains.sort_by_cached_key(left_open);
+        Some((chains.into_iter().next()?, is_shortest))
+    }
+
+    fn at_state(&self, state: &[u128]) -> System {
+        let mut system = self.machine.clone();
+        for (variable, &value) in system.states.iter_mut().zip(state) {
+            variable.init = system.exprs.constant(variable.width, value);
+        }
+        system.parameters.choices.clear();
+        system.parameters.valid = Expr::TRUE;
+        system
+    }
+
+    /// For parameters that are still to be chosen. Only those remain under which the inputs can be applied, and
+    /// only the aims that the inputs meet under all of them are struck out.
+    fn after_inputs(&self, inputs: &[Vec<u128>], aims: &mut [Aim]) -> System {
+        let mut system = self.machine.clone();
+        let nexts = system.states.iter().map(|state| state.next);
+        let events = (system.goals.iter().zip(&*aims)).map(|(goal, aim)| event(goal, *aim));
+        let roots: Vec<Expr> = nexts.chain([system.allowed]).chain(events).collect();
+        let mut state: Vec<Expr> = system.states.iter().map(|state| state.init).collect();
+        for input in inputs {
+            let value = |exprs: &mut Exprs, var, width| match var {
+                Var::State(index) => Some(state[index as usize]),
+                Var::Input { index, .. } => Some(exprs.constant(width, input[index as usize])),
+                Var::Parameter(_) => None,
+            };
+            state = system.exprs.substitute(&roots, value);
+            let conditions = state.split_off(system.states.len());
+            system.parameters.valid = system.exprs.and(system.parameters.valid, conditions[0]);
+            for (aim, &event) in aims.iter_mut().zip(&conditions[1..]) {
+                if event == Expr::TRUE {
+                    *aim = Aim::Ignore;
+                }
+            }
+        }
+        for (variable, init) in system.states.iter_mut().zip(state) {
+            variable.init = init;
+        }
+        system
+    }
+
+    fn search(&self, system: System, aims: &[Aim]) -> Outcome {
+        let goals = system.goals.iter().zip(aims);
+        let open = goals.filter(|(_, aim)| **aim != Aim::Ignore);
+        let events = open.map(|(goal, aim)| event(goal, *aim)).collect();
+        self.search_for(system, events)
+    }
+
+    fn search_for(&self, mut system: System, events: Vec<Expr>) -> Outcome {
+        let goal = |trigger| Goal {
+            name: String::new(),
+            span: 1,
+            trigger,
+            violation: Expr::FALSE,
+            assumptions: Vec::new(),
+        };
+        system.goals = events.into_iter().map(goal).collect();
+        let options = Options {
+            progress: None,
+            ..self.options.clone()
+        };
+        search::run(&system, &options)
+    }
+}
+
+fn event(goal: &Goal, aim: Aim) -> Expr {
+    match aim {
+        Aim::Violate => goal.violation,
+        _ => goal.trigger,
+    }
+}

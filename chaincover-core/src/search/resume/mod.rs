@@ -1,0 +1,174 @@
+//! Searches that do not start from nothing: after a recorded prefix, or from the chains of an earlier run.
+//!
+//! Proofs and bounds always come from the ordinary search, which knows of neither. Other chains then take the
+//! place of its own, and only a replay says what those cover. So "unreachable", "minimal" and the lower bound
+//! speak of all suites, whatever these start with.
+
+mod extend;
+mod repair;
+
+use self::extend::{Aim, Extender};
+use super::run::{covered_at, violated_at};
+use super::{Chain, Counterexample, Options, Outcome, Replay, Replayer, Verdict};
+use crate::system::System;
+
+#[derive(Clone, Debug, Default)]
+pub struct Start {
+    pub prefix: Option<Prefix>,
+    /// The chains of an earlier run. They need not be valid any more.
+    pub stored: Vec<Stored>,
+}
+
+/// What the first chain has to start with.
+#[derive(Clone, Debug, Default)]
+pub struct Prefix {
+    /// Without them, the search chooses.
+    pub parameters: Option<Vec<u128>>,
+    pub inputs: Vec<Vec<u128>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Stored {
+    pub chain: Chain,
+    /// The step and the number of each goal that it used to cover, in order.
+    pub marks: Vec<(usize, usize)>,
+}
+
+/// What became of a [`Start`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Resumed {
+    /// No chain was found that starts with the prefix, so the suite does without it.
+    pub prefix_failed: bool,
+    /// Proved: the suite is one chain, and no shorter one with the prefix covers as much.
+    pub shortest_after_prefix: bool,
+    /// The suite is made of stored steps, at least in part, but is not the stored one.
+    pub repaired: bool,
+}
+
+impl Prefix {
+    fn starts(&self, chain: &Chain) -> bool {
+        chain.inputs.starts_with(&self.inputs)
+            && (self.parameters.as_ref()).is_none_or(|given| *given == chain.parameters)
+    }
+}
+
+/// Like [`super::run`]. The suite is never worse for the stored chains, so a second run keeps what the first gave.
+pub fn resume(system: &System, start: &Start, options: &Options) -> (Outcome, Resumed) {
+    let mut resumed = Resumed::default();
+    if start.prefix.is_none() && start.stored.is_empty() {
+        return (super::run(system, options), resumed);
+    }
+    let mut extender = Extender::new(system, options);
+    let everything = vec![Aim::Cover; system.goals.len()];
+    // This goes first, so that a time limit ends with the chain that was asked for.
+    let mut extended = (start.prefix.as_ref()).and_then(|it| extender.suite(&[], it, &everything));
+    let mut outcome = super::run(system, options);
+    let mut replayer = Replayer::new(system);
+
+    if let Some(prefix) = &start.prefix {
+        let aims = aims(&outcome, Aim::Cover);
+        if extended.is_some() && aims.contains(&Aim::Violate) && !options.stop.is_raised() {
+            extended = extender.suite(&[], prefix, &aims).or(extended);
+        }
+        resumed.prefix_failed = extended.is_none();
+        if let Some(extended) = extended {
+            resumed.shortest_after_prefix = extended.is_shortest;
+            adopt(
+                system,
+                &mut replayer,
+                &mut outcome,
+                extended.chains,
+                options,
+            );
+        }
+    }
+
+    let prefix = start.prefix.clone().unwrap_or_default();
+    let stored = &start.stored;
+    if stored.first().is_some_and(|it| prefix.starts(&it.chain)) {
+        let aims = aims(&outcome, Aim::Ignore);
+        let chains = repair::best(&mut extender, stored, &prefix, &aims, &outcome);
+        if let Some(chains) = chains {
+            resumed.repaired = !chains.iter().eq(stored.iter().map(|it| &it.chain));
+            resumed.prefix_failed = false;
+            resumed.shortest_after_prefix &=
+                cost(&chains, options) == cost(&outcome.chains, options);
+            adopt(system, &mut replayer, &mut outcome, chains, options);
+        }
+    }
+    (outcome, resumed)
+}
+
+/// What a suite has to do to be as good as the outcome's, and `otherwise` for the goals that this leaves out.
+fn aims(outcome: &Outcome, otherwise: Aim) -> Vec<Aim> {
+    let aim = |verdict: &Verdict| match verdict {
+        Verdict::Covered(_) => Aim::Cover,
+        Verdict::Violated {
+            position: Some(_), ..
+        } => Aim::Violate,
+        Verdict::Undecided { .. } => otherwise,
+        Verdict::Violated { .. } | Verdict::Unreachable { .. } => Aim::Ignore,
+    };
+    outcome.verdicts.iter().map(aim).collect()
+}
+
+fn length(chains: &[Chain]) -> usize {
+    chains.iter().map(|chain| chain.inputs.len()).sum()
+}
+
+/// What the search minimises.
+fn cost(chains: &[Chain], options: &Options) -> u128 {
+    let per_chain = u128::from(options.reset_cost.unwrap_or(u64::MAX));
+    per_chain * chains.len() as u128 + length(chains) as u128
+}
+
+/// Puts `chains` in the place of the outcome's, and keeps of its claims those that are still true.
+fn adopt(
+    system: &System,
+    replayer: &mut Replayer,
+    outcome: &mut Outcome,
+    chains: Vec<Chain>,
+    options: &Options,
+) {
+    let replays: Vec<Replay> = chains.iter().map(|chain| replayer.replay(chain)).collect();
+    assert!(
+        replays.iter().all(|replay| replay.accepted),
+        "the search resumed a chain that the model cannot run"
+    );
+    let before = aims(outcome, Aim::Ignore);
+    for (goal, verdict) in outcome.verdicts.iter_mut().enumerate() {
+        let (covered, violated) = (covered_at(&replays, goal), violated_at(&replays, goal));
+        match (&mut *verdict, covered, violated) {
+            (Verdict::Violated { position, .. }, ..) => *position = violated,
+            (_, _, Some(place)) => {
+                let mut run = chains[place.chain].clone();
+                run.inputs.truncate(place.step + system.goals[goal].span);
+                *verdict = Verdict::Violated {
+                    position: violated,
+                    counterexample: Counterexample {
+                        run,
+                        shortest: false,
+                    },
+                };
+            }
+            (_, Some(place), None) => *verdict = Verdict::Covered(place),
+            (Verdict::Covered(_), None, None) => {
+                *verdict = Verdict::Undecided {
+                    reason: "the search ended before it had fitted this into the chains".into(),
+                };
+            }
+            (_, None, None) => {}
+        }
+    }
+    let after = aims(outcome, Aim::Ignore);
+    let does_as_much = before.iter().zip(&after).all(|(old, new)| old <= new);
+    outcome.minimal &= before == after && cost(&chains, options) == cost(&outcome.chains, options);
+    outcome.lower_bound = if outcome.minimal {
+        length(&chains)
+    } else if does_as_much && chains.len() <= outcome.chains.len() {
+        outcome.lower_bound.min(length(&chains))
+    } else {
+        0
+    };
+    outcome.chains = chains;
+}

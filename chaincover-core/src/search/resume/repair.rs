@@ -1,0 +1,255 @@
+//! Among the suites that are as good as the one just found, looks for one that is much like the stored one.
+//!
+//! Three are tried in turn: the stored suite itself; that suite with each stretch that no longer leads to its
+//! goal replaced; and the longest start of it that can be carried on at no cost, which bisection finds, since
+//! what holds of a start holds of every shorter one. Both ends then get as many stored inputs as fit.
+
+use super::extend::{Aim, Extender, count_open, strike};
+use super::{Prefix, Stored, cost, length};
+use crate::search::{Chain, Outcome};
+
+/// How many stretches may be replaced, each by two searches for one goal.
+const MAX_BRIDGES: usize = 12;
+
+/// How many searches the bisection gets: few, where the first search was too hard to end in a proof.
+const PROBES_IF_MINIMAL: usize = 6;
+const PROBES_OTHERWISE: usize = 2;
+
+/// How many steps may be replayed to fit one end of a stored chain to a new one.
+const FITTING_EFFORT: usize = 200_000;
+
+/// Gives nothing if no stored step could be used. The first stored chain starts with `prefix`, and so does the result.
+pub fn best(
+    extender: &mut Extender,
+    stored: &[Stored],
+    prefix: &Prefix,
+    aims: &[Aim],
+    found: &Outcome,
+) -> Option<Vec<Chain>> {
+    let mut repair = Repair {
+        extender,
+        prefix,
+        aims,
+        found,
+    };
+    let chains: Vec<Chain> = stored.iter().map(|it| it.chain.clone()).collect();
+    if repair.is_as_good(&chains) || repair.is_stopped() && repair.covers_more(&chains) {
+        return Some(chains);
+    }
+    if found.chains.is_empty() || repair.is_stopped() {
+        return None;
+    }
+    let bridged = repair.bridged(stored);
+    let mut suite = (bridged.filter(|chains| repair.is_as_good(chains)))
+        .or_else(|| repair.longest_start(&chains))
+        .unwrap_or_else(|| found.chains.clone());
+    for (index, old) in chains.iter().enumerate().take(suite.len()) {
+        repair.fit_ends(&mut suite, index, &old.inputs);
+    }
+    (suite != found.chains).then_some(suite)
+}
+
+struct Repair<'a> {
+    extender: &'a mut Extender,
+    prefix: &'a Prefix,
+    aims: &'a [Aim],
+    found: &'a Outcome,
+}
+
+impl Repair<'_> {
+    fn is_stopped(&self) -> bool {
+        self.extender.options.stop.is_raised()
+    }
+
+    /// It is valid and meets every aim, and either costs no more or covers a goal that the search did not decide.
+    fn is_as_good(&mut self, chains: &[Chain]) -> bool {
+        let mut missed = self.aims.to_vec();
+        let undecided = super::aims(self.found, Aim::Cover);
+        let mut left = undecided.clone();
+        for chain in chains {
+            let replay = self.extender.replayer.replay(chain);
+            if !replay.accepted {
+                return false;
+            }
+            strike(&mut missed, &replay);
+            strike(&mut left, &replay);
+        }
+        let does_more = count_open(&undecided) - count_open(&left) > count_open(self.aims);
+        let options = &self.extender.options;
+        count_open(&missed) == 0
+            && chains.first().is_some_and(|it| self.prefix.starts(it))
+            && (does_more || cost(chains, options) <= cost(&self.found.chains, options))
+    }
+
+    /// It is valid and covers more goals, if not the same: a stopped search must not displace it.
+    fn covers_more(&mut self, chains: &[Chain]) -> bool {
+        let mut left = vec![Aim::Cover; self.aims.len()];
+        let are_valid = chains.iter().all(|chain| {
+            let replay = self.extender.replayer.replay(chain);
+            strike(&mut left, &replay);
+            replay.accepted
+        });
+        are_valid && left.len() - count_open(&left) > count_open(self.aims)
+    }
+
+    /// Each chain goes through its old goals in their old order. The last goes on to the new ones.
+    fn bridged(&mut self, stored: &[Stored]) -> Option<Vec<Chain>> {
+        let (mut chains, mut bridges) = (Vec::new(), 0);
+        for (index, old) in stored.iter().enumerate() {
+            let start = self.through_marks(old, &mut bridges)?;
+            let aims = match index + 1 == stored.len() {
+                true => self.aims.to_vec(),
+                false => vec![Aim::Ignore; self.aims.len()],
+            };
+            chains = self.extender.suite(&chains, &start, &aims)?.chains;
+        }
+        Some(chains)
+    }
+
+    fn through_marks(&mut self, old: &Stored, bridges: &mut usize) -> Option<Prefix> {
+        let Chain { parameters, inputs } = &old.chain;
+        self.extender.replayer.start(parameters)?;
+        let mut run = Chain {
+            parameters: parameters.clone(),
+            inputs: Vec::new(),
+        };
+        let marks = old.marks.iter();
+        let wanted = marks.filter(|(_, goal)| self.aims[*goal] != Aim::Ignore);
+        let end = |&(step, goal): &(usize, usize)| (step + self.extender.spans[goal], goal);
+        let mut ends: Vec<(usize, usize)> = wanted.map(end).collect();
+        ends.sort_unstable();
+        let mut taken = 0;
+        for (end, goal) in ends {
+            let (end, before) = (end.min(inputs.len()), run.inputs.len());
+            run.inputs.extend_from_slice(&inputs[taken..end]);
+            taken = end;
+            let replay = self.extender.replayer.replay(&run);
+            let mut left = self.aims.to_vec();
+            strike(&mut left, &replay);
+            if !replay.viable || left[goal] != Aim::Ignore {
+                *bridges += 1;
+                if *bridges > MAX_BRIDGES || self.is_stopped() {
+                    return None;
+                }
+                let late = run.inputs.len().saturating_sub(self.extender.spans[goal]);
+                let late = late.min(replay.viable_steps).max(before);
+                run.inputs = self.way_to(&run, [late, before], goal);
+            }
+        }
+        // The way home stays if it still leads there.
+        let before = run.inputs.len();
+        run.inputs.extend_from_slice(&inputs[taken..]);
+        if !self.extender.replayer.replay(&run).accepted {
+            run.inputs.truncate(before);
+        }
+        Some(Prefix {
+            parameters: Some(run.parameters),
+            inputs: run.inputs,
+        })
+    }
+
+    /// The shortest way to a goal that leaves `run` after either number of steps, the first on a tie. Without one,
+    /// `run` ends after the second.
+    fn way_to(&mut self, run: &Chain, exits: [usize; 2], goal: usize) -> Vec<Vec<u128>> {
+        let way = |&steps: &usize| {
+            let mut start = run.clone();
+            start.inputs.truncate(steps);
+            let bridge = self.extender.bridge(&start, goal, self.aims[goal])?;
+            Some([start.inputs, bridge].concat())
+        };
+        let distinct = &exits[usize::from(exits[0] == exits[1])..];
+        let shortest = distinct.iter().filter_map(way).min_by_key(Vec::len);
+        shortest.unwrap_or_else(|| run.inputs[..exits[1]].to_vec())
+    }
+
+    fn longest_start(&mut self, stored: &[Chain]) -> Option<Vec<Chain>> {
+        let cuts = self.cuts(stored);
+        let probes = match self.found.minimal {
+            true => PROBES_IF_MINIMAL,
+            false => PROBES_OTHERWISE,
+        };
+        let (mut best, mut untried) = (None, &cuts[..]);
+        for _ in 0..probes {
+            if untried.is_empty() || self.is_stopped() {
+                break;
+            }
+            let middle = untried.len() / 2;
+            let (chain, steps) = untried[middle];
+            let start = Prefix {
+                parameters: Some(stored[chain].parameters.clone()),
+                inputs: stored[chain].inputs[..steps].to_vec(),
+            };
+            match self.extender.suite(&stored[..chain], &start, self.aims) {
+                Some(suite) if self.is_as_good(&suite.chains) => {
+                    (best, untried) = (Some(suite.chains), &untried[middle + 1..]);
+                }
+                _ => untried = &untried[..middle],
+            }
+        }
+        best
+    }
+
+    /// Each chain and number of steps after which the stored suite might be carried on, in order. What the found
+    /// suite starts with too is left out, and so is the inside of a stretch of equal inputs.
+    fn cuts(&mut self, stored: &[Chain]) -> Vec<(usize, usize)> {
+        let mut cuts = Vec::new();
+        let mut room = length(&self.found.chains);
+        for (index, chain) in stored.iter().enumerate() {
+            let replay = self.extender.replayer.replay(chain);
+            let mut steps = 0;
+            for stretch in chain.inputs[..replay.viable_steps.min(room)].chunk_by(|a, b| a == b) {
+                steps += stretch.len();
+                let is_shared = self.found.chains.get(index).is_some_and(|found| {
+                    found.parameters == chain.parameters
+                        && found.inputs.starts_with(&chain.inputs[..steps])
+                });
+                if !is_shared || !cuts.is_empty() {
+                    cuts.push((index, steps));
+                }
+            }
+            room -= steps;
+            if !replay.accepted {
+                break;
+            }
+        }
+        cuts
+    }
+
+    /// Lets a chain of the suite start, and then end, with as many of the `old` inputs as it can.
+    fn fit_ends(&mut self, suite: &mut [Chain], index: usize, old: &[Vec<u128>]) {
+        let own = suite[index].inputs.clone();
+        let most = own.len().min(old.len());
+        let counts = (1..=most)
+            .rev()
+            .filter(|count| own[count - 1] != old[count - 1]);
+        let starts = counts.map(|count| [&old[..count], &own[count..]].concat());
+        self.take_first_good(suite, index, starts);
+
+        let own = suite[index].inputs.clone();
+        let shared = own.iter().zip(old).take_while(|(a, b)| a == b).count();
+        let cuts = (1..=most - shared)
+            .rev()
+            .map(|count| (own.len() - count, old.len() - count));
+        let cuts = cuts.filter(|&(ours, theirs)| own[ours] != old[theirs]);
+        let endings = cuts.map(|(ours, theirs)| [&own[..ours], &old[theirs..]].concat());
+        self.take_first_good(suite, index, endings);
+    }
+
+    fn take_first_good(
+        &mut self,
+        suite: &mut [Chain],
+        index: usize,
+        candidates: impl Iterator<Item = Vec<Vec<u128>>>,
+    ) {
+        for inputs in candidates.take(FITTING_EFFORT / length(suite).max(1)) {
+            let own = std::mem::replace(&mut suite[index].inputs, inputs);
+            if self.is_as_good(suite) {
+                return;
+            }
+            suite[index].inputs = own;
+            if self.is_stopped() {
+                return;
+            }
+        }
+    }
+}
