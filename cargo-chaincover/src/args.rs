@@ -19,6 +19,8 @@ Examples:
   cargo chaincover check --workspace     In CI: do the committed tests still cover everything?
   cargo chaincover verify                Prove the properties on every reachable state
   cargo chaincover compare Old New       Prove that two models behave alike
+  cargo chaincover export --format csv   Print the chains for a test bench
+  cargo chaincover report                Write an HTML page about the chains
 
 Exit status: 0 if all is well, 1 on a finding (the tests are still written), 2 on an error.";
 
@@ -37,6 +39,9 @@ pub struct Args {
     /// Print one JSON document on standard output, and all else on standard error
     #[arg(long)]
     pub json: bool,
+    /// Also write the verdicts to this file, as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
     /// Print only findings and errors
     #[arg(short, long, conflicts_with = "verbose")]
     pub quiet: bool,
@@ -74,6 +79,12 @@ pub enum Command {
     Compare(Compare),
     /// Write the chains for a test bench or another tool
     Export(Export),
+    /// Write one HTML page with the verdicts, waveforms, graphs and the source
+    Report {
+        /// The file to write [default: target/chaincover/report.html]
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
     /// Make a crate of a folder of generated C, ready for properties
     Import(Box<crate::import::Options>),
     /// Internal: hold the encoding against the compiled model on random runs
@@ -99,11 +110,18 @@ pub struct Compare {
 
 #[derive(Debug, clap::Args)]
 pub struct Export {
+    /// What to write
     #[arg(long)]
     pub format: crate::export::Format,
     /// The file to write, or a folder for several [default: standard output]
     #[arg(short, long, value_name = "PATH")]
     pub output: Option<PathBuf>,
+    /// Export this chain only, counting from 0
+    #[arg(long, value_name = "N")]
+    pub chain: Option<usize>,
+    /// The expected values [default: outputs, or the state if the step returns nothing]
+    #[arg(long, value_name = "WHAT")]
+    pub expect: Option<crate::export::Expect>,
 }
 
 fn tolerance(text: &str) -> Result<f64, &'static str> {

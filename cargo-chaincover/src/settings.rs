@@ -57,6 +57,9 @@ pub struct Settings {
     /// Give up on a native run of the model after this long [default: grows with the run]
     #[arg(long, value_name = "SECONDS")]
     pub replay_timeout: Option<Seconds>,
+    /// The time from one step to the next, in exports and reports [default: 1]
+    #[arg(long, value_name = "SECONDS")]
+    period: Option<Seconds>,
     /// Features to activate, separated by spaces or commas
     #[arg(short = 'F', long, help_heading = "Building")]
     features: Vec<String>,
@@ -184,6 +187,7 @@ impl Settings {
             memory_limit: self.memory_limit.or(fallback.memory_limit),
             reset_cost: self.reset_cost.or(fallback.reset_cost),
             replay_timeout: self.replay_timeout.or(fallback.replay_timeout),
+            period: self.period.or(fallback.period),
             features: either(self.features, fallback.features),
             all_features: self.all_features || fallback.all_features,
             no_default_features: self.no_default_features || fallback.no_default_features,
@@ -220,6 +224,16 @@ impl Settings {
             Some((flag, _)) => bail!("`{flag}` needs `--cover branch` or `--cover mcdc`"),
             None => Ok(()),
         }
+    }
+
+    pub fn period(&self) -> Result<Duration> {
+        let period = self
+            .period
+            .map_or(Duration::from_secs(1), |seconds| seconds.0);
+        if !(1e-9..=1e9).contains(&period.as_secs_f64()) {
+            bail!("the period must be from 1e-9 to 1e9 seconds");
+        }
+        Ok(period)
     }
 
     pub fn features(&self) -> impl Iterator<Item = &str> {

@@ -89,6 +89,10 @@ impl Workspace {
             target_dir,
         })
     }
+
+    pub fn report_file(&self) -> PathBuf {
+        self.target_dir.with_file_name("report.html")
+    }
 }
 
 fn select<'a>(metadata: &'a Metadata, args: &Args) -> Result<Vec<&'a cargo_metadata::Package>> {

@@ -1,9 +1,11 @@
 //! `export`: writes a model's chains, or the problem that they solve, for other tools.
 
 use std::io::{self, IsTerminal, Write};
+use std::ops::Range;
 use std::path::{self, Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
+use chaincover_core::search::Chain;
 use chaincover_core::{analysis, bits};
 
 use super::search;
@@ -11,10 +13,17 @@ use super::selection::Selection;
 use super::survey::Survey;
 use crate::args::Export;
 use crate::destination;
-use crate::export::Format;
+use crate::export::{Expect, Format, Table, c, csv, dot, json, rust, vcd};
+use crate::graph::Tour;
 use crate::model::Model;
+use crate::run::Run;
 use crate::shell::Shell;
+use crate::stored::committed::{self, Replayed};
+use crate::testfile::Slot;
+use crate::trace::{self, Traces};
 use crate::wording;
+
+const STOPPED: &str = "stopped before there was anything to export";
 
 /// Settles where the files go, before any work is done.
 pub struct Exporter<'a> {
@@ -59,11 +68,53 @@ impl<'a> Exporter<'a> {
     }
 
     pub fn run(&self, model: &Model, shell: Shell) -> Result<()> {
+        let period = model.harness.package.settings.period()?;
         let (encoded, _) = search::run(model, shell, "Exporting", |ir_files, options| {
             analysis::encode(ir_files, &model.entries, options)
         })?;
-        let encoded = encoded.context("stopped before there was anything to export")?;
+        let encoded = encoded.context(STOPPED)?;
         search::warn(model, &encoded, shell);
+        let format = self.args.format;
+        let write_table = match format {
+            Format::Aiger => return self.problem(model, &encoded, shell),
+            Format::Dot => return self.graph(model, &encoded, shell),
+            Format::Csv => csv::write,
+            Format::C => c::write,
+            Format::Rust => rust::write,
+            Format::Json => json::write,
+            Format::Vcd => vcd::write,
+        };
+        let (chains, runs) = chains(model, &encoded, shell)?;
+        let chosen = self.chosen(model, chains.len())?;
+        for index in chosen.clone() {
+            trace::confirm(model, &encoded, &chains[index], &runs[index])?;
+        }
+        let mut traces = Traces::new(model, &encoded, &chains, &runs);
+        let expect = (self.args.expect).unwrap_or(Expect::default_for(format, &traces.columns));
+        traces.keep_columns(|column| expect.keeps(column));
+        let table = Table {
+            model,
+            columns: &traces.columns,
+            chains: &traces.chains[chosen],
+            period,
+        };
+        if format == Format::Csv {
+            table
+                .columns
+                .iter()
+                .filter_map(csv::legend)
+                .for_each(|line| shell.note(line));
+        }
+        if self.is_folder && chains.len() > 1 && matches!(format, Format::Csv | Format::Vcd) {
+            return table.chains.chunks(1).try_for_each(|chains| {
+                let (suffix, table) = (format!("_{}", chains[0].index), Table { chains, ..table });
+                self.write(model, &suffix, shell, |out| write_table(table, out))
+            });
+        }
+        self.write(model, "", shell, |out| write_table(table, out))
+    }
+
+    fn problem(&self, model: &Model, encoded: &analysis::Model, shell: Shell) -> Result<()> {
         let bytes = bits::aiger(&encoded.system).with_context(|| {
             format!(
                 "`{}` has no AIGER form: its goals depend on a function such as `sin`, which has no circuit",
@@ -71,6 +122,26 @@ impl<'a> Exporter<'a> {
             )
         })?;
         self.write(model, "", shell, |out| out.write_all(&bytes))
+    }
+
+    fn graph(&self, model: &Model, encoded: &analysis::Model, shell: Shell) -> Result<()> {
+        let (_, runs) = chains(model, encoded, shell)?;
+        let tour = Tour::new(model, encoded, &runs[self.chosen(model, runs.len())?]);
+        self.write(model, "", shell, |out| {
+            dot::write(&model.description.path, &tour, out)
+        })
+    }
+
+    fn chosen(&self, model: &Model, chains: usize) -> Result<Range<usize>> {
+        let Some(index) = self.args.chain else {
+            return Ok(0..chains);
+        };
+        let (name, all) = (model.name(), wording::count(chains, "chain"));
+        ensure!(
+            index < chains,
+            "there is no chain {index}: `{name}` has {all}, counted from 0"
+        );
+        Ok(index..index + 1)
     }
 
     fn write(
@@ -95,4 +166,69 @@ impl<'a> Exporter<'a> {
         shell.status("Wrote", path.display());
         Ok(())
     }
+}
+
+/// The committed chains, or else new ones; and the same as runs.
+fn chains(
+    model: &Model,
+    encoded: &analysis::Model,
+    shell: Shell,
+) -> Result<(Vec<Chain>, Vec<Run>)> {
+    let slot = Slot::open(model.harness.package, &model.description.key)?;
+    // A bench that differs from the committed tests must not come about unnoticed.
+    let stored = committed::read(model, &slot, encoded).map_err(|error| {
+        anyhow!(
+            "the chains in {} do not fit today's code: {error:#}\nhelp: run `cargo chaincover` first",
+            slot.name
+        )
+    })?;
+    let replayed = match stored {
+        Some(stored) => stored,
+        None => {
+            shell.note(format_args!(
+                "{} holds no chains, so they are searched for",
+                slot.name
+            ));
+            let (found, _) = search::within_limits(
+                model,
+                || model,
+                shell,
+                |_, options| Ok(chaincover_core::search::run(&encoded.system, options).chains),
+            )?;
+            Replayed::new(encoded, found.context(STOPPED)?)
+        }
+    };
+    let name = model.name();
+    ensure!(
+        !replayed.chains.is_empty(),
+        "`{name}` has no chain to export\nhelp: `cargo chaincover` says why"
+    );
+    let properties = model
+        .entries
+        .properties
+        .iter()
+        .map(|it| &*it.0.name)
+        .enumerate();
+    let missed = properties
+        .clone()
+        .filter(|it| replayed.covered_at(it.0).is_none());
+    let violated = properties.filter(|it| replayed.violated_at(it.0).is_some());
+    let [missed, violated]: [Vec<_>; 2] = [
+        missed.map(|it| it.1).collect(),
+        violated.map(|it| it.1).collect(),
+    ];
+    if !missed.is_empty() {
+        shell.warning(format_args!(
+            "the chains do not cover {}",
+            wording::list(missed)
+        ));
+    }
+    if !violated.is_empty() {
+        shell.warning(format_args!(
+            "the expected values are the model's, which violates {}",
+            wording::list(violated)
+        ));
+    }
+    let runs = replayed.runs(model, encoded);
+    Ok((replayed.chains, runs))
 }

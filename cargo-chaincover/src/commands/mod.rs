@@ -5,12 +5,14 @@ mod check;
 mod compare;
 mod export;
 mod generate;
+mod report;
 mod search;
 mod selection;
 mod survey;
 mod verify;
 
 use std::panic::{self, AssertUnwindSafe};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::{Error, Result, anyhow, bail};
@@ -23,9 +25,9 @@ use crate::cargo::{Package, Workspace};
 use crate::comparison::{Comparison, Verdict};
 use crate::findings::Findings;
 use crate::model::Model;
-use crate::report::{self, Problem, Report};
+use crate::report::{Problem, Report, html, json, junit, table};
 use crate::shell::Shell;
-use crate::{Exit, import, interrupt, testfile};
+use crate::{Exit, destination, import, interrupt, testfile};
 
 /// What a command made of one model.
 struct Done {
@@ -41,6 +43,8 @@ struct Session<'a> {
     reports: Vec<Report>,
     comparison: Option<Comparison>,
     exporter: Option<Exporter<'a>>,
+    /// Where `report` writes.
+    page: Option<PathBuf>,
     problems: Vec<Problem>,
     /// How many of the selected models have come up, in this shard or another.
     turns: usize,
@@ -54,14 +58,18 @@ pub fn run(args: &Args) -> Exit {
         reports: Vec::new(),
         comparison: None,
         exporter: None,
+        page: None,
         problems: Vec::new(),
         turns: 0,
     };
     if let Err(error) = session.run() {
         session.fail(None, None, &error);
     }
+    if let Err(error) = session.write_files() {
+        session.fail(None, None, &error);
+    }
     if args.json
-        && let Err(error) = report::json::print(
+        && let Err(error) = json::print(
             &session.reports,
             session.comparison.as_ref(),
             &session.problems,
@@ -91,10 +99,20 @@ pub fn run(args: &Args) -> Exit {
 
 impl Session<'_> {
     fn run(&mut self) -> Result<()> {
+        let has_verdicts = !matches!(
+            self.args.command,
+            Some(Command::Export(_) | Command::Import(_))
+        );
+        if self.args.junit.is_some() && !has_verdicts {
+            bail!("this command has no verdicts for `--junit`");
+        }
         if let Some(Command::Import(options)) = &self.args.command {
             return import::run(options, self.shell);
         }
         let workspace = Workspace::load(self.args)?;
+        if let Some(Command::Report { output }) = &self.args.command {
+            self.page = Some(output.clone().unwrap_or_else(|| workspace.report_file()));
+        }
         let mut surveys = Vec::new();
         for package in workspace
             .packages
@@ -121,7 +139,7 @@ impl Session<'_> {
         if let Some(Command::Compare(args)) = &self.args.command {
             if self.problems.is_empty() {
                 let comparison = compare::run(&surveys, args, self.shell)?;
-                report::comparison::print(&comparison, self.shell);
+                crate::report::comparison::print(&comparison, self.shell);
                 self.comparison = Some(comparison);
             }
             return Ok(());
@@ -132,6 +150,21 @@ impl Session<'_> {
         surveys.iter().try_for_each(|survey| self.package(survey))?;
         if let Some(shard) = self.args.shard {
             self.shell.note(shard.summary(self.turns));
+        }
+        Ok(())
+    }
+
+    /// Also after an error, so that no earlier file passes for this run's.
+    fn write_files(&self) -> Result<()> {
+        let (reports, problems) = (&self.reports, &self.problems);
+        if let Some(path) = &self.args.junit {
+            destination::to_file(path, |out| {
+                junit::write(reports, self.comparison.as_ref(), problems, out)
+            })?;
+        }
+        if let Some(path) = &self.page {
+            destination::to_file(path, |out| html::write(reports, problems, out))?;
+            self.shell.status("Wrote", path.display());
         }
         Ok(())
     }
@@ -208,7 +241,7 @@ impl Session<'_> {
         let settings = &survey.package.settings;
         let has_suite = matches!(
             self.args.command,
-            None | Some(Command::Check | Command::Export(_))
+            None | Some(Command::Check | Command::Export(_) | Command::Report { .. })
         );
         let wants_properties = !has_suite || settings.covers_properties();
         let mut model = Model::new(survey.harness(found), &found.description, |name| {
@@ -222,6 +255,7 @@ impl Session<'_> {
         if let Some(exporter) = &self.exporter {
             return exporter.run(&model, self.shell).map(|()| None);
         }
+        let mut section = None;
         let Done {
             findings,
             warnings,
@@ -235,6 +269,11 @@ impl Session<'_> {
             Some(Command::Compare(_) | Command::Export(_) | Command::Import(_)) => {
                 unreachable!("it has been dealt with")
             }
+            Some(Command::Report { .. }) => {
+                let (done, html) = report::run(&model, self.reports.len(), self.shell)?;
+                section = Some(html);
+                done
+            }
             Some(Command::Verify) => verify::run(&model, self.shell)?,
         };
         let report = Report {
@@ -247,10 +286,11 @@ impl Session<'_> {
             is_check: matches!(self.args.command, Some(Command::Check)),
             file,
             warnings,
+            section,
             build_time: survey.build.duration,
             search_time: start.elapsed(),
         };
-        report::table::print(&report, self.shell);
+        table::print(&report, self.shell);
         if report.is_check {
             check::advise(model.harness, &report.findings, self.shell);
         }

@@ -1,15 +1,97 @@
 //! Chains in the formats of test benches and other tools.
 
+mod bench;
+pub mod c;
+pub mod csv;
+pub mod dot;
+pub mod json;
+pub mod rust;
+pub mod vcd;
+
+use std::time::Duration;
+
+use crate::model::Model;
+use crate::trace::{Column, Role, Trace};
+
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum Format {
+    /// A row of numbers for each step
+    Csv,
+    /// A header with a table and a loop
+    C,
+    /// The same as a `no_std` module
+    Rust,
+    /// Inputs as serde would write them, and expected values by name
+    Json,
+    /// Waveforms
+    Vcd,
+    /// The property reachability graph and the tour, for Graphviz
+    Dot,
     /// The chain problem itself, for a hardware model checker
     Aiger,
+}
+
+/// What a bench compares after each step.
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Expect {
+    Outputs,
+    State,
+    All,
+    None,
+}
+
+/// What goes into one file.
+#[derive(Clone, Copy)]
+pub struct Table<'a> {
+    pub model: &'a Model<'a>,
+    pub columns: &'a [Column],
+    pub chains: &'a [Trace],
+    pub period: Duration,
 }
 
 impl Format {
     pub fn extension(self) -> &'static str {
         match self {
+            Self::Csv => "csv",
+            Self::C => "h",
+            Self::Rust => "rs",
+            Self::Json => "json",
+            Self::Vcd => "vcd",
+            Self::Dot => "dot",
             Self::Aiger => "aig",
         }
     }
+}
+
+impl Expect {
+    pub fn default_for(format: Format, columns: &[Column]) -> Self {
+        match format {
+            Format::Vcd => Self::All,
+            _ if columns.iter().any(|column| column.role == Role::Output) => Self::Outputs,
+            _ => Self::State,
+        }
+    }
+
+    pub fn keeps(self, column: &Column) -> bool {
+        match column.role {
+            Role::Init | Role::Input => true,
+            Role::Output => matches!(self, Self::Outputs | Self::All),
+            Role::State => matches!(self, Self::State | Self::All),
+        }
+    }
+}
+
+impl Table<'_> {
+    /// In seconds, and exact.
+    fn time(&self, step: usize) -> String {
+        let nanos = self.period.as_nanos() * step as u128;
+        let text = format!("{}.{:09}", nanos / 1_000_000_000, nanos % 1_000_000_000);
+        text.trim_end_matches('0').trim_end_matches('.').to_owned()
+    }
+}
+
+/// A user's name in characters that mean nothing in a comment, a string or a VCD file.
+fn inert(name: &str) -> String {
+    let is_safe = |c: char| c.is_alphanumeric() || "_.:[]<>@".contains(c);
+    name.replace(|c| !is_safe(c), "_")
 }

@@ -47,6 +47,8 @@ pub struct Item {
     pub name: String,
     pub role: Role,
     pub symbol: String,
+    #[serde(default)]
+    pub doc: String,
     pub file: String,
     pub line: u32,
     pub inputs: usize,

@@ -6,7 +6,7 @@
 mod c;
 mod entries;
 mod interface;
-mod names;
+pub mod names;
 mod package;
 mod rust;
 

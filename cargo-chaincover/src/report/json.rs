@@ -81,7 +81,7 @@ struct Failure<'a> {
 }
 
 #[derive(Serialize)]
-pub(super) struct Run<'a> {
+pub struct Run<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     init: Option<Value<'a>>,
     inputs: Inputs<'a>,
@@ -210,7 +210,7 @@ fn failure<'a>(
     }
 }
 
-pub(super) fn run<'a>(entries: &'a Entries, run: &'a run::Run) -> Run<'a> {
+pub fn run<'a>(entries: &'a Entries, run: &'a run::Run) -> Run<'a> {
     let initial = entries.parameter.as_ref().zip(run.initial.as_ref());
     Run {
         init: initial.map(|(shape, leaves)| Value::new(shape, leaves)),

@@ -1,8 +1,12 @@
 //! The results, for people and for programs.
 
+mod cases;
 pub mod comparison;
 mod coverage;
+pub mod html;
 pub mod json;
+pub mod junit;
+mod markup;
 pub mod table;
 
 use std::time::Duration;
@@ -25,6 +29,8 @@ pub struct Report {
     /// The file of its tests, relative to the package.
     pub file: Option<String>,
     pub warnings: Vec<String>,
+    /// For `report`, its part of the page.
+    pub section: Option<String>,
     pub build_time: Duration,
     pub search_time: Duration,
 }

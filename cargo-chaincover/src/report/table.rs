@@ -45,9 +45,72 @@ pub fn print(report: &Report, shell: Shell) {
         shell.result(
             if findings.all_is_well() { GOOD } else { BAD },
             "Summary",
-            table.summary(),
+            format_args!(
+                "{} in {:.2}s",
+                summary(report),
+                report.search_time.as_secs_f64()
+            ),
         );
     }
+}
+
+pub fn summary(report: &Report) -> String {
+    let Report {
+        name,
+        findings,
+        has_suite,
+        ..
+    } = report;
+    let good = findings
+        .goals
+        .iter()
+        .filter(|goal| goal.status.is_good())
+        .count();
+    let verb = if *has_suite { "covered" } else { "proved" };
+    let mut parts = vec![format!(
+        "{good} of {} {verb}",
+        count(findings.goals.len(), "property")
+    )];
+    let mut others = BTreeMap::new();
+    for goal in findings.goals.iter().filter(|goal| !goal.status.is_good()) {
+        *others.entry(goal.status.word()).or_insert(0) += 1;
+    }
+    parts.extend(
+        others
+            .iter()
+            .rev()
+            .map(|(word, number)| format!("{number} {word}")),
+    );
+    if findings.goals.is_empty() && !findings.coverage.criteria.is_empty() {
+        parts.clear();
+    }
+    parts.extend(coverage::summary(&findings.coverage));
+    let failures = [
+        (findings.panics.len(), "panic"),
+        (findings.false_invariants.len(), "false invariant"),
+    ];
+    parts.extend(
+        failures
+            .iter()
+            .filter(|(number, _)| *number > 0)
+            .map(|(number, noun)| count(*number, noun)),
+    );
+    let mut summary = format!("{name}: {}", parts.join(", "));
+    if !findings.chains.is_empty() {
+        let quality = if findings.minimal {
+            " (minimal)".into()
+        } else if findings.lower_bound == 0 {
+            String::new()
+        } else {
+            format!(" (lower bound {})", findings.lower_bound)
+        };
+        let (chains, steps) = (
+            count(findings.chains.len(), "chain"),
+            count(total_length(&findings.chains), "step"),
+        );
+        summary += &format!("; {chains}, {steps}{quality}");
+    }
+    summary
 }
 
 struct Table<'a> {
@@ -204,66 +267,6 @@ impl Table<'_> {
                 self.clip(inputs, 600)
             ),
         });
-    }
-
-    fn summary(&self) -> String {
-        let Report {
-            name,
-            findings,
-            has_suite,
-            search_time,
-            ..
-        } = self.report;
-        let good = findings
-            .goals
-            .iter()
-            .filter(|goal| goal.status.is_good())
-            .count();
-        let verb = if *has_suite { "covered" } else { "proved" };
-        let mut parts = vec![format!(
-            "{good} of {} {verb}",
-            count(findings.goals.len(), "property")
-        )];
-        let mut others = BTreeMap::new();
-        for goal in findings.goals.iter().filter(|goal| !goal.status.is_good()) {
-            *others.entry(goal.status.word()).or_insert(0) += 1;
-        }
-        parts.extend(
-            others
-                .iter()
-                .rev()
-                .map(|(word, number)| format!("{number} {word}")),
-        );
-        if findings.goals.is_empty() && !findings.coverage.criteria.is_empty() {
-            parts.clear();
-        }
-        parts.extend(coverage::summary(&findings.coverage));
-        let failures = [
-            (findings.panics.len(), "panic"),
-            (findings.false_invariants.len(), "false invariant"),
-        ];
-        parts.extend(
-            failures
-                .iter()
-                .filter(|(number, _)| *number > 0)
-                .map(|(number, noun)| count(*number, noun)),
-        );
-        let mut summary = format!("{name}: {}", parts.join(", "));
-        if !findings.chains.is_empty() {
-            let quality = if findings.minimal {
-                " (minimal)".into()
-            } else if findings.lower_bound == 0 {
-                String::new()
-            } else {
-                format!(" (lower bound {})", findings.lower_bound)
-            };
-            let (chains, steps) = (
-                count(findings.chains.len(), "chain"),
-                count(total_length(&findings.chains), "step"),
-            );
-            summary += &format!("; {chains}, {steps}{quality}");
-        }
-        format!("{summary} in {:.2}s", search_time.as_secs_f64())
     }
 
     fn place(&self, goal: &Goal) -> String {

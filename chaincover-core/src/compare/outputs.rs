@@ -234,7 +234,11 @@ fn text(reading: &Reading, bits: u128, width: u32) -> String {
         Reading::Float if width == 32 => format!("{:?}", f64::from(f32::from_bits(bits as u32))),
         Reading::Float => format!("{:?}", f64::from_bits(bits as u64)),
         Reading::Variants(variants) => {
-            let tagged = |tag| variants.iter().find(|variant| variant.1 == tag);
+            let tagged = |tag| {
+                variants
+                    .iter()
+                    .find(|variant| variant.1.map(|it| it & crate::system::mask(width)) == tag)
+            };
             let variant = tagged(Some(bits)).or_else(|| tagged(None));
             variant.map_or_else(|| bits.to_string(), |variant| variant.0.clone())
         }

@@ -200,7 +200,7 @@ fn flatten(
         SourceType::Enumeration { values, .. } => {
             let named = values
                 .iter()
-                .map(|(name, value)| (name.clone(), Some(value & mask(size as u32 * 8))));
+                .map(|(name, value)| (name.clone(), Some(*value)));
             (
                 width_of(values.iter().map(|value| value.1), size),
                 Reading::Variants(named.collect()),

@@ -167,6 +167,7 @@ pub enum Reading {
     Signed,
     Float,
     /// An enum's variants by tag. The one without a tag is in use whenever no other is.
+    /// A negative discriminant has its sign extended beyond the signal's width.
     Variants(std::sync::Arc<[(String, Option<u128>)]>),
     /// It differs from run to run.
     Address,

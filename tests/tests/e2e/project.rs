@@ -116,6 +116,11 @@ impl Project {
         run(&mut self.command(env!("CARGO"), words))
     }
 
+    /// Any other program, in the copy's folder.
+    pub fn program(&self, program: &str, arguments: &[&str]) -> Output {
+        run(self.command(program, "").args(arguments))
+    }
+
     #[track_caller]
     pub fn assert_formatted(&self) {
         run(self

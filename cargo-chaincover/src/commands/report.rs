@@ -1,0 +1,118 @@
+//! `report`: a model's part of the HTML page. It changes no test.
+//!
+//! Only a search can say that nothing panics or that a chain is minimal, so there always is one. The committed
+//! chains then take the place of those that it found, if they show as much.
+
+use anyhow::{Context, Result};
+use chaincover_core::analysis::{self, Analysis};
+use chaincover_core::goals::Criterion;
+use chaincover_core::search::{Chain, Verdict};
+
+use super::{Done, search};
+use crate::confirm::Confirmer;
+use crate::findings::Findings;
+use crate::model::Model;
+use crate::report::html::Section;
+use crate::shell::Shell;
+use crate::stored::Origin;
+use crate::stored::committed::{self, Replayed};
+use crate::testfile::Slot;
+use crate::{cover, trace};
+
+/// `number` counts the models of the page.
+pub fn run(model: &Model, number: usize, shell: Shell) -> Result<(Done, String)> {
+    let period = model.harness.package.settings.period()?;
+    let slot = Slot::open(model.harness.package, &model.description.key)?;
+    // A damaged file is named below.
+    let origin = Origin::new(model, &slot, false).ok();
+    let (mut found, _) = search::run(model, shell, "Reporting", |ir_files, options| {
+        let start = |encoded: &_| {
+            origin
+                .as_ref()
+                .map(|it| it.start(encoded))
+                .unwrap_or_default()
+        };
+        analysis::analyse(ir_files, &model.entries, start, options)
+    })?;
+    let (mut findings, mut warnings) = (Findings::not_searched(model), Vec::new());
+    let (mut notes, mut measured) = (Vec::new(), None);
+    if let Some(Analysis {
+        model: encoded,
+        outcome,
+        ..
+    }) = &mut found
+    {
+        warnings = search::warn(model, encoded, shell);
+        let mut warn = |text: String| {
+            shell.warning(&text);
+            warnings.push(text);
+        };
+        let name = &slot.name;
+        let replaced = committed::read(model, &slot, encoded)
+            .and_then(|stored| stored.map(|it| it.replace(outcome, encoded)).transpose());
+        match replaced {
+            Ok(Some(())) => notes.push(format!("The chains are those of {name}.")),
+            Ok(None) => notes.push(format!("The chains are new: {name} holds none.")),
+            Err(error) => warn(format!(
+                "the chains shown are new, since those of {name} are out of date: {error:#}"
+            )),
+        }
+        findings = Confirmer::new(model, encoded).outcome(outcome)?;
+        if model.probed.is_none() {
+            for (chain, run) in outcome.chains.iter().zip(&findings.chains) {
+                trace::confirm(model, encoded, chain, run)?;
+            }
+            match branches(model, &outcome.chains, shell) {
+                Ok(results) => measured = Some(results),
+                Err(error) => warn(format!(
+                    "the source is shown without its branches: {error:#}"
+                )),
+            }
+        }
+    }
+    notes.extend(warnings.iter().map(|text| format!("Warning: {text}")));
+    let section = Section {
+        number,
+        model,
+        findings: &findings,
+        notes,
+        encoded: found.as_ref().map(|it| (&it.model, &it.outcome.chains[..])),
+        coverage: measured.as_ref().unwrap_or(&findings.coverage),
+        period,
+    };
+    let html = section.render();
+    let file = slot.text.is_some().then_some(slot.name);
+    Ok((
+        Done {
+            findings,
+            warnings,
+            file,
+        },
+        html,
+    ))
+}
+
+/// The branches that `chains` happen to take, where they are no goals.
+fn branches(model: &Model, chains: &[Chain], shell: Shell) -> Result<cover::Results> {
+    let mut probed = Model::new(model.harness, model.description, |_| false)?;
+    probed.cover(&[Criterion::Branch])?;
+    let (encoded, _) = search::within_limits(
+        &probed,
+        || &probed,
+        shell,
+        |ir_files, options| analysis::encode(ir_files, &probed.entries, options),
+    )?;
+    let encoded = encoded.context("the run was stopped")?;
+    let replayed = Replayed::new(&encoded, chains.to_vec());
+    let verdicts = (0..encoded.system.goals.len()).map(|goal| match replayed.covered_at(goal) {
+        Some(position) => Verdict::Covered(position),
+        None => Verdict::Undecided {
+            reason: "no chain takes it".to_owned(),
+        },
+    });
+    Ok(cover::Results::new(
+        &probed,
+        &encoded.structural,
+        &verdicts.collect::<Vec<_>>(),
+    ))
+}

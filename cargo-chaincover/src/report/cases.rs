@@ -1,0 +1,121 @@
+//! A model's verdicts as one flat list.
+
+use chaincover_core::entries::Entries;
+
+use crate::findings::{Failure, Findings, Status};
+use crate::run::Run;
+use crate::value::Value;
+use crate::wording::{count, one_line};
+
+const MOST_INPUTS: usize = 40;
+
+pub struct Case {
+    pub name: String,
+    /// Such as `covered` or `violated`.
+    pub word: &'static str,
+    pub grade: Grade,
+    pub detail: String,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Grade {
+    Passed,
+    /// It makes the exit status 1.
+    Failed,
+    /// A branch or a condition that is not covered. Whether that is a finding is a case of its own.
+    Skipped,
+}
+
+pub fn cases(entries: &Entries, findings: &Findings) -> Vec<Case> {
+    let goal = |name: String, status: &Status, if_bad| Case {
+        name,
+        word: status.word(),
+        grade: if status.is_good() {
+            Grade::Passed
+        } else {
+            if_bad
+        },
+        detail: detail(entries, status),
+    };
+    let properties = findings.goals.iter();
+    let mut cases: Vec<_> = properties
+        .map(|it| goal(it.name.clone(), &it.status, Grade::Failed))
+        .collect();
+    cases.extend(findings.coverage.findings.iter().map(|it| {
+        let name = format!("{} {}", it.criterion.kind(), it.name());
+        goal(name, &it.status, Grade::Skipped)
+    }));
+    let mut fail = |name: String, word, detail| {
+        cases.push(Case {
+            name,
+            word,
+            grade: Grade::Failed,
+            detail,
+        })
+    };
+    for panic in &findings.panics {
+        fail(
+            format!("the code at {}", panic.location),
+            "panic",
+            failure(entries, panic),
+        );
+    }
+    for (name, shown) in &findings.false_invariants {
+        fail(
+            format!("invariant {name}"),
+            "false",
+            failure(entries, shown),
+        );
+    }
+    for reason in &findings.stale {
+        fail("the stored tests".to_owned(), "stale", reason.clone());
+    }
+    for shortfall in findings.coverage.shortfalls() {
+        fail("coverage of the code".to_owned(), "short", shortfall);
+    }
+    cases
+}
+
+pub fn detail(entries: &Entries, status: &Status) -> String {
+    match status {
+        Status::Covered(position) => format!("chain {}, step {}", position.chain, position.step),
+        Status::Proved => "it holds on every reachable state".to_owned(),
+        Status::Violated(_, shown) => failure(entries, shown),
+        Status::Unreachable(reason) | Status::Undecided(reason) | Status::Uncovered(reason) => {
+            reason.clone()
+        }
+    }
+}
+
+fn failure(entries: &Entries, failure: &Failure) -> String {
+    let place = (!failure.location.is_empty()).then(|| format!("at {}", failure.location));
+    let lines = [
+        failure.message.clone(),
+        place.unwrap_or_default(),
+        inputs(entries, &failure.run),
+    ];
+    let lines: Vec<_> = lines.into_iter().filter(|line| !line.is_empty()).collect();
+    lines.join("\n")
+}
+
+pub fn inputs(entries: &Entries, run: &Run) -> String {
+    let initial = entries.parameter.as_ref().zip(run.initial.as_ref());
+    let initial = initial.map(|(shape, leaves)| format!("init({:#})", Value::new(shape, leaves)));
+    let mut steps = run.steps.chunk_by(|a, b| a == b).map(|same| {
+        let input = one_line(&format!("{:#}", Value::new(&entries.input, &same[0])), 200);
+        match same.len() {
+            1 => input,
+            times => format!("{input} × {times}"),
+        }
+    });
+    let mut shown: Vec<_> = initial
+        .into_iter()
+        .chain(steps.by_ref().take(MOST_INPUTS))
+        .collect();
+    shown.extend(steps.next().map(|_| "…".to_owned()));
+    format!(
+        "after {}: {}",
+        count(run.steps.len(), "step"),
+        shown.join(", ")
+    )
+}

@@ -1,0 +1,27 @@
+//! Users' text in HTML and XML.
+
+/// Fit for an element's content and for a quoted attribute. What XML 1.0 cannot hold at all is replaced.
+pub fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' => escaped += "&amp;",
+            '<' => escaped += "&lt;",
+            '>' => escaped += "&gt;",
+            '"' => escaped += "&quot;",
+            '\'' => escaped += "&#39;",
+            '\t' | '\n' | '\r' => escaped.push(character),
+            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => escaped.push(char::REPLACEMENT_CHARACTER),
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
+
+#[test]
+fn text_stays_text() {
+    assert_eq!(
+        escape("<a b='\"'>&\u{1b}é\n"),
+        "&lt;a b=&#39;&quot;&#39;&gt;&amp;\u{fffd}é\n"
+    );
+}

@@ -1,0 +1,123 @@
+//! The chains of the committed tests, in terms of today's encoding.
+
+use anyhow::{Context, Result, ensure};
+use chaincover_core::analysis;
+use chaincover_core::search::{Chain, Outcome, Position, Replay, Replayer, Verdict};
+
+use crate::model::Model;
+use crate::run::{Mark, Run};
+use crate::testfile::{self, Purpose, Slot};
+
+/// Valid chains, and what each does.
+pub struct Replayed {
+    pub chains: Vec<Chain>,
+    replays: Vec<Replay>,
+}
+
+/// `None` if there are no chains. Fails, with the reason, if they do not fit today's code.
+pub fn read(model: &Model, slot: &Slot, encoded: &analysis::Model) -> Result<Option<Replayed>> {
+    let Some(text) = &slot.text else {
+        return Ok(None);
+    };
+    ensure!(
+        !slot.has_other_features(),
+        "they were generated with other features"
+    );
+    let mut tests = testfile::read(text, &model.entries)?;
+    tests.retain(|test| test.purpose == Purpose::Chain);
+    let chains = tests.iter().map(|test| {
+        chain_of(&test.run, encoded).with_context(|| {
+            format!(
+                "`{}` has an input that its type no longer permits",
+                test.name
+            )
+        })
+    });
+    let replayed = Replayed::new(encoded, chains.collect::<Result<_>>()?);
+    for (test, replay) in tests.iter().zip(&replayed.replays) {
+        let (name, step) = (&test.name, replay.viable_steps);
+        ensure!(
+            replay.viable,
+            "step {step} of `{name}` panics or is forbidden"
+        );
+        ensure!(replay.accepted, "`{name}` does not end in a final state");
+    }
+    Ok((!tests.is_empty()).then_some(replayed))
+}
+
+/// `None` unless it has every value of `run`.
+fn chain_of(run: &Run, encoded: &analysis::Model) -> Option<Chain> {
+    if let Some((layout, leaves)) = encoded.parameter.as_ref().zip(run.initial.as_ref()) {
+        layout.choices_of(leaves)?;
+    }
+    Some(run.chain(encoded)).filter(|chain| chain.inputs.len() == run.steps.len())
+}
+
+impl Replayed {
+    pub fn new(encoded: &analysis::Model, chains: Vec<Chain>) -> Self {
+        let mut replayer = Replayer::new(&encoded.system);
+        let replays = chains.iter().map(|chain| replayer.replay(chain)).collect();
+        Self { chains, replays }
+    }
+
+    fn first(&self, step: impl Fn(&Replay) -> Option<usize>) -> Option<Position> {
+        let mut steps = self.replays.iter().map(step).enumerate();
+        steps.find_map(|(chain, step)| Some(Position { chain, step: step? }))
+    }
+
+    pub fn violated_at(&self, goal: usize) -> Option<Position> {
+        self.first(|replay| replay.violated[goal])
+    }
+
+    /// A goal that fails somewhere is placed there.
+    pub fn covered_at(&self, goal: usize) -> Option<Position> {
+        self.violated_at(goal)
+            .or_else(|| self.first(|replay| replay.covered[goal]))
+    }
+
+    /// With a mark for each property that they cover.
+    pub fn runs(&self, model: &Model, encoded: &analysis::Model) -> Vec<Run> {
+        let mut runs: Vec<_> = self.chains.iter().map(|it| Run::new(encoded, it)).collect();
+        for (goal, (property, _)) in model.entries.properties.iter().enumerate() {
+            if let Some(Position { chain, step }) = self.covered_at(goal) {
+                let property = property.name.clone();
+                runs[chain].marks.push(Mark { step, property });
+            }
+        }
+        runs.iter_mut().for_each(|run| run.marks.sort());
+        runs
+    }
+
+    /// Takes the place of a search's chains. Fails, and changes nothing, unless it shows all that those do.
+    pub fn replace(self, outcome: &mut Outcome, encoded: &analysis::Model) -> Result<()> {
+        if self.chains == outcome.chains {
+            return Ok(());
+        }
+        let mut verdicts = outcome.verdicts.clone();
+        for (goal, verdict) in verdicts.iter_mut().enumerate() {
+            let name = &encoded.system.goals[goal].name;
+            let (covered, violated) = (self.covered_at(goal), self.violated_at(goal));
+            match (&mut *verdict, covered) {
+                (Verdict::Violated { position, .. }, _) => *position = violated,
+                (_, Some(position)) => {
+                    ensure!(violated.is_none(), "`{name}` fails in them");
+                    outcome.minimal &= matches!(verdict, Verdict::Covered(_));
+                    *verdict = Verdict::Covered(position);
+                }
+                (other, None) => ensure!(
+                    !matches!(other, Verdict::Covered(_)),
+                    "they do not cover `{name}`"
+                ),
+            }
+        }
+        let size = |chains: &[Chain]| {
+            let steps = chains.iter().map(|chain| chain.inputs.len());
+            (chains.len(), steps.sum::<usize>())
+        };
+        let (chains, steps) = size(&self.chains);
+        outcome.minimal &= (chains, steps) == size(&outcome.chains);
+        outcome.lower_bound = outcome.lower_bound.min(steps);
+        (outcome.chains, outcome.verdicts) = (self.chains, verdicts);
+        Ok(())
+    }
+}
