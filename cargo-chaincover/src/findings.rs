@@ -20,6 +20,8 @@ pub struct Findings {
     pub false_invariants: Vec<(String, Failure)>,
     /// Why stored tests fail on today's code, where the code is not at fault.
     pub stale: Vec<String>,
+    /// Why stored back-to-back tests fail, each with the command that writes them.
+    pub stale_comparisons: Vec<String>,
     /// What could be neither proved nor refuted, and is no finding.
     pub notes: Vec<String>,
 }
@@ -107,6 +109,7 @@ impl Findings {
         self.panics.is_empty()
             && self.coverage.shortfalls().is_empty()
             && self.stale.is_empty()
+            && self.stale_comparisons.is_empty()
             && self.false_invariants.is_empty()
             && self.goals.iter().all(|goal| goal.status.is_good())
     }

@@ -1,5 +1,6 @@
 //! What can be set both by a flag and in `[package.metadata.chaincover]`.
 
+use std::path::{self, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -36,6 +37,9 @@ pub struct Settings {
     /// Count it as a finding if less than this share of the branches or MC/DC goals is covered
     #[arg(long, value_name = "PERCENT")]
     pub fail_under: Option<Percent>,
+    /// Start the first chain with the inputs in this CSV file
+    #[arg(long, value_name = "FILE", value_parser = |file: &str| path::absolute(file))]
+    pub prefix: Option<PathBuf>,
     /// How to search [default: auto]
     #[arg(long)]
     engine: Option<Engine>,
@@ -177,6 +181,7 @@ impl Settings {
             exclude: either(self.exclude, fallback.exclude),
             deny: either(self.deny, fallback.deny),
             fail_under: self.fail_under.or(fallback.fail_under),
+            prefix: self.prefix.or(fallback.prefix),
             engine: self.engine.or(fallback.engine),
             solver: self.solver.or(fallback.solver),
             bound: self.bound.or(fallback.bound),
@@ -188,6 +193,19 @@ impl Settings {
             all_features: self.all_features || fallback.all_features,
             no_default_features: self.no_default_features || fallback.no_default_features,
         }
+    }
+
+    /// The flags among these settings that choose goals, each after a space.
+    pub fn goal_flags(&self) -> String {
+        let kinds = self.cover.iter().filter_map(Cover::to_possible_value);
+        let kinds = kinds.map(|kind| format!(" --cover {}", kind.get_name()));
+        let lists = [("include", &self.include), ("exclude", &self.exclude)];
+        let globs = lists.into_iter().flat_map(|(flag, globs)| {
+            globs
+                .iter()
+                .map(move |glob| format!(" --{flag} '{}'", glob.replace('\'', "'\\''")))
+        });
+        kinds.chain(globs).collect()
     }
 
     pub fn covers_properties(&self) -> bool {

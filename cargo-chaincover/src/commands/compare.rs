@@ -19,10 +19,11 @@ use crate::interrupt;
 use crate::model::Model;
 use crate::run::Run;
 use crate::shell::Shell;
+use crate::stored::Origin;
 use crate::testfile::{self, Change, Slot};
 use crate::wording::{self, count};
 
-pub fn run(surveys: &[Survey], args: &Compare, shell: Shell) -> Result<Comparison> {
+pub fn run(surveys: &[Survey], args: &Compare, fresh: bool, shell: Shell) -> Result<Comparison> {
     let start = Instant::now();
     let chosen = [find(surveys, &args.a)?, find(surveys, &args.b)?];
     ensure!(
@@ -37,9 +38,11 @@ pub fn run(surveys: &[Survey], args: &Compare, shell: Shell) -> Result<Compariso
     // Whatever would stop the writing is found before the search.
     let slot = Slot::open(package, &testfile::comparison_key(a, b))?;
     let reverse = Slot::open(package, &testfile::comparison_key(b, a))?;
+    let origin = Origin::of_comparison(&pair.0[0], &slot, fresh)?;
 
     let [a, b] = pair.paths();
     let mut job = Job {
+        origin,
         tolerance: args.tolerance,
         shell,
         warnings: Vec::new(),
@@ -177,6 +180,7 @@ fn pair_of(chosen: [Chosen<'_>; 2]) -> Result<Pair<'_>> {
 }
 
 struct Job {
+    origin: Origin,
     tolerance: f64,
     shell: Shell,
     warnings: Vec<String>,
@@ -229,7 +233,8 @@ impl Job {
             self.warn(warning.clone());
         }
         let found = self.on_product(&pair, |mut product, structural, options| {
-            (product.cover(options), product, structural)
+            let start = self.origin.start(&product.model);
+            (product.cover(&start, options), product, structural)
         })?;
         Ok(found.map(|(outcome, product, [ours, theirs])| {
             let (first, second) = outcome.verdicts.split_at(product.first_goals);

@@ -8,7 +8,7 @@ use crate::confirm::Confirmer;
 use crate::findings::Findings;
 use crate::model::Model;
 use crate::shell::Shell;
-use crate::stored::{Origin, partial, stopped};
+use crate::stored::{Origin, code, partial, stopped};
 use crate::testfile::{self, Change, Slot};
 
 pub fn run(model: &Model, fresh: bool, shell: Shell) -> Result<Done> {
@@ -65,7 +65,7 @@ pub fn run(model: &Model, fresh: bool, shell: Shell) -> Result<Done> {
         [] if was_stopped => slot.text.clone(),
         _ if found.is_none() && model.probed.is_some() => slot.text.clone(),
         [] => None,
-        _ => Some(testfile::render(model, &tests)),
+        _ => Some(testfile::render(model, &tests) + &code::gaps(model, &findings, &slot)),
     };
     match slot.store(text.as_deref())? {
         Change::Written => shell.status("Wrote", &slot.name),

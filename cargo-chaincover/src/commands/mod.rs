@@ -120,7 +120,7 @@ impl Session<'_> {
         }
         if let Some(Command::Compare(args)) = &self.args.command {
             if self.problems.is_empty() {
-                let comparison = compare::run(&surveys, args, self.shell)?;
+                let comparison = compare::run(&surveys, args, self.args.fresh, self.shell)?;
                 report::comparison::print(&comparison, self.shell);
                 self.comparison = Some(comparison);
             }
@@ -228,7 +228,7 @@ impl Session<'_> {
             file,
         } = match self.args.command {
             None => generate::run(&model, self.args.fresh, self.shell)?,
-            Some(Command::Check) => check::run(&model, self.shell)?,
+            Some(Command::Check) => check::run(&model, survey, self.shell)?,
             Some(Command::InternalAudit { steps, seed }) => {
                 return audit::run(&model, steps, seed, self.shell).map(|()| None);
             }
@@ -252,7 +252,12 @@ impl Session<'_> {
         };
         report::table::print(&report, self.shell);
         if report.is_check {
-            check::advise(model.harness, &report.findings, self.shell);
+            check::advise(
+                model.harness,
+                &self.args.settings,
+                &report.findings,
+                self.shell,
+            );
         }
         Ok(Some(report))
     }

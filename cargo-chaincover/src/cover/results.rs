@@ -38,11 +38,13 @@ pub struct Tally {
     pub covered: usize,
     pub dead: usize,
     pub undecided: usize,
+    /// Of stored tests, where nothing was searched.
+    pub uncovered: usize,
 }
 
 impl Tally {
     pub fn total(self) -> usize {
-        self.covered + self.dead + self.undecided
+        self.covered + self.dead + self.undecided + self.uncovered
     }
 
     /// Rounded down to a tenth, so that 100 means all.
@@ -139,6 +141,7 @@ impl Results {
             match finding.status {
                 Status::Covered(_) => tally.covered += 1,
                 Status::Unreachable(_) => tally.dead += 1,
+                Status::Uncovered(_) => tally.uncovered += 1,
                 _ => tally.undecided += 1,
             }
         }

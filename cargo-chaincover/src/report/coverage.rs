@@ -111,7 +111,11 @@ pub fn summary(results: &Results) -> impl Iterator<Item = String> {
             tally.total(),
             tally.percent()
         );
-        for (number, word) in [(tally.dead, "dead"), (tally.undecided, "undecided")] {
+        for (number, word) in [
+            (tally.dead, "dead"),
+            (tally.undecided, "undecided"),
+            (tally.uncovered, "uncovered"),
+        ] {
             text.extend((number > 0).then(|| format!(", {number} {word}")));
         }
         text

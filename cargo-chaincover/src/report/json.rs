@@ -36,8 +36,8 @@ struct Model<'a> {
     coverage: Vec<coverage::Total>,
     warnings: &'a [String],
     notes: &'a [String],
-    #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    stale: &'a [String],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    stale: Vec<String>,
     seconds: Seconds,
 }
 
@@ -170,7 +170,7 @@ fn model(report: &Report) -> Model<'_> {
         coverage: coverage::totals(&findings.coverage),
         warnings: &report.warnings,
         notes: &findings.notes,
-        stale: &findings.stale,
+        stale: [&findings.stale[..], &findings.stale_comparisons].concat(),
         seconds: Seconds::new(report.build_time, report.search_time),
     }
 }

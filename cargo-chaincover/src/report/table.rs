@@ -37,7 +37,7 @@ pub fn print(report: &Report, shell: Shell) {
         shell.result(BAD, "False", format_args!("invariant {name}"));
         table.failure(failure);
     }
-    for problem in &findings.stale {
+    for problem in findings.stale.iter().chain(&findings.stale_comparisons) {
         shell.result(BAD, "Stale", problem);
     }
     findings.notes.iter().for_each(|note| shell.note(note));

@@ -1,5 +1,6 @@
 //! What the tests of an earlier run still show, and how a new run keeps it.
 
+pub mod code;
 mod origin;
 pub mod partial;
 pub mod replay;

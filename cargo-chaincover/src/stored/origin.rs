@@ -1,38 +1,45 @@
-//! What a search starts from: the stored chains.
+//! What a search starts from: the stored chains, and the prefix.
 
 use std::collections::HashMap;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use chaincover_core::analysis;
-use chaincover_core::search::{Resumed, Start, Stored};
+use chaincover_core::search::{Prefix, Resumed, Start, Stored};
 
 use crate::model::Model;
+use crate::prefix;
 use crate::run::{Mark, Run};
 use crate::shell::Shell;
-use crate::testfile::{Purpose, Slot};
+use crate::testfile::{COUNTEREXAMPLE, Purpose, Slot};
 
 pub struct Origin {
     stored: Vec<Run>,
+    prefix: Option<Run>,
 }
 
 impl Origin {
-    /// With `fresh`, the stored file is not even read.
+    /// Of the stored chains, it takes those that serve this run's goals.
     pub fn new(model: &Model, slot: &Slot, fresh: bool) -> Result<Self> {
-        let tests = match fresh {
-            true => Vec::new(),
-            false => slot.read(&model.entries)?.tests,
-        };
         let is_left_out = |mark: &Mark| model.left_out.contains(&mark.property.as_str());
         let is_for_code = |run: &Run| {
             model.probed.is_some() && (run.marks.is_empty() || !run.recording.is_empty())
         };
-        let stored = tests
-            .into_iter()
-            .filter(|test| test.purpose == Purpose::Chain)
-            .map(|test| test.run)
-            .filter(|run| is_for_code(run) || !run.marks.iter().all(is_left_out));
+        let mut stored = chains(model, slot, fresh)?;
+        stored.retain(|run| is_for_code(run) || !run.marks.iter().all(is_left_out));
+        let package = model.harness.package;
+        let file = package.settings.prefix.as_ref();
+        let prefix = file.map(|file| prefix::load(model, &package.folder().join(file)));
         Ok(Self {
-            stored: stored.collect(),
+            stored,
+            prefix: prefix.transpose()?,
+        })
+    }
+
+    /// `model` is the first of the two.
+    pub fn of_comparison(model: &Model, slot: &Slot, fresh: bool) -> Result<Self> {
+        Ok(Self {
+            stored: chains(model, slot, fresh)?,
+            prefix: None,
         })
     }
 
@@ -44,16 +51,47 @@ impl Origin {
             chain: run.chain(encoded),
             marks: run.marks.iter().filter_map(mark).collect(),
         });
+        let prefix = self.prefix.as_ref().map(|run| {
+            let chain = run.chain(encoded);
+            Prefix {
+                parameters: run.initial.is_some().then_some(chain.parameters),
+                inputs: chain.inputs,
+            }
+        });
         Start {
-            prefix: None,
+            prefix,
             stored: stored.collect(),
         }
     }
 
-    pub fn conclude(&self, resumed: Resumed, _was_stopped: bool, shell: Shell) -> Result<()> {
+    /// Says what became of it. Fails if no chain starts with the prefix.
+    pub fn conclude(&self, resumed: Resumed, was_stopped: bool, shell: Shell) -> Result<()> {
+        match (resumed.prefix_failed, was_stopped) {
+            (true, true) => bail!(
+                "the search was stopped before it had a chain that starts with the prefix, so no test was written"
+            ),
+            (true, false) => bail!(
+                "found no chain that starts with the prefix and ends in a final state, so no test was written\n\
+                 help: shorten the prefix"
+            ),
+            (false, _) if resumed.shortest_after_prefix => {
+                shell.note("no shorter chain that starts with the prefix covers as much");
+            }
+            (false, _) => {}
+        }
         if resumed.repaired {
             shell.status("Repaired", "the stored chains; `--fresh` starts anew");
         }
         Ok(())
     }
+}
+
+/// With `fresh`, the stored file is not even read.
+fn chains(model: &Model, slot: &Slot, fresh: bool) -> Result<Vec<Run>> {
+    if fresh {
+        return Ok(Vec::new());
+    }
+    let tests = slot.read(&model.entries)?.tests.into_iter();
+    let chains = tests.filter(|test| test.purpose == Purpose::Chain && test.name != COUNTEREXAMPLE);
+    Ok(chains.map(|test| test.run).collect())
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::mem;
 
 use anyhow::Result;
+use chaincover_core::encode::UNDEFINED;
 use chaincover_core::search::Position;
 
 use crate::findings::{Failure, Findings, Goal, Status};
@@ -11,8 +12,9 @@ use crate::harness::{Fault, FaultKind, MarkResult, MarkStatus, Replay};
 use crate::model::Model;
 use crate::run::{Mark, Run};
 use crate::testfile::{Purpose, Test};
+use crate::wording::one_line;
 
-/// Its chains are those that are still valid and cover something, with only the marks that are still true.
+/// Its chains are those that are still valid and may cover something, with only the marks that are still true.
 pub fn findings(model: &Model, tests: Vec<Test>) -> Result<Findings> {
     let properties = &model.entries.properties;
     let mut judge = Judge {
@@ -98,10 +100,53 @@ impl Judge<'_> {
             }
             self.record(mark.property, status);
         }
-        if !run.marks.is_empty() {
+        if matches!(&purpose, Purpose::Failure(comment) if comment.contains(UNDEFINED)) {
+            let problem = format!(
+                "the test `{name}` fails until a search finds no undefined behaviour there"
+            );
+            self.findings.stale.push(problem);
+        }
+        if flaw.is_none()
+            && let Some(change) = self.changed_recording(&run)?
+        {
+            self.findings
+                .stale
+                .push(format!("the test `{name}` {change}"));
+        }
+        if !run.marks.is_empty() || chain.is_some() && self.model.probed.is_some() {
             self.findings.chains.push(run);
         }
         Ok(())
+    }
+
+    /// The first output or state that is not what the run has recorded.
+    fn changed_recording(&self, run: &Run) -> Result<Option<String>> {
+        let recording = &run.recording;
+        if recording.is_empty() {
+            return Ok(None);
+        }
+        let states: Vec<usize> = recording.states.keys().copied().collect();
+        let all = (self.model.harness).record(&self.model.description.path, run, &states)?;
+        let shown = |kind: &str| -> BTreeMap<usize, &str> {
+            let wanted = all.iter().filter(|shown| shown.kind == kind);
+            wanted.map(|shown| (shown.step, &*shown.message)).collect()
+        };
+        let (outputs, states) = (shown("output"), shown("state"));
+        Ok((0..run.steps.len()).find_map(|step| {
+            let output = outputs.range(..=step).next_back().map(|(_, text)| text);
+            let state = recording.states.get(&step).map(String::as_str);
+            let pairs = [
+                ("output", recording.output(&[step]), output),
+                ("state", state, states.get(&step)),
+            ];
+            pairs.into_iter().find_map(|(what, old, new)| {
+                let (old, new) = (old?, *new?);
+                (old != new).then(|| {
+                    let (old, new) = (one_line(old, 200), one_line(new, 200));
+                    format!("expects the {what} `{old}` at step {step}, but it is `{new}`")
+                })
+            })
+        }))
     }
 
     /// Every mark is a claim of some test, so the worst counts.

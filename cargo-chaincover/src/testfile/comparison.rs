@@ -1,11 +1,58 @@
 //! The file of two models' back-to-back tests. The first model's `#[state]` finds it by its name.
 
+use syn::{Expr, ExprLit, Item, Lit, Stmt};
+
+use super::read::string;
 use super::render::{self, Function};
 use crate::comparison::{Comparison, Pair, Verdict};
 use crate::wording::{count, one_line};
 
 /// Stands between the keys of two models, which hold no dots.
 pub(super) const VERSUS: &str = ".vs.";
+
+/// The name of the test that shows a difference.
+pub const COUNTEREXAMPLE: &str = "do_not_differ";
+
+/// How the tests of one file compare.
+#[derive(Default)]
+pub struct Terms {
+    pub tolerance: f64,
+    pub alike: Vec<[String; 2]>,
+}
+
+/// All tests of a file end alike, so the first tells.
+pub fn read_terms(text: &str) -> Option<Terms> {
+    let file = syn::parse_file(text).ok()?;
+    let Item::Fn(function) = file.items.first()? else {
+        return None;
+    };
+    let Stmt::Expr(last, _) = function.block.stmts.last()? else {
+        return None;
+    };
+    let (mut terms, mut rest) = (Terms::default(), last);
+    while let Expr::MethodCall(call) = rest {
+        match (
+            &*call.method.to_string(),
+            &call.args.iter().collect::<Vec<_>>()[..],
+        ) {
+            ("alike", [ours, theirs]) => terms.alike.push([string(ours)?, string(theirs)?]),
+            (
+                "tolerance",
+                [
+                    Expr::Lit(ExprLit {
+                        lit: Lit::Float(distance),
+                        ..
+                    }),
+                ],
+            ) => {
+                terms.tolerance = distance.base10_parse().ok()?;
+            }
+            _ => {}
+        }
+        rest = &call.receiver;
+    }
+    Some(terms)
+}
 
 pub fn comparison_key(first: &str, second: &str) -> String {
     format!("{first}{VERSUS}{second}")
@@ -51,7 +98,7 @@ pub fn render_comparison(
         let steps = count(difference.run.steps.len(), "step");
         let [ours, theirs] = difference.results.each_ref().map(|it| one_line(it, 200));
         functions.push(Function {
-            name: "do_not_differ".to_owned(),
+            name: COUNTEREXAMPLE.to_owned(),
             comment: format!(
                 "After {steps}, the two differ.\n/// - `{a}`: {ours}\n/// - `{b}`: {theirs}"
             ),

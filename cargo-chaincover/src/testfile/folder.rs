@@ -54,12 +54,19 @@ impl<'a> Slot<'a> {
             let cause = conflict.map_or(format!("{error:#}"), |index| {
                 format!("line {} starts a merge conflict", index + 1)
             });
+            let command = self.arguments();
             anyhow!(
                 "{} is damaged, so it is left alone: {cause}\n\
-                 help: restore it from version control, or write it anew with `cargo chaincover --fresh`",
+                 help: restore it from version control, or write it anew with `cargo chaincover{command} --fresh`",
                 self.package.folder().join(&self.name).display()
             )
         })
+    }
+
+    /// What follows `cargo chaincover` in the command that writes the file.
+    pub fn arguments(&self) -> &str {
+        let header = self.text.as_deref().and_then(header::parse);
+        header.map_or("", |header| header.arguments)
     }
 
     /// Whether the file was written under other features than this run's.

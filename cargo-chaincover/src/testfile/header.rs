@@ -15,6 +15,8 @@ pub struct Header<'a> {
     pub file_name: Option<&'a str>,
     /// That of its [`Gate`].
     pub condition: Option<&'a str>,
+    /// What follows `cargo chaincover` in the command that writes it.
+    pub arguments: &'a str,
     /// Its model is in a binary that the tool builds only when asked to.
     pub needs_bin_flag: bool,
 }
@@ -50,6 +52,9 @@ pub fn parse(text: &str) -> Option<Header<'_>> {
         format: digits.parse().ok()?,
         file_name: rest[digits.len()..].strip_prefix(", as "),
         condition: after(CONDITION),
+        arguments: after(COMMAND)
+            .and_then(|rest| rest.split('`').next())
+            .unwrap_or_default(),
         needs_bin_flag: after(COMMAND).is_some_and(|flags| flags.starts_with(" --bin")),
     })
 }

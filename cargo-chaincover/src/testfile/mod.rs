@@ -11,7 +11,7 @@ mod read;
 mod render;
 mod scope;
 
-pub use comparison::{comparison_key, render_comparison};
+pub use comparison::{COUNTEREXAMPLE, comparison_key, read_terms, render_comparison};
 pub use folder::{Change, Slot, others, remove_others};
 pub use read::{Reading, read, read_loosely};
 pub use render::render;

@@ -115,7 +115,7 @@ fn comment(function: &ItemFn) -> Option<String> {
         })
 }
 
-fn string(literal: &Expr) -> Option<String> {
+pub(super) fn string(literal: &Expr) -> Option<String> {
     match literal {
         Expr::Lit(ExprLit {
             lit: Lit::Str(text),

@@ -14,7 +14,7 @@ pub use outputs::{Mismatch, Observed};
 pub use product::Product;
 
 use crate::analysis;
-use crate::search::{self, Chain, Options, Outcome, Proof, Replayer, Verdict};
+use crate::search::{self, Chain, Options, Outcome, Proof, Replayer, Start, Verdict};
 use crate::system::{Expr, Fault, Goal, StateVar, Var};
 
 /// Each is the proof that something happens on no run.
@@ -125,10 +125,10 @@ impl Product {
     }
 
     /// The best suite for the goals of both models. Its chains may end anywhere.
-    pub fn cover(&mut self, options: &Options) -> Outcome {
+    pub fn cover(&mut self, start: &Start, options: &Options) -> Outcome {
         // Code without branches still deserves a step.
         self.model.system.goals.push(goal(Expr::TRUE, Expr::FALSE));
-        let mut outcome = search::run(&self.model.system, options);
+        let (mut outcome, _) = search::resume(&self.model.system, start, options);
         if let Some(doubt) = &self.model.doubt {
             outcome.minimal = false;
             for verdict in &mut outcome.verdicts {

@@ -80,6 +80,13 @@ pub enum Fields {
     Named(Vec<(String, Shape)>),
 }
 
+impl Shape {
+    /// Whether the value with these leaves lies within every `range` and `values`.
+    pub fn permits(&self, leaves: &[u128]) -> bool {
+        choices::of(self, leaves).is_some()
+    }
+}
+
 impl Scalar {
     pub fn width(self) -> u32 {
         match self {

@@ -89,3 +89,69 @@ fn every_way_to_fall_behind_is_named() {
     assert_eq!(project.read(FILE), EXPECTED);
     assert_eq!(project.generated_files(), [FILE, gone]);
 }
+
+#[test]
+fn branches_and_recorded_states_are_checked_too() {
+    let project = Project::fixture("dimmer", "check-branches");
+    let branch = |condition: &str| format!("    if {condition} {{ return; }}\n    match knob {{");
+    project.replace(
+        "src/lib.rs",
+        "    match knob {",
+        &branch("dimmer.level > 9"),
+    );
+    project.chaincover("--cover branch").exits(0);
+    let stored = project.read(FILE);
+    assert!(
+        stored.ends_with("}\n\n// Not covered, branch: src/lib.rs `dimmer.level > 9` is true\n"),
+        "{stored}"
+    );
+    project.assert_formatted();
+
+    project.replace("src/lib.rs", "use chaincover", "\n\nuse chaincover");
+    project
+        .chaincover("check --cover branch")
+        .exits(0)
+        .says("3 of 4 branches");
+    project
+        .chaincover("--cover branch")
+        .exits(0)
+        .says("Unchanged");
+    project.replace(
+        "src/lib.rs",
+        "    match knob {",
+        &branch("dimmer.level == 4"),
+    );
+    project.replace("src/lib.rs", "level + 1", "level + 2");
+    project
+        .chaincover("check --cover branch")
+        .exits(1)
+        .says("`dimmer.level == 4` is true: no stored chain covers it")
+        .says("expects the state `Dimmer { level: 1 }`")
+        .says("run `cargo chaincover -p dimmer --cover branch`");
+}
+
+#[test]
+fn back_to_back_tests_are_checked_and_kept() {
+    let project = Project::fixture("pairs", "check-pairs");
+    project.chaincover("compare Small Large").exits(0);
+    let file = "tests/chaincover/small.vs.large.rs";
+    let stored = project.read(file);
+    let (low, other) = if stored.contains("Knob(0)") {
+        ("Knob(0)", "Knob(1)")
+    } else {
+        ("Knob(1)", "Knob(0)")
+    };
+    project.replace(file, low, other);
+    project
+        .chaincover("compare Small Large")
+        .exits(0)
+        .says("Unchanged");
+    project.chaincover("check --model Small").exits(0);
+
+    project.replace("src/lib.rs", "on: knob.min(1)", "on: 1 - knob.min(1)");
+    project
+        .chaincover("check --model Small")
+        .exits(1)
+        .says("the test `back_to_back` fails at step 0")
+        .says("run `cargo chaincover -p pairs compare Small Large`");
+}

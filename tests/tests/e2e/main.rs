@@ -13,6 +13,7 @@ mod findings;
 mod import;
 mod layouts;
 mod manual;
+mod prefix;
 mod project;
 mod reruns;
 mod sharing;

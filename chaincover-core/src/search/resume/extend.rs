@@ -92,11 +92,11 @@ impl Extender {
             parameters: given.clone().unwrap_or(rest.parameters),
             inputs: [&prefix.inputs[..], &rest.inputs].concat(),
         };
-        let mut may_end = false;
+        let mut at_once = None;
         let system = if given.is_some() {
             let replay = self.replayer.replay(&joined(Chain::default()));
             strike(&mut aims, &replay);
-            may_end = replay.accepted;
+            at_once = replay.accepted.then(Chain::default);
             replay.viable.then(|| self.at_state(&replay.state))?
         } else {
             self.after_inputs(&prefix.inputs, &mut aims)
@@ -110,8 +110,11 @@ impl Extender {
                 && (found.chains.is_empty() || found.minimal && found.chains.len() == 1);
             rests = found.chains;
         }
-        if rests.is_empty() && may_end {
-            rests.push(Chain::default());
+        if rests.is_empty() && given.is_none() {
+            at_once = self.ending_at_once(system.clone());
+        }
+        if rests.is_empty() && at_once.is_some() {
+            rests.extend(at_once);
         } else if rests.is_empty() {
             let found = self.search_for(system, vec![Expr::TRUE]);
             is_shortest &= found.minimal;
@@ -125,6 +128,17 @@ impl Extender {
         let mut chains: Vec<Chain> = rests.into_iter().map(joined).collect();
         chains.sort_by_cached_key(left_open);
         Some((chains.into_iter().next()?, is_shortest))
+    }
+
+    /// Parameters under which the initial state is final. A search needs a step, so it gets one that does nothing.
+    fn ending_at_once(&self, mut system: System) -> Option<Chain> {
+        for (index, variable) in (0..).zip(&mut system.states) {
+            variable.next = system.exprs.var(Var::State(index), variable.width);
+        }
+        system.allowed = Expr::TRUE;
+        let mut chain = self.search_for(system, vec![Expr::TRUE]).chains.pop()?;
+        chain.inputs.clear();
+        Some(chain)
     }
 
     fn at_state(&self, state: &[u128]) -> System {

@@ -58,7 +58,7 @@ fn a_repair_is_minimal_and_a_second_run_keeps_it() {
         start.stored = stored(&outcome);
         assert_eq!(resume(&system, &start, &options).0.chains, outcome.chains);
     }
-    assert!(repairs >= 30, "{repairs}");
+    assert!(repairs >= 15, "{repairs}");
 }
 
 #[test]

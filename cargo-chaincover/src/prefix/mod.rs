@@ -1,0 +1,95 @@
+//! `--prefix`: a recorded input sequence, read from a CSV file as spreadsheets and `export` save it.
+
+mod columns;
+mod number;
+mod sheet;
+#[cfg(test)]
+mod tests;
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use chaincover_core::input::Shape;
+
+use self::columns::Columns;
+use self::sheet::Sheet;
+use crate::harness::FaultKind;
+use crate::model::Model;
+use crate::run::Run;
+use crate::wording;
+
+/// It has no `initial` value if the file gives none.
+pub fn load(model: &Model, file: &Path) -> Result<Run> {
+    let attempt = || {
+        let entries = &model.entries;
+        let (run, rows) = parse(&fs::read(file)?, &entries.input, entries.parameter.as_ref())?;
+        if run.initial.is_some() == entries.parameter.is_some() {
+            check_is_possible(model, &run, &rows)?;
+        }
+        anyhow::Ok(run)
+    };
+    attempt().with_context(|| format!("cannot start `{}` with {}", model.name(), file.display()))
+}
+
+/// Also gives the row of each step. Of several chains, it reads the first.
+fn parse(bytes: &[u8], input: &Shape, parameter: Option<&Shape>) -> Result<(Run, Vec<u64>)> {
+    let names = columns::names(input, "input");
+    let sheet = Sheet::new(bytes, |header| Columns::count(header, input))?.with_context(|| {
+        format!(
+            "no row names a column of the input; those are {}\n\
+             help: put these names above the values, or choose another model with `--model`",
+            wording::list(names.iter().map(String::as_str))
+        )
+    })?;
+    let inputs = Columns::new(&sheet, input, "input")?;
+    let chain = sheet
+        .header
+        .cells
+        .iter()
+        .position(|name| name.eq_ignore_ascii_case("chain"));
+    let chain = chain.filter(|column| !inputs.uses(*column));
+    ensure!(
+        !sheet.rows.is_empty(),
+        "no values follow the header in row {}",
+        sheet.header.number
+    );
+    let first = &sheet.rows[0];
+    let (mut run, mut rows) = (Run::default(), Vec::new());
+    if let Some(shape) = parameter {
+        let columns = Columns::new(&sheet, shape, "init")?;
+        if !columns.is_empty() {
+            run.initial = Some(columns.read(first)?.into());
+        }
+    }
+    for row in &sheet.rows {
+        if chain.is_some_and(|at| !row.cell(at).is_empty() && row.cell(at) != first.cell(at)) {
+            break;
+        }
+        let leaves = inputs.read(row)?;
+        let same = run
+            .steps
+            .last()
+            .filter(|last| last[..] == leaves[..])
+            .cloned();
+        run.steps.push(same.unwrap_or_else(|| leaves.into()));
+        rows.push(row.number);
+    }
+    Ok((run, rows))
+}
+
+fn check_is_possible(model: &Model, run: &Run, rows: &[u64]) -> Result<()> {
+    let replay = model.replay(run)?;
+    let Some(fault) = replay.fault_before(rows.len()) else {
+        return Ok(());
+    };
+    let row = rows[fault.step];
+    if fault.kind == FaultKind::Constraint && !fault.is_panic() {
+        bail!(
+            "row {row}: the constraint `{}` forbids this input",
+            fault.item
+        );
+    }
+    let place = model.harness.package.relative(&fault.location);
+    bail!("row {row}: the model panics: {} {place}", fault.message)
+}
