@@ -20,6 +20,7 @@ fn shape() -> Shape {
             ident: "Signals".into(),
             module: "car".into(),
             public: true,
+            constant_fields: Default::default(),
         },
         fields: Fields::Named(
             fields
