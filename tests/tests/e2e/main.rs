@@ -14,6 +14,7 @@ mod findings;
 mod import;
 mod layouts;
 mod manual;
+mod prefix;
 mod project;
 mod report;
 mod reruns;
