@@ -3,6 +3,7 @@
 mod audit;
 mod check;
 mod compare;
+mod encoded;
 mod export;
 mod generate;
 mod report;
@@ -17,6 +18,7 @@ use std::time::Instant;
 
 use anyhow::{Error, Result, anyhow, bail};
 
+pub use self::encoded::encoded_models;
 use self::export::Exporter;
 use self::selection::Selection;
 use self::survey::{Found, Survey};

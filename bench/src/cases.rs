@@ -1,0 +1,183 @@
+//! The models that are measured, as edits of the examples.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+
+/// So many of the first reference cases have the kinds and sizes of the paper's table.
+pub const TWELVE: usize = 12;
+
+pub struct Case {
+    pub name: &'static str,
+    folder: &'static str,
+    /// The numbers of the properties to keep; none keeps all.
+    properties: Vec<u32>,
+    edits: Vec<(&'static str, &'static str)>,
+    /// From exhaustive search, or by construction.
+    pub optimum: Option<u64>,
+}
+
+fn case(name: &'static str, folder: &'static str, optimum: u64) -> Case {
+    Case {
+        name,
+        folder,
+        properties: Vec::new(),
+        edits: Vec::new(),
+        optimum: Some(optimum),
+    }
+}
+
+impl Case {
+    fn keep(self, properties: impl IntoIterator<Item = u32>) -> Self {
+        Self {
+            properties: properties.into_iter().collect(),
+            ..self
+        }
+    }
+
+    fn edit(mut self, old: &'static str, new: &'static str) -> Self {
+        self.edits.push((old, new));
+        self
+    }
+}
+
+fn deep_alarm(name: &'static str, scale: &'static str, optimum: u64) -> Case {
+    case(name, "examples/alarm", optimum).edit("SCALE: u32 = 1;", scale)
+}
+
+fn platoon(name: &'static str) -> Case {
+    Case {
+        optimum: None,
+        ..case(name, "bench/models/platoon", 0)
+    }
+}
+
+pub fn cruise() -> Case {
+    case("cruise_2", "examples/cruise", 11)
+}
+
+pub fn reference() -> Vec<Case> {
+    vec![
+        case("cruise_1", "examples/cruise", 9).keep(1..=4),
+        cruise(),
+        case("window_1", "examples/window", 29).keep(1..=8),
+        case("window_2", "examples/window", 42),
+        case("alarm_1", "examples/alarm", 23).keep(1..=5),
+        case("alarm_2", "examples/alarm", 66),
+        case("elevator_1", "examples/elevator", 9).keep(1..=4),
+        case("elevator_2", "examples/elevator", 28).keep(1..=10),
+        case("elevator_3", "examples/elevator", 48),
+        case("robot_arm_1", "examples/robot_arm", 30).keep(1..=4),
+        case("robot_arm_2", "examples/robot_arm", 35).keep(1..=10),
+        case("robot_arm_3", "examples/robot_arm", 44),
+        case("cruise_broken_chain", "examples/cruise", 4).keep([3, 5]),
+        case("bootloader", "examples/bootloader", 10),
+        case("airbag", "examples/airbag", 17),
+        case("door_panel", "examples/door_panel", 13),
+        case("immobiliser", "examples/immobiliser", 11),
+        case("faulty_tank", "examples/faulty_tank", 8),
+        case("wiper_port", "examples/wiper_port", 52),
+        case("wiper_c", "examples/wiper_c", 52),
+        deep_alarm("alarm_deep_1", "SCALE: u32 = 1000;", 17_006).keep(1..=5),
+        deep_alarm("alarm_deep_2", "SCALE: u32 = 1000;", 41_025),
+        case("elevator_tall", "examples/elevator", 39).keep(1..=10).edit("FLOORS: usize = 3;", "FLOORS: usize = 10;"),
+        deep_alarm("alarm_noisy", "SCALE: u32 = 20_000;", 340_006)
+            .keep(1..=5)
+            .edit("    pub timer: u32,\n", "    pub timer: u32,\n    pub history: u32,\n")
+            .edit("    match event {\n", "    alarm.history = alarm.history.wrapping_mul(31).wrapping_add(*event as u32 + 1);\n    match event {\n")
+            .edit("*alarm == Alarm::default()", "alarm.mode == Mode::Disarmed && !alarm.shut && !alarm.locked"),
+        case("four_windows", "examples/four_windows", 42),
+        case("convoy", "bench/models/convoy", 132),
+        platoon("platoon"),
+    ]
+}
+
+/// Each differs from one before it, or from a reference case, by a factor of ten in one respect.
+pub fn growth() -> Vec<Case> {
+    let few_goals = |name| {
+        platoon(name).edit(
+            "unit_properties!(\n    car10 ",
+            "#[cfg(any())]\nunit_properties!(\n    car10 ",
+        )
+    };
+    vec![
+        deep_alarm("alarm_deep_2, timers ÷ 10", "SCALE: u32 = 100;", 4125),
+        deep_alarm("alarm_deep_2, timers × 10", "SCALE: u32 = 10_000;", 410_025),
+        few_goals("platoon, goals ÷ 10"),
+        few_goals("platoon, goals and cars ÷ 10").edit("CARS: usize = 100;", "CARS: usize = 10;"),
+    ]
+}
+
+pub fn repository() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .parent()
+        .expect("the benchmark is in the repository")
+}
+
+/// A case, written out as a crate of its own.
+pub struct Crate {
+    pub folder: PathBuf,
+    /// Make the command work on it.
+    pub flags: Vec<String>,
+}
+
+impl Crate {
+    pub fn new(case: &Case) -> Result<Self> {
+        let scratch = repository().join("target/bench");
+        let folder = scratch.join(
+            case.name
+                .replace(|letter: char| !letter.is_alphanumeric(), "_"),
+        );
+        let (source, library) = (
+            repository().join(case.folder),
+            repository().join("chaincover"),
+        );
+        for file in glob::glob(&format!(
+            "{}/**/*.*",
+            glob::Pattern::escape(&source.to_string_lossy())
+        ))? {
+            let file = file?;
+            let (relative, mut text) = (file.strip_prefix(&source)?, fs::read_to_string(&file)?);
+            if relative == Path::new("Cargo.toml") {
+                let line = text
+                    .lines()
+                    .find(|line| line.starts_with("chaincover ="))
+                    .unwrap_or_default();
+                text = format!(
+                    "[workspace]\n{}",
+                    text.replace(line, &format!("chaincover = {{ path = {library:?} }}"))
+                );
+            } else if relative == Path::new("src/lib.rs") {
+                for (old, new) in &case.edits {
+                    ensure!(text.contains(old), "{} has no `{old}`", file.display());
+                    text = text.replace(old, new);
+                }
+            }
+            let copy = folder.join(relative);
+            fs::create_dir_all(copy.parent().unwrap_or(&folder))?;
+            fs::write(copy, text)?;
+        }
+        let places = [
+            format!("--manifest-path={}", folder.join("Cargo.toml").display()),
+            format!("--target-dir={}", scratch.join("target").display()),
+        ];
+        let properties = case
+            .properties
+            .iter()
+            .map(|number| format!("--property=p{number:02}_*"));
+        Ok(Self {
+            flags: places
+                .into_iter()
+                .chain(properties)
+                .chain(["--quiet".to_owned()])
+                .collect(),
+            folder,
+        })
+    }
+
+    /// A rerun would keep or merge with them.
+    pub fn remove_tests(&self) {
+        let _ = fs::remove_dir_all(self.folder.join("tests"));
+    }
+}

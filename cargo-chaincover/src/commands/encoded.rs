@@ -1,0 +1,36 @@
+//! Builds and encodes models, and does no more.
+
+use anyhow::Result;
+use chaincover_core::analysis;
+
+use super::search;
+use super::selection::Selection;
+use super::survey::Survey;
+use crate::args::Args;
+use crate::cargo::Workspace;
+use crate::model::Model;
+use crate::shell::Shell;
+
+pub fn encoded_models(args: &Args) -> Result<Vec<analysis::Model>> {
+    let (workspace, shell, mut models) = (Workspace::load(args)?, Shell::new(args), Vec::new());
+    for package in &workspace.packages {
+        let (survey, selection) = (
+            Survey::new(&workspace, package, args, shell)?,
+            Selection::new(&package.settings)?,
+        );
+        for found in survey
+            .models
+            .iter()
+            .filter(|found| selection.has_model(&found.description))
+        {
+            let model = Model::new(survey.harness(found), &found.description, |name| {
+                selection.has_property(name)
+            })?;
+            let (encoded, _) = search::run(&model, shell, "Encoding", |ir_files, options| {
+                analysis::encode(ir_files, &model.entries, options)
+            })?;
+            models.extend(encoded);
+        }
+    }
+    Ok(models)
+}
