@@ -32,30 +32,50 @@ fn chain() {
         [
             Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
             Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
+            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
         ],
     ))
         .covers("front_left::p01_tap_closes_automatically")
-        .covers("front_right::p01_tap_closes_automatically");
+        .covers("front_right::p01_tap_closes_automatically")
+        .covers("rear_left::p01_tap_closes_automatically")
+        .covers("rear_right::p01_tap_closes_automatically");
+    for _ in 0..6 {
+        chain.step(Doors(
+            [
+                Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+                Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+                Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+                Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+            ],
+        ));
+    }
     chain.step(Doors(
         [
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false },
+            Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false },
+            Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false },
         ],
     ))
-        .covers("rear_left::p06_release_stops_closing")
-        .covers("rear_right::p06_release_stops_closing");
+        .covers("front_left::p02_auto_stops_when_closed")
+        .covers("front_left::p11_down_cancels_auto_up")
+        .covers("front_right::p02_auto_stops_when_closed")
+        .covers("front_right::p11_down_cancels_auto_up")
+        .covers("rear_left::p02_auto_stops_when_closed")
+        .covers("rear_left::p11_down_cancels_auto_up")
+        .covers("rear_right::p02_auto_stops_when_closed")
+        .covers("rear_right::p11_down_cancels_auto_up");
     chain.step(Doors(
         [
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: false },
+            Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: false },
             Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: false },
             Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: false },
         ],
     ))
+        .covers("front_left::p08_driver_overrides_passenger")
+        .covers("front_right::p08_driver_overrides_passenger")
         .covers("rear_left::p08_driver_overrides_passenger")
         .covers("rear_right::p08_driver_overrides_passenger");
     chain.step(Doors(
@@ -66,347 +86,229 @@ fn chain() {
             Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
         ],
     ))
+        .covers("front_left::p03_tap_opens_automatically")
+        .covers("front_right::p03_tap_opens_automatically")
         .covers("rear_left::p03_tap_opens_automatically")
         .covers("rear_right::p03_tap_opens_automatically");
     chain.step(Doors(
         [
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
-        ],
-    ))
-        .covers("rear_left::p04_auto_stops_when_open")
-        .covers("rear_left::p12_up_cancels_auto_down")
-        .covers("rear_right::p04_auto_stops_when_open")
-        .covers("rear_right::p12_up_cancels_auto_down");
-    chain.step(Doors(
-        [
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
-        ],
-    ));
-    chain.step(Doors(
-        [
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
-        ],
-    ));
-    chain.step(Doors(
-        [
-            Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: true },
-            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: true },
-        ],
-    ))
-        .covers("front_left::p02_auto_stops_when_closed")
-        .covers("front_left::p11_down_cancels_auto_up")
-        .covers("front_right::p02_auto_stops_when_closed")
-        .covers("front_right::p11_down_cancels_auto_up")
-        .covers("rear_left::p09_obstacle_reverses_manual")
-        .covers("rear_right::p09_obstacle_reverses_manual");
-    chain.step(Doors(
-        [
-            Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: false },
-            Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: false },
-            Controls { driver: Switch::Up, passenger: Switch::Up, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Up, obstacle: true },
-        ],
-    ))
-        .covers("front_left::p08_driver_overrides_passenger")
-        .covers("front_right::p08_driver_overrides_passenger")
-        .covers("rear_left::p10_reversing_ignores_switches")
-        .covers("rear_right::p10_reversing_ignores_switches");
-    chain.step(Doors(
-        [
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Up, passenger: Switch::Up, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Up, obstacle: true },
-        ],
-    ))
-        .covers("front_left::p03_tap_opens_automatically")
-        .covers("front_right::p03_tap_opens_automatically");
-    chain.step(Doors(
-        [
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Up, passenger: Switch::Up, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Up, obstacle: true },
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
         ],
     ))
         .covers("front_left::p12_up_cancels_auto_down")
-        .covers("front_right::p12_up_cancels_auto_down");
+        .covers("front_right::p12_up_cancels_auto_down")
+        .covers("rear_left::p12_up_cancels_auto_down")
+        .covers("rear_right::p12_up_cancels_auto_down");
     chain.step(Doors(
         [
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-        ],
-    ))
-        .covers("rear_left::p01_tap_closes_automatically")
-        .covers("rear_right::p01_tap_closes_automatically");
-    chain.step(Doors(
-        [
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
         ],
     ));
     chain.step(Doors(
         [
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
+        ],
+    ));
+    chain.step(Doors(
+        [
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
         ],
     ))
         .covers("front_left::p13_manual_stops_when_closed")
-        .covers("front_right::p13_manual_stops_when_closed");
+        .covers("front_right::p13_manual_stops_when_closed")
+        .covers("rear_left::p13_manual_stops_when_closed")
+        .covers("rear_right::p13_manual_stops_when_closed");
     chain.step(Doors(
         [
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
         ],
     ))
         .covers("front_left::p14_closed_window_stays_put")
-        .covers("front_right::p14_closed_window_stays_put");
+        .covers("front_right::p14_closed_window_stays_put")
+        .covers("rear_left::p14_closed_window_stays_put")
+        .covers("rear_right::p14_closed_window_stays_put");
     chain.step(Doors(
         [
+            Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false },
             Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: false },
             Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: false },
         ],
     ));
     chain.step(Doors(
         [
+            Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false },
             Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: false },
             Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: false },
         ],
     ));
     chain.step(Doors(
         [
+            Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: true },
             Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: true },
             Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: true },
         ],
     ))
         .covers("front_left::p16_obstacle_ignored_when_opening")
-        .covers("front_right::p16_obstacle_ignored_when_opening");
+        .covers("front_right::p16_obstacle_ignored_when_opening")
+        .covers("rear_left::p16_obstacle_ignored_when_opening")
+        .covers("rear_right::p16_obstacle_ignored_when_opening");
     chain.step(Doors(
         [
             Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
             Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false },
+            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
+            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
         ],
     ))
         .covers("front_left::p07_release_stops_opening")
         .covers("front_right::p07_release_stops_opening")
-        .covers("rear_left::p02_auto_stops_when_closed")
-        .covers("rear_left::p11_down_cancels_auto_up")
-        .covers("rear_right::p02_auto_stops_when_closed")
-        .covers("rear_right::p11_down_cancels_auto_up");
-    chain.step(Doors(
-        [
-            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false },
-        ],
-    ));
-    chain.step(Doors(
-        [
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false },
-        ],
-    ));
-    chain.step(Doors(
-        [
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-        ],
-    ))
-        .covers("front_left::p05_obstacle_reverses_auto")
-        .covers("front_right::p05_obstacle_reverses_auto")
         .covers("rear_left::p07_release_stops_opening")
         .covers("rear_right::p07_release_stops_opening");
     chain.step(Doors(
         [
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
-        ],
-    ))
-        .covers("front_left::p10_reversing_ignores_switches")
-        .covers("front_right::p10_reversing_ignores_switches");
-    chain.step(Doors(
-        [
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
-        ],
-    ));
-    chain.step(Doors(
-        [
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
-        ],
-    ))
-        .covers("rear_left::p13_manual_stops_when_closed")
-        .covers("rear_right::p13_manual_stops_when_closed");
-    chain.step(Doors(
-        [
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false },
-        ],
-    ))
-        .covers("rear_left::p14_closed_window_stays_put")
-        .covers("rear_right::p14_closed_window_stays_put");
-    chain.step(Doors(
-        [
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: true },
-        ],
-    ));
-    chain.step(Doors(
-        [
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: true },
-        ],
-    ));
-    chain.step(Doors(
-        [
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: true },
-        ],
-    ))
-        .covers("rear_left::p16_obstacle_ignored_when_opening")
-        .covers("rear_right::p16_obstacle_ignored_when_opening");
-    chain.step(Doors(
-        [
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
-        ],
-    ));
-    chain.step(Doors(
-        [
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: true },
             Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: true },
         ],
     ));
     chain.step(Doors(
         [
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
+            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
             Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
             Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
         ],
-    ))
-        .covers("front_left::p09_obstacle_reverses_manual")
-        .covers("front_right::p09_obstacle_reverses_manual");
+    ));
     chain.step(Doors(
         [
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
+            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
+            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
             Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
             Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
         ],
     ))
+        .covers("front_left::p05_obstacle_reverses_auto")
+        .covers("front_right::p05_obstacle_reverses_auto")
         .covers("rear_left::p05_obstacle_reverses_auto")
         .covers("rear_right::p05_obstacle_reverses_auto");
     chain.step(Doors(
         [
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
+        ],
+    ))
+        .covers("front_left::p10_reversing_ignores_switches")
+        .covers("front_right::p10_reversing_ignores_switches")
+        .covers("rear_left::p10_reversing_ignores_switches")
+        .covers("rear_right::p10_reversing_ignores_switches");
+    for _ in 0..7 {
+        chain.step(Doors(
+            [
+                Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
+                Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
+                Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
+                Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
+            ],
+        ));
+    }
+    chain.step(Doors(
+        [
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
         ],
     ));
     chain.step(Doors(
         [
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
         ],
-    ));
+    ))
+        .covers("front_left::p09_obstacle_reverses_manual")
+        .covers("front_right::p09_obstacle_reverses_manual")
+        .covers("rear_left::p09_obstacle_reverses_manual")
+        .covers("rear_right::p09_obstacle_reverses_manual");
+    for _ in 0..3 {
+        chain.step(Doors(
+            [
+                Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
+                Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
+                Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
+                Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true },
+            ],
+        ));
+    }
     chain.step(Doors(
         [
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
             Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false },
         ],
     ));
     chain.step(Doors(
         [
             Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
             Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
+            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
         ],
     ))
         .covers("front_left::p06_release_stops_closing")
-        .covers("front_right::p06_release_stops_closing");
+        .covers("front_right::p06_release_stops_closing")
+        .covers("rear_left::p06_release_stops_closing")
+        .covers("rear_right::p06_release_stops_closing");
     chain.step(Doors(
         [
+            Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false },
             Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: false },
             Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
+            Controls { driver: Switch::Down, passenger: Switch::Neutral, obstacle: false },
         ],
     ));
     chain.step(Doors(
         [
             Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
             Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
+            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
         ],
     ));
     chain.step(Doors(
         [
             Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
             Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
-            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true },
+            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
+            Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false },
         ],
     ))
         .covers("front_left::p04_auto_stops_when_open")
-        .covers("front_right::p04_auto_stops_when_open");
+        .covers("front_right::p04_auto_stops_when_open")
+        .covers("rear_left::p04_auto_stops_when_open")
+        .covers("rear_right::p04_auto_stops_when_open");
     chain.finish();
 }

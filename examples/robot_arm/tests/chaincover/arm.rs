@@ -10,11 +10,18 @@ fn chain() {
     let mut chain = chaincover::chain!(super::Arm);
     chain.step(Stick::Forward).covers("p10_off_ignores_stick");
     chain.step(Stick::Power);
+    chain.step(Stick::Back).covers("p04_retract_limit");
     for _ in 0..4 {
         chain.step(Stick::Forward);
     }
     chain.step(Stick::Right).covers("p05_swings_slowly_when_far");
+    chain.step(Stick::Forward);
+    chain.step(Stick::Forward).covers("p03_reach_limit");
+    chain.step(Stick::Trigger).covers("p07_grips_at_full_reach");
+    chain.step(Stick::Back).covers("p17_retracts_under_load");
     chain.step(Stick::Back);
+    chain.step(Stick::Power).covers("p08_load_blocks_power_off");
+    chain.step(Stick::Centre).covers("p15_centre_holds_load");
     chain.step(Stick::Right);
     chain.step(Stick::Right);
     chain.step(Stick::Right).covers("p16_swing_is_cut_at_limit");
@@ -25,30 +32,23 @@ fn chain() {
     chain.step(Stick::Left).covers("p06_swings_fast_when_near");
     chain.step(Stick::Left);
     chain.step(Stick::Left);
-    chain.step(Stick::Forward);
     chain.step(Stick::Left).covers("p01_left_limit");
-    chain.step(Stick::Right);
-    chain.step(Stick::Forward);
-    chain.step(Stick::Trigger).covers("p07_grips_at_full_reach");
-    chain.step(Stick::Forward).covers("p03_reach_limit");
-    chain.step(Stick::Back).covers("p17_retracts_under_load");
-    chain.step(Stick::Back);
-    chain.step(Stick::Centre).covers("p15_centre_holds_load");
-    for _ in 0..3 {
-        chain.step(Stick::Back);
-    }
-    chain.step(Stick::Back).covers("p18_rounding_residue_is_cleared");
-    chain.step(Stick::Power).covers("p08_load_blocks_power_off");
     chain.step(Stick::Trigger).covers("p11_releases_on_the_left");
     chain.step(Stick::Right);
-    chain.step(Stick::Power);
-    chain.step(Stick::Centre).covers("p14_homing_from_the_left");
-    chain.step(Stick::Power).covers("p12_power_interrupts_homing");
-    chain.step(Stick::Right);
-    chain.step(Stick::Back).covers("p04_retract_limit");
     chain.step(Stick::Forward);
+    chain.step(Stick::Right);
     chain.step(Stick::Power);
     chain.step(Stick::Centre).covers("p09_homing_retracts_first");
+    for _ in 0..3 {
+        chain.step(Stick::Centre);
+    }
+    chain.step(Stick::Power).covers("p12_power_interrupts_homing");
+    chain.step(Stick::Back).covers("p18_rounding_residue_is_cleared");
+    chain.step(Stick::Power);
+    chain.step(Stick::Centre).covers("p14_homing_from_the_left");
+    chain.step(Stick::Power);
+    chain.step(Stick::Right);
+    chain.step(Stick::Power);
     chain.step(Stick::Centre).covers("p13_homing_never_overshoots");
     chain.step(Stick::Centre);
     chain.finish();
