@@ -19,11 +19,13 @@ pub use chaincover_macros::state;
 /// Marks a struct or enum as one step's input, or as a part of it.
 ///
 /// Fields may be `bool`, integers, `char`, floats, arrays, tuples, `Option` and other input types.
-/// The type needs no trait. Two attributes narrow a field:
+/// The type needs no trait. These attributes narrow a field:
 ///
 /// - `#[chaincover(range = A..=B)]` takes any range of constants. It applies to a number or a
 ///   `char`, also inside arrays and `Option`.
 /// - `#[chaincover(values = [A, B])]` lists values of the field's type.
+/// - `#[chaincover(constant)]`, alone or with one of those, holds a struct's field at one value
+///   over a whole chain. Goals that need different values get different chains.
 ///
 /// Floats are finite unless `values` says otherwise.
 ///
@@ -40,6 +42,13 @@ pub use chaincover_macros::state;
 ///         #[chaincover(values = [None, Some(9600)])]
 ///         baud: Option<u32>,
 ///     },
+/// }
+///
+/// #[chaincover::input]
+/// struct Sample {
+///     event: Event,
+///     #[chaincover(constant, range = 15..=25)]
+///     setpoint: i16,
 /// }
 /// ```
 pub use chaincover_macros::input;

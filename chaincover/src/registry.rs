@@ -48,7 +48,6 @@ pub type Show<'a> = &'a mut dyn FnMut(&dyn fmt::Debug);
 pub struct Model {
     pub declaration: Declaration,
     pub key: &'static str,
-    pub test_module: &'static str,
     pub crate_name: &'static str,
     pub has_default: fn() -> bool,
     pub default: &'static dyn Entry,

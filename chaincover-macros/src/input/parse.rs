@@ -4,8 +4,8 @@ use super::validate;
 use syn::meta::ParseNestedMeta;
 use syn::{Attribute, Data, DeriveInput, Error, Expr, Fields, Ident, Member, Result, Type};
 
-const EXPECTED: &str =
-    "expected `#[chaincover(range = A..=B)]` or `#[chaincover(values = [A, B])]`";
+const EXPECTED: &str = "expected `#[chaincover(range = A..=B)]`, `#[chaincover(values = [A, B])]` \
+    or `#[chaincover(constant)]`";
 
 /// A variant of an enum. A struct is read as its own only variant.
 pub struct Variant<'a> {

@@ -26,7 +26,6 @@ pub fn model(state: &DeriveInput) -> TokenStream {
     let name = ident.unraw().to_string();
     let key = test_file::key(ident);
     let module = format_ident!("chaincover_{}", test_file::snake_case(&name));
-    let module_name = module.to_string();
     let crate_name = compilation::crate_name();
     let declaration = syntax::declaration(&name, ident.span(), &state.attrs);
     let (symbol, export) = syntax::symbol(&name, ident.span(), "default");
@@ -42,7 +41,6 @@ pub fn model(state: &DeriveInput) -> TokenStream {
                 export: [#export],
                 declaration: #declaration,
                 key: #key,
-                test_module: #module_name,
                 crate_name: #crate_name,
                 default_symbol: #symbol,
             }

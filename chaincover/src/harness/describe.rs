@@ -45,7 +45,6 @@ impl Display for Description<'_> {
 fn write_model(model: &Model, items: &[&Item], out: &mut Formatter) -> Result {
     let path = model.declaration.path();
     let (module, name) = path.rsplit_once("::").unwrap_or(("", path));
-    let prefix = &path[..path.len() - name.len()];
     write!(
         out,
         r#"{{"name":"{name}","path":"{path}","module":"{module}","#
@@ -55,7 +54,6 @@ fn write_model(model: &Model, items: &[&Item], out: &mut Formatter) -> Result {
         r#""key":"{}","crate_name":"{}","#,
         model.key, model.crate_name
     )?;
-    write!(out, r#""test_module":"{prefix}{}","#, model.test_module)?;
     write_source(&model.declaration, out)?;
     let default = (model.has_default)().then_some(Text(model.default_symbol));
     let items = List(

@@ -12,6 +12,7 @@ chaincover_macros::in_tool_builds! {
     struct Std;
     crate::__host!(Std);
 
+    /// The body of the hidden test.
     pub fn run_harness(test_path: &str) {
         serve::<Std>(test_path);
     }

@@ -31,31 +31,23 @@ pub fn serve<H: Host>(test_path: &str) {
     }
 }
 
+/// Gets the request, its model, and the test to run in a fresh process if the run is isolated.
+type Answer<H> = fn(Value, &Machine<H>, Option<&str>) -> Option<<H as Host>::Text>;
+
 fn respond<H: Host>(request: Value, test_path: &str) -> Result<H::Text, H::Text> {
     let name = |key| request.get(key).and_then(Value::name);
+    let ask = |model: &str, answer: Answer<H>, complaint: &str| {
+        let isolated = request.get("isolated").is_some_and(Value::is_true);
+        let test = isolation::test_name::<H>(test_path);
+        answer(request, &Machine::named(model)?, isolated.then_some(&test))
+            .ok_or_else(|| H::text(format_args!("{complaint} the model `{model}`")))
+    };
     match (name("command"), name("model")) {
         (Some("describe"), _) => Ok(describe::describe::<H>()),
-        (Some("replay"), Some(model)) => {
-            let isolated = request.get("isolated").is_some_and(Value::is_true);
-            let test = isolation::test_name::<H>(test_path);
-            replay::<H>(request, &Machine::named(model)?, isolated.then_some(&test))
-                .ok_or_else(|| H::text(format_args!("a chain does not fit the model `{model}`")))
-        }
-        (Some("record"), Some(model)) => {
-            let isolated = request.get("isolated").is_some_and(Value::is_true);
-            let test = isolation::test_name::<H>(test_path);
-            record::<H>(request, &Machine::named(model)?, isolated.then_some(&test))
-                .ok_or_else(|| H::text(format_args!("a chain does not run on the model `{model}`")))
-        }
+        (Some("replay"), Some(model)) => ask(model, replay::<H>, "a chain does not fit"),
+        (Some("record"), Some(model)) => ask(model, record::<H>, "a chain does not run on"),
         (Some("compare"), Some(model)) => {
-            let isolated = request.get("isolated").is_some_and(Value::is_true);
-            let test = isolation::test_name::<H>(test_path);
-            compare::compare::<H>(request, &Machine::named(model)?, isolated.then_some(&test))
-                .ok_or_else(|| {
-                    H::text(format_args!(
-                        "a comparison does not fit the model `{model}`"
-                    ))
-                })
+            ask(model, compare::compare::<H>, "a comparison does not fit")
         }
         (Some("trace"), Some(model)) => {
             let machine = Machine::<H>::named(model)?;

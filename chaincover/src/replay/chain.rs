@@ -223,11 +223,14 @@ impl<S: Tested> Step<'_, S> {
 
 const STALE: &str = "\nif the model has changed, run `cargo chaincover` to update its tests";
 
+/// What [`Chain::step`] and [`Chain::init`] take: a value of an [input type](macro@crate::input), or
+/// [`quoted!`](crate::quoted). It cannot be implemented by hand.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an input of a model",
     note = "pass the input by value; if the model has changed, run `cargo chaincover`"
 )]
 pub trait Argument {
+    #[doc(hidden)]
     #[track_caller]
     fn leaves<H: Host>(&self, expected: InputType) -> H::List<u128>;
 }

@@ -10,6 +10,7 @@ use core::sync::atomic::{AtomicBool, Ordering};
 /// Set in a process that exists to do one task.
 pub const TASK: &str = "CHAINCOVER_TASK";
 
+#[allow(missing_docs, reason = "only `__private` exports it")]
 pub trait Host: Sized + 'static {
     type List<T>: Default
         + Extend<T>
@@ -48,17 +49,21 @@ pub trait Host: Sized + 'static {
     }
 }
 
+#[allow(missing_docs, reason = "only `__private` exports it")]
 pub struct Panic<H: Host> {
     pub message: H::Text,
     pub location: H::Text,
 }
 
+/// A model's state, on which a [`Chain`](crate::Chain) can run. [`state`](crate::state) implements it in
+/// the unit tests of the crate that defines the type; it is not to be implemented by hand.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not the state of a model in this test build",
     label = "not a state type",
     note = "a chain runs in the unit tests of the crate that puts `#[chaincover::state]` on the type"
 )]
 pub trait Tested: 'static {
+    #[doc(hidden)]
     type Host: Host;
 }
 

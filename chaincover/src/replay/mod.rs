@@ -12,13 +12,14 @@ mod finding;
 pub mod host;
 pub mod isolation;
 mod machine;
+#[allow(missing_docs, reason = "only `__private` exports from it")]
 pub mod probe;
 mod recording;
 mod report;
 mod script;
 mod task;
 
-pub use chain::{Chain, Step};
+pub use chain::{Argument, Chain, Step};
 pub use comparison::{Cause, Comparison, Parting};
 pub use fields::Leeway;
 pub use finding::{Finding, Kind};

@@ -17,8 +17,12 @@ static BUILT: LazyLock<Built> = LazyLock::new(|| {
     package.write("tests/chaincover/valve.rs", "a stale file is left out");
     let code = package.folder.join("code.ll");
     // As with the tool, `--target` keeps this build of `chaincover` apart from the ordinary one.
-    let mut build =
-        package.command("rustc --lib --profile=test --target=host-tuple --message-format=json --");
+    let version = package.cargo("-vV");
+    let host = version.lines().find_map(|line| line.strip_prefix("host: "));
+    let mut build = package.command(&format!(
+        "rustc --lib --profile=test --target={} --message-format=json --",
+        host.unwrap()
+    ));
     build.args([
         "-Ccodegen-units=1",
         &format!("--emit=llvm-ir={}", code.display()),
@@ -73,10 +77,7 @@ fn describes_every_model() {
         pump,
         json!({"name": "Pump", "key": "plant_pump", "doc": "A \"pump\".", "line": 9}),
     );
-    assert_has(
-        pump,
-        json!({"test_module": "plant::chaincover_pump", "crate_name": "chaincover"}),
-    );
+    assert_has(pump, json!({"crate_name": "chaincover"}));
     assert_has(
         &pump["items"][0],
         json!({"name": "follows", "doc": "First line.\n\nSecond line."}),

@@ -4,5 +4,5 @@
 
 #[test]
 fn misuse() {
-    trybuild::TestCases::new().compile_fail("ui/*.rs");
+    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }
