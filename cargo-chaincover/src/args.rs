@@ -1,5 +1,7 @@
 //! The command line.
 
+mod unheeded;
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -21,6 +23,7 @@ Examples:
   cargo chaincover compare Old New       Prove that two models behave alike
   cargo chaincover export --format csv   Print the chains for a test bench
   cargo chaincover report                Write an HTML page about the chains
+  cargo chaincover import heater_ert_rtw Make a crate of a folder of generated C
 
 Exit status: 0 if all is well, 1 on a finding (the tests are still written), 2 on an error.";
 
@@ -174,8 +177,20 @@ pub fn parse() -> Args {
     if words.get(1).is_some_and(|word| word == "chaincover") {
         words.remove(1);
     }
-    let matches = Args::command()
-        .mut_args(|arg| arg.global(true))
-        .get_matches_from(words);
-    Args::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    try_parse(words).unwrap_or_else(|error| error.exit())
 }
+
+fn try_parse(words: Vec<OsString>) -> Result<Args, clap::Error> {
+    let mut command = command();
+    let matches = command.try_get_matches_from_mut(words)?;
+    unheeded::refuse(&mut command, &matches)?;
+    Args::from_arg_matches(&matches)
+}
+
+/// Shared flags may stand before or after a subcommand.
+fn command() -> clap::Command {
+    unheeded::hide(Args::command().mut_args(|arg| arg.global(true)))
+}
+
+#[cfg(test)]
+mod tests;

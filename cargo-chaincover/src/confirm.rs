@@ -149,13 +149,13 @@ impl<'a> Confirmer<'a> {
         if let Some(fault) = replay.fault_before(step) {
             return Err(self.disagreement(&claim, &run, &describe(fault)));
         }
-        let is_seen = result.status == MarkStatus::Violated;
+        let seen = (result.status == MarkStatus::Violated).then_some(&*result.location);
         if let Some(predicted) = self.encoded.violation(goal, &counterexample.run)
-            && let Some(failure) = c::failure(self.model, &run, counterexample, predicted, is_seen)
+            && let Some(failure) = c::failure(self.model, &run, counterexample, predicted, seen)
         {
             return Ok(failure);
         }
-        if !is_seen {
+        if seen.is_none() {
             return Err(self.disagreement(
                 &claim,
                 &run,
@@ -231,10 +231,10 @@ impl<'a> Confirmer<'a> {
             let replay = self.model.replay(&run)?;
             let claim = format!("a panic ({})", predicted.message);
             let step = run.steps.len().saturating_sub(1);
-            let is_seen = replay.faults.iter().any(Fault::is_panic);
+            let seen = replay.faults.iter().find(|fault| fault.is_panic());
+            let seen = seen.map(|fault| &*fault.location);
             if replay.fault_before(step).is_none()
-                && let Some(failure) =
-                    c::failure(self.model, &run, counterexample, predicted, is_seen)
+                && let Some(failure) = c::failure(self.model, &run, counterexample, predicted, seen)
             {
                 findings.panics.push(failure);
                 continue;

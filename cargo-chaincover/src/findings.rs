@@ -51,6 +51,8 @@ pub struct Failure {
     /// Both are empty where nothing panics.
     pub message: String,
     pub location: String,
+    /// It is undefined behaviour, which a test need not notice.
+    pub is_undefined: bool,
 }
 
 impl Failure {
@@ -62,6 +64,7 @@ impl Failure {
             shortest: false,
             message: message.to_owned(),
             location,
+            is_undefined: false,
         }
     }
 }

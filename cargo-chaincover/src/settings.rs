@@ -28,7 +28,7 @@ pub struct Settings {
     /// Take branches and conditions from these files only (repeatable)
     #[arg(long, value_name = "GLOB")]
     pub include: Vec<String>,
-    /// Take no branches and conditions from these files (repeatable)
+    /// Take no branches and conditions from these files; with --workspace, leave out this package (repeatable)
     #[arg(long, value_name = "GLOB")]
     pub exclude: Vec<String>,
     /// Count this as a finding
@@ -199,17 +199,17 @@ impl Settings {
         }
     }
 
-    /// The flags among these settings that choose goals, each after a space.
+    /// The flags among these settings that choose goals or the prefix, each after a space.
     pub fn goal_flags(&self) -> String {
         let kinds = self.cover.iter().filter_map(Cover::to_possible_value);
         let kinds = kinds.map(|kind| format!(" --cover {}", kind.get_name()));
+        let quoted =
+            |flag: &str, value: &str| format!(" --{flag} '{}'", value.replace('\'', "'\\''"));
         let lists = [("include", &self.include), ("exclude", &self.exclude)];
-        let globs = lists.into_iter().flat_map(|(flag, globs)| {
-            globs
-                .iter()
-                .map(move |glob| format!(" --{flag} '{}'", glob.replace('\'', "'\\''")))
-        });
-        kinds.chain(globs).collect()
+        let globs = (lists.into_iter())
+            .flat_map(|(flag, globs)| globs.iter().map(move |glob| quoted(flag, glob)));
+        let prefix = (self.prefix.iter()).map(|file| quoted("prefix", &file.to_string_lossy()));
+        kinds.chain(globs).chain(prefix).collect()
     }
 
     pub fn covers_properties(&self) -> bool {
@@ -231,7 +231,6 @@ impl Settings {
     pub fn check_coverage_flags(&self, given: &Self) -> Result<()> {
         let flags = [
             ("--include", !given.include.is_empty()),
-            ("--exclude", !given.exclude.is_empty()),
             ("--deny", !given.deny.is_empty()),
             ("--fail-under", given.fail_under.is_some()),
         ];

@@ -41,6 +41,11 @@ impl Shell {
         }
     }
 
+    /// How much of a long text or list to show: with `-v`, all.
+    pub fn at_most(self, usual: usize) -> usize {
+        if self.verbose { usize::MAX } else { usual }
+    }
+
     pub fn status(self, verb: &str, message: impl Display) {
         if !self.quiet {
             to_stderr(format_args!("{GOOD}{verb:>MARGIN$}{GOOD:#} {message}"));

@@ -12,24 +12,29 @@ use crate::run::Run;
 pub const UNDEFINED_BEHAVIOUR_REMAINS: &str =
     "this run ends in undefined behaviour: mend the C, then run `cargo chaincover`";
 
-/// `predicted` as a finding, if it is in C and stands. The native run has reached its step, and `is_seen` if it
-/// failed there. Undefined behaviour stands in any case, as nothing obliges a compiler to trap on it.
+/// `predicted` as a finding, if it is in C or undefined behaviour, and stands. The native run has reached its step;
+/// if it failed there, `seen` is the place that it names, which is empty for a crash. Undefined behaviour stands in
+/// any case, as nothing obliges a compiler to trap on it.
 pub fn failure(
     model: &Model,
     run: &Run,
     counterexample: &Counterexample,
     predicted: &Fault,
-    is_seen: bool,
+    seen: Option<&str>,
 ) -> Option<Failure> {
     let location = predicted.location.as_ref()?;
     let is_in_c = location.file.ends_with(".c") || location.file.ends_with(".h");
-    let message = match (predicted.message.starts_with(UNDEFINED), is_seen) {
-        (true, false) => format!("{} (the native run goes on past it)", predicted.message),
-        (is_undefined, true) if is_undefined || is_in_c => predicted.message.clone(),
+    // Only a panic in Rust names its place, and that may say what it likes.
+    let is_undefined =
+        predicted.message.starts_with(UNDEFINED) && (is_in_c || seen.is_none_or(str::is_empty));
+    let message = match seen {
+        None if is_undefined => format!("{} (the native run goes on past it)", predicted.message),
+        Some(_) if is_undefined || is_in_c => predicted.message.clone(),
         _ => return None,
     };
     Some(Failure {
         shortest: counterexample.shortest,
+        is_undefined,
         ..Failure::new(model, run.clone(), &message, &model.place(location))
     })
 }

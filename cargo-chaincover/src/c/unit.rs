@@ -11,6 +11,7 @@ use chaincover_core::ir::Module;
 use serde::{Deserialize, Serialize};
 
 use super::{Clang, Rejection};
+use crate::depfile;
 use crate::shell::Shell;
 
 /// A left shift of a negative number is not among them: generated code does it, and gcc and clang define it.
@@ -76,8 +77,7 @@ impl Unit {
         let (true, Some(object), [source]) = (compiles, object, &sources[..]) else {
             return Ok(None);
         };
-        // With this file `cc` asks whether a flag is supported, and any warning means no.
-        if source.contains("flag_check") {
+        if is_flag_check(source) {
             return Ok(None);
         }
         let folder = env::current_dir()?;
@@ -131,7 +131,7 @@ impl Unit {
     /// Its source, and the headers that it reads but for the system's.
     pub fn files(&self) -> BTreeSet<PathBuf> {
         let rule = fs::read_to_string(self.dependency_file()).unwrap_or_default();
-        let files = super::wrapper::prerequisites(&rule).into_iter();
+        let files = depfile::prerequisites(&rule).into_iter();
         files
             .map(|file| self.folder.join(file))
             .chain([self.source.clone()])
@@ -207,6 +207,12 @@ impl Unit {
     }
 }
 
+/// With this file `cc` asks whether a flag is supported, and any warning means no.
+fn is_flag_check(source: &str) -> bool {
+    source.ends_with("flag_check.c")
+        && fs::read_to_string(source).is_ok_and(|text| text.starts_with("int main(void)"))
+}
+
 /// Some flags are gcc's alone.
 fn is_unknown(flag: &str, complaints: &str) -> bool {
     let mut lines = complaints.lines();
@@ -233,15 +239,20 @@ pub fn misfit_type(module: &Module) -> Option<(String, u64, u64)> {
         .c_integer_typedefs()
         .into_iter()
         .find_map(|(name, bits)| {
-            let lower = name.to_lowercase();
-            let meant = lower
-                .trim_end_matches("_t")
-                .rsplit_once("int")?
-                .1
-                .parse()
-                .ok()?;
-            (matches!(meant, 8 | 16 | 32 | 64) && meant != bits).then_some((name, bits, meant))
+            let meant = width_in_name(&name)?;
+            (meant != bits).then_some((name, bits, meant))
         })
+}
+
+/// `int` must be a word of the name, perhaps after its sign: `Setpoint16` says nothing of a width.
+fn width_in_name(name: &str) -> Option<u64> {
+    let lower = name.to_ascii_lowercase();
+    let (before, digits) = lower.trim_end_matches("_t").rsplit_once("int")?;
+    let is_word = !before.ends_with(|c: char| c.is_alphabetic() && !matches!(c, 'u' | 's'))
+        || name[before.len()..].starts_with("Int");
+    let is_exact = !before.contains("fast") && !before.contains("least");
+    let bits = digits.parse().ok()?;
+    (is_word && is_exact && matches!(bits, 8 | 16 | 32 | 64)).then_some(bits)
 }
 
 /// In order, and not through links to folders, which may form a cycle.
@@ -256,4 +267,15 @@ pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     }
     files.sort();
     files
+}
+
+#[test]
+fn only_the_word_int_names_a_width() {
+    for name in "int16_T uint16_t sint16 UINT16 tInt16 tUInt16 ecu_int16_t __int16_t".split(' ') {
+        assert_eq!(width_in_name(name), Some(16), "{name}");
+    }
+    for name in "fixpoint16_t Setpoint16 SETPOINT16 int_fast16_t FastInt16 int12_t int_T".split(' ')
+    {
+        assert_eq!(width_in_name(name), None, "{name}");
+    }
 }

@@ -18,6 +18,7 @@ const NAMED_COMPILERS: [&str; 2] = ["gcc", "clang"];
 const LINKS: &str = "CHAINCOVER_CC_LINKS";
 /// What the user had in the variables that the tool takes over.
 const USERS_COMPILER: &str = "CHAINCOVER_USERS_CC";
+const COMPILER_VARIABLES: [&str; 3] = [USERS_COMPILER, "HOST_CC", "CC"];
 
 pub fn install(cargo: &mut Command, target_dir: &Path, host: &str) -> Result<()> {
     // clang does not take the flags of Microsoft's compiler.
@@ -87,7 +88,7 @@ pub fn run_if_asked() -> Option<ExitCode> {
 
 /// The program and its first arguments, as `cc` would have chosen them.
 fn users_compiler() -> Vec<String> {
-    let mut settings = [USERS_COMPILER, "HOST_CC", "CC"].into_iter();
+    let mut settings = COMPILER_VARIABLES.into_iter();
     match settings.find_map(|name| env::var(name).ok().filter(|value| !value.trim().is_empty())) {
         Some(path) if Path::new(&path).is_file() => vec![path],
         Some(words) => words.split_whitespace().map(str::to_owned).collect(),
@@ -132,29 +133,10 @@ fn run(compiler: &[String], arguments: Vec<OsString>, links: &Path) -> io::Resul
                 println!("cargo:rerun-if-changed={}", file.display());
             }
         }
+        // So would another compiler, since `cc` sees only the tool.
+        for variable in COMPILER_VARIABLES {
+            println!("cargo:rerun-if-env-changed={variable}");
+        }
     }
     Ok(ExitCode::SUCCESS)
-}
-
-/// The files after the colon of a makefile's rule.
-pub(super) fn prerequisites(rule: &str) -> Vec<String> {
-    let (_, files) = rule.split_once(": ").unwrap_or_default();
-    let words = files
-        .replace("\\ ", "\0")
-        .replace("\\#", "#")
-        .replace("$$", "$");
-    let files = words.split_whitespace().filter(|word| *word != "\\");
-    files.map(|file| file.replace('\0', " ")).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn reads_a_rule_with_spaces_and_continued_lines() {
-        let rule = "out/a.o: my\\ code/a.c \\\n  my\\ code/a.h b.h\n";
-        assert_eq!(
-            super::prerequisites(rule),
-            ["my code/a.c", "my code/a.h", "b.h"]
-        );
-    }
 }

@@ -9,6 +9,7 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
 use super::Package;
+use crate::depfile;
 
 /// The variables by which cargo describes a crate. The rest of the environment may hold secrets.
 const VARIABLES: [&str; 8] = [
@@ -106,13 +107,7 @@ impl Invocation {
 
     /// Every file that the crate read, as rustc names it.
     pub fn sources(&self) -> Vec<PathBuf> {
-        let files = self
-            .dependencies
-            .lines()
-            .filter(|line| !line.starts_with('#'));
-        files
-            .filter_map(|line| Some(line.strip_suffix(':')?.replace("\\ ", " ").into()))
-            .collect()
+        depfile::prerequisites(&self.dependencies)
     }
 
     /// rustc with the crate's environment, and no arguments yet.

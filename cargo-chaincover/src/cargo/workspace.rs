@@ -8,11 +8,13 @@ use cargo_metadata::{Metadata, MetadataCommand};
 use super::features::{self, Features};
 use crate::args::Args;
 use crate::settings::Settings;
-use crate::wording;
+use crate::{paths, wording};
 
 pub struct Workspace {
     /// In the order of their names.
     pub packages: Vec<Package>,
+    /// The command line's own, less each `--exclude` that names a package.
+    pub given: Settings,
     pub(super) host: String,
     /// The tool's own, so that the user's builds stay fresh.
     pub(super) target_dir: PathBuf,
@@ -41,7 +43,20 @@ impl Workspace {
                 metadata.workspace_root.join("Cargo.toml")
             )
         })?;
-        let selected = select(&metadata, args)?;
+        let (mut selected, mut given) = (select(&metadata, args)?, args.settings.clone());
+        if args.cargo.workspace {
+            let members = selected.clone();
+            let (specs, globs) = (given.exclude.into_iter())
+                .partition::<Vec<_>, _>(|spec| members.iter().any(|it| is_named(it, spec)));
+            selected.retain(|package| !specs.iter().any(|spec| is_named(package, spec)));
+            ensure!(!selected.is_empty(), "`--exclude` leaves no package");
+            given.exclude = globs;
+        }
+        for name in &args.cargo.bin {
+            let mut targets = selected.iter().flat_map(|package| &package.targets);
+            let known = targets.any(|target| target.is_bin() && target.name == *name);
+            ensure!(known, "no selected package has the binary `{name}`");
+        }
         for feature in args.settings.features() {
             let known = selected
                 .iter()
@@ -74,7 +89,7 @@ impl Workspace {
                         package.manifest_path
                     )
                 })?;
-            let settings = args.settings.clone().or(own).or(shared.clone());
+            let settings = given.clone().or(own).or(shared.clone());
             packages.push(Package {
                 features: Features::new(package, &settings),
                 metadata: package.clone(),
@@ -85,6 +100,7 @@ impl Workspace {
         }
         Ok(Self {
             packages,
+            given,
             host: super::host_triple()?,
             target_dir,
         })
@@ -99,14 +115,8 @@ fn select<'a>(metadata: &'a Metadata, args: &Args) -> Result<Vec<&'a cargo_metad
     let members = metadata.workspace_packages();
     let mut selected = Vec::new();
     for spec in &args.cargo.package {
-        let pattern =
-            glob::Pattern::new(spec).with_context(|| format!("invalid package `{spec}`"))?;
         let before = selected.len();
-        selected.extend(members.iter().copied().filter(|package| {
-            pattern.matches(&package.name)
-                || *spec == format!("{}@{}", package.name, package.version)
-                || *spec == package.id.repr
-        }));
+        selected.extend(members.iter().filter(|package| is_named(package, spec)));
         ensure!(
             selected.len() > before,
             "the workspace has no package `{spec}`; it has {}",
@@ -121,6 +131,12 @@ fn select<'a>(metadata: &'a Metadata, args: &Args) -> Result<Vec<&'a cargo_metad
     selected.sort_by_key(|package| &package.name);
     selected.dedup_by_key(|package| &package.id);
     Ok(selected)
+}
+
+fn is_named(package: &cargo_metadata::Package, spec: &str) -> bool {
+    glob::Pattern::new(spec).is_ok_and(|pattern| pattern.matches(&package.name))
+        || spec == format!("{}@{}", package.name, package.version)
+        || spec == package.id.repr
 }
 
 impl Package {
@@ -145,10 +161,8 @@ impl Package {
 
     /// A path as rustc saw it, perhaps with line and column, made relative to the package if it lies within.
     pub fn relative(&self, place: &str) -> String {
-        match self.workspace_root.join(place).strip_prefix(self.folder()) {
-            Ok(inside) => inside.to_string_lossy().replace(path::MAIN_SEPARATOR, "/"),
-            Err(_) => place.to_owned(),
-        }
+        paths::inside(&self.workspace_root.join(place), self.folder())
+            .unwrap_or_else(|| place.to_owned())
     }
 
     /// The same for every such path in a message.

@@ -9,6 +9,7 @@ use crate::cover::Results;
 use crate::findings::{Findings, Status};
 use crate::harness::Harness;
 use crate::model::Model;
+use crate::prefix;
 use crate::settings::Settings;
 use crate::shell::Shell;
 use crate::stored::{code, replay};
@@ -37,7 +38,11 @@ pub fn run(model: &Model, survey: &Survey, shell: Shell) -> Result<Done> {
             "branches and conditions are checked only with the `--cover` that wrote these tests",
         );
     }
+    let misses_prefix = prefix::is_missed(model, &tests)?;
     let mut findings = replay::findings(model, tests)?;
+    if misses_prefix {
+        findings.stale.push(prefix::MISSED.to_owned());
+    }
     if let Some(obstacle) = obstacle {
         findings.stale.push(format!("{}: {obstacle}", slot.name));
         for goal in &mut findings.goals {

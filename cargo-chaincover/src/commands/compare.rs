@@ -19,7 +19,7 @@ use crate::interrupt;
 use crate::model::Model;
 use crate::run::Run;
 use crate::shell::Shell;
-use crate::stored::Origin;
+use crate::stored::{self, Origin};
 use crate::testfile::{self, Change, Slot};
 use crate::wording::{self, count};
 
@@ -125,21 +125,47 @@ pub fn run(surveys: &[Survey], args: &Compare, fresh: bool, shell: Shell) -> Res
             "no back-to-back test is written: derive `Debug` for the outputs of both steps"
                 .to_owned(),
         );
-    } else if let Some(text) = testfile::render_comparison(&pair, &comparison, &native.alike) {
-        match slot.store(Some(&text))? {
-            Change::Unchanged => shell.status("Unchanged", &slot.name),
-            _ => shell.status("Wrote", &slot.name),
-        }
-        if reverse.store(None)? == Change::Removed {
-            shell.status(
-                "Removed",
-                format_args!("{}, which it replaces", reverse.name),
-            );
-        }
+    } else if store(&pair, &comparison, native.alike, [&slot, &reverse], shell)? {
         comparison.file = Some(slot.name);
     }
     (comparison.warnings, comparison.search_time) = (job.warnings, start.elapsed());
     Ok(comparison)
+}
+
+/// Says whether there was anything to test. Stored chains go only where new ones take their place.
+fn store(
+    pair: &Pair,
+    comparison: &Comparison,
+    mut alike: Vec<[String; 2]>,
+    [slot, reverse]: [&Slot; 2],
+    shell: Shell,
+) -> Result<bool> {
+    let mut chains = (comparison.suite.as_ref()).map_or(Vec::new(), |suite| suite.chains.clone());
+    let has_new_chains = !chains.is_empty();
+    if !has_new_chains && matches!(comparison.verdict, Verdict::Different(_)) {
+        // A file that is damaged gets this far only with `--fresh`.
+        chains = stored::chains(&pair.0[0], slot, false).unwrap_or_default();
+        let terms = slot.text.as_deref().and_then(testfile::read_terms);
+        for names in terms.unwrap_or_default().alike {
+            if !alike.contains(&names) {
+                alike.push(names);
+            }
+        }
+    }
+    let Some(text) = testfile::render_comparison(pair, comparison, &chains, &alike) else {
+        return Ok(false);
+    };
+    match slot.store(Some(&text))? {
+        Change::Unchanged => shell.status("Unchanged", &slot.name),
+        _ => shell.status("Wrote", &slot.name),
+    }
+    if has_new_chains && reverse.store(None)? == Change::Removed {
+        shell.status(
+            "Removed",
+            format_args!("{}, which it replaces", reverse.name),
+        );
+    }
+    Ok(true)
 }
 
 type Chosen<'a> = (&'a Survey<'a>, &'a Found);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{self, Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use chaincover_core::search::Chain;
+use chaincover_core::search::{Chain, resume};
 use chaincover_core::{analysis, bits};
 
 use super::search;
@@ -18,6 +18,7 @@ use crate::graph::Tour;
 use crate::model::Model;
 use crate::run::Run;
 use crate::shell::Shell;
+use crate::stored::Origin;
 use crate::stored::committed::{self, Replayed};
 use crate::testfile::Slot;
 use crate::trace::{self, Traces};
@@ -160,7 +161,13 @@ impl<'a> Exporter<'a> {
         }
         if self.is_folder {
             let (key, extension) = (&model.description.key, self.args.format.extension());
-            path.push(format!("{key}{suffix}.{extension}"));
+            path.push(format!("{key}_bench{suffix}.{extension}"));
+            ensure!(
+                self.args.format.may_replace(&path),
+                "{} was not written by `export`, so it is left alone\n\
+                 help: choose another folder, or give `--output` the name of a file",
+                path.display()
+            );
         }
         destination::to_file(&path, write)?;
         shell.status("Wrote", path.display());
@@ -175,11 +182,13 @@ fn chains(
     shell: Shell,
 ) -> Result<(Vec<Chain>, Vec<Run>)> {
     let slot = Slot::open(model.harness.package, &model.description.key)?;
+    let origin = Origin::new(model, &slot, true)?;
     // A bench that differs from the committed tests must not come about unnoticed.
     let stored = committed::read(model, &slot, encoded).map_err(|error| {
         anyhow!(
-            "the chains in {} do not fit today's code: {error:#}\nhelp: run `cargo chaincover` first",
-            slot.name
+            "the chains in {} are out of date: {error:#}\nhelp: run `cargo chaincover{}` first",
+            slot.name,
+            model.harness.package.settings.goal_flags()
         )
     })?;
     let replayed = match stored {
@@ -189,13 +198,15 @@ fn chains(
                 "{} holds no chains, so they are searched for",
                 slot.name
             ));
-            let (found, _) = search::within_limits(
+            let (found, was_stopped) = search::within_limits(
                 model,
                 || model,
                 shell,
-                |_, options| Ok(chaincover_core::search::run(&encoded.system, options).chains),
+                |_, options| Ok(resume(&encoded.system, &origin.start(encoded), options)),
             )?;
-            Replayed::new(encoded, found.context(STOPPED)?)
+            let (outcome, resumed) = found.context(STOPPED)?;
+            Origin::check_prefix_led_on(resumed, was_stopped)?;
+            Replayed::new(encoded, outcome.chains)
         }
     };
     let name = model.name();

@@ -1,6 +1,6 @@
 //! The main job: search for the chains, confirm them, and write them as tests.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use chaincover_core::analysis::{self, Analysis};
 
 use super::{Done, search};
@@ -16,7 +16,7 @@ pub fn run(model: &Model, fresh: bool, shell: Shell) -> Result<Done> {
     // Whatever would stop the writing is found before the search.
     let slot = Slot::open(package, &model.description.key)?;
     let origin = Origin::new(model, &slot, fresh)?;
-    let kept = partial::tests_left_out(model, &slot)?;
+    let kept = partial::tests_left_out(model, &slot, fresh, shell)?;
 
     let (found, was_stopped) = search::run(model, shell, "Searching", |ir_files, options| {
         analysis::analyse(
@@ -38,7 +38,9 @@ pub fn run(model: &Model, fresh: bool, shell: Shell) -> Result<Done> {
         None => (Vec::new(), Findings::not_searched(model)),
     };
     if let Some(analysis) = &found {
-        origin.conclude(analysis.resumed, was_stopped, shell)?;
+        Origin::check_prefix_led_on(analysis.resumed, was_stopped)
+            .context("no test was written")?;
+        Origin::explain(analysis.resumed, shell);
     }
     if was_stopped {
         if model.probed.is_none() && stopped::restore(model, &slot, &mut findings)? {
@@ -49,6 +51,7 @@ pub fn run(model: &Model, fresh: bool, shell: Shell) -> Result<Done> {
     }
 
     let mut tests = testfile::tests_of(&findings);
+    let keeps_gaps = model.probed.is_none() && !kept.is_empty();
     partial::merge(&mut tests, kept);
     let had_recording = slot
         .text
@@ -65,7 +68,7 @@ pub fn run(model: &Model, fresh: bool, shell: Shell) -> Result<Done> {
         [] if was_stopped => slot.text.clone(),
         _ if found.is_none() && model.probed.is_some() => slot.text.clone(),
         [] => None,
-        _ => Some(testfile::render(model, &tests) + &code::gaps(model, &findings, &slot)),
+        _ => Some(testfile::render(model, &tests) + &code::gaps(&findings, &slot, keeps_gaps)),
     };
     match slot.store(text.as_deref())? {
         Change::Written => shell.status("Wrote", &slot.name),

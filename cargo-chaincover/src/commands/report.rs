@@ -24,24 +24,21 @@ pub fn run(model: &Model, number: usize, shell: Shell) -> Result<(Done, String)>
     let period = model.harness.package.settings.period()?;
     let slot = Slot::open(model.harness.package, &model.description.key)?;
     // A damaged file is named below.
-    let origin = Origin::new(model, &slot, false).ok();
-    let (mut found, _) = search::run(model, shell, "Reporting", |ir_files, options| {
-        let start = |encoded: &_| {
-            origin
-                .as_ref()
-                .map(|it| it.start(encoded))
-                .unwrap_or_default()
-        };
-        analysis::analyse(ir_files, &model.entries, start, options)
+    let is_damaged = slot.read(&model.entries).is_err();
+    let origin = Origin::new(model, &slot, is_damaged)?;
+    let (mut found, was_stopped) = search::run(model, shell, "Reporting", |ir_files, options| {
+        analysis::analyse(ir_files, &model.entries, |it| origin.start(it), options)
     })?;
     let (mut findings, mut warnings) = (Findings::not_searched(model), Vec::new());
     let (mut notes, mut measured) = (Vec::new(), None);
     if let Some(Analysis {
         model: encoded,
         outcome,
+        resumed,
         ..
     }) = &mut found
     {
+        Origin::check_prefix_led_on(*resumed, was_stopped)?;
         warnings = search::warn(model, encoded, shell);
         let mut warn = |text: String| {
             shell.warning(&text);

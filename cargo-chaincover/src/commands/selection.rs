@@ -1,11 +1,16 @@
-//! The part that `--model` and `--property` choose.
+//! The part that `--model` and `--property` choose, and the check that every name and glob chooses something.
 
-use anyhow::{Context, Result, ensure};
+use std::collections::BTreeSet;
+
+use anyhow::{Context, Result, bail, ensure};
 use glob::Pattern;
 
 use super::survey::Survey;
+use crate::args::Command;
+use crate::cover::Candidates;
 use crate::harness::{Description, Role};
 use crate::settings::Settings;
+use crate::shell::Shell;
 use crate::wording;
 
 pub struct Selection<'a> {
@@ -67,6 +72,49 @@ pub fn check_all_match(surveys: &[Survey]) -> Result<()> {
                 "no property matches `{pattern}`; the properties are {}",
                 wording::list(known())
             );
+        }
+    }
+    Ok(())
+}
+
+/// The same for `--include` and `--exclude`, of which `given` has those of the command line. One in `Cargo.toml` gets
+/// only a warning, since it may be meant for another package or for other features.
+pub fn check_globs_match(
+    surveys: &[Survey],
+    given: &Settings,
+    command: Option<&Command>,
+    shell: Shell,
+) -> Result<()> {
+    let (mut globs, mut candidates) = (BTreeSet::new(), Vec::new());
+    for survey in surveys {
+        let settings = &survey.package.settings;
+        let covers_code = match command {
+            Some(Command::Compare(_)) => true,
+            Some(Command::Verify) => false,
+            _ => !settings.criteria().is_empty(),
+        };
+        if covers_code && !(settings.include.is_empty() && settings.exclude.is_empty()) {
+            globs.extend(settings.include.iter().chain(&settings.exclude));
+            for found in &survey.models {
+                candidates.push(Candidates::of(survey.harness(found))?);
+            }
+        }
+    }
+    if let Some(glob) = given.exclude.first().filter(|_| candidates.is_empty()) {
+        bail!(
+            "`--exclude {glob}` leaves out nothing\n\
+             help: it takes a package with `--workspace`, or files with `--cover branch` or `--cover mcdc`"
+        );
+    }
+    for glob in globs {
+        let hits = candidates.iter().map(|files| files.has_match(glob));
+        if !hits.collect::<Result<Vec<_>>>()?.contains(&true) {
+            let names: BTreeSet<_> = candidates.iter().flat_map(|it| &it.names).collect();
+            let names = wording::list(names.into_iter().map(String::as_str));
+            let complaint = format!("no file matches `{glob}`; the files are {names}");
+            let is_given = given.include.contains(glob) || given.exclude.contains(glob);
+            ensure!(!is_given, complaint);
+            shell.warning(complaint);
         }
     }
     Ok(())

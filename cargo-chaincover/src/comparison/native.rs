@@ -157,10 +157,11 @@ impl<'a> Native<'a> {
             let replay = model.replay(&self.pair.run_of(index, run))?;
             let fault = replay.fault_before(last + 1);
             let seen = fault.filter(|it| index == side && it.step == last && it.is_panic());
+            let place = seen.map(|fault| &*fault.location);
             if index == side
                 && seen.is_some() == fault.is_some()
                 && let Some(in_c) =
-                    predicted.and_then(|it| c::failure(model, run, found, it, seen.is_some()))
+                    predicted.and_then(|it| c::failure(model, run, found, it, place))
             {
                 results[side] = format!("fails at {}: {}", in_c.location, in_c.message);
             } else if let Some(seen) = seen {

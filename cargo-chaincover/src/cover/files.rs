@@ -1,13 +1,14 @@
 //! The files that `--include` and `--exclude` choose.
 
 use std::collections::BTreeSet;
-use std::path::{Component, Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use glob::Pattern;
 
 use crate::cargo::Package;
-use crate::wording;
+use crate::harness::Harness;
+use crate::{paths, wording};
 
 pub struct Filter<'a> {
     package: &'a Package,
@@ -19,12 +20,7 @@ pub struct Filter<'a> {
 impl<'a> Filter<'a> {
     pub fn new(package: &'a Package) -> Result<Self> {
         let patterns = |globs: &[String]| -> Result<Vec<_>> {
-            let pattern = |glob: &String| {
-                let relative = package.with_relative_paths(glob);
-                Pattern::new(relative.trim_start_matches("./").trim_end_matches('/'))
-                    .with_context(|| format!("invalid glob `{glob}`"))
-            };
-            globs.iter().map(pattern).collect()
+            globs.iter().map(|glob| pattern(package, glob)).collect()
         };
         Ok(Self {
             package,
@@ -36,7 +32,7 @@ impl<'a> Filter<'a> {
 
     /// The name of a chosen file: its path from the package's folder.
     pub fn admit(&mut self, file: &Path) -> Option<String> {
-        let name = relative(&normalised(file), self.package.folder());
+        let name = name(self.package, file);
         self.seen.insert(name.clone());
         self.chooses(&name).then_some(name)
     }
@@ -46,7 +42,7 @@ impl<'a> Filter<'a> {
         (self.include.is_empty() || any(&self.include)) && !any(&self.exclude)
     }
 
-    /// Otherwise a typing error would pass for full coverage.
+    /// Otherwise no goal at all would pass for full coverage.
     pub fn check_chose_something(&self) -> Result<()> {
         ensure!(
             self.seen.iter().any(|name| self.chooses(name)),
@@ -57,37 +53,42 @@ impl<'a> Filter<'a> {
     }
 }
 
+/// The files of one test binary that a glob could name.
+pub struct Candidates<'a> {
+    package: &'a Package,
+    pub names: Vec<String>,
+}
+
+impl<'a> Candidates<'a> {
+    pub fn of(harness: Harness<'a>) -> Result<Self> {
+        let (package, mut files) = (harness.package, super::rust::files(harness)?);
+        files.extend(super::c::files(harness));
+        let names = files.iter().map(|file| name(package, file)).collect();
+        Ok(Self { package, names })
+    }
+
+    pub fn has_match(&self, glob: &str) -> Result<bool> {
+        let pattern = pattern(self.package, glob)?;
+        Ok(self.names.iter().any(|name| matches(&pattern, name)))
+    }
+}
+
+fn name(package: &Package, file: &Path) -> String {
+    paths::relative(&paths::normalised(file), package.folder())
+}
+
+fn pattern(package: &Package, glob: &str) -> Result<Pattern> {
+    let relative = package.with_relative_paths(glob);
+    Pattern::new(relative.trim_start_matches("./").trim_end_matches('/'))
+        .with_context(|| format!("invalid glob `{glob}`"))
+}
+
 /// A glob may name the file or a folder that it is in, with any leading folders left out.
 fn matches(pattern: &Pattern, name: &str) -> bool {
     let tails = std::iter::successors(Some(name), |path| Some(path.split_once('/')?.1));
     tails
         .flat_map(|tail| std::iter::successors(Some(tail), |path| Some(path.rsplit_once('/')?.0)))
         .any(|part| pattern.matches(part))
-}
-
-/// Without `.` and `..`.
-pub fn normalised(path: &Path) -> PathBuf {
-    let mut plain = PathBuf::new();
-    for component in path.components() {
-        match component {
-            Component::ParentDir => _ = plain.pop(),
-            Component::CurDir => {}
-            other => plain.push(other),
-        }
-    }
-    plain
-}
-
-fn relative(file: &Path, folder: &Path) -> String {
-    let mut ancestors = folder.ancestors().enumerate();
-    let inside = ancestors.find_map(|(ups, base)| {
-        Some((ups, file.strip_prefix(base.parent().and(Some(base))?).ok()?))
-    });
-    let (ups, rest) = inside.unwrap_or((0, file));
-    "../".repeat(ups)
-        + &rest
-            .to_string_lossy()
-            .replace(std::path::MAIN_SEPARATOR, "/")
 }
 
 #[cfg(test)]
@@ -110,13 +111,5 @@ mod tests {
         for glob in ["amp.rs", "*.c", "src/ramp.rs", "mot"] {
             assert!(!chooses(glob), "{glob}");
         }
-    }
-
-    #[test]
-    fn names_start_at_the_package() {
-        let name = |file| relative(&normalised(Path::new(file)), Path::new("/car/wiper"));
-        assert_eq!(name("/car/wiper/src/./lib.rs"), "src/lib.rs");
-        assert_eq!(name("/car/wiper/src/../../shared/a.c"), "../shared/a.c");
-        assert_eq!(name("/opt/a.c"), "/opt/a.c");
     }
 }

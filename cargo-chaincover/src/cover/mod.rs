@@ -11,6 +11,7 @@ mod rust;
 mod source;
 
 pub use confirm::confirm;
+pub use files::Candidates;
 pub use results::{Finding, Results};
 pub use source::Site;
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use chaincover_core::goals::{Coverage, Decision, Probe};
 use chaincover_core::system::Location;
 
-use super::files::normalised;
+use crate::paths::normalised;
 use crate::wording::one_line;
 
 const LONGEST_TEXT: usize = 160;

@@ -1,7 +1,7 @@
 //! What the C and the Rust bench share: three flat records, and rows that repeat.
 
 use super::{Table, inert};
-use crate::import::names::{Scope, snake_case};
+use crate::names::{Scope, snake_case};
 use crate::trace::{Column, Role, Trace};
 
 pub struct Member<'a> {

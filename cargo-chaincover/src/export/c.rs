@@ -6,7 +6,7 @@ use chaincover_core::system::{mask, signed};
 
 use super::bench::{self, Bench, Member};
 use super::{Table, inert};
-use crate::import::names::{identifier, snake_case};
+use crate::names::{identifier, snake_case};
 use crate::trace::{Column, Number};
 
 /// Keywords of C and C++, and macros that compilers or the standard headers define.

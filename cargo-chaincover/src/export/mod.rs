@@ -8,6 +8,8 @@ pub mod json;
 pub mod rust;
 pub mod vcd;
 
+use std::fs;
+use std::path::Path;
 use std::time::Duration;
 
 use crate::model::Model;
@@ -60,6 +62,14 @@ impl Format {
             Self::Dot => "dot",
             Self::Aiger => "aig",
         }
+    }
+
+    /// Source is replaced only by a later export. Data has no place for a comment that would tell.
+    pub fn may_replace(self, file: &Path) -> bool {
+        let is_ours = |bytes: Vec<u8>| {
+            String::from_utf8_lossy(&bytes).contains("written by `cargo chaincover export --format")
+        };
+        !matches!(self, Self::C | Self::Rust) || !file.exists() || fs::read(file).is_ok_and(is_ours)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod compare;
 mod describe;
+mod process;
 mod record;
 mod replay;
 mod trace;
@@ -11,7 +12,7 @@ pub use describe::{Description, Item, Role};
 pub use replay::{Fault, FaultKind, MarkResult, MarkStatus, Replay};
 
 use std::fs::{self, File};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::time::Duration;
 use std::{env, fmt};
 
@@ -19,7 +20,6 @@ use anyhow::{Context, Result, bail};
 use serde::Serialize;
 
 use crate::cargo::{Binary, Package};
-use crate::interrupt;
 
 const TEST_NAME: &str = "__chaincover_harness";
 
@@ -92,7 +92,7 @@ impl Harness<'_> {
             .settings
             .replay_timeout
             .map_or(PATIENCE + work, |seconds| seconds.0);
-        let status = run_to_end(&mut command, limit)?;
+        let status = process::run_to_end(&mut command, limit)?;
         let Some(response) = fs::read_to_string(&response_file)
             .ok()
             .filter(|_| status.success())
@@ -112,33 +112,4 @@ impl Harness<'_> {
         }
         Ok(response)
     }
-}
-
-fn run_to_end(command: &mut Command, limit: Duration) -> Result<ExitStatus> {
-    // A group of its own lets the processes of isolated runs be ended with it.
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(command, 0);
-    let mut child = command
-        .spawn()
-        .with_context(|| format!("could not run {}", command.get_program().display()))?;
-    let status = interrupt::wait(&mut child, Some(limit));
-    if !matches!(status, Ok(Some(_))) {
-        kill(&mut child);
-    }
-    status?.with_context(|| {
-        format!(
-            "the natively compiled model still ran after {limit:.0?}\n\
-             help: look for a loop that never ends, or allow more with `--replay-timeout`"
-        )
-    })
-}
-
-fn kill(child: &mut Child) {
-    #[cfg(unix)]
-    let _ = nix::sys::signal::killpg(
-        nix::unistd::Pid::from_raw(child.id() as i32),
-        nix::sys::signal::SIGKILL,
-    );
-    let _ = child.kill();
-    let _ = child.wait();
 }

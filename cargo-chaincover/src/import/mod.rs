@@ -6,7 +6,8 @@
 mod c;
 mod entries;
 mod interface;
-pub mod names;
+mod library;
+mod mark;
 mod package;
 mod rust;
 
@@ -47,7 +48,7 @@ pub struct Options {
     pub constant: Vec<String>,
     /// A further folder of headers (repeatable)
     #[arg(short = 'I', long, value_name = "DIR")]
-    pub include: Vec<PathBuf>,
+    pub include_dir: Vec<PathBuf>,
     /// A macro for the C (repeatable)
     #[arg(short = 'D', long, value_name = "NAME[=VALUE]")]
     pub define: Vec<String>,
@@ -91,7 +92,7 @@ pub fn run(options: &Options, shell: Shell) -> Result<()> {
             "`{name}` names no variable, parameter or member that can be an input or an output of the step"
         );
     }
-    let kept = package::write(root, options, &sources, &interfaces)
+    let notes = package::write(root, options, &sources, &interfaces)
         .with_context(|| format!("could not write the crate in {}", root.display()))?;
     for interface in &interfaces {
         let list = |role| {
@@ -119,11 +120,7 @@ pub fn run(options: &Options, shell: Shell) -> Result<()> {
             .for_each(|text| shell.warning(text));
     }
     sources.warnings.iter().for_each(|text| shell.warning(text));
-    for file in kept {
-        shell.note(format_args!(
-            "{file} stays as it is; delete it to have it written anew"
-        ));
-    }
+    notes.iter().for_each(|text| shell.note(text));
     shell.status(
         "Imported",
         format_args!(

@@ -4,43 +4,47 @@
 
 use std::fs;
 use std::io::Write;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Result, ensure};
 
-use super::Options;
 use super::c::{Header, STUBS, Sources};
 use super::interface::Interface;
-use super::names::{Scope, identifier, snake_case};
+use super::library::Library;
 use super::rust::{self, Types};
+use super::{Options, mark};
+use crate::c::files_under;
+use crate::names::{Scope, identifier, snake_case};
+use crate::{destination, paths};
 
-const MARK: &str = "// Written by `cargo chaincover import`, which replaces this file each time.\n";
 const BUILD_SCRIPT: &str = "build.rs";
 const BINDINGS: &str = "src/c.rs";
 const STUB_FILE: &str = "stubs/stubs.c";
 
 /// Fails if `root` holds a crate that is no earlier import.
 pub fn check_is_free(root: &Path) -> Result<()> {
-    let is_ours = |file| {
-        fs::read_to_string(root.join(file)).is_ok_and(|text| text.starts_with(MARK.trim_end()))
-    };
     for (file, witness) in [
         (BUILD_SCRIPT, BUILD_SCRIPT),
         (BINDINGS, BINDINGS),
         ("Cargo.toml", BINDINGS),
         ("src/lib.rs", BINDINGS),
     ] {
-        ensure!(
-            !root.join(file).exists() || is_ours(witness),
-            "{} exists, and is not from an import\nhelp: choose another folder with `--out`",
-            root.join(file).display()
-        );
+        check_is_ours(&root.join(file), &root.join(witness))?;
     }
     Ok(())
 }
 
-/// Gives the files of models that were there already, and differ from what it would have written.
+fn check_is_ours(file: &Path, witness: &Path) -> Result<()> {
+    ensure!(
+        !file.exists() || mark::is_on(witness),
+        "{} exists, and is not from an import\nhelp: choose another folder with `--out`",
+        file.display()
+    );
+    Ok(())
+}
+
+/// Gives what the user should know of the files.
 pub fn write(
     root: &Path,
     options: &Options,
@@ -61,25 +65,31 @@ pub fn write(
     fs::create_dir_all(root)?;
     let root = &fs::canonicalize(root)?;
     let put = |file: &str, text: &str| {
-        let path = root.join(file);
-        fs::create_dir_all(path.parent().unwrap_or(root)).and_then(|()| fs::write(path, text))
+        destination::to_file(&root.join(file), |out| out.write_all(text.as_bytes()))
     };
+    let (shims, headers) = (root.join(Header::FOLDER), &sources.settings.headers);
+    for file in headers.keys().map(|name| shims.join(name)) {
+        check_is_ours(&file, &file)?;
+    }
     let mut types = Types::default();
     let models = model_files(sources, interfaces, &mut types);
-    put(
-        BINDINGS,
-        &formatted(format!(
-            "{MARK}{}",
-            rust::bindings(sources, interfaces, &mut types)
-        )),
-    )?;
-    put(BUILD_SCRIPT, &formatted(build_script(root, sources, &name)))?;
-    for (name, header) in &sources.settings.headers {
-        let file = format!("{}/{name}", Header::FOLDER);
+    let bindings = rust::bindings(sources, interfaces, &mut types);
+    // These go first: they show that the crate is an import, even if this one gets no further.
+    put(BINDINGS, &formatted(mark::rust(&bindings)))?;
+    let script = mark::rust(&build_script(root, sources, &name));
+    put(BUILD_SCRIPT, &formatted(script))?;
+    for (name, header) in headers {
+        let file = shims.join(name);
+        let reach = |target: &Path| paths::relative(target, file.parent().unwrap_or(root)).into();
         put(
-            &file,
-            &header.text(|target| relative(target, root.join(&file).parent().unwrap_or(root))),
+            &format!("{}/{name}", Header::FOLDER),
+            &mark::c(&header.text(reach)),
         )?;
+    }
+    for file in files_under(&shims) {
+        if mark::is_on(&file) && headers.keys().all(|name| shims.join(name) != file) {
+            fs::remove_file(file)?;
+        }
     }
     let wanted: String = sources
         .missing
@@ -89,20 +99,26 @@ pub fn write(
     let stubs = format!(
         "/* Stand-ins for what the model calls and its folder lacks. Headers can go beside this file. */\n{wanted}"
     );
-    for (file, text) in [("Cargo.toml", manifest(&name)), (STUB_FILE, stubs)] {
-        if !root.join(file).exists() {
-            put(file, &text)?;
-        }
+    if !root.join(STUB_FILE).exists() {
+        put(STUB_FILE, &stubs)?;
     }
-    let mut kept = Vec::new();
+    let mut notes = Vec::new();
+    if !root.join("Cargo.toml").exists() {
+        let library = Library::locate();
+        put("Cargo.toml", &manifest(&name, &library))?;
+        notes.push(library.explanation());
+    }
     for (file, text) in models {
-        let text = formatted(text);
-        match fs::read(root.join(&file)) {
-            Ok(old) => kept.extend((old != text.as_bytes()).then_some(file)),
-            Err(_) => put(&file, &text)?,
+        let (path, text) = (root.join(&file), formatted(text));
+        if !path.exists() {
+            put(&file, &text)?;
+        } else if fs::read(path)? != text.as_bytes() {
+            notes.push(format!(
+                "{file} stays as it is; delete it to have it written anew"
+            ));
         }
     }
-    Ok(kept)
+    Ok(notes)
 }
 
 fn package_name(interfaces: &[Interface], folder: &Path) -> String {
@@ -155,16 +171,8 @@ fn model_files(
     files
 }
 
-fn manifest(name: &str) -> String {
-    // A tool that was built from a checkout goes with the library in that checkout.
-    let library = Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name("chaincover");
-    let dependency = match library
-        .to_str()
-        .filter(|_| library.join("Cargo.toml").exists())
-    {
-        Some(path) => format!("{{ path = {} }}", serde_json::Value::from(path)),
-        None => format!("\"{}\"", env!("CARGO_PKG_VERSION")),
-    };
+fn manifest(name: &str, library: &Library) -> String {
+    let dependency = library.dependency();
     format!(
         "[package]\nname = \"{name}\"\nversion = \"0.0.0\"\nedition = \"2024\"\npublish = false\n\n\
          [lib]\ndoctest = false\n\n[dependencies]\nchaincover = {dependency}\n\n[build-dependencies]\ncc = \"1\"\n\n\
@@ -177,7 +185,7 @@ fn build_script(root: &Path, sources: &Sources, name: &str) -> String {
     let list = |paths: &mut dyn Iterator<Item = &PathBuf>| {
         let mut texts = Vec::new();
         for path in paths {
-            let text = format!("{:?}", relative(path, root).to_string_lossy());
+            let text = format!("{:?}", paths::relative(path, root));
             if !texts.contains(&text) {
                 texts.push(text);
             }
@@ -203,27 +211,12 @@ fn build_script(root: &Path, sources: &Sources, name: &str) -> String {
         options += ".flag_if_supported(\"-Wno-implicit-function-declaration\")\n";
     }
     format!(
-        "{MARK}\nfn main() {{\nfor path in [{watched}] {{\nprintln!(\"cargo::rerun-if-changed={{path}}\");\n}}\n\
+        "\nfn main() {{\nfor path in [{watched}] {{\nprintln!(\"cargo::rerun-if-changed={{path}}\");\n}}\n\
          cc::Build::new().files([{files}]).includes([{includes}])\n{options}\
          // Every operation rounds, whatever the compiler and the processor.\n\
          .flag_if_supported(\"-ffp-contract=off\").flag_if_supported(\"-fcommon\").warnings(false).compile({:?});\n}}\n",
         format!("{}_c", identifier(name))
     )
-}
-
-/// The way from `base` to `path`. Both are absolute.
-fn relative(path: &Path, base: &Path) -> PathBuf {
-    let shared = path
-        .components()
-        .zip(base.components())
-        .take_while(|(a, b)| a == b)
-        .count();
-    let up = base.components().skip(shared).map(|_| Component::ParentDir);
-    match shared {
-        0 => path.to_owned(),
-        _ if path == base => ".".into(),
-        _ => up.chain(path.components().skip(shared)).collect(),
-    }
 }
 
 /// The code is as good without rustfmt, only harder to read.

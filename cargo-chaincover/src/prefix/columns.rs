@@ -3,80 +3,12 @@
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use chaincover_core::input::{Fields, Scalar, Shape};
+use chaincover_core::input::{Scalar, Shape};
 
 use super::number;
 use super::sheet::{Row, Sheet};
+use crate::trace::{Kind, Part};
 use crate::wording::{self, one_line};
-
-/// An input type, as far as its columns go.
-struct Part<'a> {
-    /// Such as `input.Set.0`.
-    name: String,
-    shape: &'a Shape,
-    kind: Kind<'a>,
-}
-
-enum Kind<'a> {
-    Scalar(Scalar),
-    Record(Vec<Part<'a>>),
-    /// A column for the variant, then the fields of each.
-    Variants(Vec<(String, Vec<Part<'a>>)>),
-}
-
-impl<'a> Part<'a> {
-    fn new(shape: &'a Shape, name: &str) -> Self {
-        let name = name.replace("r#", "");
-        let fields = |fields: &'a Fields, name: &str| -> Vec<_> {
-            let part = |(field, shape)| Self::new(shape, &format!("{name}.{field}"));
-            fields.list().into_iter().map(part).collect()
-        };
-        let kind = match shape {
-            Shape::Scalar(scalar) | Shape::Range { scalar, .. } => Kind::Scalar(*scalar),
-            Shape::Values { of, .. } => Self::new(of, &name).kind,
-            Shape::Array { element, length } => {
-                let part = |index| Self::new(element, &format!("{name}[{index}]"));
-                Kind::Record((0..*length).map(part).collect())
-            }
-            Shape::Tuple(shapes) => {
-                let part = |(index, shape)| Self::new(shape, &format!("{name}.{index}"));
-                Kind::Record(shapes.iter().enumerate().map(part).collect())
-            }
-            Shape::Struct { fields: own, .. } => Kind::Record(fields(own, &name)),
-            Shape::Option(some) => Kind::Variants(vec![
-                ("None".into(), Vec::new()),
-                (
-                    "Some".into(),
-                    vec![Self::new(some, &format!("{name}.Some.0"))],
-                ),
-            ]),
-            Shape::Enum { variants, .. } => {
-                let variants = variants.iter().map(|variant| {
-                    let parts = fields(&variant.fields, &format!("{name}.{}", variant.name));
-                    (variant.name.replace("r#", ""), parts)
-                });
-                Kind::Variants(variants.collect())
-            }
-        };
-        Self { name, shape, kind }
-    }
-
-    fn names(&self) -> Vec<String> {
-        match &self.kind {
-            Kind::Scalar(_) => vec![self.name.clone()],
-            Kind::Record(parts) => parts.iter().flat_map(Self::names).collect(),
-            Kind::Variants(variants) => {
-                let fields = variants.iter().flat_map(|it| &it.1).flat_map(Self::names);
-                [self.name.clone()].into_iter().chain(fields).collect()
-            }
-        }
-    }
-}
-
-/// One for each leaf.
-pub fn names(shape: &Shape, root: &str) -> Vec<String> {
-    Part::new(shape, root).names()
-}
 
 /// The columns that could be `name`, by the closest spelling that any has.
 fn find(header: &[String], name: &str, shape: &Shape) -> Vec<usize> {
@@ -121,7 +53,11 @@ impl<'a> Columns<'a> {
     /// How many of the input's columns a row names.
     pub fn count(header: &[String], input: &Shape) -> usize {
         let is_named = |name: &&String| !find(header, name, input).is_empty();
-        names(input, "input").iter().filter(is_named).count()
+        Part::new(input, "input")
+            .names()
+            .iter()
+            .filter(is_named)
+            .count()
     }
 
     pub fn new(sheet: &'a Sheet, shape: &'a Shape, root: &str) -> Result<Self> {

@@ -7,7 +7,6 @@ mod sheet;
 mod tests;
 
 use std::fs;
-use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use chaincover_core::input::Shape;
@@ -17,24 +16,59 @@ use self::sheet::Sheet;
 use crate::harness::FaultKind;
 use crate::model::Model;
 use crate::run::Run;
+use crate::testfile::{Purpose, Test};
+use crate::trace::Part;
 use crate::wording;
 
-/// It has no `initial` value if the file gives none.
-pub fn load(model: &Model, file: &Path) -> Result<Run> {
-    let attempt = || {
-        let entries = &model.entries;
-        let (run, rows) = parse(&fs::read(file)?, &entries.input, entries.parameter.as_ref())?;
-        if run.initial.is_some() == entries.parameter.is_some() {
-            check_is_possible(model, &run, &rows)?;
+pub const MISSED: &str = "no stored chain starts with the prefix";
+
+/// The recording that the settings name, if any. It has no `initial` value if the file gives none.
+pub fn load(model: &Model) -> Result<Option<Run>> {
+    with_recording(model, |run, rows| {
+        if run.initial.is_some() == model.entries.parameter.is_some() {
+            check_is_possible(model, &run, rows)?;
         }
-        anyhow::Ok(run)
+        Ok(run)
+    })
+}
+
+/// Whether `tests` have chains, but none that starts with that recording.
+pub fn is_missed(model: &Model, tests: &[Test]) -> Result<bool> {
+    let missed = with_recording(model, |prefix, _| {
+        let differs = |run: &Run| {
+            !run.steps.starts_with(&prefix.steps)
+                || (prefix.initial.is_some() && prefix.initial != run.initial)
+        };
+        let chains = || tests.iter().filter(|test| test.purpose == Purpose::Chain);
+        Ok(chains().next().is_some() && chains().all(|test| differs(&test.run)))
+    });
+    Ok(missed? == Some(true))
+}
+
+/// `work` also gets the row of each step.
+fn with_recording<T>(
+    model: &Model,
+    work: impl FnOnce(Run, &[u64]) -> Result<T>,
+) -> Result<Option<T>> {
+    let (package, entries) = (model.harness.package, &model.entries);
+    let Some(file) = &package.settings.prefix else {
+        return Ok(None);
+    };
+    let file = package.folder().join(file);
+    let attempt = || {
+        let (run, rows) = parse(
+            &fs::read(&file)?,
+            &entries.input,
+            entries.parameter.as_ref(),
+        )?;
+        work(run, &rows).map(Some)
     };
     attempt().with_context(|| format!("cannot start `{}` with {}", model.name(), file.display()))
 }
 
 /// Also gives the row of each step. Of several chains, it reads the first.
 fn parse(bytes: &[u8], input: &Shape, parameter: Option<&Shape>) -> Result<(Run, Vec<u64>)> {
-    let names = columns::names(input, "input");
+    let names = Part::new(input, "input").names();
     let sheet = Sheet::new(bytes, |header| Columns::count(header, input))?.with_context(|| {
         format!(
             "no row names a column of the input; those are {}\n\

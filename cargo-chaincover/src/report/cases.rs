@@ -2,12 +2,9 @@
 
 use chaincover_core::entries::Entries;
 
+use super::steps;
 use crate::findings::{Failure, Findings, Status};
 use crate::run::Run;
-use crate::value::Value;
-use crate::wording::{count, one_line};
-
-const MOST_INPUTS: usize = 40;
 
 pub struct Case {
     pub name: String,
@@ -70,6 +67,9 @@ pub fn cases(entries: &Entries, findings: &Findings) -> Vec<Case> {
     for reason in &findings.stale {
         fail("the stored tests".to_owned(), "stale", reason.clone());
     }
+    for reason in &findings.stale_comparisons {
+        fail("the back-to-back tests".to_owned(), "stale", reason.clone());
+    }
     for shortfall in findings.coverage.shortfalls() {
         fail("coverage of the code".to_owned(), "short", shortfall);
     }
@@ -99,23 +99,8 @@ fn failure(entries: &Entries, failure: &Failure) -> String {
 }
 
 pub fn inputs(entries: &Entries, run: &Run) -> String {
-    let initial = entries.parameter.as_ref().zip(run.initial.as_ref());
-    let initial = initial.map(|(shape, leaves)| format!("init({:#})", Value::new(shape, leaves)));
-    let mut steps = run.steps.chunk_by(|a, b| a == b).map(|same| {
-        let input = one_line(&format!("{:#}", Value::new(&entries.input, &same[0])), 200);
-        match same.len() {
-            1 => input,
-            times => format!("{input} × {times}"),
-        }
-    });
-    let mut shown: Vec<_> = initial
-        .into_iter()
-        .chain(steps.by_ref().take(MOST_INPUTS))
-        .collect();
-    shown.extend(steps.next().map(|_| "…".to_owned()));
-    format!(
-        "after {}: {}",
-        count(run.steps.len(), "step"),
-        shown.join(", ")
-    )
+    let line = steps::line(entries, run, steps::WIDEST_LINE);
+    line.map_or("in the initial state".to_owned(), |it| {
+        format!("after {it}")
+    })
 }

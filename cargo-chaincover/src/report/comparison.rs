@@ -4,16 +4,15 @@ use anstyle::Style;
 use chaincover_core::goals::Criterion;
 use serde::Serialize;
 
+use super::steps::{self, MOST_ROWS};
 use super::{coverage, json};
 use crate::comparison::{Comparison, Difference, Suite, Verdict};
 use crate::findings::Status;
 use crate::run::total_length;
 use crate::shell::{BAD, DOUBTFUL, GOOD, HEADING, Shell};
-use crate::value::Value;
 use crate::wording::{count, one_line};
 
-/// Without `-v`, a list is cut off after so many rows, and a row after so many characters.
-const MOST_ROWS: usize = 50;
+/// Without `-v`, a row is cut off after so many characters.
 const WIDEST_ROW: usize = 200;
 
 pub fn print(comparison: &Comparison, shell: Shell) {
@@ -62,13 +61,11 @@ fn print_suite(comparison: &Comparison, suite: &Suite, shell: Shell) {
             format_args!("{covered} of {total} branches of {model}"),
         );
     }
-    let chains = count(suite.chains.len(), "chain");
-    let steps = count(total_length(&suite.chains), "step");
     let minimal = if suite.minimal { " (minimal)" } else { "" };
     shell.result(
         GOOD,
         "Back to back",
-        format_args!("{chains}, {steps}{minimal}"),
+        format_args!("{}{minimal}", steps::size(&suite.chains)),
     );
 }
 
@@ -86,29 +83,13 @@ fn print_difference(comparison: &Comparison, difference: &Difference, shell: She
         ),
     };
     shell.result(BAD, "Different", format_args!("{a} and {b} differ {when}"));
-    let (rows, width) = match shell.verbose {
-        true => (usize::MAX, usize::MAX),
-        false => (MOST_ROWS, WIDEST_ROW),
-    };
+    let (rows, width) = (shell.at_most(MOST_ROWS), shell.at_most(WIDEST_ROW));
     let row = |label: &str, text: &str| shell.result(Style::new(), label, one_line(text, width));
     shell.result(HEADING, "step", format_args!("{HEADING}input{HEADING:#}"));
-    if let Some((shape, leaves)) = entries.parameter.as_ref().zip(run.initial.as_ref()) {
-        row("init", &Value::new(shape, leaves).to_string());
-    }
-    let mut done = 0;
-    for same in run.steps.chunk_by(|a, b| a == b).take(rows) {
-        let steps = match same.len() {
-            1 => done.to_string(),
-            length => format!("{done}-{}", done + length - 1),
-        };
-        row(&steps, &Value::new(&entries.input, &same[0]).to_string());
-        done += same.len();
-    }
-    if done < run.steps.len() {
-        row(
-            "",
-            &format!("and {} more; -v lists them", run.steps.len() - done),
-        );
+    let (shown, hidden) = steps::rows(entries, run, rows);
+    shown.iter().for_each(|it| row(&it.label, &it.input));
+    if hidden > 0 {
+        row("", &steps::more(hidden));
     }
     for (model, result) in models.iter().zip(&difference.results) {
         row("", &format!("{model}: {result}"));

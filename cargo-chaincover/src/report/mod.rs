@@ -7,6 +7,7 @@ pub mod html;
 pub mod json;
 pub mod junit;
 mod markup;
+mod steps;
 pub mod table;
 
 use std::time::Duration;

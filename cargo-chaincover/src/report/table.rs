@@ -4,16 +4,13 @@ use std::collections::BTreeMap;
 
 use anstyle::Style;
 
+use super::steps::{self, MOST_ROWS, WIDEST_LINE};
 use super::{Report, coverage};
 use crate::findings::{Failure, Goal, Status};
-use crate::run::{Run, total_length};
+use crate::run::Run;
 use crate::shell::{BAD, DOUBTFUL, GOOD, HEADING, Shell};
-use crate::testfile::loops::{self, Statement};
-use crate::value::Value;
 use crate::wording::{count, one_line};
 
-/// Without `-v`, a chain or the list of good verdicts is cut off after so many rows.
-const MOST_ROWS: usize = 50;
 const WIDEST_INPUT: usize = 72;
 
 pub fn print(report: &Report, shell: Shell) {
@@ -104,11 +101,7 @@ pub fn summary(report: &Report) -> String {
         } else {
             format!(" (lower bound {})", findings.lower_bound)
         };
-        let (chains, steps) = (
-            count(findings.chains.len(), "chain"),
-            count(total_length(&findings.chains), "step"),
-        );
-        summary += &format!("; {chains}, {steps}{quality}");
+        summary += &format!("; {}{quality}", steps::size(&findings.chains));
     }
     summary
 }
@@ -135,29 +128,17 @@ impl Table<'_> {
             ),
         );
         let mut rows = vec![["step", "input", "covers"].map(String::from)];
-        rows.extend(
-            self.initial(run)
-                .map(|value| ["init".into(), value, String::new()]),
-        );
-        let statements = loops::fold(run);
         let news = self.report.findings.coverage.news(index);
-        let (shown, hidden) = self.split(&statements);
-        let mut step = 0;
-        for statement in shown {
-            let (steps, marks) = match statement {
-                Statement::Step(_, marks) => (step.to_string(), *marks),
-                Statement::Loop(..) => {
-                    (format!("{step}-{}", step + statement.steps() - 1), &[][..])
-                }
-            };
-            let mut covered: Vec<_> = marks.iter().map(|mark| mark.property.clone()).collect();
-            covered.extend(news.get(&step).map(|&goals| count(goals, "code goal")));
+        let (shown, hidden) = steps::rows(&self.report.entries, run, self.shell.at_most(MOST_ROWS));
+        for row in shown {
+            let mut covered: Vec<_> = row.marks.iter().map(|it| it.property.clone()).collect();
+            let goals = row.first_step.and_then(|step| news.get(&step));
+            covered.extend(goals.map(|&goals| count(goals, "code goal")));
             rows.push([
-                steps,
-                self.clip(&self.statement(statement), WIDEST_INPUT),
+                row.label,
+                self.clip(&row.input, WIDEST_INPUT),
                 self.clip(&covered.join(", "), WIDEST_INPUT),
             ]);
-            step += statement.steps();
         }
         let width = rows
             .iter()
@@ -174,10 +155,7 @@ impl Table<'_> {
             );
         }
         if hidden > 0 {
-            self.detail(format!(
-                "and {} more; -v lists them",
-                run.steps.len() - step
-            ));
+            self.detail(steps::more(hidden));
         }
     }
 
@@ -189,7 +167,7 @@ impl Table<'_> {
             .iter()
             .filter(|goal| goal.status.is_good())
             .collect();
-        let (shown, hidden) = self.split(&goals);
+        let (shown, hidden) = goals.split_at(goals.len().min(self.shell.at_most(MOST_ROWS)));
         let width = shown
             .iter()
             .map(|goal| goal.name.chars().count())
@@ -207,8 +185,8 @@ impl Table<'_> {
                 format_args!("{:width$} {}", goal.name, self.place(goal)),
             );
         }
-        if hidden > 0 {
-            self.detail(format!("and {hidden} more; -v lists them"));
+        if !hidden.is_empty() {
+            self.detail(steps::more(hidden.len()));
         }
     }
 
@@ -242,6 +220,7 @@ impl Table<'_> {
             shortest,
             message,
             location,
+            ..
         } = failure;
         if !message.is_empty() || !location.is_empty() {
             let separator = if message.is_empty() || location.is_empty() {
@@ -251,22 +230,9 @@ impl Table<'_> {
             };
             self.detail(format!("{location}{separator}{}", self.clip(message, 300)));
         }
-        let unmarked = run.prefix(run.steps.len());
-        let initial = self.initial(run).map(|value| format!("init {value}"));
-        let steps = loops::fold(&unmarked);
-        let inputs: Vec<_> = initial
-            .into_iter()
-            .chain(steps.iter().map(|step| self.statement(step)))
-            .collect();
         let label = if *shortest { "shortest run" } else { "run" };
-        self.detail(match inputs.join(", ").as_str() {
-            "" => "in the initial state".into(),
-            inputs => format!(
-                "{label}, {}: {}",
-                count(run.steps.len(), "step"),
-                self.clip(inputs, 600)
-            ),
-        });
+        let line = steps::line(&self.report.entries, run, self.shell.at_most(WIDEST_LINE));
+        self.detail(line.map_or("in the initial state".into(), |it| format!("{label}, {it}")));
     }
 
     fn place(&self, goal: &Goal) -> String {
@@ -279,54 +245,11 @@ impl Table<'_> {
         }
     }
 
-    fn initial(&self, run: &Run) -> Option<String> {
-        Some(format!(
-            "{:#}",
-            Value::new(
-                self.report.entries.parameter.as_ref()?,
-                run.initial.as_ref()?
-            )
-        ))
-    }
-
-    fn statement(&self, statement: &Statement) -> String {
-        match statement {
-            Statement::Step(leaves, _) => {
-                format!("{:#}", Value::new(&self.report.entries.input, leaves))
-            }
-            Statement::Loop(times, body) => match &body
-                .iter()
-                .map(|inner| self.statement(inner))
-                .collect::<Vec<_>>()[..]
-            {
-                [only] => format!("{times} × {only}"),
-                several => format!("{times} × ({})", several.join(", ")),
-            },
-        }
-    }
-
     fn detail(&self, text: String) {
         self.shell.result(Style::new(), "", text);
     }
 
-    /// The rows to show, and how many others there are.
-    fn split<'r, T>(&self, rows: &'r [T]) -> (&'r [T], usize) {
-        let shown = if self.shell.verbose {
-            rows.len()
-        } else {
-            rows.len().min(MOST_ROWS)
-        };
-        (&rows[..shown], rows.len() - shown)
-    }
-
     fn clip(&self, text: &str, width: usize) -> String {
-        one_line(
-            text,
-            if self.shell.verbose {
-                usize::MAX
-            } else {
-                width
-            },
-        )
+        one_line(text, self.shell.at_most(width))
     }
 }

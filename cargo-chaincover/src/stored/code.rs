@@ -15,8 +15,8 @@ const GAP: &str = "// Not covered, ";
 const REASON: &str = "no stored chain covers it";
 
 /// The end of the test file. A run that keeps the tests of other goals keeps their list too.
-pub fn gaps(model: &Model, findings: &Findings, slot: &Slot) -> String {
-    let lines: Vec<String> = if model.probed.is_none() && !model.left_out.is_empty() {
+pub fn gaps(findings: &Findings, slot: &Slot, keeps_list: bool) -> String {
+    let lines: Vec<String> = if keeps_list {
         listed(slot).into_iter().map(str::to_owned).collect()
     } else {
         let all = findings.coverage.findings.iter();

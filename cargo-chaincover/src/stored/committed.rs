@@ -5,6 +5,7 @@ use chaincover_core::analysis;
 use chaincover_core::search::{Chain, Outcome, Position, Replay, Replayer, Verdict};
 
 use crate::model::Model;
+use crate::prefix;
 use crate::run::{Mark, Run};
 use crate::testfile::{self, Purpose, Slot};
 
@@ -14,7 +15,7 @@ pub struct Replayed {
     replays: Vec<Replay>,
 }
 
-/// `None` if there are no chains. Fails, with the reason, if they do not fit today's code.
+/// `None` if there are no chains. Fails, with the reason, if they do not fit today's code or the prefix.
 pub fn read(model: &Model, slot: &Slot, encoded: &analysis::Model) -> Result<Option<Replayed>> {
     let Some(text) = &slot.text else {
         return Ok(None);
@@ -24,6 +25,7 @@ pub fn read(model: &Model, slot: &Slot, encoded: &analysis::Model) -> Result<Opt
         "they were generated with other features"
     );
     let mut tests = testfile::read(text, &model.entries)?;
+    ensure!(!prefix::is_missed(model, &tests)?, prefix::MISSED);
     tests.retain(|test| test.purpose == Purpose::Chain);
     let chains = tests.iter().map(|test| {
         chain_of(&test.run, encoded).with_context(|| {

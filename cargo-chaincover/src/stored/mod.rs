@@ -7,4 +7,4 @@ pub mod partial;
 pub mod replay;
 pub mod stopped;
 
-pub use origin::Origin;
+pub use origin::{Origin, chains};

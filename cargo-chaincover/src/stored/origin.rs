@@ -26,13 +26,8 @@ impl Origin {
         };
         let mut stored = chains(model, slot, fresh)?;
         stored.retain(|run| is_for_code(run) || !run.marks.iter().all(is_left_out));
-        let package = model.harness.package;
-        let file = package.settings.prefix.as_ref();
-        let prefix = file.map(|file| prefix::load(model, &package.folder().join(file)));
-        Ok(Self {
-            stored,
-            prefix: prefix.transpose()?,
-        })
+        let prefix = prefix::load(model)?;
+        Ok(Self { stored, prefix })
     }
 
     /// `model` is the first of the two.
@@ -64,30 +59,33 @@ impl Origin {
         }
     }
 
-    /// Says what became of it. Fails if no chain starts with the prefix.
-    pub fn conclude(&self, resumed: Resumed, was_stopped: bool, shell: Shell) -> Result<()> {
+    /// Fails if the search found no chain that starts with the prefix.
+    pub fn check_prefix_led_on(resumed: Resumed, was_stopped: bool) -> Result<()> {
         match (resumed.prefix_failed, was_stopped) {
-            (true, true) => bail!(
-                "the search was stopped before it had a chain that starts with the prefix, so no test was written"
-            ),
+            (false, _) => Ok(()),
+            (true, true) => {
+                bail!("the search was stopped before it had a chain that starts with the prefix")
+            }
             (true, false) => bail!(
-                "found no chain that starts with the prefix and ends in a final state, so no test was written\n\
+                "found no chain that starts with the prefix and ends in a final state\n\
                  help: shorten the prefix"
             ),
-            (false, _) if resumed.shortest_after_prefix => {
-                shell.note("no shorter chain that starts with the prefix covers as much");
-            }
-            (false, _) => {}
+        }
+    }
+
+    /// Says what became of it.
+    pub fn explain(resumed: Resumed, shell: Shell) {
+        if resumed.shortest_after_prefix {
+            shell.note("no shorter chain that starts with the prefix covers as much");
         }
         if resumed.repaired {
             shell.status("Repaired", "the stored chains; `--fresh` starts anew");
         }
-        Ok(())
     }
 }
 
 /// With `fresh`, the stored file is not even read.
-fn chains(model: &Model, slot: &Slot, fresh: bool) -> Result<Vec<Run>> {
+pub fn chains(model: &Model, slot: &Slot, fresh: bool) -> Result<Vec<Run>> {
     if fresh {
         return Ok(Vec::new());
     }

@@ -1,12 +1,15 @@
 //! With `--property`, or a `--cover` without properties, the stored tests of the rest stay.
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 
 use crate::model::Model;
+use crate::shell::Shell;
 use crate::testfile::{self, Purpose, Slot, Test};
+use crate::wording;
 
-/// The stored tests of the properties that `--property` leaves out, with the marks of those alone.
-pub fn tests_left_out(model: &Model, slot: &Slot) -> Result<Vec<Test>> {
+/// The stored tests of the properties that this run leaves out, with the marks of those alone. If they cannot be
+/// kept that is an error, unless the run is `fresh`.
+pub fn tests_left_out(model: &Model, slot: &Slot, fresh: bool, shell: Shell) -> Result<Vec<Test>> {
     let Some(text) = slot.text.as_deref().filter(|_| !model.left_out.is_empty()) else {
         return Ok(Vec::new());
     };
@@ -15,16 +18,18 @@ pub fn tests_left_out(model: &Model, slot: &Slot) -> Result<Vec<Test>> {
     } else {
         testfile::read(text, &model.entries)
     };
-    let mut tests = tests
-        .map_err(|error| {
-            anyhow!("{error:#}\nhelp: run with `--cover property` and without `--property` to write all tests anew")
-        })
-        .with_context(|| {
-            format!(
-                "the tests of the other properties in {} cannot be kept",
-                slot.name
-            )
-        })?;
+    let mut tests = tests.or_else(|error| {
+        let (names, file) = (wording::list(model.left_out.iter().copied()), &slot.name);
+        let loss = format!("the tests of {names} in {file} cannot be kept: {error:#}");
+        ensure!(
+            fresh,
+            "{loss}\nhelp: run with `--property '*'` to write them anew, or with `--fresh` to drop them"
+        );
+        shell.warning(format_args!(
+            "{loss}\nhelp: run with `--property '*'` to write them anew"
+        ));
+        Ok(Vec::new())
+    })?;
     for test in &mut tests {
         test.run
             .marks

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::mem;
 
 use anyhow::Result;
-use chaincover_core::encode::UNDEFINED;
 use chaincover_core::search::Position;
 
 use crate::findings::{Failure, Findings, Goal, Status};
@@ -100,7 +99,7 @@ impl Judge<'_> {
             }
             self.record(mark.property, status);
         }
-        if matches!(&purpose, Purpose::Failure(comment) if comment.contains(UNDEFINED)) {
+        if purpose.always_fails() {
             let problem = format!(
                 "the test `{name}` fails until a search finds no undefined behaviour there"
             );

@@ -5,6 +5,7 @@ use syn::{Expr, ExprLit, Item, Lit, Stmt};
 use super::read::string;
 use super::render::{self, Function};
 use crate::comparison::{Comparison, Pair, Verdict};
+use crate::run::Run;
 use crate::wording::{count, one_line};
 
 /// Stands between the keys of two models, which hold no dots.
@@ -62,6 +63,7 @@ pub fn comparison_key(first: &str, second: &str) -> String {
 pub fn render_comparison(
     pair: &Pair,
     comparison: &Comparison,
+    chains: &[Run],
     alike: &[[String; 2]],
 ) -> Option<String> {
     let [a, b] = pair.paths();
@@ -75,10 +77,6 @@ pub fn render_comparison(
     }
     finish += ".finish";
 
-    let chains = comparison
-        .suite
-        .as_ref()
-        .map_or(&[][..], |suite| &suite.chains);
     let mut functions = Vec::new();
     for (index, run) in chains.iter().enumerate() {
         let steps = count(run.steps.len(), "step");
@@ -92,6 +90,7 @@ pub fn render_comparison(
             ),
             run,
             finish: &finish,
+            always_fails: false,
         });
     }
     if let Verdict::Different(difference) = &comparison.verdict {
@@ -104,6 +103,7 @@ pub fn render_comparison(
             ),
             run: &difference.run,
             finish: &finish,
+            always_fails: false,
         });
     }
     let key = comparison_key(&pair.0[0].description.key, &pair.0[1].description.key);

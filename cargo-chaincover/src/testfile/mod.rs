@@ -32,7 +32,11 @@ pub enum Purpose {
     /// Covers properties, and ends in a final state.
     Chain,
     /// Stops as soon as it has shown what the comment says.
-    Failure(String),
+    Failure {
+        comment: String,
+        /// It shows undefined behaviour, so it fails whatever the run does.
+        always_fails: bool,
+    },
 }
 
 /// The tests that show `findings`. Their names may repeat until [`number`] has seen them.
@@ -90,6 +94,12 @@ pub fn number(tests: &mut [Test]) {
     }
 }
 
+impl Purpose {
+    pub fn always_fails(&self) -> bool {
+        matches!(self, Self::Failure { always_fails, .. } if *always_fails)
+    }
+}
+
 impl Test {
     fn chain(run: Run) -> Self {
         Self {
@@ -107,7 +117,10 @@ impl Test {
         };
         Self {
             name,
-            purpose: Purpose::Failure(comment),
+            purpose: Purpose::Failure {
+                comment,
+                always_fails: failure.is_undefined,
+            },
             run: failure.run.clone(),
         }
     }

@@ -52,17 +52,21 @@ fn unexpected(code: &impl Spanned) -> String {
 
 fn test(function: &ItemFn, entries: &Entries, misfit: &mut Option<String>) -> Result<Test> {
     let name = function.sig.ident.to_string();
-    let statements = match &function.block.stmts[..] {
-        [rest @ .., Stmt::Macro(last)] if last.mac.path.is_ident("panic") => rest,
-        all => all,
+    let (statements, always_fails) = match &function.block.stmts[..] {
+        [rest @ .., Stmt::Macro(last)] if last.mac.path.is_ident("panic") => (rest, true),
+        all => (all, false),
     };
     let (purpose, statements) = match statements.split_last() {
         Some((Stmt::Expr(Expr::MethodCall(last), _), rest)) if last.method == "finish" => {
             (Purpose::Chain, rest)
         }
         Some((Stmt::Expr(Expr::MethodCall(last), _), rest)) if last.method == "finish_anywhere" => {
+            let comment = comment(function).unwrap_or_default();
             (
-                Purpose::Failure(comment(function).unwrap_or_default()),
+                Purpose::Failure {
+                    comment,
+                    always_fails,
+                },
                 rest,
             )
         }

@@ -3,8 +3,6 @@
 //! A chain is a table, one step to a line, so that a change shows as a small diff. rustfmt would spread each step
 //! over several lines, and differently under each configuration, so it is told to skip these functions.
 
-use chaincover_core::encode::UNDEFINED;
-
 use super::loops::{self, Statement};
 use super::scope::Scope;
 use super::{Purpose, Test, header};
@@ -26,6 +24,7 @@ pub(super) struct Function<'a> {
     pub run: &'a Run,
     /// The call that runs the chain, without its last brackets.
     pub finish: &'a str,
+    pub always_fails: bool,
 }
 
 pub fn render(model: &Model, tests: &[Test]) -> String {
@@ -56,13 +55,14 @@ fn describe(Test { name, purpose, run }: &Test) -> Function<'_> {
             ),
             "finish",
         ),
-        Purpose::Failure(comment) => (comment.clone(), "finish_anywhere"),
+        Purpose::Failure { comment, .. } => (comment.clone(), "finish_anywhere"),
     };
     Function {
         name: name.clone(),
         comment,
         run,
         finish,
+        always_fails: purpose.always_fails(),
     }
 }
 
@@ -99,6 +99,7 @@ fn function(model: &Model, test: &Function, gate: Option<&Gate>) -> String {
         comment,
         run,
         finish,
+        always_fails,
     } = test;
     let library = identifier(&model.description.crate_name);
     let scope = Scope::new(
@@ -120,7 +121,7 @@ fn function(model: &Model, test: &Function, gate: Option<&Gate>) -> String {
     }
     body.statements(INDENT, &loops::fold(run), vec![0]);
 
-    let verdict = if comment.contains(UNDEFINED) {
+    let verdict = if *always_fails {
         format!("    panic!({UNDEFINED_BEHAVIOUR_REMAINS:?});\n")
     } else {
         String::new()

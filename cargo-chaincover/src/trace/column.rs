@@ -1,7 +1,9 @@
 //! One scalar of the input, the output or the state, and how its values are written.
 
-use chaincover_core::input::{Fields, Scalar, Shape};
+use chaincover_core::input::{Scalar, Shape};
 use chaincover_core::system::{Reading, Signal, mask, signed};
+
+use super::{Kind, Part};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {
@@ -60,7 +62,7 @@ impl Flat {
             role,
         };
         if let Some(shape) = shape {
-            flat.shape(shape, role.word(), None);
+            flat.add(&Part::new(shape, role.word()), None);
         }
         flat
     }
@@ -75,9 +77,9 @@ impl Flat {
         cells
     }
 
-    fn shape(&mut self, shape: &Shape, name: &str, guard: Guard) {
-        match shape {
-            Shape::Scalar(scalar) | Shape::Range { scalar, .. } => {
+    fn add(&mut self, Part { name, kind, .. }: &Part, guard: Guard) {
+        match kind {
+            Kind::Scalar(scalar) => {
                 let number = match scalar {
                     Scalar::Bool => Number::Bool,
                     Scalar::Char | Scalar::Unsigned(_) => Number::Unsigned,
@@ -86,34 +88,16 @@ impl Flat {
                 };
                 self.push(Column::new(name, self.role, number, scalar.width()), guard);
             }
-            Shape::Values { of, .. } => self.shape(of, name, guard),
-            Shape::Array { element, length } => {
-                (0..*length).for_each(|i| self.shape(element, &format!("{name}[{i}]"), guard));
+            Kind::Record(parts) => parts.iter().for_each(|part| self.add(part, guard)),
+            Kind::Variants(variants) => {
+                let (tag, names) = (self.columns.len(), variants.iter().map(|it| &*it.0));
+                self.push(Column::numbered(name, self.role, names), guard);
+                for (index, (_, parts)) in (0..).zip(variants) {
+                    parts
+                        .iter()
+                        .for_each(|part| self.add(part, Some((tag, index))));
+                }
             }
-            Shape::Tuple(shapes) => self.fields(&Fields::Tuple(shapes.clone()), name, guard),
-            Shape::Struct { fields, .. } => self.fields(fields, name, guard),
-            Shape::Option(some) => {
-                let some = Fields::Tuple(vec![(**some).clone()]);
-                self.variants(&[("None", &Fields::Unit), ("Some", &some)], name, guard);
-            }
-            Shape::Enum { variants, .. } => {
-                let variants = variants.iter().map(|it| (&*it.name, &it.fields));
-                self.variants(&variants.collect::<Vec<_>>(), name, guard);
-            }
-        }
-    }
-
-    fn fields(&mut self, fields: &Fields, name: &str, guard: Guard) {
-        for (field, shape) in fields.list() {
-            self.shape(shape, &format!("{name}.{field}"), guard);
-        }
-    }
-
-    fn variants(&mut self, variants: &[(&str, &Fields)], name: &str, guard: Guard) {
-        let (tag, names) = (self.columns.len(), variants.iter().map(|it| it.0));
-        self.push(Column::numbered(name, self.role, names), guard);
-        for (index, (variant, fields)) in (0..).zip(variants) {
-            self.fields(fields, &format!("{name}.{variant}"), Some((tag, index)));
         }
     }
 

@@ -4,9 +4,11 @@
 
 mod column;
 mod native;
+mod part;
 
 pub use column::{Column, Flat, Number, Role};
 pub use native::confirm;
+pub use part::{Kind, Part};
 
 use chaincover_core::analysis;
 use chaincover_core::search::{Chain, Replayer};

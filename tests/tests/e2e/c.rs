@@ -83,7 +83,7 @@ fn reports_what_goes_wrong_in_c_with_its_line() {
         .cargo("test --lib")
         .exits(101)
         .says("this run ends in undefined behaviour")
-        .says("4 passed; 9 failed");
+        .says("5 passed; 9 failed");
 
     // `cc` does not tell cargo about the C files, but the tool must not go on with old code.
     project.replace("c/hazards.c", "0) == 7", "0) == 6");
@@ -110,6 +110,9 @@ fn reports_what_goes_wrong_in_c_with_its_line() {
         assert!(inputs.iter().all(|input| *input == inputs[0]), "{inputs:?}");
     }
 
+    #[cfg(target_arch = "x86_64")]
+    contracts_floats_as_the_compiler_does(&project);
+
     project.replace(
         "c/hazards.c",
         "static int armed",
@@ -119,4 +122,22 @@ fn reports_what_goes_wrong_in_c_with_its_line() {
         .chaincover("")
         .exits(2)
         .says("`int32_T` has 16 bits on this machine");
+}
+
+/// A covered property has been confirmed on the native build.
+#[cfg(target_arch = "x86_64")]
+fn contracts_floats_as_the_compiler_does(project: &Project) {
+    let clang = &clangs()[0];
+    let mut cases = vec![(clang.clone(), "fused::rounds_twice")];
+    if is_x86_feature_detected!("fma") {
+        cases.push((format!("{clang} -mfma"), "fused::rounds_once"));
+        cases.push(("gcc -mfma".to_owned(), "fused::rounds_twice"));
+    }
+    for (compiler, covered) in cases {
+        let mut command = project.chaincover_command("--model Fused --json");
+        let output = Output::from(command.env("CC", &compiler).output().unwrap());
+        let goals = output.exits(1).models()[0]["goals"].clone();
+        let goal = model(goals.as_array().unwrap(), covered);
+        assert_eq!(goal["status"], "covered", "{compiler}");
+    }
 }

@@ -150,8 +150,25 @@ fn back_to_back_tests_are_checked_and_kept() {
 
     project.replace("src/lib.rs", "on: knob.min(1)", "on: 1 - knob.min(1)");
     project
-        .chaincover("check --model Small")
+        .chaincover("check --model Small --junit check.xml")
         .exits(1)
         .says("the test `back_to_back` fails at step 0")
         .says("run `cargo chaincover -p pairs compare Small Large`");
+    let xml = project.read("check.xml");
+    assert!(
+        xml.contains(r#"name="the back-to-back tests"><failure"#),
+        "{xml}"
+    );
+
+    // With no file to take branches from, the search for a new chain fails.
+    let old = project.read(file);
+    project
+        .chaincover("compare Small Large --exclude lib.rs")
+        .exits(1)
+        .says("found no back-to-back chain");
+    let new = project.read(file);
+    assert!(
+        new.starts_with(&old) && new.contains("do_not_differ"),
+        "{new}"
+    );
 }

@@ -130,9 +130,11 @@ fn dead_logic_fails_only_on_request() {
     run("--exclude src/p*.rs")
         .exits(0)
         .says("35 of 39 branches");
-    run("--include nothing.rs")
-        .exits(2)
-        .says("the files are `src/lib.rs`, `src/parse.rs`");
+    for flags in ["--include lib.rs --include prase.rs", "--exclude prase.rs"] {
+        run(flags)
+            .exits(2)
+            .says("no file matches `prase.rs`; the files are `src/lib.rs`, `src/parse.rs`");
+    }
     run("--fail-under 101").exits(2).says("from 0 to 100");
     project
         .chaincover("--deny dead")

@@ -19,6 +19,14 @@ fn bad_flags_and_settings_are_named() {
             "--property stops* --property starts*",
             "no property matches `starts*`",
         ),
+        (
+            "--bin nothing",
+            "no selected package has the binary `nothing`",
+        ),
+        (
+            "--workspace --exclude dimer",
+            "`--exclude dimer` leaves out nothing",
+        ),
         ("--property [", "invalid glob `[`"),
     ] {
         project.chaincover(words).exits(2).says(complaint);
@@ -131,23 +139,35 @@ fn a_version_mismatch_is_named() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_ends_a_native_run_that_hangs() {
+fn a_native_run_that_hangs_ends_with_the_tool() {
     use std::process::{Command, Stdio};
+    use std::time::{Duration, Instant};
+    use std::{fs, thread};
 
     let project = Project::fixture("trouble", "ctrl-c");
-    let mut tool = project
-        .chaincover_command("-q --model Hangs")
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    while !project.path("hanging").exists() && tool.try_wait().unwrap().is_none() {
-        std::thread::sleep(std::time::Duration::from_millis(20));
+    let sign = project.path("hanging");
+    for signal in ["INT", "TERM", "KILL"] {
+        let mut tool = project
+            .chaincover_command("-q --model Hangs")
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        while !sign.exists() && tool.try_wait().unwrap().is_none() {
+            thread::sleep(Duration::from_millis(20));
+        }
+        Command::new("sh")
+            .args(["-c", &format!("kill -{signal} {}", tool.id())])
+            .status()
+            .unwrap();
+        let output = crate::project::Output::from(tool.wait_with_output().unwrap());
+        if signal == "INT" {
+            output.exits(2).says("interrupted");
+        }
+        let (file, start) = (fs::File::open(&sign).unwrap(), Instant::now());
+        while file.try_lock().is_err() {
+            assert!(start.elapsed().as_secs() < 30, "it outlives SIG{signal}");
+            thread::sleep(Duration::from_millis(20));
+        }
+        fs::remove_file(&sign).unwrap();
     }
-    Command::new("sh")
-        .args(["-c", &format!("kill -INT {}", tool.id())])
-        .status()
-        .unwrap();
-    crate::project::Output::from(tool.wait_with_output().unwrap())
-        .exits(2)
-        .says("interrupted");
 }

@@ -70,6 +70,7 @@ fn the_c_and_rust_benches_pass_and_catch_a_fault() {
 fn tables_hold_every_kind_of_signal() {
     let project = Project::fixture("press", "tables");
     project.chaincover("").exits(0);
+    let committed = project.read("tests/chaincover/press.rs");
     let document = project
         .chaincover("export --format json --period 0.01")
         .exits(0)
@@ -94,13 +95,13 @@ fn tables_hold_every_kind_of_signal() {
     export(&project, "csv --period 0.1 -o tables/");
     let wide = format!("{},{}", i64::MIN, u128::MAX - 1);
     assert_eq!(
-        project.read(&format!("tables/press_{}.csv", 1 - heavy)),
+        project.read(&format!("tables/press_bench_{}.csv", 1 - heavy)),
         format!(
             "time,init.heavy,input,input.Push.float,input.Push.type,output.motion,output.last,\
              output.last.Some.0,output.force,output.int,output.größe\n0,0,1,2.5,-3,-1,1,-1,NaN,{wide}\n"
         )
     );
-    let table = project.read(&format!("tables/press_{heavy}.csv"));
+    let table = project.read(&format!("tables/press_bench_{heavy}.csv"));
     assert_eq!(
         table.lines().nth(4).unwrap(),
         format!("0.3,1,0,0.0,0,0,0,0,-Inf,{wide}")
@@ -110,6 +111,17 @@ fn tables_hold_every_kind_of_signal() {
         both.starts_with("time,chain,") && both.contains("\n7,1,"),
         "{both}"
     );
+
+    // What `export` writes, `--prefix` reads.
+    for (index, chain) in chains.iter().enumerate() {
+        let words = format!("--fresh --json --prefix tables/press_bench_{index}.csv");
+        let first = &project.chaincover(&words).exits(0).models()[0]["chains"][0];
+        assert_eq!(
+            (&first["init"], &first["inputs"]),
+            (&chain["init"], &chain["inputs"])
+        );
+    }
+    project.write("tests/chaincover/press.rs", &committed);
 
     let dump = export(&project, &format!("vcd --chain {heavy} --period 0.02"));
     for part in [
@@ -155,7 +167,7 @@ fn the_committed_chain_is_exported_and_no_other() {
     project
         .chaincover("export --format c")
         .exits(2)
-        .says("do not fit today's code");
+        .says("are out of date");
 }
 
 #[test]
@@ -165,7 +177,7 @@ fn usage_errors_are_named() {
         ("--period 0", "the period must be"),
         ("--chain 1", "there is no chain 1"),
         ("--json", "`--json` takes standard output"),
-        ("--junit out.xml", "no verdicts"),
+        ("--junit out.xml", "`--junit` does not apply to `export`"),
         (
             "-o src/lib.rs/table.csv",
             "could not write src/lib.rs/table.csv",
@@ -175,6 +187,14 @@ fn usage_errors_are_named() {
             .chaincover(&format!("export --format csv {words}"))
             .exits(2)
             .says(message);
+    }
+    for (format, file) in [("c", "own/dimmer_bench.h"), ("rust", "own/dimmer_bench.rs")] {
+        let words = format!("export --format {format} -o own/");
+        project.chaincover(&words).exits(0);
+        project.chaincover(&words).exits(0).says(file);
+        project.write(file, "// Mine.\n");
+        project.chaincover(&words).exits(2).says("left alone");
+        assert_eq!(project.read(file), "// Mine.\n");
     }
     let model = project.read("src/lib.rs");
     project.write(
@@ -187,8 +207,8 @@ fn usage_errors_are_named() {
         .says("`a::Dimmer`, `b::Dimmer`");
     export(&project, "csv -o all");
     assert_eq!(
-        project.read("all/a_dimmer.csv"),
-        project.read("all/b_dimmer.csv")
+        project.read("all/a_dimmer_bench.csv"),
+        project.read("all/b_dimmer_bench.csv")
     );
 }
 

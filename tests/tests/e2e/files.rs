@@ -123,10 +123,20 @@ fn a_partial_run_keeps_the_tests_of_the_rest() {
     project
         .chaincover("--property *bottom")
         .exits(2)
-        .says("without `--property`");
+        .says("run with `--property '*'`");
     assert_eq!(project.read(FILE), partial);
     project.chaincover("").exits(0);
     assert_eq!(project.read(FILE), EXPECTED.replace("Up", "Brighter"));
+
+    let setting = "\n[package.metadata.chaincover]\nproperty = [\"*bottom\"]\n";
+    project.write("Cargo.toml", &(project.read("Cargo.toml") + setting));
+    project.write(FILE, &EXPECTED[..200]);
+    project.chaincover("").exits(2).says("--fresh");
+    project
+        .chaincover("--fresh")
+        .exits(0)
+        .says("the tests of `stops_at_top` in tests/chaincover/dimmer.rs cannot be kept");
+    project.chaincover("check").exits(0);
 }
 
 #[test]

@@ -80,6 +80,18 @@ fn what_fits_in_no_chain_gets_a_failing_test_of_its_own() {
         .exits(101)
         .says("never_jams_holds ... FAILED")
         .says("nearly_empty_holds ... FAILED");
+    // Only real undefined behaviour gets a test that always fails, whatever a message says.
+    let tests = project.read(jams["file"].as_str().unwrap());
+    assert!(
+        tests.contains("undefined behaviour: ") && !tests.contains("panic!"),
+        "{tests}"
+    );
+
+    let output = project.chaincover("--model Cheats --json").exits(0);
+    assert_eq!(output.models()[0]["warnings"].as_array().unwrap().len(), 2);
+    output
+        .says("`cheats::pokes` changes the state other than by stepping")
+        .says("`cheats::steps_twice` does not call the step once per input");
 }
 
 #[test]

@@ -161,6 +161,59 @@ fn keeps_the_targets_widths_or_says_why_not() {
 }
 
 #[test]
+fn flags_name_what_cannot_be_guessed() {
+    let project = Project::fixture("generated", "import-flags");
+    for (file, text) in [
+        ("pump/defines.txt", "FIRST=2\n"),
+        (
+            "vendor/Board.h",
+            "typedef int fixpoint16_t;\nint scaled(int);\nint sensed(void);\n",
+        ),
+        (
+            "vendor/scale.c",
+            "int scaled(int raw) { return raw * GAIN; }\n",
+        ),
+        ("pump/Limits.h", "#define TOP 100\n"),
+        (
+            "pump/pump.c",
+            "#include \"Board.h\"\n#include \"LIMITS.H\"\nfixpoint16_t flow, spare;\n\
+             void prime(void) { flow = FIRST; }\n\
+             void turn(void) { if (flow < TOP) flow = scaled(flow) + sensed(); spare = 1; }\n",
+        ),
+        ("shims/LIMITS.H", "/* Mine. */\n"),
+    ] {
+        project.write(file, text);
+    }
+    let import = || {
+        project.chaincover(
+            "import pump --out . --name water-pump --step turn --init prime --output flow \
+             -I vendor -D GAIN=3 --source vendor/scale.c",
+        )
+    };
+    import()
+        .exits(2)
+        .says("LIMITS.H exists, and is not from an import");
+    assert!(!project.path("build.rs").exists());
+    fs::rename(project.path("shims/LIMITS.H"), project.path("shims/mine.h")).unwrap();
+    import()
+        .exits(0)
+        .says("Outputs flow\n")
+        .says("no file defines: sensed")
+        .says("Cargo.toml takes `chaincover` from");
+    import().exits(0);
+    assert_eq!(project.read("shims/mine.h"), "/* Mine. */\n");
+
+    let stub = "#[unsafe(no_mangle)]\nextern \"C\" fn sensed() -> i32 { 1 }\n";
+    append(&project, "src/lib.rs", stub);
+    reach(&project, "lib", "Turn", "output.flow == 22");
+    let model = &project.chaincover("--json").exits(0).models()[0];
+    assert_eq!(
+        (&model["package"], &model["length"]),
+        (&"water-pump".into(), &2.into())
+    );
+}
+
+#[test]
 fn names_what_it_cannot_find() {
     let project = Project::fixture("generated", "import-missing");
     project.write("odd/odd.c", "#include \"tmwtypes.h\"\n#include \"rtw_solver.h\"\nreal_T x, y;\nvoid go(void) { y = x; }\n");

@@ -48,6 +48,28 @@ fn every_model_of_a_workspace_gets_tests_that_pass() {
         .models();
     assert_eq!((chosen.len(), &chosen[0]["path"]), (1, &models[4]["path"]));
     assert_eq!(project.generated_files(), files);
+
+    for (words, packages) in [
+        (
+            "--workspace --exclude f* --exclude several",
+            "binary_only wrapped",
+        ),
+        ("-p binary_only -p featured --lib", "featured"),
+        (
+            "-p binary_only -p featured --bin binary_only",
+            "binary_only",
+        ),
+    ] {
+        let models = project
+            .chaincover(&format!("check --json {words}"))
+            .exits(0)
+            .models();
+        let found: Vec<_> = models
+            .iter()
+            .flat_map(|it| it["package"].as_str())
+            .collect();
+        assert_eq!(found.join(" "), packages, "{words}");
+    }
 }
 
 #[test]

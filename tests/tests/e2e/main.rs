@@ -18,4 +18,5 @@ mod prefix;
 mod project;
 mod report;
 mod reruns;
+mod searching;
 mod sharing;

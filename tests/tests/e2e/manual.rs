@@ -1,6 +1,6 @@
-//! The README and the tutorial do what they say.
+//! The README, the tutorial and the page on porting do what they say.
 
-use crate::project::Project;
+use crate::project::{Project, repository};
 
 /// The page's Rust examples.
 fn examples(page: &str) -> Vec<&str> {
@@ -44,4 +44,22 @@ fn the_tutorial_works_step_by_step() {
     );
     project.cargo("test --lib").exits(101).says("locks_out");
     project.chaincover("").exits(1).says("Violated");
+}
+
+/// Its blocks leave things out, so each of their lines must come up in the source, in order.
+#[test]
+fn the_page_on_porting_quotes_its_example() {
+    let bare = |text: &str| text.replace([' ', '\r', '\n', ','], "");
+    let page = include_str!("../../../docs/porting.md").replace("15, 11, 6", "15, 10, 6");
+    let (blocks, files) = (examples(&page), ["lib.rs", "c.rs", "port.rs"]);
+    assert_eq!(blocks.len(), files.len());
+    for (block, file) in blocks.into_iter().zip(files) {
+        let path = repository().join("examples/wiper_porting/src").join(file);
+        let source = bare(&std::fs::read_to_string(path).unwrap());
+        let mut rest = &*source;
+        for line in block.lines() {
+            let found = rest.split_once(&bare(line));
+            rest = found.unwrap_or_else(|| panic!("{file} lacks `{line}`")).1;
+        }
+    }
 }

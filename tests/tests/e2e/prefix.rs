@@ -12,6 +12,12 @@ fn a_chain_carries_the_recording_on() {
         project.write("run.csv", &text);
         project.chaincover("--prefix run.csv --json")
     };
+    project.write("other.csv", "order,lamp,pressure\nHold,1,7.5\n");
+    project
+        .chaincover("export --format csv --prefix other.csv")
+        .exits(0)
+        .says("\n0,0,1,7.5,");
+
     let wasteful = "0;hold;TRUE;1,5\r\n0,1;open;FALSE;2\r\n";
     let valve = &record(wasteful)
         .exits(0)
@@ -28,6 +34,18 @@ fn a_chain_carries_the_recording_on() {
     record(wasteful).exits(0).says("Unchanged");
     project.cargo("test --lib").exits(0).says("1 passed");
 
+    project.chaincover("check --prefix run.csv").exits(0);
+    for (command, code) in [
+        ("check", 1),
+        ("export --format csv", 2),
+        ("report -o page.html", 0),
+    ] {
+        project
+            .chaincover(&format!("{command} --prefix other.csv"))
+            .exits(code)
+            .says("no stored chain starts with the prefix");
+    }
+
     // What a sealed valve cannot do is left to a second chain, and is not called unreachable.
     let valve = &record("0;seal;0;0\r\n").exits(0).models()[0];
     assert_eq!(
@@ -40,6 +58,10 @@ fn a_chain_carries_the_recording_on() {
         .exits(2)
         .says("row 5: the constraint `opens_at_low_pressure` forbids");
     record("0;shut;0;0\r\n")
+        .exits(2)
+        .says("row 4, column 2 (`Order`)");
+    project
+        .chaincover("report -o page.html --prefix run.csv")
         .exits(2)
         .says("row 4, column 2 (`Order`)");
     assert_eq!(project.read("tests/chaincover/valve.rs"), before);

@@ -99,7 +99,7 @@ fn junit_has_a_case_for_each_verdict() {
     project.replace("src/lib.rs", "(Motion::Ahead, f64", "(Motion::Still, f64");
     let xml = written("", 1);
     let failure = r#"name="heavy_pushes_ahead"><failure type="violated" message="violated: &lt;a &amp; b&gt;"#;
-    assert!(xml.contains(failure) && xml.contains("Wait × 6"), "{xml}");
+    assert!(xml.contains(failure) && xml.contains("6 × Wait"), "{xml}");
     assert!(
         xml.contains(r#"tests="2" failures="1""#) && !xml.contains('\u{1b}'),
         "{xml}"

@@ -12,13 +12,21 @@ use chaincover_core::goals::PROBE;
 
 use super::Probed;
 use super::copies::{self, Copies};
-use super::files::{Filter, normalised};
+use super::files::Filter;
 use super::source::Source;
 use crate::c::Clang;
 use crate::harness::Harness;
+use crate::paths::normalised;
 
 /// Bytes that are not UTF-8 pass through as characters of this private block.
 const RAW_BYTES: u32 = 0x10_ff00;
+
+/// The sources and headers that can get probes.
+pub fn files(harness: Harness) -> impl Iterator<Item = PathBuf> {
+    let units = harness.binary.c.units.iter();
+    let files = units.flat_map(|unit| unit.files());
+    files.filter(|file| !is_downloaded(file))
+}
 
 pub fn probe(harness: Harness, filter: &mut Filter, probed: &mut Probed) -> Result<()> {
     let mut copies = Copies::new(harness.binary.ir_files[0].with_extension("probed-c"));

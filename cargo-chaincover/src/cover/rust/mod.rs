@@ -14,17 +14,17 @@ use anyhow::{Context, Result, ensure};
 
 use super::Probed;
 use super::copies::{self, Copies};
-use super::files::{Filter, normalised};
+use super::files::Filter;
 use super::source::Source;
 use crate::cargo::Invocation;
 use crate::harness::Harness;
+use crate::paths::normalised;
 
 const SUPPORT: &str = include_str!("support.rs.in");
 
-pub fn probe(harness: Harness, filter: &mut Filter, probed: &mut Probed) -> Result<()> {
+/// The package's own crates, each with its IR. The test target goes last, since it may use the package's library.
+fn crates<'a>(harness: Harness<'a>) -> Result<Vec<(&'a PathBuf, Invocation)>> {
     let own = &harness.binary.ir_files[0];
-    let folder = own.with_extension("probed");
-    // The test target goes last, since it may use the package's library.
     let mut crates = Vec::new();
     for ir_file in harness.binary.ir_files[1..]
         .iter()
@@ -38,6 +38,28 @@ pub fn probe(harness: Harness, filter: &mut Filter, probed: &mut Probed) -> Resu
         );
     }
     crates.push((own, Invocation::load(own)?));
+    Ok(crates)
+}
+
+/// The Rust that those crates read.
+pub fn files(harness: Harness) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for (_, invocation) in crates(harness)? {
+        let sources = invocation.sources().into_iter();
+        files.extend(sources.map(|file| invocation.folder.join(file)));
+    }
+    files.retain(|file| is_rust(file));
+    Ok(files)
+}
+
+fn is_rust(file: &Path) -> bool {
+    file.extension() == Some(OsStr::new("rs"))
+}
+
+pub fn probe(harness: Harness, filter: &mut Filter, probed: &mut Probed) -> Result<()> {
+    let own = &harness.binary.ir_files[0];
+    let folder = own.with_extension("probed");
+    let crates = crates(harness)?;
 
     let (mut texts, mut copies) = (BTreeMap::new(), Copies::new(folder.clone()));
     for (ir_file, invocation) in &crates {
@@ -85,9 +107,7 @@ pub fn probe(harness: Harness, filter: &mut Filter, probed: &mut Probed) -> Resu
 
 fn with_probes(path: &Path, filter: &mut Filter, probed: &mut Probed) -> Result<Vec<u8>> {
     let bytes = fs::read(path).with_context(|| format!("could not read {}", path.display()))?;
-    let text = str::from_utf8(&bytes)
-        .ok()
-        .filter(|_| path.extension() == Some(OsStr::new("rs")));
+    let text = str::from_utf8(&bytes).ok().filter(|_| is_rust(path));
     let Some((text, name)) = text.and_then(|text| Some((text, filter.admit(path)?))) else {
         return Ok(bytes);
     };

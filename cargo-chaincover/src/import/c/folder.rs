@@ -9,7 +9,7 @@ use super::STUBS;
 use super::outline::Outline;
 use super::tokens::Tokens;
 use crate::c::files_under;
-use crate::import::Options;
+use crate::import::{Options, mark};
 
 /// Folders beside the given one that belong to it: those of headers, and Simulink's shared code.
 const NEIGHBOURS: [&str; 5] = ["inc", "include", "includes", "headers", "slprj"];
@@ -53,8 +53,8 @@ impl Folder {
             (options.source.iter().map(|file| absolute(file))).collect::<Result<Vec<_>>>()?;
         files.extend(files_under(&root.join(STUBS)));
         let is_the_crates = |file: &PathBuf| {
-            let mut own = ["target", STUBS, super::Header::FOLDER].into_iter();
-            own.any(|name| file.starts_with(root.join(name)))
+            let is_in = |folder| file.starts_with(root.join(folder));
+            is_in("target") || is_in(STUBS) || (is_in(super::Header::FOLDER) && mark::is_on(file))
         };
         files.extend(
             files_under(&path)

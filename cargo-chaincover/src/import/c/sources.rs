@@ -51,7 +51,7 @@ impl Sources {
             ..Settings::default()
         };
         settings.includes.extend(absolute(&stubs));
-        for include in &options.include {
+        for include in &options.include_dir {
             settings.includes.push(absolute(include)?);
         }
         let mut required: Vec<PathBuf> = models

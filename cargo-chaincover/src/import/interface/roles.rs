@@ -4,7 +4,7 @@ use chaincover_core::ir::CKind;
 
 use super::{Origin, Role, Variable};
 use crate::import::c::Usage;
-use crate::import::names::words;
+use crate::names::words;
 
 pub struct Usages {
     pub step: Usage,

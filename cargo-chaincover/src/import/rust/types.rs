@@ -2,7 +2,7 @@
 
 use chaincover_core::ir::{CKind, CMember, CType};
 
-use crate::import::names::{Scope, identifier};
+use crate::names::{Scope, identifier};
 
 /// Defines each struct and union once, when it is first named.
 #[derive(Default)]

@@ -1,4 +1,4 @@
-//! From C's names to Rust's.
+//! Names for generated code, made from those in the user's.
 
 use std::collections::BTreeSet;
 

@@ -1,0 +1,30 @@
+//! The flags that steer the search.
+
+use serde_json::{Value, json};
+
+use crate::project::Project;
+
+#[test]
+fn engine_bound_and_reset_cost_reach_the_search() {
+    let project = Project::fixture("dimmer", "searching");
+    let init = "#[chaincover::init]\nfn half_way() -> Dimmer { Dimmer { level: 2 } }\n";
+    project.write("src/lib.rs", &(project.read("src/lib.rs") + init));
+    let search = |flags: &str, code| -> Value {
+        let output = project.chaincover(&format!("--fresh --json {flags}"));
+        output.exits(code).models().remove(0)
+    };
+    for (flags, chains, steps) in [
+        ("--engine explicit", 1, 9),
+        ("--engine bmc --bound 8", 1, 9),
+        ("--reset-cost 1", 2, 7),
+        ("--reset-cost 3", 1, 9),
+    ] {
+        let model = search(flags, 0);
+        let found = json!([model["chains"].as_array().unwrap().len(), model["length"]]);
+        assert_eq!(found, json!([chains, steps]), "{flags}");
+    }
+    assert_eq!(
+        search("--engine bmc --bound 1", 1)["goals"][1]["status"],
+        "undecided"
+    );
+}
