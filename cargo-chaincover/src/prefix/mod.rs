@@ -83,12 +83,16 @@ fn parse(bytes: &[u8], input: &Shape, parameter: Option<&Shape>) -> Result<(Run,
         .iter()
         .position(|name| name.eq_ignore_ascii_case("chain"));
     let chain = chain.filter(|column| !inputs.uses(*column));
+    let values = match &sheet.rows[..] {
+        [units, rest @ ..] if sheet.has_units(units) && inputs.read(units).is_err() => rest,
+        all => all,
+    };
     ensure!(
-        !sheet.rows.is_empty(),
+        !values.is_empty(),
         "no values follow the header in row {}",
         sheet.header.number
     );
-    let first = &sheet.rows[0];
+    let first = &values[0];
     let (mut run, mut rows) = (Run::default(), Vec::new());
     if let Some(shape) = parameter {
         let columns = Columns::new(&sheet, shape, "init")?;
@@ -96,7 +100,7 @@ fn parse(bytes: &[u8], input: &Shape, parameter: Option<&Shape>) -> Result<(Run,
             run.initial = Some(columns.read(first)?.into());
         }
     }
-    for row in &sheet.rows {
+    for row in values {
         if chain.is_some_and(|at| !row.cell(at).is_empty() && row.cell(at) != first.cell(at)) {
             break;
         }

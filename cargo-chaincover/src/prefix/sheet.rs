@@ -33,6 +33,15 @@ impl Row {
 }
 
 impl Sheet {
+    /// Whether the row looks like the units that measuring tools put below the header.
+    pub fn has_units(&self, row: &Row) -> bool {
+        let is_unit = |cell: &String| matches!(&**cell, "" | "-") || cell.starts_with(['[', '(']);
+        let is_time_unit = |(name, cell): (&String, &String)| {
+            name.eq_ignore_ascii_case("time") && matches!(&**cell, "s" | "sec" | "ms" | "us" | "µs")
+        };
+        row.cells.iter().all(is_unit) || self.header.cells.iter().zip(&row.cells).any(is_time_unit)
+    }
+
     /// The header is the row in which `count` finds the most names. Gives nothing if it finds none anywhere.
     pub fn new(bytes: &[u8], count: impl Fn(&[String]) -> usize) -> Result<Option<Self>> {
         let text = decode(bytes)?.replace("\r\n", "\n").replace('\r', "\n");
@@ -107,7 +116,7 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
         .from_reader(text.as_bytes());
     // Valid text in memory, with rows of any length, gives no error.
     reader.into_records().flatten().filter_map(|record| {
-        let is_padding = |c: char| c.is_whitespace() || "\"\u{feff}\u{200b}\u{1a}".contains(c);
+        let is_padding = |c: char| c.is_whitespace() || "\"\0\u{feff}\u{200b}\u{1a}".contains(c);
         let cells = record.iter().map(|cell| cell.trim_matches(is_padding));
         let mut cells: Vec<String> = cells.map(str::to_owned).collect();
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);

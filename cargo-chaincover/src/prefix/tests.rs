@@ -51,6 +51,8 @@ fn every_spelling_gives_the_same_steps() {
         &EXPORTED.replace('\n', "\r").replace(',', "\t"),
         "Bench run 7;;;\n\nON;Key;Key.Some.0;Oil level [l]\nWAHR;some;\u{2212}3,00;1,5\n;;;\nfalsch;None;;1.234\n",
         "sep=,\n oil_level , key.Some.0,key,on,,\n1.5,-3,Some,TRUE,,\n\"1,234\",,NONE,False\n",
+        &EXPORTED.replacen("state.on\n", "state.on\ns,,,,,litres\n", 1),
+        "on,key,key.Some.0,oil_level\n-,,[1],[l]\n1,Some\0\0,-3,1.5\n0,None\0\0,,1234\n",
         "on|key|key.Some.0|oil_level\nyes|1|-3e0|15E-1\nno|0||1 234\n",
     ] {
         assert_eq!(steps(text.as_bytes()), expected, "{text}");

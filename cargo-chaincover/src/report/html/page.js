@@ -258,7 +258,9 @@ class Timeline {
     const tick = [1, 2, 5, 10].map((factor) => factor * power).find((size) => size >= least);
     for (let step = Math.ceil(this.from / tick) * tick; step < this.from + this.span; step += tick) {
       this.fill("--line", this.x(step), 4, 1, 18);
-      this.write("--dim", String(step), this.x(step) + 4, 13, 100);
+      // A number that the edge cuts off would read as a smaller one.
+      const x = this.x(step) + 4;
+      if (x + this.pen.measureText(String(step)).width <= width) this.write("--dim", String(step), x, 13, 100);
     }
     let pixel = Infinity;
     // From the right, since a name has room up to the next goal.
