@@ -125,11 +125,34 @@ pub fn run(surveys: &[Survey], args: &Compare, fresh: bool, shell: Shell) -> Res
             "no back-to-back test is written: derive `Debug` for the outputs of both steps"
                 .to_owned(),
         );
+    } else if matches!(comparison.verdict, Verdict::Undecided { .. })
+        && shows_difference(&pair, &slot, args.tolerance)?
+    {
+        let (file, test) = (&slot.name, testfile::COUNTEREXAMPLE);
+        job.warn(format!(
+            "{file} is left alone, since its test `{test}` still fails"
+        ));
     } else if store(&pair, &comparison, native.alike, [&slot, &reverse], shell)? {
         comparison.file = Some(slot.name);
     }
     (comparison.warnings, comparison.search_time) = (job.warnings, start.elapsed());
     Ok(comparison)
+}
+
+/// Whether the two still differ on the stored counterexample.
+fn shows_difference(pair: &Pair, slot: &Slot, tolerance: f64) -> Result<bool> {
+    let tests = slot.read(&pair.0[0].entries).unwrap_or_default().tests;
+    let Some(test) = tests.iter().find(|it| it.name == testfile::COUNTEREXAMPLE) else {
+        return Ok(false);
+    };
+    let harness = pair.0[0].harness;
+    let parting = harness.compare(pair.paths(), &test.run, tolerance, &stored_alike(slot))?;
+    Ok(parting.is_some())
+}
+
+fn stored_alike(slot: &Slot) -> Vec<[String; 2]> {
+    let terms = slot.text.as_deref().and_then(testfile::read_terms);
+    terms.unwrap_or_default().alike
 }
 
 /// Says whether there was anything to test. Stored chains go only where new ones take their place.
@@ -145,8 +168,7 @@ fn store(
     if !has_new_chains && matches!(comparison.verdict, Verdict::Different(_)) {
         // A file that is damaged gets this far only with `--fresh`.
         chains = stored::chains(&pair.0[0], slot, false).unwrap_or_default();
-        let terms = slot.text.as_deref().and_then(testfile::read_terms);
-        for names in terms.unwrap_or_default().alike {
+        for names in stored_alike(slot) {
             if !alike.contains(&names) {
                 alike.push(names);
             }

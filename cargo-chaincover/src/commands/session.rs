@@ -1,5 +1,7 @@
 //! Builds each package, works on each model, and carries on past those that fail.
 
+use std::panic::{self, AssertUnwindSafe};
+
 use anyhow::{Result, bail};
 
 use super::export::Exporter;
@@ -87,9 +89,14 @@ fn each_model(surveys: &[Survey], task: &Task, results: &mut Results) -> Result<
             if args.shard.is_some_and(|shard| !shard.has(turns - 1)) {
                 continue;
             }
-            match task.run(survey, found, &selection, results.reports.len()) {
+            let (name, number) = (&found.description.name, results.reports.len());
+            let attempt = AssertUnwindSafe(|| task.run(survey, found, &selection, number));
+            let outcome = panic::catch_unwind(attempt).unwrap_or_else(|_| {
+                bail!("chaincover failed on `{name}`; this is a bug, please report it")
+            });
+            match outcome {
                 Ok(report) => results.reports.extend(report),
-                Err(error) => results.fail(Some(package), Some(&found.description.name), &error),
+                Err(error) => results.fail(Some(package), Some(name), &error),
             }
         }
         leftovers::sweep(survey, args, shell)?;

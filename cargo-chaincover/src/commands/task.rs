@@ -1,9 +1,8 @@
 //! Hands one model to the subcommand, and prints what that makes of it.
 
-use std::panic::{self, AssertUnwindSafe};
 use std::time::Instant;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
 use super::export::Exporter;
 use super::selection::Selection;
@@ -24,22 +23,8 @@ pub struct Task<'a> {
 }
 
 impl Task<'_> {
-    /// `number` counts the reports so far. A panic of the tool fails only this model.
+    /// `number` counts the reports so far.
     pub fn run(
-        &self,
-        survey: &Survey,
-        found: &Found,
-        selection: &Selection,
-        number: usize,
-    ) -> Result<Option<Report>> {
-        let attempt = AssertUnwindSafe(|| self.attempt(survey, found, selection, number));
-        let name = &found.description.name;
-        panic::catch_unwind(attempt).unwrap_or_else(|_| {
-            bail!("chaincover failed on `{name}`; this is a bug, please report it")
-        })
-    }
-
-    fn attempt(
         &self,
         survey: &Survey,
         found: &Found,
