@@ -3,6 +3,7 @@
 mod unheeded;
 
 use std::ffi::OsString;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::builder::styling::{AnsiColor, Styles};
@@ -60,6 +61,9 @@ pub struct Args {
         default_value_t
     )]
     pub color: ColorChoice,
+    /// How many cores to build and search on; the result is the same on any number [default: all]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
     /// Ignore the stored chains, and replace a damaged test file
     #[arg(long)]
     pub fresh: bool,

@@ -161,15 +161,9 @@ fn prove_unmet(system: &System, gaps: &[Gap], options: &Options) -> Vec<Proof> {
     let in_one_step: Vec<Expr> = spanning(|span| span == 1)
         .map(|gap| gap.incident.when)
         .collect();
-    let as_goal = |gap: &Gap| {
-        let when = gap.incident.when;
-        Goal {
-            name: String::new(),
-            span: gap.span,
-            trigger: when,
-            violation: when,
-            assumptions: Vec::new(),
-        }
+    let as_goal = |gap: &Gap| Goal {
+        span: gap.span,
+        ..Goal::of(gap.incident.when, gap.incident.when)
     };
     let goals: Vec<Goal> = spanning(|span| span > 1).map(as_goal).collect();
     let mut single = if in_one_step.is_empty() {

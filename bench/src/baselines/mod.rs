@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use chaincover_core::search::{self, Options};
-use chaincover_core::system::{Evaluator, System, Var};
+use chaincover_core::system::{Evaluator, System};
 
 use crate::cases::Crate;
 
@@ -102,10 +102,7 @@ impl Stepper {
     }
 
     fn step(&mut self, state: &[u128], input: &[u128]) -> Option<Step> {
-        let values = self.step.evaluate(|var| match var {
-            Var::State(index) => state[index as usize],
-            Var::Input { index, .. } | Var::Parameter(index) => input[index as usize],
-        });
+        let values = self.step.evaluate(|var| var.read(state, input));
         let (next, triggers) = values[1..].split_at(state.len());
         (values[0] == 1).then(|| Step {
             next: next.to_vec(),

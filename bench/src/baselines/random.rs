@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use chaincover_core::audit;
 use chaincover_core::search::Options;
+use chaincover_core::system;
 use chaincover_core::system::System;
 
 use super::Stepper;
@@ -24,7 +24,7 @@ pub fn suite(system: &System, options: &Options) -> Suite {
         let (mut state, mut input, mut length) = (stepper.initial.clone(), Vec::new(), 0);
         let (mut covered, mut recorded) = (BTreeSet::new(), 0);
         for _ in 0..LONGEST_TEST {
-            input = audit::random_choices(&system.inputs, &input, &mut rng);
+            input = system::draw::choices(&system.inputs, &input, &mut rng);
             let Some(step) = stepper.step(&state, &input) else {
                 continue;
             };

@@ -29,6 +29,9 @@ fn cargo() -> Command {
 fn subcommand(name: &str, args: &Args) -> Command {
     let mut command = cargo();
     command.arg(name).arg(format!("--color={}", args.color));
+    if let Some(jobs) = args.jobs {
+        command.env("CARGO_BUILD_JOBS", jobs.to_string());
+    }
     let switches = [
         (args.cargo.offline, "--offline"),
         (args.cargo.locked, "--locked"),

@@ -37,7 +37,9 @@ pub fn run(args: &Args) -> Exit {
     let mut results = Results::new(shell);
     let outcome = match &args.command {
         Some(Command::Import(options)) => import::run(options, shell),
-        _ => session::run(args, shell, &mut results),
+        _ => {
+            search::start_threads(args.jobs).and_then(|()| session::run(args, shell, &mut results))
+        }
     };
     if let Err(error) = outcome {
         results.fail(None, None, &error);

@@ -1,8 +1,10 @@
 //! Runs the core on one model, under the user's settings.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::thread;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 use chaincover_core::analysis::{self, Refusal};
 use chaincover_core::encode::UNDEFINED_SYMBOL;
 use chaincover_core::search::Options;
@@ -13,6 +15,19 @@ use crate::model::Model;
 use crate::shell::Shell;
 use crate::wording::count;
 use crate::{interrupt, progress};
+
+/// As much as a main thread usually has.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Without `jobs`, one for each core.
+pub fn start_threads(jobs: Option<NonZeroUsize>) -> Result<()> {
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(jobs.map_or(cores, |jobs| cores.min(jobs.get())))
+        .stack_size(STACK_BYTES)
+        .build_global()
+        .context("could not start the search's threads")
+}
 
 /// Gives what `work` gave, and whether a limit or Ctrl-C cut it short. It gives nothing if it
 /// was cut short before it had encoded the model.

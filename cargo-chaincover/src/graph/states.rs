@@ -4,8 +4,6 @@ use std::collections::HashMap;
 
 use chaincover_core::system::{Domain, Evaluator, System};
 
-use crate::trace::reading;
-
 const MOST_VALUES: usize = 1024;
 /// In the evaluator's instructions.
 const MOST_WORK: usize = 30_000_000;
@@ -51,7 +49,7 @@ impl States {
             })
         };
         for parameters in assignments(&system.parameters)? {
-            if let [1, state @ ..] = &start.evaluate(reading(&[], &parameters))[..] {
+            if let [1, state @ ..] = &start.evaluate(|var| var.read(&[], &parameters))[..] {
                 number(&mut values, state);
             }
         }
@@ -64,7 +62,7 @@ impl States {
             }
             let mut leaving = Vec::new();
             for (input, choices) in inputs.iter().enumerate() {
-                if let [1, rest @ ..] = &step.evaluate(reading(&state, choices))[..] {
+                if let [1, rest @ ..] = &step.evaluate(|var| var.read(&state, choices))[..] {
                     let (next, triggers) = rest.split_at(state.len());
                     leaving.push(Transition {
                         input,
@@ -77,7 +75,7 @@ impl States {
             }
             transitions.push(leaving);
         }
-        let accepts = |state: &Vec<u128>| accepting.evaluate(reading(state, &[])) == [1];
+        let accepts = |state: &Vec<u128>| accepting.evaluate(|var| var.read(state, &[])) == [1];
         Some(Self {
             accepting: values.iter().map(accepts).collect(),
             values,

@@ -12,7 +12,7 @@ pub use part::{Kind, Part};
 
 use chaincover_core::analysis;
 use chaincover_core::search::{Chain, Replayer};
-use chaincover_core::system::{Evaluator, Reading, Signal, Var};
+use chaincover_core::system::{Reading, Signal, Tracker};
 
 use crate::model::Model;
 use crate::run::Run;
@@ -38,7 +38,7 @@ pub struct Trace {
 pub struct Signals {
     pub columns: Vec<Column>,
     readings: Vec<Reading>,
-    evaluator: Evaluator,
+    values: Tracker,
 }
 
 impl Signals {
@@ -55,25 +55,17 @@ impl Signals {
         Self {
             columns,
             readings,
-            evaluator: Evaluator::new(exprs, &roots),
+            values: Tracker::new(exprs, &roots),
         }
     }
 
     pub fn cells(&mut self, state: &[u128], input: &[u128]) -> impl Iterator<Item = Cell> {
-        self.evaluator.load(0, reading(state, input));
-        self.evaluator.run(1);
-        let evaluator = &self.evaluator;
+        self.values.update(|var| var.read(state, input));
+        let values = &self.values;
         self.readings.iter().enumerate().map(|(index, reading)| {
-            let cell = || column::cell(reading, evaluator.value(2 * index + 1, 0));
-            evaluator.holds(2 * index, 0).then(cell)
+            let cell = || column::cell(reading, values.value(2 * index + 1));
+            values.holds(2 * index).then(cell)
         })
-    }
-}
-
-pub fn reading(state: &[u128], input: &[u128]) -> impl Fn(Var) -> u128 {
-    |var| match var {
-        Var::State(index) => state[index as usize],
-        Var::Input { index, .. } | Var::Parameter(index) => input[index as usize],
     }
 }
 

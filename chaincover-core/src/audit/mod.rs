@@ -3,15 +3,12 @@
 //! The evaluator and the circuit are held against each other here. Whoever can run the compiled model
 //! holds it against [`Run::disagreement`].
 
-pub(crate) mod draw;
-
-pub use draw::choices as random_choices;
 use fastrand::Rng;
 
 use crate::analysis::Model;
 use crate::bits::{Aig, Blaster, Word};
 use crate::search::Chain;
-use crate::system::{Evaluator, Expr, Exprs, FaultKind, Reading, Signal, Var};
+use crate::system::{Expr, Exprs, FaultKind, Reading, Signal, Tracker, Var, draw};
 
 /// A run is cut here, so that the states just after `init` get their share.
 const LONGEST_RUN: usize = 2000;
@@ -60,11 +57,11 @@ pub fn predict(model: &Model, chain: Chain) -> Run {
         ..
     } = Auditor::new(model, 0);
     let mut state = start
-        .evaluate(|var| value_of(var, &[], &chain.parameters))
+        .evaluate(|var| var.read(&[], &chain.parameters))
         .split_off(1);
     let mut expected = Vec::new();
     for input in &chain.inputs {
-        let values = step.evaluate(|var| value_of(var, &state, input));
+        let values = step.evaluate(|var| var.read(&state, input));
         let (next, signals) = values[2..].split_at(state.len());
         expected.push(live_values(signals));
         state = next.to_vec();
@@ -135,9 +132,9 @@ impl Run {
 struct Auditor<'a> {
     model: &'a Model,
     rng: Rng,
-    start: Evaluator,
+    start: Tracker,
     /// Roots: viable, panics, the next state, then liveness and value of each compared signal.
-    step: Evaluator,
+    step: Tracker,
     circuit: Circuit,
 }
 
@@ -175,10 +172,7 @@ impl<'a> Auditor<'a> {
             .into_iter()
             .chain(system.states.iter().map(|state| state.init))
             .collect();
-        let (start, step) = (
-            Evaluator::new(exprs, &initial),
-            Evaluator::new(exprs, &roots),
-        );
+        let (start, step) = (Tracker::new(exprs, &initial), Tracker::new(exprs, &roots));
         Self {
             model,
             rng: Rng::with_seed(seed),
@@ -192,7 +186,7 @@ impl<'a> Auditor<'a> {
         let system = &self.model.system;
         let started = (0..ATTEMPTS).find_map(|_| {
             let parameters = draw::choices(&system.parameters, &[], &mut self.rng);
-            let mut values = self.start.evaluate(|var| value_of(var, &[], &parameters));
+            let mut values = self.start.evaluate(|var| var.read(&[], &parameters));
             (values.remove(0) == 1).then_some((parameters, values))
         });
         let (parameters, mut state) = started.ok_or("no random argument of `init` is permitted")?;
@@ -211,7 +205,7 @@ impl<'a> Auditor<'a> {
                     run.chain.inputs.last().map_or(&[], Vec::as_slice),
                     &mut self.rng,
                 );
-                let values = self.step.evaluate(|var| value_of(var, &state, &input));
+                let values = self.step.evaluate(|var| var.read(&state, &input));
                 (values[0] == 1 || (values[1] == 1 && self.rng.u32(..PANIC_ODDS) == 0))
                     .then_some((input, values))
             });
@@ -233,13 +227,6 @@ impl<'a> Auditor<'a> {
         } else {
             Err("the circuit and the evaluator disagree".to_owned())
         }
-    }
-}
-
-pub(crate) fn value_of(var: Var, state: &[u128], choices: &[u128]) -> u128 {
-    match var {
-        Var::State(index) => state[index as usize],
-        Var::Input { index, .. } | Var::Parameter(index) => choices[index as usize],
     }
 }
 
@@ -285,8 +272,7 @@ impl Circuit {
         let mut nodes = vec![0; self.aig.count()];
         for (var, word) in &self.variables {
             for (bit, lit) in word.iter().enumerate() {
-                nodes[lit.node()] =
-                    column(bit, &|sample| value_of(*var, &sample.state, &sample.input));
+                nodes[lit.node()] = column(bit, &|sample| var.read(&sample.state, &sample.input));
             }
         }
         self.aig.simulate(&mut nodes);

@@ -97,6 +97,9 @@ fn solve(system: &System, known: &Known, options: &Options, covers_more: bool) -
     let invariant = known
         .invariant
         .unwrap_or_else(|| Invariant::infer(&mut system, options).holds);
+    if options.stop.is_raised() {
+        return Found::new(&suite, &known.unreachable, system.goals.len(), options);
+    }
     let (narrow, invariant) = narrowed(&system, invariant, options);
     let model = Model::new(&narrow, invariant, 0, options);
     let mut search = Search {
@@ -122,7 +125,16 @@ fn solve(system: &System, known: &Known, options: &Options, covers_more: bool) -
     let least = graph.map_or(0, |graph| optimiser.bound_by(&graph));
     pool.improve(optimiser.suite, least, &mut effort);
     let minimal = optimiser.run();
-    search.finish(minimal)
+    Found {
+        minimal: minimal && search.open_goals().is_empty(),
+        counters: search.counters,
+        ..Found::new(
+            &search.suite,
+            &search.unreachable,
+            system.goals.len(),
+            options,
+        )
+    }
 }
 
 struct Search<'a> {
@@ -222,9 +234,10 @@ impl Search<'_> {
             bound *= 2;
         }
     }
+}
 
-    fn finish(self, minimal: bool) -> Found {
-        let options = self.model.options;
+impl Found {
+    fn new(suite: &Suite, unreachable: &[usize], goals: usize, options: &Options) -> Self {
         let limit = match options.bound {
             _ if options.stop.is_raised() => "the search was stopped".to_owned(),
             Some(bound) => format!("no chain was found within the bound of {bound}"),
@@ -232,17 +245,17 @@ impl Search<'_> {
                 "the solver's effort limit was reached with neither a chain nor a proof".to_owned()
             }
         };
-        let status = |goal| match (self.suite.covers(goal), self.unreachable.contains(&goal)) {
+        let status = |goal| match (suite.covers(goal), unreachable.contains(&goal)) {
             (true, _) => Status::Covered,
             (false, true) => Status::Unreachable,
             (false, false) => Status::Undecided(limit.clone()),
         };
-        Found {
-            chains: self.suite.chains(),
-            goals: (0..self.system.goals.len()).map(status).collect(),
-            lower_bound: self.suite.lower_bound,
-            minimal: minimal && self.open_goals().is_empty(),
-            counters: self.counters,
+        Self {
+            chains: suite.chains(),
+            goals: (0..goals).map(status).collect(),
+            lower_bound: suite.lower_bound,
+            minimal: false,
+            counters: Counters::default(),
         }
     }
 }

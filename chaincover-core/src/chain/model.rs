@@ -141,10 +141,14 @@ impl<'a> Model<'a> {
         let step_gates = machine.aig.count();
         let invariant = machine.bit(&system.exprs, invariant);
         let is_invariant_small = machine.aig.count() <= 3 * step_gates;
-        let is_data = |state: &StateVar| {
-            let is_costly = |expr| system.exprs.node(expr).is_costly();
-            state.width >= 16 && system.exprs.cone(&[state.next]).into_iter().any(is_costly)
-        };
+        let nexts: Vec<Expr> = system.states.iter().map(|state| state.next).collect();
+        let mut is_computed = vec![false; system.exprs.count()];
+        for expr in system.exprs.cone(&nexts) {
+            let node = system.exprs.node(expr);
+            is_computed[expr.index()] =
+                node.is_costly() || node.operands().any(|it| is_computed[it.index()]);
+        }
+        let is_data = |state: &StateVar| state.width >= 16 && is_computed[state.next.index()];
         let data = system
             .states
             .iter()

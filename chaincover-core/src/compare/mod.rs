@@ -64,7 +64,7 @@ impl Product {
             system.allowed = exprs.or(system.allowed, flag);
             differs = exprs.or(differs, flag);
         }
-        system.goals.push(goal(differs, differs));
+        system.goals.push(Goal::of(differs, differs));
         let mut difference = analysis::verify(&self.model, options).remove(0);
         self.model.system = joint;
         if let Proof::Fails(found) = &mut difference {
@@ -127,7 +127,10 @@ impl Product {
     /// The best suite for the goals of both models. Its chains may end anywhere.
     pub fn cover(&mut self, start: &Start, options: &Options) -> Outcome {
         // Code without branches still deserves a step.
-        self.model.system.goals.push(goal(Expr::TRUE, Expr::FALSE));
+        self.model
+            .system
+            .goals
+            .push(Goal::of(Expr::TRUE, Expr::FALSE));
         let (mut outcome, _) = search::resume(&self.model.system, start, options);
         if let Some(doubt) = &self.model.doubt {
             outcome.minimal = false;
@@ -156,15 +159,5 @@ impl Product {
             [0, 1] => Some(1),
             _ => None,
         }
-    }
-}
-
-fn goal(trigger: Expr, violation: Expr) -> Goal {
-    Goal {
-        name: String::new(),
-        span: 1,
-        trigger,
-        violation,
-        assumptions: Vec::new(),
     }
 }

@@ -1,7 +1,7 @@
 //! Cuts the detours out of a run on which two models differ. One that a random walk found is full of them.
 
 use crate::search::{Chain, Replayer, Stop};
-use crate::system::{Evaluator, Expr, System, Var};
+use crate::system::{Expr, System, Tracker, Var};
 
 /// What the attempts may cost, in instructions.
 const EFFORT: usize = 200_000_000;
@@ -12,7 +12,7 @@ pub fn shorten(system: &System, differs: Expr, run: &mut Chain, stop: &Stop) {
     let Some(start) = replayer.start(&run.parameters) else {
         return;
     };
-    let mut judge = Evaluator::new(&system.exprs, &[differs, system.allowed]);
+    let mut judge = Tracker::new(&system.exprs, &[differs, system.allowed]);
     let mut steps_left = EFFORT / system.exprs.count();
     let mut block = run.inputs.len() / 2;
     while block > 0 {

@@ -79,10 +79,9 @@ impl Incident {
     }
 
     pub fn fault(&self) -> Fault {
-        let kind = match self.cause {
-            Cause::CutOff(_) => FaultKind::CutOff,
-            _ if self.is_gap() => FaultKind::Unsupported,
-            _ => FaultKind::Panic,
+        let kind = match self.is_gap() {
+            true => FaultKind::Gap,
+            false => FaultKind::Panic,
         };
         let Self {
             when,

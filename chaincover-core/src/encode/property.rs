@@ -25,9 +25,7 @@ impl Encoder<'_> {
         let mut goal = Goal {
             name: entry.name.clone(),
             span,
-            trigger: Expr::TRUE,
-            violation: Expr::FALSE,
-            assumptions: Vec::new(),
+            ..Goal::of(Expr::TRUE, Expr::FALSE)
         };
         let mut violations = Vec::new();
         for incident in &self.executor.run.incidents {

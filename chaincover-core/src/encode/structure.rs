@@ -41,10 +41,8 @@ impl Encoder<'_> {
                     let goal = *by_trigger.entry(trigger).or_insert_with(|| {
                         self.system.goals.push(Goal {
                             name: format!("{} ({value})", coverage.probes[probe].name),
-                            span: 1,
-                            trigger,
-                            violation: Expr::FALSE,
-                            assumptions: Vec::new(),
+                            is_structural: true,
+                            ..Goal::of(trigger, Expr::FALSE)
                         });
                         self.system.goals.len() - 1
                     });

@@ -15,43 +15,47 @@ pub struct Question {
     pub subject: Expr,
 }
 
+/// One of the ways in which a question can hold.
+pub struct Case {
+    pub of: usize,
+    pub question: Question,
+    /// Over the input. Only together with it does the case imply the question.
+    pub context: Expr,
+}
+
 /// Splits questions into cases, one of which holds whenever the question does. Each case may then be about one
-/// part alone. Returns the question of each case, and the cases.
-pub fn cases(exprs: &mut Exprs, questions: &[Question]) -> (Vec<usize>, Vec<Question>) {
+/// part alone.
+pub fn cases(exprs: &mut Exprs, questions: &[Question]) -> Vec<Case> {
     let mut all = Vec::new();
-    for (index, &question) in questions.iter().enumerate() {
+    for (of, &question) in questions.iter().enumerate() {
+        let mut add = |when, subject, context| {
+            all.extend((when != Expr::FALSE).then_some(Case {
+                of,
+                question: Question { when, subject },
+                context,
+            }))
+        };
         if question.subject != question.when {
-            all.extend((question.when != Expr::FALSE).then_some((index, question)));
+            add(question.when, question.subject, Expr::TRUE);
             continue;
         }
-        let (mut pending, mut splits) = (vec![question.when], 0);
-        while let Some(when) = pending.pop() {
+        let (mut pending, mut splits) = (vec![(question.when, Expr::TRUE)], 0);
+        while let Some((when, context)) = pending.pop() {
             splits += 1;
             match exprs.node(when) {
-                Node::Const(0) => {}
-                Node::Binary(BinaryOp::Or, a, b) if splits < MAX_CASES => pending.extend([a, b]),
+                Node::Binary(BinaryOp::Or, a, b) if splits < MAX_CASES => {
+                    pending.extend([(a, context), (b, context)])
+                }
                 Node::Ite(c, a, b) if splits < MAX_CASES && !reads_state(exprs, c) => {
                     let when = exprs.and(c, a);
-                    all.push((
-                        index,
-                        Question {
-                            when,
-                            subject: when,
-                        },
-                    ));
-                    pending.push(b);
+                    add(when, when, context);
+                    pending.push((b, exprs.and_not(context, c)));
                 }
-                _ => all.push((
-                    index,
-                    Question {
-                        when,
-                        subject: when,
-                    },
-                )),
+                _ => add(when, when, context),
             }
         }
     }
-    all.into_iter().unzip()
+    all
 }
 
 fn reads_state(exprs: &Exprs, expr: Expr) -> bool {
@@ -150,13 +154,8 @@ impl Explicit {
         let state = before
             .iter()
             .try_fold(start, |state, input| replayer.step(&state, input))?;
-        let holds =
-            self.system
-                .exprs
-                .evaluate(&[when, self.system.inputs.valid], |var| match var {
-                    Var::State(index) => state[index as usize],
-                    Var::Input { index, .. } | Var::Parameter(index) => last[index as usize],
-                });
+        let conditions = [when, self.system.inputs.valid];
+        let holds = (self.system.exprs).evaluate(&conditions, |var| var.read(&state, last));
         (holds == [1, 1]).then_some(run)
     }
 }

@@ -1,9 +1,11 @@
 //! The best suite that the explicit engine can find.
 
+use rayon::prelude::*;
+
 use super::Explicit;
 use super::bound::{Bound, least_cost};
 use super::effort::Effort;
-use super::tour::{self, Price, STEP};
+use super::tour::{self, Graph, Price, STEP, Tour};
 use super::view::View;
 use super::walk::{Plan, Walk, World};
 use crate::search::{Chain, Progress, Replayer};
@@ -228,23 +230,31 @@ impl Explicit {
     }
 
     /// Plans each view's tour of the `wanted` goals. That gives bounds, and shows some goals to be unreachable.
-    fn plan(&self, best: &mut Best, wanted: &[usize]) -> Vec<Plan<'_>> {
+    fn plan<'a>(&'a self, best: &mut Best, wanted: &[usize]) -> Vec<Plan<'a>> {
         let count = self.views().count() as u64;
         let mut is_taken = vec![false; best.violating.len()];
-        let plan = |view| {
-            let view: &View = view;
+        let share = |view: &'a View| {
             let probes = best.probes(view.goals.iter().copied(), |goal| {
                 !is_taken[goal] && wanted.binary_search(&goal).is_ok()
             });
-            let graph = view.space.graph(&probes, best.price, usize::MAX);
-            let tour = tour::solve(&graph, EXACT_EFFORT / count, &self.options.stop);
+            view.goals.iter().for_each(|&goal| is_taken[goal] = true);
+            (view, probes)
+        };
+        let shares: Vec<_> = self.views().map(share).collect();
+        let (price, stop) = (best.price, &self.options.stop);
+        let solve = |(view, probes): (&'a View, Vec<Option<usize>>)| {
+            let graph = view.space.graph(&probes, price, usize::MAX);
+            let tour = tour::solve(&graph, EXACT_EFFORT / count, stop);
+            (view, probes, graph, tour)
+        };
+        let solved: Vec<_> = shares.into_par_iter().map(solve).collect();
+        let plan = |(view, probes, graph, tour): (&'a View, Vec<Option<usize>>, Graph, Tour)| {
             let mut goals = Vec::new();
             for (goal, probe) in probes
                 .iter()
                 .enumerate()
                 .filter_map(|(goal, probe)| Some((goal, (*probe)?)))
             {
-                is_taken[goal] = true;
                 best.fewest[goal] = best.fewest[goal].max(view.space.fewest_steps(probe));
                 best.cover.unreachable[goal] |= graph.covering[goal].is_empty();
                 goals.extend((!graph.covering[goal].is_empty()).then_some(goal));
@@ -263,7 +273,7 @@ impl Explicit {
                 graph,
             }
         };
-        self.views().map(plan).collect()
+        solved.into_iter().map(plan).collect()
     }
 
     fn turns(&self, view: &View) -> Option<Vec<u128>> {

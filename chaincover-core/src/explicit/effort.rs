@@ -36,6 +36,10 @@ impl Effort {
         self.left > 0 && !self.stop.is_raised()
     }
 
+    pub fn is_stopped(&self) -> bool {
+        self.stop.is_raised()
+    }
+
     pub fn left(&self) -> u64 {
         self.left
     }

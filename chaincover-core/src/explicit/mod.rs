@@ -78,6 +78,11 @@ pub fn is_small(system: &System, options: &Options) -> bool {
         .is_complete()
 }
 
+/// Finding the parts takes memory that grows with the square of the number of variables.
+fn can_split(system: &System) -> bool {
+    system.states.len() <= 8192
+}
+
 /// What exploring a system has shown. Its goals span one step each.
 pub struct Explicit {
     system: System,
@@ -96,7 +101,7 @@ pub struct Explicit {
 impl Explicit {
     pub fn new(system: System, questions: Vec<Question>, options: &Options) -> Self {
         let mut this = Self::small(system, questions, options);
-        if !this.whole.is_complete() && !this.is_answered() {
+        if !this.whole.is_complete() && !this.is_answered() && can_split(&this.system) {
             this.split();
         }
         this
@@ -151,8 +156,9 @@ impl Explicit {
     fn split(&mut self) {
         self.selector =
             selector::untangle(&mut self.system, &mut self.questions, &self.options.stop);
-        let watches;
-        (self.question_of, watches) = answer::cases(&mut self.system.exprs, &self.questions);
+        let cases = answer::cases(&mut self.system.exprs, &self.questions);
+        self.question_of = cases.iter().map(|case| case.of).collect();
+        let watches = cases.iter().map(|case| case.question).collect();
         let viewer = Viewer::new(&mut self.system, watches, &self.options);
         let (needs_whole, has_failed) = (viewer.needs_whole, viewer.has_failed);
         self.viewer = Some(viewer);

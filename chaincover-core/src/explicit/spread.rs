@@ -12,9 +12,9 @@ use crate::system::{Expr, System};
 /// Replaces the triggers of such goals, and gives back each one's index and real trigger.
 pub fn confine(system: &mut System, options: &Options) -> Vec<(usize, Expr)> {
     // A property names the part that it is about.
-    let is_free = |goal: &usize| system.goals[*goal].is_structural();
+    let is_free = |goal: &usize| system.goals[*goal].is_structural;
     let goals: Vec<usize> = (0..system.goals.len()).filter(is_free).collect();
-    if goals.is_empty() {
+    if goals.is_empty() || !super::can_split(system) {
         return Vec::new();
     }
     let mut untangled = system.clone();
@@ -26,10 +26,13 @@ pub fn confine(system: &mut System, options: &Options) -> Vec<(usize, Expr)> {
             subject: when,
         })
         .collect();
-    let (owners, cases) = answer::cases(&mut untangled.exprs, &questions);
+    let cases = answer::cases(&mut untangled.exprs, &questions);
+    let owners: Vec<usize> = cases.iter().map(|case| case.of).collect();
     let nexts: Vec<Expr> = untangled.states.iter().map(|state| state.next).collect();
     let nexts_read = state_read(&untangled, &nexts);
-    let cases: Vec<Expr> = cases.iter().map(|case| case.when).collect();
+    let cases: Vec<Expr> = (cases.iter())
+        .map(|case| untangled.exprs.and(case.context, case.question.when))
+        .collect();
     let cases: Vec<_> = owners
         .into_iter()
         .zip(&cases)

@@ -5,6 +5,9 @@ use super::rows::{has, words_for};
 use super::selector::with_selected;
 use crate::system::{Evaluator, Expr, Exprs, LANES, Node, System, Var};
 
+/// For all values of a selector together.
+const MAX_INSTRUCTIONS: usize = 1_000_000;
+
 /// A state and an input.
 pub type Move<'a> = (&'a [u64], &'a [u128]);
 
@@ -59,19 +62,23 @@ pub struct Stepper {
 impl Stepper {
     pub fn new(system: &mut System, part: &Part, selector: Option<usize>) -> Self {
         let (packing, roots) = (Packing::new(system, &part.states), part.roots());
-        let program = |value| {
-            let roots = selector.map(|selector| with_selected(system, &roots, selector, value));
-            Program::new(
-                &system.exprs,
-                &packing,
-                &roots.unwrap_or_else(|| part.roots()),
-            )
-        };
-        let last = selector.map_or(0, |selector| part.inputs.choices[selector].max);
+        let by_cases: Option<Vec<Program>> = selector.and_then(|selector| {
+            let mut size = 0;
+            let program = |value| {
+                let roots = with_selected(system, &roots, selector, value);
+                let program = Program::new(&system.exprs, &packing, &roots);
+                size += program.evaluator.cost();
+                (size <= MAX_INSTRUCTIONS).then_some(program)
+            };
+            (0..=part.inputs.choices[selector].max)
+                .map(program)
+                .collect()
+        });
         Self {
-            programs: (0..=last).map(program).collect(),
+            selector: selector.filter(|_| by_cases.is_some()),
+            programs: by_cases
+                .unwrap_or_else(|| vec![Program::new(&system.exprs, &packing, &roots)]),
             probes: part.probes.len(),
-            selector,
             packing,
         }
     }

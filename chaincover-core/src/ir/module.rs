@@ -147,6 +147,11 @@ impl Module {
             .is_some_and(|definition| definition.exported)
     }
 
+    /// Some of its functions run when the program is loaded.
+    pub fn has_constructors(&self) -> bool {
+        self.defines("llvm.global_ctors")
+    }
+
     pub fn is_c(&self) -> bool {
         self.is_c
     }

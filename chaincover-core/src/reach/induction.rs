@@ -10,7 +10,7 @@ use crate::sat::Answer;
 use crate::search::Options;
 
 /// Bounds on memory, per unrolling: gates, and entries in its frames.
-const MAX_GATES: usize = 1_000_000;
+const MAX_GATES: usize = 600_000;
 const MAX_COPIES: usize = 16_000_000;
 
 struct Runs<'m> {

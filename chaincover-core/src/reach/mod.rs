@@ -2,6 +2,7 @@
 
 mod claims;
 mod effort;
+mod fold;
 mod induction;
 mod invariant;
 mod machine;
@@ -15,12 +16,13 @@ mod walk;
 
 pub use claims::Claims;
 pub use effort::{Effort, SECOND};
+pub use fold::fold_comparisons;
 pub use induction::Induction;
 pub use invariant::Invariant;
 pub use machine::{Latch, Machine};
 pub use narrow::narrowed;
 pub use oracle::Oracle;
 pub use pdr::Pdr;
-pub use prover::{settle_at_a_glance, settle_by_solver};
+pub use prover::{settle_at_a_glance, settle_by_solver, settle_coarsely};
 pub use safety::Safety;
 pub use unroll::{Start, Unroller};

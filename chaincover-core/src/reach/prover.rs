@@ -2,13 +2,15 @@
 
 use super::invariant::some_start;
 use super::walk::Walker;
-use super::{Claims, Effort, Induction, Invariant, Pdr, Safety};
+use super::{Claims, Effort, Induction, Invariant, Machine, Pdr, Safety};
 use crate::search::Options;
 use crate::system::{Expr, System, Var};
 
 const GLANCE: u64 = 1_000_000;
 /// What each method gets on its first turn. Each later turn gets four times the last.
 const FIRST_TURN: u64 = 600_000;
+/// A large circuit makes each turn long, and gets fewer: gates times turns stay below this, times four for each turn.
+const GATE_TURNS: usize = 8000;
 
 /// Settles what needs no invariant: most assertions follow from their own assumptions.
 pub fn settle_at_a_glance(system: &System, claims: &mut Claims, options: &Options) {
@@ -20,6 +22,18 @@ pub fn settle_at_a_glance(system: &System, claims: &mut Claims, options: &Option
     Induction::new(&safety, options).run(claims, 1, &mut effort);
 }
 
+/// Proves what holds whatever the costly arithmetic gives. The runs that it finds may not be real, and are dropped.
+pub fn settle_coarsely(system: &System, claims: &mut Claims, turns: u32, options: &Options) {
+    let (system, mut coarse) = (system.coarsened(), Claims::new(system.goals.len()));
+    settle_at_a_glance(&system, &mut coarse, options);
+    if !coarse.open().is_empty() {
+        settle_by_solver(system, &mut coarse, turns, options, |_| {});
+    }
+    let proved = coarse.proved();
+    let open = claims.open().into_iter();
+    (open.filter(|claim| proved.contains(claim))).for_each(|claim| claims.prove(claim));
+}
+
 /// Infers an invariant, and then lets the methods take `turns` turns each: which of them suits a claim cannot be
 /// told beforehand. `interlude` gets the claims that the first turn leaves.
 pub fn settle_by_solver(
@@ -29,6 +43,11 @@ pub fn settle_by_solver(
     options: &Options,
     mut interlude: impl FnMut(&mut Claims),
 ) {
+    let gates = Machine::new(&system).aig.count();
+    let turns = turns.min(((GATE_TURNS << (2 * turns)) / gates) as u32);
+    if turns == 0 {
+        return interlude(claims);
+    }
     let invariant = Invariant::infer(&mut system, options);
     let mut merged = system.clone();
     merged.replace_variables(|_, var| match var {

@@ -41,6 +41,7 @@ pub fn solver(kind: SolverKind, stop: &Stop) -> Box<dyn Solver> {
 }
 
 /// The solvers that this build has.
+#[cfg(test)]
 pub const SOLVERS: &[SolverKind] = &[
     SolverKind::Varisat,
     #[cfg(feature = "cadical")]

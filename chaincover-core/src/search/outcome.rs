@@ -1,5 +1,7 @@
 //! What a search found, and what it proved.
 
+use crate::system::Goal;
+
 /// A run from an initial state, as values of the system's choices.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Chain {
@@ -25,7 +27,7 @@ pub struct Counterexample {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Covered(Position),
-    /// `position` is where it fails in a chain; it has none if no final state can be reached after a failure.
+    /// `position` is where it fails in a chain; it has none if no way from a failure to a final state is known.
     Violated {
         position: Option<Position>,
         counterexample: Counterexample,
@@ -38,6 +40,21 @@ pub enum Verdict {
     Undecided {
         reason: String,
     },
+}
+
+impl Verdict {
+    /// For a failure that only a replay has shown.
+    pub(super) fn violated_in(chains: &[Chain], place: Position, goal: &Goal) -> Self {
+        let mut run = chains[place.chain].clone();
+        run.inputs.truncate(place.step + goal.span);
+        Self::Violated {
+            position: Some(place),
+            counterexample: Counterexample {
+                run,
+                shortest: false,
+            },
+        }
+    }
 }
 
 /// Whether something holds on every run.

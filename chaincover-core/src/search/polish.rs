@@ -5,7 +5,7 @@
 
 use super::{Chain, Stop};
 use crate::explicit::{float_bits, float_value, is_wide};
-use crate::system::{Choice, Evaluator, Expr, System, Var, mask, signed};
+use crate::system::{Choice, Evaluator, Expr, System, Tracker, mask, signed};
 
 /// A change is given up if the states stay apart for so many steps.
 const MAX_APART: usize = 64;
@@ -36,25 +36,18 @@ pub fn polish(system: &System, viable: Expr, run: &mut Chain, purpose: &Purpose,
         accepting: Evaluator::new(&system.exprs, &[system.accepting]),
         state: system
             .exprs
-            .evaluate(&inits, |var| read(var, &[], &run.parameters)),
+            .evaluate(&inits, |var| var.read(&[], &run.parameters)),
         inputs: &mut run.inputs,
         purpose,
         effort: EFFORT,
     };
-    let mut step = Evaluator::new(&system.exprs, &nexts.collect::<Vec<_>>());
+    let mut step = Tracker::new(&system.exprs, &nexts.collect::<Vec<_>>());
     for index in 0..polisher.inputs.len() {
         if polisher.effort == 0 || stop.is_raised() {
             break;
         }
         polisher.improve(index, &system.inputs.choices);
-        polisher.state = step.evaluate(|var| read(var, &polisher.state, &polisher.inputs[index]));
-    }
-}
-
-fn read(var: Var, state: &[u128], choices: &[u128]) -> u128 {
-    match var {
-        Var::State(index) => state[index as usize],
-        Var::Input { index, .. } | Var::Parameter(index) => choices[index as usize],
+        polisher.state = step.evaluate(|var| var.read(&polisher.state, &polisher.inputs[index]));
     }
 }
 
@@ -112,10 +105,9 @@ impl Polisher<'_> {
             }
             apart += usize::from(old != new);
             self.effort = self.effort.saturating_sub(self.both.cost());
-            self.both.load(0, |var| read(var, &old, &self.inputs[step]));
+            self.both.load(0, |var| var.read(&old, &self.inputs[step]));
             self.both.load(1, |var| {
-                read(
-                    var,
+                var.read(
                     &new,
                     if is_changed {
                         input
@@ -136,7 +128,7 @@ impl Polisher<'_> {
                     .holds(size + usize::from(is_last && !self.purpose.is_chain), 1)
                 && (!is_last
                     || !self.purpose.is_chain
-                    || self.accepting.evaluate(|var| read(var, &new, &[])) == [1]);
+                    || self.accepting.evaluate(|var| var.read(&new, &[])) == [1]);
             if !serves || apart > MAX_APART || self.effort == 0 {
                 return false;
             }

@@ -12,6 +12,9 @@ mod tests;
 const TURNS: u32 = 3;
 const VERIFY_TURNS: u32 = 5;
 
+/// From so many floating-point operations, products and quotients on, proofs are first tried without them.
+const MANY_COSTLY: usize = 40;
+
 /// For each of `bad`, over the state and a valid input: that it holds after no run of viable steps.
 /// A counterexample's last input is the bad one, and that step need not be viable.
 pub fn prove(system: &System, bad: &[Expr], options: &Options) -> Vec<Proof> {
@@ -34,10 +37,17 @@ fn settle(system: &System, bad: &[Expr], turns: u32, options: &Options) -> Vec<P
     for claim in (0..bad.len()).filter(|&claim| bad[claim] == Expr::FALSE) {
         claims.prove(claim);
     }
+    let mut system = asking_only(system, bad, &claims.open());
+    let is_heavy = options.engine != Engine::Explicit && system.costly_operations() >= MANY_COSTLY;
+    if is_heavy {
+        system.ignore_unused_bits();
+        reach::fold_comparisons(&mut system, options);
+    }
+    let bad: Vec<Expr> = system.goals.iter().map(|goal| goal.trigger).collect();
     let left = |claims: &Claims, unless: Engine| {
         let open = claims.open();
         (options.engine != unless && !open.is_empty() && !options.stop.is_raised())
-            .then(|| asking_only(system, bad, &open))
+            .then(|| asking_only(&system, &bad, &open))
     };
     let mut limit = "the effort for proofs ran out".to_owned();
     let is_explicit = options.engine == Engine::Explicit;
@@ -54,6 +64,9 @@ fn settle(system: &System, bad: &[Expr], turns: u32, options: &Options) -> Vec<P
             claims.adopt(claim, proofs[claim].clone());
         }
     };
+    if let Some(system) = left(&claims, Engine::Explicit).filter(|_| is_heavy) {
+        reach::settle_coarsely(&system, &mut claims, TURNS, options);
+    }
     if let Some(system) = left(&claims, Engine::Explicit) {
         reach::settle_at_a_glance(&system, &mut claims, options);
     }
@@ -73,16 +86,9 @@ fn settle(system: &System, bad: &[Expr], turns: u32, options: &Options) -> Vec<P
 
 /// The part of `system` that the open claims depend on, with one goal per claim.
 fn asking_only(system: &System, bad: &[Expr], open: &[usize]) -> System {
-    let goal = |(claim, &bad)| Goal {
-        name: String::new(),
-        span: 1,
-        trigger: if open.binary_search(&claim).is_ok() {
-            bad
-        } else {
-            Expr::FALSE
-        },
-        violation: Expr::FALSE,
-        assumptions: Vec::new(),
+    let goal = |(claim, &bad)| match open.binary_search(&claim) {
+        Ok(_) => Goal::of(bad, Expr::FALSE),
+        Err(_) => Goal::of(Expr::FALSE, Expr::FALSE),
     };
     let mut system = system.clone();
     system.goals = bad.iter().enumerate().map(goal).collect();

@@ -1,7 +1,7 @@
 //! Runs a chain on a system, to see what it really does.
 
 use super::Chain;
-use crate::system::{Evaluator, Expr, LANES, System, Var};
+use crate::system::{Expr, System, Tracker, Var};
 
 /// What happened along one chain.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,12 +24,11 @@ pub struct Replay {
 #[derive(Clone, Debug)]
 pub struct Replayer {
     /// The initial state, then that the parameters are valid.
-    start: Evaluator,
-    /// The next state, then that the step is viable.
-    step: Evaluator,
-    accepting: Evaluator,
-    /// Each goal's trigger and violation.
-    goals: Evaluator,
+    start: Tracker,
+    /// The next state, that the step is viable, then each goal's trigger and violation.
+    step: Tracker,
+    accepting: Tracker,
+    states: usize,
     spans: Vec<usize>,
 }
 
@@ -37,15 +36,17 @@ impl Replayer {
     pub fn new(system: &System) -> Self {
         let mut system = system.clone();
         let viable = system.viable();
-        let compile = |roots: Vec<Expr>| Evaluator::new(&system.exprs, &roots);
+        let compile = |roots: Vec<Expr>| Tracker::new(&system.exprs, &roots);
         let (states, goals) = (system.states.iter(), system.goals.iter());
         let start = states.clone().map(|state| state.init);
+        let nexts = states.map(|state| state.next);
+        let events = goals.clone().flat_map(|it| [it.trigger, it.violation]);
         Self {
+            states: system.states.len(),
             start: compile(start.chain([system.parameters.valid]).collect()),
-            step: compile(states.map(|state| state.next).chain([viable]).collect()),
+            step: compile(nexts.chain([viable]).chain(events).collect()),
             accepting: compile(vec![system.accepting]),
-            spans: goals.clone().map(|goal| goal.span).collect(),
-            goals: compile(goals.flat_map(|g| [g.trigger, g.violation]).collect()),
+            spans: goals.map(|goal| goal.span).collect(),
         }
     }
 
@@ -60,8 +61,12 @@ impl Replayer {
 
     /// The next state, unless the step is not viable.
     pub fn step(&mut self, state: &[u128], input: &[u128]) -> Option<Vec<u128>> {
-        let mut next = self.step.evaluate(reading(state, &[input]));
-        (next.pop() == Some(1)).then_some(next)
+        self.step.update(|var| match var {
+            Var::Input { ahead: 1.., .. } => 0,
+            _ => var.read(state, input),
+        });
+        let next = (0..self.states).map(|index| self.step.value(index));
+        self.step.holds(self.states).then(|| next.collect())
     }
 
     pub fn accepts(&mut self, state: &[u128]) -> bool {
@@ -70,45 +75,43 @@ impl Replayer {
 
     pub fn replay(&mut self, chain: &Chain) -> Replay {
         let start = self.start(&chain.parameters);
-        let mut replay = Replay {
-            viable_steps: 0,
-            viable: start.is_some(),
-            accepted: false,
-            covered: vec![None; self.spans.len()],
-            violated: vec![None; self.spans.len()],
-            state: start.unwrap_or_default(),
-        };
-        while replay.viable && replay.viable_steps < chain.inputs.len() {
-            self.replay_batch(chain, &mut replay);
-        }
-        for firsts in [&mut replay.covered, &mut replay.violated] {
-            for (first, span) in firsts.iter_mut().zip(&self.spans) {
-                first.take_if(|step| *step + span > replay.viable_steps);
-            }
-        }
-        replay.accepted = replay.viable && self.accepts(&replay.state);
-        replay
+        self.replay_from(start, &chain.inputs)
     }
 
-    /// Steps must run one by one, but the goals of many steps can be evaluated at once.
-    fn replay_batch(&mut self, chain: &Chain, replay: &mut Replay) {
-        let first = replay.viable_steps;
-        for (lane, input) in chain.inputs[first..].iter().take(LANES).enumerate() {
-            let Some(next) = self.step(&replay.state, input) else {
-                replay.viable = false;
-                break;
-            };
-            (self.goals).load(lane, reading(&replay.state, &chain.inputs[first + lane..]));
-            replay.state = next;
-            replay.viable_steps += 1;
+    /// Without a state to start from, nothing is viable.
+    pub fn replay_from<I: AsRef<[u128]>>(
+        &mut self,
+        start: Option<Vec<u128>>,
+        inputs: &[I],
+    ) -> Replay {
+        let (mut viable, mut state) = (start.is_some(), start.unwrap_or_default());
+        let mut firsts = vec![None; 2 * self.spans.len()];
+        let (mut unseen, mut steps) = (Vec::from_iter(0..firsts.len()), 0);
+        while viable && steps < inputs.len() {
+            self.step.update(reading(&state, &inputs[steps..]));
+            viable = self.step.holds(self.states);
+            if viable {
+                for event in unseen.extract_if(.., |it| self.step.holds(self.states + 1 + *it)) {
+                    firsts[event] = Some(steps);
+                }
+                self.step.read_into(&mut state);
+                steps += 1;
+            }
         }
-        let lanes = replay.viable_steps - first;
-        self.goals.run(lanes);
-        let earliest = |root| (0..lanes).find(|&lane| self.goals.holds(root, lane));
-        for goal in 0..self.spans.len() {
-            let (covered, violated) = (&mut replay.covered[goal], &mut replay.violated[goal]);
-            *covered = covered.or_else(|| Some(first + earliest(2 * goal)?));
-            *violated = violated.or_else(|| Some(first + earliest(2 * goal + 1)?));
+        let of_kind = |kind: usize| {
+            let first = |(pair, span): (&[Option<usize>], &usize)| {
+                pair[kind].filter(|step| step + span <= steps)
+            };
+            firsts.chunks(2).zip(&self.spans).map(first).collect()
+        };
+        let (covered, violated) = (of_kind(0), of_kind(1));
+        Replay {
+            viable_steps: steps,
+            accepted: viable && self.accepts(&state),
+            viable,
+            covered,
+            violated,
+            state,
         }
     }
 }

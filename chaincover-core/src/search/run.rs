@@ -94,13 +94,16 @@ impl Search<'_> {
         // Otherwise proofs come after a first suite, so that a time limit does not end with none.
         let is_bmc = self.options.engine == Engine::Bmc;
         self.engines.settle(|question| is_bmc && question < goals);
-        let mut is_hopeless = vec![false; goals];
+        let (mut is_hopeless, mut has_given_up) = (vec![false; goals], false);
         let mut aims = self.aims(&is_hopeless);
         let (mut suite, mut replays) = self.cover(&aims);
         self.engines.settle(|question| !is_bmc || question >= goals);
         for _ in 1..MAX_PASSES {
             let is_met = |goal: usize| violated_at(&replays, goal).is_some();
-            (0..goals).for_each(|goal| is_hopeless[goal] |= aims[goal] && !is_met(goal));
+            for goal in (0..goals).filter(|&goal| aims[goal] && !is_met(goal)) {
+                is_hopeless[goal] = true;
+                has_given_up |= !suite.cover.unreachable[goal];
+            }
             let new_aims = self.aims(&is_hopeless);
             if (0..goals).all(|goal| new_aims[goal] == aims[goal] || is_met(goal)) {
                 break;
@@ -120,7 +123,8 @@ impl Search<'_> {
         let violating: Vec<bool> = (0..goals)
             .map(|goal| violated_at(&replays, goal).is_some())
             .collect();
-        suite.cover.minimal &= (0..goals).all(|goal| violating[goal] || !aims[goal]);
+        let is_done = |goal: usize| violating[goal] || !aims[goal];
+        suite.cover.minimal &= !has_given_up && (0..goals).all(is_done);
         (suite, replays, violating)
     }
 
@@ -239,13 +243,16 @@ impl Search<'_> {
                 "the search lost the goal `{}`",
                 system.goals[goal].name
             );
-            match (proof, place) {
-                (Proof::Fails(counterexample), _) => Verdict::Violated {
-                    position: violated_at(&replays, goal),
+            match (proof, violated_at(&replays, goal), place) {
+                (Proof::Fails(counterexample), position, _) => Verdict::Violated {
+                    position,
                     counterexample,
                 },
-                (_, Some(place)) => Verdict::Covered(place),
-                (_, None) => {
+                (_, Some(place), _) => {
+                    Verdict::violated_in(&cover.chains, place, &system.goals[goal])
+                }
+                (_, None, Some(place)) => Verdict::Covered(place),
+                (_, None, None) => {
                     unreachable.extend(cover.unreachable[goal].then_some(goal));
                     Verdict::Undecided { reason: limit }
                 }
@@ -260,9 +267,9 @@ impl Search<'_> {
             .map(verdict)
             .collect();
         // Telling the reasons apart would take as long again as the proofs did.
-        for goal in unreachable.extract_if(.., |goal| {
-            is_sweeping && system.goals[*goal].is_structural()
-        }) {
+        for goal in
+            unreachable.extract_if(.., |goal| is_sweeping && system.goals[*goal].is_structural)
+        {
             let reason =
                 "no run triggers it, unless on a step that panics or is forbidden".to_owned();
             verdicts[goal] = Verdict::Unreachable { reason };

@@ -7,9 +7,9 @@
 use rustc_hash::FxHashSet;
 
 use super::habit::{Dice, Habit, Input};
-use crate::audit::{draw, value_of};
+use super::leap::{PERIOD, Thresholds, Trend};
 use crate::search::{Chain, Options, Progress, Replayer};
-use crate::system::{Evaluator, Expr, LANES, System, Var, mask};
+use crate::system::{Evaluator, Expr, LANES, System, Var, draw, mask};
 
 const FIRST_PATIENCE: u64 = 60_000_000;
 /// For all tries of one call together, as a multiple of the patience for one.
@@ -17,6 +17,7 @@ const TRIES: u64 = 5;
 const MAX_STEPS: usize = 1_000_000;
 /// How many steps may be simulated to trim one stretch.
 const TRIMMING: usize = 3000;
+const MAX_FALSE_LEAPS: usize = 4;
 
 pub struct Fuzzer {
     pub chains: Vec<Chain>,
@@ -28,6 +29,9 @@ pub struct Fuzzer {
     variables: Vec<Var>,
     replayer: Replayer,
     dice: Dice,
+    thresholds: Thresholds,
+    /// How often a run that had leapt did not do the same step by step.
+    false_leaps: usize,
     /// The state at the end of each chain.
     ends: Vec<Vec<u128>>,
     spent: u64,
@@ -46,6 +50,7 @@ struct Run {
     /// The steps left to it, unless one is novel.
     life: usize,
     age: usize,
+    trend: Trend,
 }
 
 impl Fuzzer {
@@ -65,6 +70,8 @@ impl Fuzzer {
             step,
             replayer: Replayer::new(system),
             dice: Dice::new(system),
+            thresholds: Thresholds::new(system),
+            false_leaps: 0,
             ends: Vec::new(),
             spent: 0,
         }
@@ -171,6 +178,11 @@ impl Fuzzer {
         let Some((inputs, goal)) = self.explore(&start, open, patience) else {
             return false;
         };
+        let outcome = self.follow(start.clone(), &inputs);
+        if outcome.is_none_or(|(_, hits)| !hits[goal]) {
+            self.false_leaps += 1;
+            return self.false_leaps <= MAX_FALSE_LEAPS && self.extend(chain, open, patience);
+        }
         let inputs = self.trimmed(&start, inputs, goal);
         self.append(chain, &inputs);
         true
@@ -200,21 +212,15 @@ impl Fuzzer {
     }
 
     /// The state after `inputs`, and which goals they trigger; nothing unless all are viable.
-    fn follow(&mut self, mut state: Vec<u128>, inputs: &[Input]) -> Option<(Vec<u128>, Vec<bool>)> {
-        let (mut hits, viable) = (vec![false; self.covered.len()], state.len());
-        for input in inputs {
-            self.step.load(0, |var| value_of(var, &state, input));
-            self.step.run(1);
-            self.step.holds(viable, 0).then_some(())?;
-            (0..viable).for_each(|index| state[index] = self.step.value(index, 0));
-            (0..hits.len()).for_each(|goal| hits[goal] |= self.step.holds(viable + 1 + goal, 0));
-        }
-        Some((state, hits))
+    fn follow(&mut self, state: Vec<u128>, inputs: &[Input]) -> Option<(Vec<u128>, Vec<bool>)> {
+        let replay = self.replayer.replay_from(Some(state), inputs);
+        let hits = replay.covered.iter().map(Option::is_some).collect();
+        replay.viable.then_some((replay.state, hits))
     }
 
     /// Leaves out ever smaller pieces, as long as `goal` is still met.
     fn trimmed(&mut self, start: &[u128], mut inputs: Vec<Input>, goal: usize) -> Vec<Input> {
-        let (mut size, mut left) = (inputs.len() / 2, TRIMMING.max(4 * inputs.len()));
+        let (mut size, mut left) = (inputs.len() / 2, TRIMMING.max(3 * inputs.len()));
         while size > 0 {
             let mut at = 0;
             while at + size < inputs.len() && left > inputs.len() && !self.options.stop.is_raised()
@@ -259,7 +265,7 @@ impl Fuzzer {
                 let values = runs
                     .iter()
                     .zip(&inputs)
-                    .map(|(run, input)| value_of(var, &run.way.state, input));
+                    .map(|(run, input)| var.read(&run.way.state, input));
                 self.step.load_variable(index, values);
             }
             self.step.run(LANES);
@@ -267,7 +273,9 @@ impl Fuzzer {
             for (lane, (run, input)) in runs.iter_mut().zip(inputs).enumerate() {
                 let triggers = |goal: usize| self.step.holds(viable + 1 + goal, lane);
                 if self.step.holds(viable, lane) {
-                    run.way.habit.keep(&input);
+                    if !run.way.habit.keep(&input) {
+                        run.trend = Trend::default();
+                    }
                     run.way.inputs.push(input);
                     let met: Vec<usize> = unseen.extract_if(.., |goal| triggers(*goal)).collect();
                     if let Some(&goal) = met.iter().find(|goal| open.binary_search(goal).is_ok()) {
@@ -284,7 +292,11 @@ impl Fuzzer {
                     if is_novel {
                         run.leave_waypoint(&mut waypoints);
                     }
+                    if self.false_leaps < MAX_FALSE_LEAPS {
+                        self.spent += 10 * run.leap(&self.thresholds) as u64;
+                    }
                 } else {
+                    run.trend = Trend::default();
                     run.life -= run.life / 8;
                 }
                 run.life -= 1;
@@ -332,7 +344,16 @@ impl Run {
             way,
             life: 8 << dice.rng.u32(..).leading_zeros().min(8),
             age: 0,
+            trend: Trend::default(),
         }
+    }
+
+    /// Gives the number of steps skipped.
+    fn leap(&mut self, thresholds: &Thresholds) -> usize {
+        let way = &mut self.way;
+        let steps = PERIOD * self.trend.leap(&mut way.state, thresholds).unwrap_or(0);
+        way.inputs.extend(way.habit.ahead().take(steps));
+        steps
     }
 
     fn leave_waypoint(&mut self, waypoints: &mut Vec<Waypoint>) {

@@ -6,8 +6,7 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
-use crate::audit::draw;
-use crate::system::{Domain, Node, System, mask};
+use crate::system::{Domain, Node, System, draw, mask};
 
 pub type Input = Rc<[u128]>;
 
@@ -114,8 +113,13 @@ impl Habit {
         }
     }
 
-    /// The input that [`Self::next`] gave was viable.
-    pub fn keep(&mut self, input: &Input) {
-        self.pattern[self.place] = input.clone();
+    /// The input that [`Self::next`] gave was viable. Says whether it was the pattern's own.
+    pub fn keep(&mut self, input: &Input) -> bool {
+        std::mem::replace(&mut self.pattern[self.place], input.clone()) == *input
+    }
+
+    /// The inputs to come, if none changes.
+    pub fn ahead(&self) -> impl Iterator<Item = Input> {
+        self.pattern.iter().cycle().skip(self.place + 1).cloned()
     }
 }

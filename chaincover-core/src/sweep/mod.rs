@@ -2,14 +2,17 @@
 //!
 //! The other engines plan a tour, which costs much per goal. Here most goals are met by almost any lively run,
 //! and many are dead. So [simulation](fuzz) collects what it can, the prover gets the rest, and simulation
-//! then tries longer for what is still open. The chains are trimmed, but far from proved shortest.
+//! then tries longer for what is still open, beside a second try of the prover. The chains are trimmed, but far from proved shortest.
 
 mod fuzz;
 mod habit;
+mod leap;
+
+use rayon::prelude::*;
 
 use crate::explicit::Cover;
 use crate::search::{self, Engine, Options, Proof};
-use crate::system::{Expr, System};
+use crate::system::{Expr, Goal, System};
 use fuzz::Fuzzer;
 
 /// With fewer goals than this, planning pays.
@@ -21,6 +24,8 @@ const PATIENCE: [u64; 2] = [1_000_000_000, 16_000_000_000];
 /// The prover's effort is per call, so the last goals go to it a few at a time.
 const BATCH: usize = 6;
 const MAX_BATCHES: usize = 8;
+/// In expressions. Beyond it, the effort goes into the circuit's size, however few the goals.
+const MAX_BATCHED: usize = 50_000;
 
 /// Simulation has no way to steer to a final state.
 pub fn suits(system: &System, options: &Options) -> bool {
@@ -29,7 +34,7 @@ pub fn suits(system: &System, options: &Options) -> bool {
         && system
             .goals
             .iter()
-            .filter(|goal| goal.is_structural())
+            .filter(|goal| goal.is_structural)
             .count()
             >= MANY_GOALS
         && !crate::explicit::is_small(system, options)
@@ -44,18 +49,23 @@ pub fn cover(system: &System, options: &Options) -> Cover {
         .iter()
         .map(|goal| goal.trigger == Expr::FALSE)
         .collect();
+    let bad = |goal: &Goal| system.exprs.and(goal.trigger, viable);
+    let bad: Vec<Expr> = system.goals.iter().map(bad).collect();
     let mut fuzzer = Fuzzer::new(&system, viable, options);
     fuzzer.run(&unreachable, PATIENCE[0]);
+    let open = fuzzer.open(&unreachable);
+    let proofs = prove(&system, &bad, &open, options);
+    learn(&open, proofs, &mut fuzzer, &mut unreachable);
 
-    settle(
-        &mut system,
-        &mut fuzzer,
-        &mut unreachable,
-        usize::MAX,
-        options,
+    let open = fuzzer.open(&unreachable);
+    let is_large = system.exprs.cone(&bad).len() > MAX_BATCHED;
+    let retried = if is_large { &[] } else { &open[..] };
+    let batches = retried.par_chunks(BATCH.max(open.len().div_ceil(MAX_BATCHES)));
+    let ((), proofs) = rayon::join(
+        || fuzzer.run(&unreachable, PATIENCE[1]),
+        || (batches.flat_map_iter(|goals| prove(&system, &bad, goals, options))).collect(),
     );
-    fuzzer.run(&unreachable, PATIENCE[1]);
-    settle(&mut system, &mut fuzzer, &mut unreachable, BATCH, options);
+    learn(&open, proofs, &mut fuzzer, &mut unreachable);
 
     let limit = match options.stop.is_raised() {
         true => "the search was stopped",
@@ -70,34 +80,26 @@ pub fn cover(system: &System, options: &Options) -> Cover {
     }
 }
 
-/// Puts the open goals to the prover, `batch` at a time.
-fn settle(
-    system: &mut System,
-    fuzzer: &mut Fuzzer,
-    unreachable: &mut [bool],
-    batch: usize,
-    options: &Options,
-) {
+/// For each of `goals`, that its condition among `bad` never holds.
+fn prove(system: &System, bad: &[Expr], goals: &[usize], options: &Options) -> Vec<Proof> {
     let by_solver = Options {
         engine: Engine::Bmc,
         progress: None,
         ..options.clone()
     };
-    let (viable, open) = (system.viable(), fuzzer.open(unreachable));
-    for goals in open.chunks(batch.max(open.len().div_ceil(MAX_BATCHES))) {
-        let bad: Vec<Expr> = goals
-            .iter()
-            .map(|&goal| system.exprs.and(system.goals[goal].trigger, viable))
-            .collect();
-        let mut witnesses = Vec::new();
-        for (&goal, proof) in goals.iter().zip(search::prove(system, &bad, &by_solver)) {
-            match proof {
-                Proof::Holds => unreachable[goal] = true,
-                Proof::Fails(found) => witnesses.push(found.run),
-                Proof::Open { .. } => {}
-            }
+    let bad: Vec<Expr> = goals.iter().map(|&goal| bad[goal]).collect();
+    search::prove(system, &bad, &by_solver)
+}
+
+fn learn(goals: &[usize], proofs: Vec<Proof>, fuzzer: &mut Fuzzer, unreachable: &mut [bool]) {
+    let mut witnesses = Vec::new();
+    for (&goal, proof) in goals.iter().zip(proofs) {
+        match proof {
+            Proof::Holds => unreachable[goal] = true,
+            Proof::Fails(found) => witnesses.push(found.run),
+            Proof::Open { .. } => {}
         }
-        witnesses.sort_by_key(|chain| std::cmp::Reverse(chain.inputs.len()));
-        witnesses.into_iter().for_each(|chain| fuzzer.adopt(chain));
     }
+    witnesses.sort_by_key(|chain| std::cmp::Reverse(chain.inputs.len()));
+    witnesses.into_iter().for_each(|chain| fuzzer.adopt(chain));
 }

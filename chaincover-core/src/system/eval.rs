@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{BinaryOp, CompareOp, Expr, Exprs, Node, UnaryOp, Var, mask, signed};
+use super::{BinaryOp, CompareOp, Expr, Exprs, Node, UnaryOp, Var, mask};
 
 pub const LANES: usize = 64;
 
@@ -255,22 +255,10 @@ impl Instruction {
     }
 
     fn run_general(&self, registers: &mut [Register], lanes: usize) {
-        let (width, from) = (self.result.width, self.operands[0].width);
+        let widths = [self.result, self.operands[0], self.operands[1]].map(|slot| slot.width);
         for lane in 0..lanes {
-            let operand = |index: usize| read(registers, self.operands[index], lane);
-            let (a, b, c) = (operand(0), operand(1), operand(2));
-            let value = match self.node {
-                Node::Const(_) | Node::Var(_) => unreachable!("leaves have no instruction"),
-                Node::Unary(op, _) => op.apply(a, width),
-                Node::Binary(op, ..) => op.apply(a, b, width),
-                Node::Compare(op, ..) => op.apply(a, b, from).into(),
-                Node::Ite(..) if a == 1 => b,
-                Node::Ite(..) => c,
-                Node::Extract(_, low) => (a >> low) & mask(width),
-                Node::Concat(..) => (a << self.operands[1].width) | b,
-                Node::SignExtend(_) => signed(a, from) as u128 & mask(width),
-                Node::Float(op, _) => op.apply([a, b, c], from, width),
-            };
+            let operands = self.operands.map(|slot| read(registers, slot, lane));
+            let value = self.node.apply(operands, widths);
             write(registers, self.result, lane, value);
         }
     }
@@ -319,9 +307,11 @@ mod tests {
             let mut evaluator = Evaluator::new(&exprs, &roots);
             (0..lanes).for_each(|lane| evaluator.load(lane, in_lane(lane)));
             evaluator.run(lanes);
+            let mut tracker = crate::system::Tracker::new(&exprs, &roots);
             for lane in 0..lanes {
                 let fast: Vec<u128> = (0..roots.len()).map(|r| evaluator.value(r, lane)).collect();
                 assert_eq!(fast, exprs.evaluate(&roots, in_lane(lane)));
+                assert_eq!(fast, tracker.evaluate(in_lane(lane)));
             }
         }
     }

@@ -29,6 +29,17 @@ pub enum Var {
     Parameter(u32),
 }
 
+impl Var {
+    /// Its value, where `choices` are those of one input or of the parameters.
+    #[inline]
+    pub fn read(self, state: &[u128], choices: &[u128]) -> u128 {
+        match self {
+            Self::State(index) => state[index as usize],
+            Self::Input { index, .. } | Self::Parameter(index) => choices[index as usize],
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum UnaryOp {
     Not,

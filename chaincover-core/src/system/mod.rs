@@ -2,6 +2,8 @@
 
 mod approximate;
 mod build;
+mod coarsen;
+pub mod draw;
 mod eval;
 mod expr;
 pub mod float;
@@ -10,17 +12,20 @@ mod monitor;
 pub mod random;
 mod range;
 mod rewrite;
+mod shrink;
 mod simplify;
 #[cfg(test)]
 mod simplify_tests;
 mod slice;
 #[cfg(test)]
 pub mod testing;
+mod tracker;
 mod value;
 
 pub use eval::{Evaluator, LANES};
 pub use expr::{BinaryOp, CompareOp, Expr, Exprs, Node, UnaryOp, Var};
 pub use range::Range;
+pub use tracker::Tracker;
 pub use value::{mask, signed};
 
 use std::fmt;
@@ -91,10 +96,8 @@ pub struct Fault {
 pub enum FaultKind {
     /// The model panics: a finding, and the step is in no chain.
     Panic,
-    /// The encoding does not say what happens next. If a run can get here, the model is refused.
-    Unsupported,
-    /// A loop or a recursion was cut off. If a run can get here, the model is encoded again, deeper.
-    CutOff,
+    /// The encoding does not say what happens next. If a run can get here, the model is encoded deeper, or refused.
+    Gap,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -121,12 +124,21 @@ pub struct Goal {
     pub violation: Expr,
     /// In the order they run; they explain an unreachable goal.
     pub assumptions: Vec<Assumption>,
+    /// A branch or a condition, and no property.
+    pub is_structural: bool,
 }
 
 impl Goal {
-    /// Like a branch, it assumes and asserts nothing.
-    pub fn is_structural(&self) -> bool {
-        self.violation == Expr::FALSE && self.assumptions.is_empty()
+    /// A nameless one of one step.
+    pub fn of(trigger: Expr, violation: Expr) -> Self {
+        Self {
+            name: String::new(),
+            span: 1,
+            trigger,
+            violation,
+            assumptions: Vec::new(),
+            is_structural: false,
+        }
     }
 }
 

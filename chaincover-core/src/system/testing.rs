@@ -119,9 +119,8 @@ impl Machine {
         self.system.goals.push(Goal {
             name: name.to_owned(),
             span,
-            trigger,
-            violation,
             assumptions,
+            ..Goal::of(trigger, violation)
         });
     }
 

@@ -65,21 +65,34 @@ impl CompareOp {
     }
 }
 
+impl Node {
+    /// Its value, from those of its operands, its own width and the widths of the first two. It is no variable.
+    #[inline]
+    pub(super) fn apply(self, [a, b, c]: [u128; 3], [width, first, second]: [u32; 3]) -> u128 {
+        match self {
+            Self::Var(_) => unreachable!("a variable has no value of its own"),
+            Self::Const(value) => value,
+            Self::Unary(op, _) => op.apply(a, width),
+            Self::Binary(op, ..) => op.apply(a, b, width),
+            Self::Compare(op, ..) => op.apply(a, b, first).into(),
+            Self::Ite(..) if a == 1 => b,
+            Self::Ite(..) => c,
+            Self::Extract(_, low) => (a >> low) & mask(width),
+            Self::Concat(..) => (a << second) | b,
+            Self::SignExtend(_) => signed(a, first) as u128 & mask(width),
+            Self::Float(op, _) => op.apply([a, b, c], first, width),
+        }
+    }
+}
+
 impl Exprs {
     /// The value of a node, given those of its operands. A variable has none of its own.
     pub fn apply(&self, node: Node, width: u32, of: impl Fn(Expr) -> u128) -> Option<u128> {
-        Some(match node {
-            Node::Var(_) => return None,
-            Node::Const(value) => value,
-            Node::Unary(op, a) => op.apply(of(a), width),
-            Node::Binary(op, a, b) => op.apply(of(a), of(b), width),
-            Node::Compare(op, a, b) => op.apply(of(a), of(b), self.width(a)).into(),
-            Node::Ite(c, a, b) => of(if of(c) == 1 { a } else { b }),
-            Node::Extract(a, low) => (of(a) >> low) & mask(width),
-            Node::Concat(high, low) => (of(high) << self.width(low)) | of(low),
-            Node::SignExtend(a) => signed(of(a), self.width(a)) as u128 & mask(width),
-            Node::Float(op, operands) => op.apply(operands.map(of), self.width(operands[0]), width),
-        })
+        let (mut values, mut widths) = ([0; 3], [width; 4]);
+        for (index, operand) in node.operands().enumerate() {
+            (values[index], widths[index + 1]) = (of(operand), self.width(operand));
+        }
+        (!matches!(node, Node::Var(_))).then(|| node.apply(values, [width, widths[1], widths[2]]))
     }
 
     /// The values of `roots`. This is the plain reference; it is not built for speed.

@@ -159,23 +159,22 @@ impl Executor<'_> {
             .iter_mut()
             .zip(&arguments[..function.parameters.len()])
             .for_each(|(register, value)| *register = Some(value.clone()));
+        let stack_height = self.objects.stack_height();
         self.frames.push(Frame {
             routine: routine.clone(),
             registers,
             entered: path.guard.total(),
+            stack_height,
             debug: None,
             doomed: false,
             is_step: false,
             conditions: Default::default(),
         });
-        let (outer_registers, height) = (
-            std::mem::take(&mut path.registers),
-            self.objects.stack_height(),
-        );
+        let outer_registers = std::mem::take(&mut path.registers);
         let value = self.run_blocks(function, path);
         self.frames.pop();
         path.registers = outer_registers;
-        for slot in self.objects.pop_to(height) {
+        for slot in self.objects.pop_to(stack_height) {
             path.memory.release(slot.address, slot.size);
         }
         value

@@ -10,7 +10,7 @@ use super::{Executor, Path, Routine};
 use crate::encode::halt::{Flow, Halt, unsupported};
 use crate::encode::limits;
 use crate::encode::value::Value;
-use crate::ir::{Function, Op};
+use crate::ir::{Function, Loop, Op};
 use crate::system::{Expr, Exprs};
 
 /// The returned value waits in this register, at this rank, for the function's other paths.
@@ -22,9 +22,11 @@ pub(super) struct Frame {
     pub registers: Vec<Option<Value>>,
     /// The guard on entry.
     pub entered: Expr,
+    /// How many stack objects belong to the callers.
+    pub stack_height: usize,
     /// Of the current instruction.
     pub debug: Option<u32>,
-    /// Of the current block.
+    /// The function has taken a branch that ends in a panic.
     pub doomed: bool,
     pub is_step: bool,
     /// The value that each probe last saw.
@@ -79,7 +81,7 @@ impl Executor<'_> {
         path: &mut Path,
     ) -> Flow<Vec<(usize, Expr)>> {
         let instructions = &function.blocks[block].instructions;
-        self.frame_mut().doomed = function.flow.doomed[block];
+        self.frame_mut().doomed = function.flow.doomed[block] && !function.flow.doomed[0];
         self.spend(instructions.len() as u64)?;
         for instruction in instructions {
             if instruction.debug.is_some() {
@@ -159,6 +161,11 @@ impl Executor<'_> {
         let flow = &function.flow;
         let survives = |to: usize| to == EXIT || !flow.doomed[to];
         let survivors = exits.iter().filter(|exit| survives(exit.0)).count();
+        let goes_on = |around: &Loop, to: usize| {
+            let is_inside = |block| block != EXIT && around.ranks.contains(&flow.rank[block]);
+            let leaves = |exit: &(usize, Expr)| survives(exit.0) && !is_inside(exit.0);
+            is_inside(from) && is_inside(to) && exits.iter().any(leaves)
+        };
         let fork = self.new_fork();
         let mut arrivals = Vec::new();
         for (&(to, condition), mut path) in exits.iter().zip(std::iter::repeat_n(path, exits.len()))
@@ -167,6 +174,9 @@ impl Executor<'_> {
                 path.guard.push(&mut self.terms.exprs, fork, condition);
             }
             path.learn(&self.terms.exprs, condition);
+            if survivors > 1 && flow.loops.iter().any(|around| goes_on(around, to)) {
+                self.simplify_locals(&mut path, condition);
+            }
             if to == EXIT {
                 arrivals.push(((true, EXIT, EXIT), path));
             } else if let Err(halt) = self.take_phis(function, from, to, &mut path) {

@@ -7,6 +7,7 @@
 mod access;
 mod address;
 mod call;
+mod decided;
 mod foreign;
 mod frame;
 mod guard;

@@ -95,6 +95,8 @@ impl Executor<'_> {
         let global = symbol
             .module
             .and_then(|module| self.program.module(module).global(&symbol.name));
+        let is_constructed =
+            (symbol.module).is_some_and(|module| self.program.module(module).has_constructors());
         let (size, align, kind, value) = match global {
             _ if symbol.name.contains(PANIC_COUNT) => (8, 8, ObjectKind::Constant, None),
             None => (0, 1, ObjectKind::Code(symbol.clone()), None),
@@ -104,6 +106,13 @@ impl Executor<'_> {
                 ObjectKind::Unreadable(format!("cannot encode {error}")),
                 None,
             ),
+            Some(Ok(Global::Variable { mutable: true, .. })) if is_constructed => {
+                let reason = format!(
+                    "`{}` may be set by a constructor of its file, which runs before `init`",
+                    symbol.demangled()
+                );
+                (0, 1, ObjectKind::Unreadable(reason), None)
+            }
             Some(Ok(Global::Alias(target))) => {
                 return self.address_of(symbol.module, &target.into());
             }

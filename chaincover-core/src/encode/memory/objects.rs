@@ -59,6 +59,10 @@ impl Objects {
         self.stack.len()
     }
 
+    pub fn stack_from(&self, height: usize) -> &[Object] {
+        &self.stack[height..]
+    }
+
     pub fn pop_to(&mut self, height: usize) -> Vec<Object> {
         self.stack.split_off(height)
     }

@@ -20,6 +20,9 @@ use lens::Lenses;
 const MAX_CACHED: usize = 50_000;
 const MAX_SAMPLED: usize = 1024;
 
+/// In all classes of one state together.
+const MAX_CLASS_VALUES: usize = 1 << 22;
+
 /// What a sampled alphabet may spend on SAT in all.
 const SAMPLING_EFFORT: u64 = 100_000_000;
 
@@ -40,19 +43,36 @@ struct Stage {
     cache: FxHashMap<Vec<u128>, Vec<u32>>,
 }
 
+/// What a lens makes of a list of inputs, which go by their indices.
+#[derive(Default)]
+struct Classes {
+    /// Each valid input, with the number of its class.
+    members: Vec<(usize, usize)>,
+    /// By class: its first input, and what the lens shows.
+    firsts: Vec<usize>,
+    values: Vec<Vec<u128>>,
+    /// The whole list was looked at.
+    is_whole: bool,
+}
+
 impl Stage {
-    /// The index and the class of each valid input of `list`.
+    /// Stops early once there are more than `most` classes, or more than fit in memory.
     fn classify(
         &mut self,
-        list: &[Vec<u128>],
+        (list, most): (&[Vec<u128>], usize),
         state: &dyn Fn(u32) -> u128,
         effort: &mut Effort,
-    ) -> Vec<(usize, Vec<u128>)> {
+    ) -> Classes {
         let Stage {
             evaluator, lens, ..
         } = self;
-        let mut valid = Vec::new();
+        let most = most.min(MAX_CLASS_VALUES / lens.len().max(1));
+        let mut classes = Classes::default();
+        let (mut numbers, mut class) = (FxHashMap::default(), Vec::new());
         for (batch, inputs) in list.chunks(LANES).enumerate() {
+            if classes.values.len() > most || batch > 0 && effort.is_stopped() {
+                return classes;
+            }
             for (lane, input) in inputs.iter().enumerate() {
                 evaluator.load(lane, |var| match var {
                     Var::State(index) => state(index),
@@ -62,11 +82,19 @@ impl Stage {
             evaluator.run(inputs.len());
             effort.spend((evaluator.cost() + 100) * inputs.len());
             for lane in (0..inputs.len()).filter(|&lane| evaluator.holds(0, lane)) {
-                let class = (1..=lens.len()).map(|root| evaluator.value(root, lane));
-                valid.push((batch * LANES + lane, class.collect()));
+                class.clear();
+                class.extend((1..=lens.len()).map(|root| evaluator.value(root, lane)));
+                let number = numbers.get(&class).copied().unwrap_or_else(|| {
+                    numbers.insert(class.clone(), classes.values.len());
+                    classes.values.push(class.clone());
+                    classes.firsts.push(batch * LANES + lane);
+                    classes.values.len() - 1
+                });
+                classes.members.push((batch * LANES + lane, number));
             }
         }
-        valid
+        classes.is_whole = true;
+        classes
     }
 
     /// Of `n` inputs drawn from `c` classes, about `n² / 2c` pairs are alike. Far fewer mean far too many classes.
@@ -83,11 +111,9 @@ impl Stage {
         else {
             return false;
         };
-        let valid = self.classify(scattered, state, effort);
-        let classes: FxHashSet<&Vec<u128>> = valid.iter().map(|(_, class)| class).collect();
-        classes.len() > limit
-            || valid.len().pow(2) / (1 + valid.len() - classes.len()) > 4 * limit
-                && valid.len() > 64
+        let found = self.classify((scattered, limit), state, effort);
+        let (valid, classes) = (found.members.len(), found.values.len());
+        classes > limit || valid.pow(2) / (1 + valid - classes) > 4 * limit && valid > 64
     }
 }
 
@@ -222,19 +248,24 @@ impl Alphabet {
         if self.stages[last].is_hopeless(&self.candidates.scattered, state, effort) {
             return None;
         }
-        let valid = self.stages[last].classify(&self.candidates.list, state, effort);
-        let (stage, list) = (&self.stages[last], &self.candidates.list);
-        let mut seen = FxHashSet::default();
-        let firsts = valid.iter().filter(|(_, class)| seen.insert(class.clone()));
-        let mut found: Vec<Vec<u128>> = firsts.map(|&(index, _)| list[index].clone()).collect();
+        let most = self.stages[last].limit.unwrap_or(4 * MAX_SAMPLED);
+        let classes = self.stages[last].classify((&self.candidates.list, most), state, effort);
+        let (stage, list, seen) = (
+            &self.stages[last],
+            &self.candidates.list,
+            &classes.values[..],
+        );
+        let mut found: Vec<Vec<u128>> =
+            (classes.firsts.iter().map(|&it| list[it].clone())).collect();
         if let Some(limit) = stage.limit {
+            classes.is_whole.then_some(())?;
             // This must not depend on what the caller has left: a lens that fails is given up for good.
             let mut allowance = Effort::new(LISTING_EFFORT, &self.options.stop);
             let is_all = self.candidates.is_exhaustive
                 || self.solve_for_more(
                     exprs,
                     (&stage.lens, state),
-                    (&seen, &mut found),
+                    (seen, &mut found),
                     limit,
                     &mut allowance,
                 );
@@ -246,7 +277,7 @@ impl Alphabet {
             self.solve_for_more(
                 exprs,
                 (&stage.lens, state),
-                (&seen, &mut found),
+                (seen, &mut found),
                 limit,
                 &mut allowance,
             );
@@ -254,7 +285,7 @@ impl Alphabet {
             self.sampling = allowance;
         }
         found.extend(
-            self.extremes(&valid)
+            self.extremes(&classes.members)
                 .into_iter()
                 .map(|index| list[index].clone()),
         );
@@ -265,9 +296,9 @@ impl Alphabet {
     }
 
     /// In each class, the candidates with the least and the greatest value of each wide choice: they move data fastest.
-    fn extremes(&self, valid: &[(usize, Vec<u128>)]) -> Vec<usize> {
-        let mut sorted: Vec<&(usize, Vec<u128>)> = valid.iter().collect();
-        sorted.sort_by_key(|(_, class)| class);
+    fn extremes(&self, members: &[(usize, usize)]) -> Vec<usize> {
+        let mut sorted = members.to_vec();
+        sorted.sort_by_key(|&(_, class)| class);
         let mut extremes = Vec::new();
         for &choice in self
             .used()

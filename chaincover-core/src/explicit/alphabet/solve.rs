@@ -1,7 +1,5 @@
 //! Asks SAT for the classes of inputs that the candidates have missed.
 
-use rustc_hash::FxHashSet;
-
 use super::Alphabet;
 use crate::bits::{Aig, Blaster, Circuit, Lit, constant};
 use crate::explicit::effort::Effort;
@@ -17,7 +15,7 @@ impl Alphabet {
         &self,
         exprs: &Exprs,
         (lens, state): (&[Expr], &dyn Fn(u32) -> u128),
-        (seen, found): (&FxHashSet<Vec<u128>>, &mut Vec<Vec<u128>>),
+        (seen, found): (&[Vec<u128>], &mut Vec<Vec<u128>>),
         limit: usize,
         effort: &mut Effort,
     ) -> bool {

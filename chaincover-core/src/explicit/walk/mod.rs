@@ -152,14 +152,17 @@ impl<'a> Walk<'a> {
     }
 
     fn may_go_on(&self) -> bool {
+        self.effort.remains() && self.has_room_for(0)
+    }
+
+    fn has_room_for(&self, more: usize) -> bool {
         let steps: usize = self
             .chains
             .iter()
             .chain([&self.chain])
             .map(|chain| chain.inputs.len())
             .sum();
-        self.effort.remains()
-            && steps * (60 + 16 * self.world.part.inputs.choices.len()) < MAX_BYTES
+        (steps + more) * (60 + 16 * self.world.part.inputs.choices.len()) < MAX_BYTES
     }
 
     /// Covers goals until none is left that this chain can get to.
@@ -338,10 +341,14 @@ impl<'a> Walk<'a> {
     }
 
     fn look_ahead(&mut self) -> bool {
-        let path = self.find_way();
+        let length = |path: &[Stride]| path.iter().map(|stride| stride.steps).sum();
+        let path = (self.find_way()).filter(|path| self.has_room_for(length(path)));
         self.streak = None;
         for &Stride { letter, steps } in path.iter().flatten() {
             for _ in 0..steps {
+                if self.effort.is_stopped() {
+                    return false;
+                }
                 self.world.try_letters(&self.row, &[letter], self.effort);
                 self.advance(self.world.alphabet.letters[letter as usize].clone());
             }

@@ -46,6 +46,7 @@ impl Extender {
         let mut machine = system.monitored().sliced();
         machine.allowed = machine.viable();
         machine.faults.clear();
+        machine.hints.clear();
         Self {
             replayer: Replayer::new(&machine),
             machine,
@@ -116,7 +117,7 @@ impl Extender {
         if rests.is_empty() && at_once.is_some() {
             rests.extend(at_once);
         } else if rests.is_empty() {
-            let found = self.search_for(system, vec![Expr::TRUE]);
+            let found = self.search_for_any(system);
             is_shortest &= found.minimal;
             rests = found.chains;
         }
@@ -136,7 +137,7 @@ impl Extender {
             variable.next = system.exprs.var(Var::State(index), variable.width);
         }
         system.allowed = Expr::TRUE;
-        let mut chain = self.search_for(system, vec![Expr::TRUE]).chains.pop()?;
+        let mut chain = self.search_for_any(system).chains.pop()?;
         chain.inputs.clear();
         Some(chain)
     }
@@ -183,19 +184,21 @@ impl Extender {
     fn search(&self, system: System, aims: &[Aim]) -> Outcome {
         let goals = system.goals.iter().zip(aims);
         let open = goals.filter(|(_, aim)| **aim != Aim::Ignore);
-        let events = open.map(|(goal, aim)| event(goal, *aim)).collect();
-        self.search_for(system, events)
+        let plain = |(goal, aim): (&Goal, &Aim)| Goal {
+            is_structural: goal.is_structural,
+            ..Goal::of(event(goal, *aim), Expr::FALSE)
+        };
+        let goals = open.map(plain).collect();
+        self.search_for(System { goals, ..system })
     }
 
-    fn search_for(&self, mut system: System, events: Vec<Expr>) -> Outcome {
-        let goal = |trigger| Goal {
-            name: String::new(),
-            span: 1,
-            trigger,
-            violation: Expr::FALSE,
-            assumptions: Vec::new(),
-        };
-        system.goals = events.into_iter().map(goal).collect();
+    /// For a chain of at least one step.
+    fn search_for_any(&self, system: System) -> Outcome {
+        let goals = vec![Goal::of(Expr::TRUE, Expr::FALSE)];
+        self.search_for(System { goals, ..system })
+    }
+
+    fn search_for(&self, system: System) -> Outcome {
         let options = Options {
             progress: None,
             ..self.options.clone()

@@ -9,7 +9,7 @@ mod repair;
 
 use self::extend::{Aim, Extender};
 use super::run::{covered_at, violated_at};
-use super::{Chain, Counterexample, Options, Outcome, Replay, Replayer, Verdict};
+use super::{Chain, Options, Outcome, Replay, Replayer, Verdict};
 use crate::system::System;
 
 #[derive(Clone, Debug, Default)]
@@ -141,15 +141,7 @@ fn adopt(
         match (&mut *verdict, covered, violated) {
             (Verdict::Violated { position, .. }, ..) => *position = violated,
             (_, _, Some(place)) => {
-                let mut run = chains[place.chain].clone();
-                run.inputs.truncate(place.step + system.goals[goal].span);
-                *verdict = Verdict::Violated {
-                    position: violated,
-                    counterexample: Counterexample {
-                        run,
-                        shortest: false,
-                    },
-                };
+                *verdict = Verdict::violated_in(&chains, place, &system.goals[goal])
             }
             (_, Some(place), None) => *verdict = Verdict::Covered(place),
             (Verdict::Covered(_), None, None) => {

@@ -11,9 +11,11 @@ use crate::search::{Chain, Outcome};
 /// How many stretches may be replaced, each by two searches for one goal.
 const MAX_BRIDGES: usize = 12;
 
-/// How many searches the bisection gets: few, where the first search was too hard to end in a proof.
+/// How many searches the bisection gets: few, where the first search was too hard to end in a proof,
+/// or its suite is long.
 const PROBES_IF_MINIMAL: usize = 6;
 const PROBES_OTHERWISE: usize = 2;
+const LONG_SUITE: usize = 10_000;
 
 /// How many steps may be replayed to fit one end of a stored chain to a new one.
 const FITTING_EFFORT: usize = 200_000;
@@ -164,7 +166,7 @@ impl Repair<'_> {
 
     fn longest_start(&mut self, stored: &[Chain]) -> Option<Vec<Chain>> {
         let cuts = self.cuts(stored);
-        let probes = match self.found.minimal {
+        let probes = match self.found.minimal && length(&self.found.chains) <= LONG_SUITE {
             true => PROBES_IF_MINIMAL,
             false => PROBES_OTHERWISE,
         };

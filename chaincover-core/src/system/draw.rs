@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::system::float::{fraction_bits, infinity};
-use crate::system::{Choice, Domain, mask};
+use super::float::{fraction_bits, infinity};
+use super::{Choice, Domain, mask};
 
 /// Not always valid: a float's range, for one, is left to the caller.
 pub fn choices(domain: &Domain, previous: &[u128], rng: &mut Rng) -> Vec<u128> {
