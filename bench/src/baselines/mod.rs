@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use chaincover_core::search::{self, Options};
-use chaincover_core::system::{Evaluator, System};
+use chaincover_core::system::{Evaluator, System, Var};
 
 use crate::cases::Crate;
 
