@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::Options;
-use super::c::{Folder, Function};
+use super::c::{Folder, Function, Source};
 
 /// The last word of a step function's name. The first list that matches anything is used.
 const STEPS: [&[&str]; 3] = [
@@ -65,6 +65,37 @@ pub fn find(folder: &Folder, options: &Options) -> Result<Vec<Entries>> {
     Ok(models)
 }
 
+/// A project often keeps the generator's own folder below the copy that it builds. Gives a warning for each.
+pub fn leave_out_copies(folder: &mut Folder) -> Vec<String> {
+    let depth = |source: &Source| source.path.components().count();
+    let mut warnings = Vec::new();
+    loop {
+        let inside = || folder.sources.iter().filter(|source| source.is_inside);
+        let pair = inside().find_map(|kept| {
+            let functions = kept.outline.functions.iter();
+            let mut steps = functions
+                .filter(|function| !function.is_static && stem(&function.name, STEPS[0]).is_some());
+            let copy = steps.find_map(|step| {
+                inside().find(|other| {
+                    depth(other) > depth(kept)
+                        && other.path.file_name() == kept.path.file_name()
+                        && other.outline.function(&step.name).is_some()
+                })
+            })?;
+            Some((kept.path.clone(), copy.path.parent()?.to_owned()))
+        });
+        let Some((kept, copy)) = pair else {
+            return warnings;
+        };
+        (folder.sources).retain(|source| source.path.parent() != Some(&copy));
+        warnings.push(format!(
+            "{} is left out: it holds another version of {}",
+            copy.display(),
+            kept.display()
+        ));
+    }
+}
+
 fn exported(folder: &Folder) -> impl Iterator<Item = &Function> {
     let inside = folder.sources.iter().filter(|source| source.is_inside);
     (inside.flat_map(|source| &source.outline.functions))
@@ -85,6 +116,14 @@ fn init_of<'a>(folder: &'a Folder, model: &str) -> Option<&'a Function> {
     let with =
         |word| exported(folder).find(|function| stem(&function.name, &[word]) == Some(model));
     INITS.into_iter().find_map(with)
+}
+
+/// A model that allocates itself does so in a function of its own name.
+fn constructor_of<'a>(folder: &'a Folder, model: &str) -> Option<&'a Function> {
+    exported(folder).find(|function| {
+        let mut result = function.head.iter().take_while(|token| *token != "(");
+        function.name == model && result.any(|token| token.starts_with("RT_MODEL"))
+    })
 }
 
 /// The step functions of each model, by its name.
@@ -119,8 +158,7 @@ fn guess_steps(folder: &Folder) -> Result<BTreeMap<String, Vec<String>>> {
                     .collect();
                 let mut callers =
                     exported(folder).filter(|function| others.contains(&&function.name));
-                steps.sort_by_key(|name| (name.len(), name.clone()));
-                steps.dedup();
+                put_in_order(folder, steps);
                 !callers.any(|caller| steps.iter().any(|step| caller.mentions(step)))
             });
             if !models.is_empty() {
@@ -140,27 +178,51 @@ fn guess_steps(folder: &Folder) -> Result<BTreeMap<String, Vec<String>>> {
     )
 }
 
+/// The number that a name ends in.
+fn rate(step: &str) -> Option<u32> {
+    let word = step.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    step[word.len()..].parse().ok()
+}
+
+/// Sorts one model's step functions as they must run, and leaves none that would run twice.
+fn put_in_order(folder: &Folder, steps: &mut Vec<String>) {
+    steps.sort_by_key(|name| (rate(name), stem(name, &["update"]).is_some(), name.clone()));
+    steps.dedup();
+    let calls = |caller: &Function, step: &String| *step != caller.name && caller.mentions(step);
+    while let Some(caller) = exported(folder)
+        .find(|caller| steps.contains(&caller.name) && steps.iter().any(|step| calls(caller, step)))
+    {
+        // `model_step(tid)` only picks one rate's function. Any other caller schedules them itself.
+        if caller.head.iter().any(|token| token == "tid") {
+            steps.retain(|step| *step != caller.name);
+        } else {
+            steps.retain(|step| !calls(caller, step));
+        }
+    }
+}
+
 /// With one function for each rate, Simulink writes `/* Sample time: [0.1s, 0.0s] */` after its name.
 fn periods(folder: &Folder, steps: &[String]) -> Vec<Option<u32>> {
-    let seconds = |step: &String| {
-        let source =
-            (folder.sources.iter()).find(|source| source.outline.function(step).is_some())?;
-        source
-            .text
-            .match_indices(step.as_str())
-            .find_map(|(at, _)| {
-                let head = source.text[at..].split(['{', ';']).next()?;
-                head.split_once("Sample time: [")?
-                    .1
-                    .split_once('s')?
-                    .0
-                    .parse::<f64>()
-                    .ok()
-            })
+    let text_of = |step: &String| {
+        let mut sources = folder.sources.iter();
+        Some(&sources.find(|it| it.outline.function(step).is_some())?.text)
     };
-    let base = seconds(&steps[0]);
+    let seconds = |step: &String| {
+        let text = text_of(step)?;
+        let (period, offset) = text.match_indices(step.as_str()).find_map(|(at, _)| {
+            let head = text[at..].split(['{', ';']).next()?;
+            let (times, _) = head.split_once("Sample time: [")?.1.split_once("s]")?;
+            times.split_once("s, ")
+        })?;
+        (offset.parse() == Ok(0.0)).then(|| period.parse::<f64>().ok())?
+    };
+    // A continuous rate is given as zero, and runs at the solver's step size.
+    let base = seconds(&steps[0]).filter(|&base| base > 0.0).or_else(|| {
+        let (_, rest) = text_of(&steps[0])?.split_once("Timing.stepSize0 = ")?;
+        rest.split_once(';')?.0.parse().ok()
+    });
     let period = |(index, step): (usize, &String)| {
-        if index == 0 || !step.ends_with(|letter: char| letter.is_ascii_digit()) {
+        if index == 0 || rate(step) == rate(&steps[0]) {
             return Some(1);
         }
         let ratio = seconds(step)? / base?;
@@ -182,7 +244,10 @@ fn entries(
     };
     let mut entries = Entries {
         inits: match inits {
-            [] => Vec::from_iter(init_of(folder, &stem).map(|init| init.name.clone())),
+            [] => (constructor_of(folder, &stem).into_iter())
+                .chain(init_of(folder, &stem))
+                .map(|init| init.name.clone())
+                .collect(),
             named => named.to_vec(),
         },
         properties: exported(folder)

@@ -59,8 +59,10 @@ pub struct Options {
 
 pub fn run(options: &Options, shell: Shell) -> Result<()> {
     let root = options.out.as_ref().unwrap_or(&options.folder);
-    let folder = Folder::read(options, root)?;
+    let mut folder = Folder::read(options, root)?;
     package::check_is_free(root)?;
+    let copies = entries::leave_out_copies(&mut folder);
+    copies.iter().for_each(|text| shell.warning(text));
     let mut models = entries::find(&folder, options)?;
     let clang = Clang::find()?;
     let gather = |models: &[_]| Sources::gather(&clang, &folder, models, options, root);

@@ -193,9 +193,12 @@ fn build_script(root: &Path, sources: &Sources, name: &str) -> String {
         texts.join(", ")
     };
     let shims = (!settings.headers.is_empty()).then(|| root.join(Header::FOLDER));
-    let files = list(&mut sources.files().chain([&root.join(STUB_FILE)]));
+    let files: Vec<_> = (sources.files())
+        .map(|file| root.join(Header::FOLDER).join(file))
+        .collect();
+    let files = list(&mut files.iter().chain([&root.join(STUB_FILE)]));
     let includes = list(&mut [&stubs].into_iter().chain(&settings.includes).chain(&shims));
-    let watched = list(&mut sources.all_files().iter().chain([&stubs]));
+    let watched = list(&mut sources.all_files().iter().chain([&stubs]).chain(&shims));
     let mut options = String::new();
     for define in &settings.defines {
         let (name, value) = define.split_once('=').unwrap_or((define, "1"));

@@ -21,7 +21,7 @@ impl Statement<'_> {
         }
     }
 
-    fn lines(&self) -> usize {
+    pub fn lines(&self) -> usize {
         match self {
             Self::Step(..) => 1,
             Self::Loop(_, body) => 2 + body.iter().map(Self::lines).sum::<usize>(),

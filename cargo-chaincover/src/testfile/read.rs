@@ -72,13 +72,14 @@ fn test(function: &ItemFn, entries: &Entries, misfit: &mut Option<String>) -> Re
         }
         _ => bail!("the test `{name}` does not end with `chain.finish()`"),
     };
+    let statements = without_parts(statements);
     let mut reader = Reader {
         entries,
         run: Run::default(),
         outputs: Vec::new(),
         misfit,
     };
-    reader.statements(statements)?;
+    reader.statements(statements.iter().copied())?;
     let mut run = reader.run;
     for (step, output) in reader.outputs.iter().enumerate() {
         run.recording
@@ -93,7 +94,7 @@ fn test(function: &ItemFn, entries: &Entries, misfit: &mut Option<String>) -> Re
                 outputs: Vec::new(),
                 misfit: &mut None,
             };
-            alone.statements(std::slice::from_ref(statement))?;
+            alone.statements([statement])?;
             let is_step = alone.run.steps.len() == 1;
             run.recording.pinned.extend(is_step.then_some(step));
             step += alone.run.steps.len();
@@ -105,6 +106,29 @@ fn test(function: &ItemFn, entries: &Entries, misfit: &mut Option<String>) -> Re
     }
     run.marks.sort();
     Ok(Test { name, purpose, run })
+}
+
+/// A long chain is in parts: each is a function, followed by its call.
+fn without_parts(mut statements: &[Stmt]) -> Vec<&Stmt> {
+    let mut flat = Vec::new();
+    loop {
+        statements = match statements {
+            [
+                Stmt::Item(Item::Fn(part)),
+                Stmt::Expr(Expr::Call(call), _),
+                rest @ ..,
+            ] if matches!(&*call.func, Expr::Path(callee) if callee.path.is_ident(&part.sig.ident)) =>
+            {
+                flat.extend(&part.block.stmts);
+                rest
+            }
+            [first, rest @ ..] => {
+                flat.push(first);
+                rest
+            }
+            [] => return flat,
+        };
+    }
 }
 
 fn comment(function: &ItemFn) -> Option<String> {
@@ -154,7 +178,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn statements(&mut self, statements: &[Stmt]) -> Result<()> {
+    fn statements<'s>(&mut self, statements: impl IntoIterator<Item = &'s Stmt>) -> Result<()> {
         for statement in statements {
             match statement {
                 Stmt::Item(Item::Use(_)) | Stmt::Local(_) => {}

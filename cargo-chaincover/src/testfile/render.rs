@@ -17,6 +17,10 @@ use crate::wording::count;
 
 const INDENT: usize = 4;
 
+/// The compiler's time grows with the square of a function's length, so a chain of more lines is written in parts.
+const LONGEST_BODY: usize = 500;
+const PART: usize = 100;
+
 /// A test as it is written.
 pub(super) struct Function<'a> {
     pub name: String,
@@ -119,7 +123,7 @@ fn function(model: &Model, test: &Function, gate: Option<&Gate>) -> String {
     if let (Some(shape), Some(leaves)) = (&model.entries.parameter, &run.initial) {
         body.call(INDENT, Role::Init, &Value::new(shape, leaves), &[]);
     }
-    body.statements(INDENT, &loops::fold(run), vec![0]);
+    body.chain(&loops::fold(run));
 
     let verdict = if *always_fails {
         format!("    panic!({UNDEFINED_BEHAVIOUR_REMAINS:?});\n")
@@ -160,6 +164,33 @@ struct Body<'a> {
 }
 
 impl Body<'_> {
+    fn chain(&mut self, mut statements: &[Statement]) {
+        if statements.iter().map(Statement::lines).sum::<usize>() <= LONGEST_BODY {
+            return self.statements(INDENT, statements, vec![0]);
+        }
+        let ty = format!(
+            "{}::Chain<super::{}>",
+            self.library,
+            identifier(self.model.name())
+        );
+        let mut first = 0;
+        while !statements.is_empty() {
+            let mut lines = 0;
+            let fitting = statements.iter().take_while(|statement| {
+                let has_room = lines < PART;
+                lines += statement.lines();
+                has_room
+            });
+            let (part, rest) = statements.split_at(fitting.count());
+            self.line(INDENT, &format!("fn from_{first}(chain: &mut {ty}) {{"));
+            self.statements(2 * INDENT, part, vec![first]);
+            self.line(INDENT, "}");
+            self.line(INDENT, &format!("from_{first}(&mut chain);"));
+            first += part.iter().map(Statement::steps).sum::<usize>();
+            statements = rest;
+        }
+    }
+
     /// `steps` has the number of the first step, for each time that the statements run.
     fn statements(&mut self, indent: usize, statements: &[Statement], mut steps: Vec<usize>) {
         for statement in statements {

@@ -27,16 +27,20 @@ fn wraps_every_style_of_interface() {
         "code/old.c",
         "#error stale\nvoid old_init(void) {}\nvoid old_step(void) {}\n",
     );
+    project.write("code/earlier/door.c", "void door_step(void) {}\n");
     project
         .chaincover("import code --out . --constant key")
         .exits(0)
+        .says("earlier is left out")
+        .says("Inputs none\n     Outputs speed\n")
+        .says("Inputs fills\n     Outputs level\n")
         .says("`old` is left out")
         .says("blinker, stepped by blinker_step0, blinker_step1")
         .says("Inputs key, handle\n")
         .says("Inputs gear, wheels\n")
         .says("Inputs level, bus_valves, bus_gear, bus_trim\n")
         .says("no file defines: read_latch")
-        .says("`rtw_solver.h` is missing");
+        .says("missing headers: rt_logging.h, rtw_continuous.h, rtw_solver.h");
     assert_eq!(fs::read(project.path("code/door.c")).unwrap(), door);
 
     append(
@@ -45,6 +49,8 @@ fn wraps_every_style_of_interface() {
         "unsigned char read_latch(void) { return 1; }\n",
     );
     reach(&project, "blinker", "Blinker", "output.slow == 3");
+    reach(&project, "fan_input", "FanInput", "output.speed == 41");
+    reach(&project, "tank", "Tank", "output.level == 2");
     reach(&project, "door", "Door", "output.is_open");
     reach(
         &project,
@@ -66,8 +72,8 @@ fn wraps_every_style_of_interface() {
     );
     let models = project.chaincover("--json").exits(0).models();
     let lengths: Vec<_> = models.iter().map(|model| &model["length"]).collect();
-    assert_eq!(lengths, [7, 2, 3, 1]);
-    project.cargo("test").exits(0).says("4 passed");
+    assert_eq!(lengths, [7, 2, 2, 3, 1, 5]);
+    project.cargo("test").exits(0).says("6 passed");
 
     let edited = project.read("src/door.rs");
     project
@@ -216,21 +222,34 @@ fn flags_name_what_cannot_be_guessed() {
 #[test]
 fn names_what_it_cannot_find() {
     let project = Project::fixture("generated", "import-missing");
-    project.write("odd/odd.c", "#include \"tmwtypes.h\"\n#include \"rtw_solver.h\"\nreal_T x, y;\nvoid go(void) { y = x; }\n");
+    project.write(
+        "odd/odd.c",
+        "#include \"units.h\"\n#include \"board.h\"\nreal_T x, y;\nvoid go(void) { y = x; }\n",
+    );
     let import = |flags: &str| project.chaincover(&format!("import odd {flags}"));
     import("").exits(2).says("it has: go").says("`--step`");
     import("--step stop").exits(2).says("defines `stop`");
     import("--step go:0").exits(2).says("a whole number");
     import("--step go")
         .exits(2)
-        .says("tmwtypes.h, rtw_solver.h")
+        .says("units.h, board.h")
         .says("odd/stubs");
-    project.write("odd/stubs/tmwtypes.h", "typedef double real_T;\n");
+    project.write("odd/stubs/units.h", "typedef double real_T;\n");
+    project.write("odd/stubs/board.h", "");
     import("--step go --input z").exits(2).says("`z` names no");
     import("--step go")
         .exits(0)
         .says("Inputs x\n")
         .says("Outputs y\n");
+    project.write(
+        "split/lag.c",
+        "int held;\nvoid lag_update(int u[]) { held = u[1]; }\nvoid lag_outputs(void) {}\n",
+    );
+    project
+        .chaincover("import split --input u --output u")
+        .says("stepped by lag_outputs, lag_update")
+        .says("the array `u` has no declared length")
+        .says("seems to have no output");
     project
         .chaincover("import nowhere")
         .exits(2)

@@ -46,6 +46,14 @@ fn a_chain_carries_the_recording_on() {
             .says("no stored chain starts with the prefix");
     }
 
+    // A chain of many lines is written in parts, and read back.
+    let long: String = (0..510)
+        .map(|row| format!("0;hold;0;{},{:02}\r\n", row / 100, row % 100))
+        .collect();
+    record(&long).exits(0);
+    assert!((project.read("tests/chaincover/valve.rs")).contains("from_500(&mut chain);"));
+    project.chaincover("check --prefix run.csv").exits(0);
+
     // What a sealed valve cannot do is left to a second chain, and is not called unreachable.
     let valve = &record("0;seal;0;0\r\n").exits(0).models()[0];
     assert_eq!(

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use chaincover_core::ir::Module;
 
 use super::folder::Folder;
+use super::matlab::stand_in;
 use super::outline::Outline;
 use super::tokens::Tokens;
 use super::widths::Widths;
@@ -16,16 +17,15 @@ use crate::c::{Clang, Rejection};
 /// The crate's folder for the user's stand-ins.
 pub const STUBS: &str = "stubs";
 
-/// Simulink includes these in every model, though only one with continuous states uses them.
-const SELDOM_NEEDED: [&str; 2] = ["rtw_continuous.h", "rtw_solver.h"];
-
 /// A header that the import adds.
 #[derive(Clone)]
 pub enum Header {
     /// For an include that spells a file's name another way.
     Alias(PathBuf),
-    /// For one that is missing.
-    Empty,
+    /// For one that is missing, with its text.
+    StandIn(&'static str),
+    /// Not a header but a source, with its text.
+    Parameters(String),
     Widths(Widths),
 }
 
@@ -38,7 +38,8 @@ impl Header {
     pub fn text(&self, reach: impl Fn(&Path) -> PathBuf) -> String {
         match self {
             Self::Alias(file) => format!("#include \"{}\"\n", reach(file).display()),
-            Self::Empty => "/* Not found; the model compiles without it. */\n".to_owned(),
+            Self::StandIn(text) => (*text).to_owned(),
+            Self::Parameters(text) => text.clone(),
             Self::Widths(widths) => widths.header(reach),
         }
     }
@@ -91,17 +92,14 @@ impl Settings {
                 break result;
             };
             if let Some(name) = missing_header(complaint) {
-                if !trial.find_header(name, folder, path) {
-                    missing.push(name.to_owned());
-                    // An empty one shows what else is missing.
-                    if !can_be_added(name)
-                        || trial
-                            .headers
-                            .insert(name.to_owned(), Header::Empty)
-                            .is_some()
-                    {
-                        break result;
-                    }
+                if trial.find_header(name, folder, path) {
+                    continue;
+                }
+                missing.extend(stand_in(name).is_none().then(|| name.to_owned()));
+                // An empty one shows what else is missing.
+                let header = Header::StandIn(stand_in(name).unwrap_or_default());
+                if !can_be_added(name) || trial.headers.insert(name.to_owned(), header).is_some() {
+                    break result;
                 }
             } else if complaint.contains("different sized") && !trial.widths().has_narrow_limits {
                 let mut widths = trial.widths();
@@ -111,10 +109,7 @@ impl Settings {
                 break result;
             }
         };
-        if missing
-            .iter()
-            .any(|name| result.is_err() || !SELDOM_NEEDED.contains(&name.as_str()))
-        {
+        if !missing.is_empty() {
             bail!(
                 "{} includes what cannot be found: {}\n\
                  help: name the folder with `-I` (MATLAB has its own in extern/include and simulink/include), \
@@ -124,9 +119,29 @@ impl Settings {
                 stubs.display()
             );
         }
-        let compiled = result.map_err(|error| super::widths::explain(error, path))?;
+        let compiled = result.map_err(|error| {
+            let error = super::widths::explain(error, path);
+            match trial.stand_ins() {
+                Some(text) => anyhow!("{error}\nnote: {text}"),
+                None => error,
+            }
+        })?;
         *self = trial;
         Ok(compiled)
+    }
+
+    /// Names the missing headers that something stands in for.
+    pub fn stand_ins(&self) -> Option<String> {
+        let missing =
+            (self.headers.iter()).filter(|(_, header)| matches!(header, Header::StandIn(_)));
+        let names: Vec<_> = missing.map(|(name, _)| name.as_str()).collect();
+        (!names.is_empty()).then(|| {
+            format!(
+                "stand-ins take the place of MATLAB's missing headers: {}\n\
+                 help: to use the real ones, name their folder with `-I`, or put them in `{STUBS}`",
+                names.join(", ")
+            )
+        })
     }
 
     /// Whether that has changed anything.

@@ -83,6 +83,12 @@ impl Function {
         self.body.iter().any(|token| token == name)
     }
 
+    /// Whether it declares or uses `name` as an array.
+    pub fn indexes(&self, name: &str) -> bool {
+        let mut parts = self.head.windows(3).chain(self.body.windows(3));
+        parts.any(|it| it[1] == name && it[2] == "[" && it[0] != "." && it[0] != "->")
+    }
+
     /// The `N` of a parameter that is declared as `name[N]`, which its type no longer tells.
     pub fn array_length(&self, parameter: usize) -> Option<u64> {
         let mut tokens = self

@@ -1,6 +1,7 @@
 //! The files that the models need: those of their entry points, and those that define what they use.
 
 use std::collections::BTreeSet;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -8,7 +9,7 @@ use chaincover_core::ir::{CFunction, CType, Module};
 
 use super::compiler::{Compiled, Settings, translate};
 use super::folder::{Folder, absolute, read_text};
-use super::{Function, Header, STUBS, Usage};
+use super::{Function, Header, STUBS, Usage, parameters};
 use crate::c::Clang;
 use crate::import::Options;
 use crate::import::entries::Entries;
@@ -80,6 +81,7 @@ impl Sources {
                 sources.add(clang, folder, file, &stubs)?;
             }
             sources.add_providers(clang, folder, models, &stubs)?;
+            sources.add_parameters(clang, folder, &stubs)?;
             let widths = sources.settings.widths().needed_by(&sources.units)?;
             if widths == sources.settings.widths() {
                 sources.describe(clang, models, &stubs)?;
@@ -130,6 +132,37 @@ impl Sources {
                 ));
             }
         }
+    }
+
+    fn add_parameters(&mut self, clang: &Clang, folder: &Folder, stubs: &Path) -> Result<()> {
+        for ty in parameters::lacking(&self.units) {
+            let mut sources = folder.sources.iter();
+            let found = sources.find_map(|it| Some((it, parameters::definition(it, &ty)?)));
+            let user = (self.units.iter()).find(|unit| unit.tokens.own.contains(&ty));
+            let header = user.map(|unit| unit.path.with_extension("h"));
+            let (Some((source, values)), Some(header)) = (found, header) else {
+                continue;
+            };
+            let header = header.file_name().unwrap_or_default().to_string_lossy();
+            let text = format!("#include \"{header}\"\n\n{values}\n");
+            let scratch = tempfile::NamedTempFile::with_suffix(".c")?;
+            fs::write(&scratch, &text)?;
+            let (name, origin) = (format!("{ty}.c"), source.path.display());
+            match self.settings.compile(clang, folder, scratch.path(), stubs) {
+                Ok(unit) => {
+                    self.warnings.push(format!(
+                        "the parameters' values are copied from {origin}; import again when they change"
+                    ));
+                    let path = name.clone().into();
+                    self.units.push(Compiled { path, ..unit });
+                    self.settings.headers.insert(name, Header::Parameters(text));
+                }
+                Err(error) => self.warnings.push(format!(
+                    "the parameters' values in {origin} do not compile alone: {error:#}"
+                )),
+            }
+        }
+        Ok(())
     }
 
     /// What the models use and no unit defines, each with whether it is a function, and a unit that declares it.
@@ -207,16 +240,11 @@ impl Sources {
                 stubs.join("stubs.c").display()
             ));
         }
-        for (name, header) in &self.settings.headers {
-            if matches!(header, Header::Empty) {
-                self.warnings.push(format!(
-                    "`{name}` is missing; an empty header stands in for it"
-                ));
-            }
-        }
+        self.warnings.extend(self.settings.stand_ins());
         Ok(())
     }
 
+    /// The path of one that the import adds is relative to the folder of those.
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
         self.units.iter().map(|unit| &unit.path)
     }

@@ -21,6 +21,8 @@ pub struct Interface {
     pub variables: Vec<Variable>,
     /// Each pointer to set before `init`, and the variable that it points to.
     pub pointers: Vec<(String, String)>,
+    /// Allocates the model, before the pointers are set.
+    pub constructor: Option<Call>,
     pub inits: Vec<Call>,
     /// Each runs once in so many steps, or else when an input says so.
     pub steps: Vec<(Call, Option<u32>)>,
@@ -66,6 +68,8 @@ struct Builder<'a> {
     sources: &'a Sources,
     used: Usage,
     statics: Scope,
+    /// The place of the pointer to a model that allocates itself.
+    allocated: Option<String>,
 }
 
 impl Interface {
@@ -75,6 +79,7 @@ impl Interface {
                 name: entries.name.clone(),
                 variables: Vec::new(),
                 pointers: Vec::new(),
+                constructor: None,
                 inits: Vec::new(),
                 steps: Vec::new(),
                 properties: Vec::new(),
@@ -84,12 +89,14 @@ impl Interface {
             sources,
             used: sources.usage(entries.functions()),
             statics: Scope::default(),
+            allocated: None,
         };
         for global in &sources.variables {
             if builder.used.mentioned.contains(&global.name) && !global.ty.is_const {
                 builder.global(global);
             }
         }
+        let constructor = entries.inits.first().filter(|name| builder.allocate(name));
         for (name, period) in &entries.steps {
             let call = builder.call(name, true)?;
             builder.interface.steps.push((call, *period));
@@ -101,7 +108,12 @@ impl Interface {
         }
         for name in &entries.inits {
             let call = builder.call(name, false)?;
-            builder.interface.inits.push(call);
+            if Some(name) == constructor {
+                let result = builder.allocated.clone();
+                builder.interface.constructor = Some(Call { result, ..call });
+            } else {
+                builder.interface.inits.push(call);
+            }
         }
         if entries.inits.is_empty() {
             builder.warn(format!(
@@ -119,6 +131,13 @@ impl Interface {
         };
         let mut interface = builder.interface;
         interface.find_signals(&usages, options);
+        if interface.with_role(Role::Output).next().is_none() {
+            interface.warnings.push(format!(
+                "`{}` seems to have no output, so tests of its branches would assert nothing; \
+                 name a signal with `--output`",
+                entries.name
+            ));
+        }
         Ok(interface)
     }
 
@@ -139,7 +158,9 @@ impl Interface {
 
 impl Builder<'_> {
     fn warn(&mut self, warning: String) {
-        self.interface.warnings.push(warning);
+        if !self.interface.warnings.contains(&warning) {
+            self.interface.warnings.push(warning);
+        }
     }
 
     fn global(&mut self, global: &super::c::Variable) -> String {
@@ -162,6 +183,35 @@ impl Builder<'_> {
         place
     }
 
+    /// Whether the function `name` returns a new model. If so, only that model's ports move to statics.
+    fn allocate(&mut self, name: &str) -> bool {
+        let mut functions = self.sources.functions.iter();
+        let Some(result) = functions.find(|it| it.name == name).map(|it| &it.result) else {
+            return false;
+        };
+        match &result.kind {
+            CKind::Pointer(model) if roles::is_model(model) => {
+                let place = self.storage("model", result, Origin::Setup);
+                self.allocated = Some(place.clone());
+                self.connect(&format!("(*{place})"), model);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    /// The global that gives values to a struct of the type `ty`, which `name` points to.
+    fn values(&mut self, name: &str, ty: &CType) -> Option<String> {
+        let mut globals = self.sources.variables.iter();
+        let values = globals.find(|global| !global.starts_as_zero && global.ty.kind == ty.kind);
+        if values.is_none() && roles::is_parameters(name) {
+            self.warn(format!(
+                "no file gives values for the parameters that `{name}` points to; they are zero"
+            ));
+        }
+        values.map(|global| self.global(global))
+    }
+
     fn call(&mut self, name: &str, is_step: bool) -> Result<Call> {
         let function = (self
             .sources
@@ -173,16 +223,38 @@ impl Builder<'_> {
         })?;
         let (mut arguments, mut passed) = (Vec::new(), Vec::new());
         for (index, (parameter, declared)) in function.parameters.iter().enumerate() {
-            let length = self
-                .sources
-                .definition(name)
-                .and_then(|code| code.array_length(index));
+            let code = self.sources.definition(name);
+            let length = code.and_then(|code| code.array_length(index));
+            if let CKind::Pointer(target) = &declared.kind {
+                let is_struct = matches!(target.kind, CKind::Struct(_));
+                if let Some(model) = self.allocated.as_ref().filter(|_| roles::is_model(target)) {
+                    arguments.push(model.clone());
+                    continue;
+                } else if is_struct
+                    && roles::is_parameters(parameter)
+                    && parameter != "p"
+                    && let Some(values) = self.values(parameter, target)
+                {
+                    arguments.push(format!("&raw mut {values}"));
+                    continue;
+                } else if length.is_none() && code.is_some_and(|code| code.indexes(parameter)) {
+                    self.warn(format!(
+                        "the array `{parameter}` has no declared length, and gets one element; \
+                         give its static and its field their length in the Rust"
+                    ));
+                }
+            }
             let (ty, origin) = match (&declared.kind, length) {
                 (CKind::Pointer(target), _) if target.kind == CKind::Void => {
                     self.warn(format!(
                         "`{name}` gets null for `{parameter}`, which points to an unknown type"
                     ));
                     arguments.push("core::ptr::null_mut()".to_owned());
+                    continue;
+                }
+                // Older releases set up nothing unless this is true.
+                (CKind::Integer { .. }, _) if !is_step && parameter == "firstTime" => {
+                    arguments.push("1".to_owned());
                     continue;
                 }
                 (CKind::Pointer(target), Some(length)) => {
@@ -243,11 +315,7 @@ impl Builder<'_> {
             ty: ty.clone(),
             origin,
         });
-        if ty
-            .names
-            .iter()
-            .any(|name| name.contains("RTM") || name.contains("RT_MODEL"))
-        {
+        if roles::is_model(ty) {
             self.connect(&place, ty);
         }
         place
@@ -268,16 +336,12 @@ impl Builder<'_> {
                     if matches!(target.kind, CKind::Struct(_))
                         && self.used.mentioned.contains(&format!(".{name}")) =>
                 {
-                    let mut globals = self.sources.variables.iter();
-                    let values = globals
-                        .find(|global| !global.starts_as_zero && global.ty.kind == target.kind);
-                    if values.is_none() && roles::is_parameters(name) {
-                        self.warn(format!("no file gives values for the parameters that `{name}` points to; they are zero"));
+                    let target = match self.allocated {
+                        None => self.values(name, target),
+                        Some(_) if roles::of_ports(target).is_some() => None,
+                        Some(_) => continue,
                     }
-                    let target = match values {
-                        Some(global) => self.global(global),
-                        None => self.storage(name, target, Origin::Pointee),
-                    };
+                    .unwrap_or_else(|| self.storage(name, target, Origin::Pointee));
                     self.interface.pointers.push((place, target));
                 }
                 _ => self.connect(&place, &member.ty),

@@ -1,6 +1,6 @@
 //! Guesses what is an input and what an output: by name where that is a convention, else by what the step does.
 
-use chaincover_core::ir::CKind;
+use chaincover_core::ir::{CKind, CType};
 
 use super::{Origin, Role, Variable};
 use crate::import::c::Usage;
@@ -13,6 +13,39 @@ pub struct Usages {
 
 pub fn is_parameters(name: &str) -> bool {
     has_last_word(name, &["p", "param", "params", "parameters", "config"])
+}
+
+/// Simulink's `RT_MODEL`.
+pub fn is_model(ty: &CType) -> bool {
+    (ty.names.iter()).any(|name| name.contains("RTM") || name.contains("RT_MODEL"))
+}
+
+/// Simulink's structs of signals, states and parameters. Their names end in the model's, which may be any word.
+fn is_work_area(ty: &CType) -> bool {
+    const KINDS: [&str; 7] = ["B", "DW", "P", "X", "XDot", "XDis", "PrevZCX"];
+    const OLDER_KINDS: [&str; 4] = ["BlockIO", "D_Work", "ContinuousStates", "Parameters_"];
+    let is_named = |name: &String| {
+        let kind = name.strip_suffix("_T").and_then(|it| it.split('_').next());
+        KINDS.contains(&kind.unwrap_or(name)) || OLDER_KINDS.iter().any(|it| name.starts_with(it))
+    };
+    matches!(ty.kind, CKind::Struct(_)) && ty.names.iter().any(is_named)
+}
+
+fn holds_pointer(ty: &CType) -> bool {
+    match &ty.kind {
+        CKind::Pointer(_) => true,
+        CKind::Struct(members) => members.iter().any(|member| holds_pointer(&member.ty)),
+        _ => false,
+    }
+}
+
+/// The role of Simulink's struct of ports.
+pub fn of_ports(ty: &CType) -> Option<Role> {
+    let is = |kinds: [&str; 2]| {
+        (ty.names.iter()).any(|name| kinds.iter().any(|kind| name.contains(kind)))
+    };
+    let inputs = is(["ExtU", "ExternalInputs"]).then_some(Role::Input);
+    inputs.or(is(["ExtY", "ExternalOutputs"]).then_some(Role::Output))
 }
 
 fn has_last_word(name: &str, among: &[&str]) -> bool {
@@ -34,11 +67,6 @@ pub fn guess(variable: &Variable, member: Option<&str>, usages: &Usages) -> Opti
         !members.is_empty()
             && (ty.names.iter().chain([name])).any(|name| has_last_word(name, last_words))
     };
-    let is_of_type = |parts: [&str; 2]| {
-        ty.names
-            .iter()
-            .any(|name| parts.iter().any(|part| name.contains(part)))
-    };
     let is_written = |member: &str| step.written.contains(&format!(".{member}"));
     match origin {
         Origin::Argument => return Some(Role::Input),
@@ -47,10 +75,13 @@ pub fn guess(variable: &Variable, member: Option<&str>, usages: &Usages) -> Opti
         Origin::Global { .. } if !step.mentioned.contains(name) => return None,
         _ => {}
     }
-    if is_of_type(["ExtU", "ExternalInputs"]) || is_called(&["u", "in", "input", "inputs"]) {
+    if of_ports(ty).is_some() || is_model(ty) || is_work_area(ty) {
+        return of_ports(ty);
+    }
+    if is_called(&["u", "in", "input", "inputs"]) {
         return Some(Role::Input);
     }
-    if is_of_type(["ExtY", "ExternalOutputs"]) || is_called(&["y", "out", "output", "outputs"]) {
+    if is_called(&["y", "out", "output", "outputs"]) {
         return Some(Role::Output);
     }
     if is_called(&["io"]) {
@@ -76,11 +107,7 @@ pub fn guess(variable: &Variable, member: Option<&str>, usages: &Usages) -> Opti
                 .any(|member| init.set.contains(&format!(".{}", member.name))),
         ),
     };
-    let is_internal = is_parameters(name)
-        || ty
-            .names
-            .iter()
-            .any(|name| name.contains("RTM") || name.contains("RT_MODEL"));
+    let is_internal = is_parameters(name) || (!members.is_empty() && holds_pointer(ty));
     match (changes, is_given || is_internal) {
         (true, _) => members.is_empty().then_some(Role::Output),
         (false, is_fixed) => (!is_fixed).then_some(Role::Input),

@@ -29,7 +29,8 @@ pub fn bindings(sources: &Sources, interfaces: &[Interface], types: &mut Types) 
     }
     let calls = interfaces.iter().flat_map(|model| {
         let steps = model.steps.iter().map(|(call, _)| call);
-        model.inits.iter().chain(steps).chain(&model.properties)
+        let inits = model.constructor.iter().chain(&model.inits);
+        inits.chain(steps).chain(&model.properties)
     });
     for function in calls.map(|call| &call.function).chain(&sources.functions) {
         if function.name != "main" && seen.insert(&function.name) {
@@ -45,17 +46,11 @@ pub fn bindings(sources: &Sources, interfaces: &[Interface], types: &mut Types) 
 
 fn declaration(function: &CFunction, types: &mut Types) -> String {
     let parameters: Vec<_> = (function.parameters.iter())
-        .map(|(name, ty)| {
-            let ty = match &ty.kind {
-                CKind::Pointer(target) => format!("*mut {}", types.name(target, "")),
-                _ => types.name(ty, ""),
-            };
-            format!("{}: {ty}", identifier(name))
-        })
+        .map(|(name, ty)| format!("{}: {}", identifier(name), types.name_passed(ty, "")))
         .collect();
     let result = match function.result.kind {
         CKind::Void => String::new(),
-        _ => format!(" -> {}", types.name(&function.result, "")),
+        _ => format!(" -> {}", types.name_passed(&function.result, "")),
     };
     let name = &function.name;
     format!(

@@ -29,7 +29,10 @@ pub fn model(interface: &Interface, types: &mut Types) -> String {
         .iter()
         .filter(|it| !matches!(it.origin, Origin::Global { .. }))
     {
-        let ty = types.name(&variable.ty, "c::");
+        let ty = match variable.origin {
+            Origin::Pointee => types.name(&variable.ty, "c::"),
+            _ => types.name_passed(&variable.ty, "c::"),
+        };
         text += &format!(
             "static mut {}: {ty} = unsafe {{ core::mem::zeroed() }};\n",
             variable.place
@@ -53,13 +56,7 @@ pub fn model(interface: &Interface, types: &mut Types) -> String {
     if cycle > 1 {
         steps += &format!("model.tick = (model.tick + 1) % {cycle};\n");
     }
-    let pointers = (interface.pointers.iter())
-        .map(|(pointer, target)| format!("{pointer} = (&raw mut {target}).cast();\n"));
-    let setup = in_unsafe(
-        &pointers
-            .chain(interface.inits.iter().map(statement))
-            .collect::<String>(),
-    );
+    let setup = in_unsafe(&setup(interface));
     let writes = in_unsafe(
         &interface
             .with_role(Role::Input)
@@ -97,6 +94,18 @@ pub fn model(interface: &Interface, types: &mut Types) -> String {
              //     assert!(/* what must hold then */);\n// }}\n"
         );
     }
+    text
+}
+
+fn setup(interface: &Interface) -> String {
+    let mut text: String = interface.constructor.iter().map(statement).collect();
+    for (pointer, target) in &interface.pointers {
+        if interface.constructor.is_some() {
+            text += &format!("{target} = core::ptr::read({pointer}.cast());\n");
+        }
+        text += &format!("{pointer} = (&raw mut {target}).cast();\n");
+    }
+    text.extend(interface.inits.iter().map(statement));
     text
 }
 
@@ -140,7 +149,10 @@ fn accessors(interface: &Interface, state: &str, types: &mut Types) -> String {
             "/// `{}`\npub fn {}(&self) -> {} {{ unsafe {{ {} }} }}\n",
             variable.name,
             names.claim(&snake_case(interface.shorten(&variable.name))),
-            types.name(&variable.ty, "c::"),
+            match variable.origin {
+                Origin::Result => types.name_passed(&variable.ty, "c::"),
+                _ => types.name(&variable.ty, "c::"),
+            },
             variable.place
         ));
     }

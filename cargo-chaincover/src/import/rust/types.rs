@@ -19,6 +19,14 @@ impl Types {
         self.spell(ty, module, "Anonymous")
     }
 
+    /// The same for what a function takes or returns, where a pointer keeps its type.
+    pub fn name_passed(&mut self, ty: &CType, module: &str) -> String {
+        match &ty.kind {
+            CKind::Pointer(target) => format!("*mut {}", self.name(target, module)),
+            _ => self.name(ty, module),
+        }
+    }
+
     fn spell(&mut self, ty: &CType, module: &str, fallback: &str) -> String {
         let bits = ty.size * 8;
         match &ty.kind {

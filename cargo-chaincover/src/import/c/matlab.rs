@@ -1,0 +1,14 @@
+//! Stand-ins for the headers that generated code takes from MATLAB's installation.
+//!
+//! They are written from what generated code asks of them, and are no copies: their structs have other members.
+
+pub fn stand_in(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "rt_logging.h" => include_str!("matlab/rt_logging.h"),
+        "rtw_continuous.h" => include_str!("matlab/rtw_continuous.h"),
+        "rtw_solver.h" => include_str!("matlab/rtw_solver.h"),
+        "simstruc_types.h" => include_str!("matlab/simstruc_types.h"),
+        "tmwtypes.h" => include_str!("matlab/tmwtypes.h"),
+        _ => return None,
+    })
+}

@@ -1,0 +1,26 @@
+/* Stands in for MATLAB's header: what a model without S-functions takes from it. */
+#pragma once
+#include "tmwtypes.h"
+#include "rt_logging.h"
+#include "rtw_continuous.h"
+#include "rtw_solver.h"
+
+/* Each guard is that of the header which some releases generate for the same types. */
+#ifndef ZERO_CROSSING_TYPES_H
+#define ZERO_CROSSING_TYPES_H
+typedef enum { FALLING_ZERO_CROSSING = -1, ANY_ZERO_CROSSING, RISING_ZERO_CROSSING } ZCDirection;
+typedef enum { FALLING_ZCEVENT = -1, NO_ZCEVENT, RISING_ZCEVENT } ZCEventType;
+typedef uint8_T ZCSigState;
+#define ZERO_ZCSIG 0U
+#define POS_ZCSIG 1U
+#define NEG_ZCSIG 2U
+#define UNINITIALIZED_ZCSIG 3U
+#endif
+
+#ifndef BUILTIN_TYPEID_TYPES
+#define BUILTIN_TYPEID_TYPES
+typedef enum {
+  SS_DOUBLE, SS_SINGLE, SS_INT8, SS_UINT8, SS_INT16, SS_UINT16, SS_INT32, SS_UINT32, SS_BOOLEAN
+} BuiltInDTypeId;
+typedef int_T DTypeId;
+#endif
