@@ -6,6 +6,7 @@
 mod clang;
 mod failure;
 mod lexeme;
+mod libc;
 mod unit;
 pub mod wrapper;
 
@@ -29,6 +30,7 @@ pub struct Code {
     pub units: Vec<Unit>,
     /// Why the others have no IR. That matters only to a model that calls them.
     pub problems: Vec<String>,
+    libc: Option<PathBuf>,
 }
 
 impl Code {
@@ -54,10 +56,14 @@ impl Code {
                 Err(error) => return Err(error),
             }
         }
+        code.libc = libc::ir_file(&code.units, &clang)?;
         Ok(code)
     }
 
     pub fn ir_files(&self) -> impl Iterator<Item = PathBuf> {
-        self.units.iter().map(Unit::ir_file)
+        self.units
+            .iter()
+            .map(Unit::ir_file)
+            .chain(self.libc.clone())
     }
 }

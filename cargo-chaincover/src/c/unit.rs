@@ -166,11 +166,7 @@ impl Unit {
                 self.source.display()
             );
         }
-        // Packages that share a dependency may be worked on at the same time.
-        let file = tempfile::NamedTempFile::new_in(self.object.parent().unwrap_or(&self.folder))?;
-        fs::write(&file, stamp + &ir)?;
-        file.persist(self.ir_file())?;
-        Ok(())
+        replace(&self.ir_file(), &(stamp + &ir))
     }
 
     /// The IR of `source`, compiled as this unit is.
@@ -205,6 +201,14 @@ impl Unit {
             }
         }
     }
+}
+
+/// All at once: packages that share a dependency may be worked on at the same time.
+pub(super) fn replace(path: &Path, text: &str) -> Result<()> {
+    let file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))?;
+    fs::write(&file, text)?;
+    file.persist(path)?;
+    Ok(())
 }
 
 /// With this file `cc` asks whether a flag is supported, and any warning means no.
