@@ -1,7 +1,7 @@
 //! Finds each model's entry points, by the names that code generators give them.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -35,7 +35,9 @@ impl Entries {
 
 pub fn find(folder: &Folder, options: &Options) -> Result<Vec<Entries>> {
     let mut models = Vec::new();
-    if options.step.is_empty() {
+    if let Some(model) = classic(folder).filter(|_| options.step.is_empty()) {
+        models.push(model?);
+    } else if options.step.is_empty() {
         for (stem, steps) in guess_steps(folder)? {
             let periods = periods(folder, &steps);
             models.push(entries(
@@ -65,6 +67,40 @@ pub fn find(folder: &Folder, options: &Options) -> Result<Vec<Entries>> {
     Ok(models)
 }
 
+/// The interface that `grt_main.c` calls, whose functions have the same names in every model.
+fn classic(folder: &Folder) -> Option<Result<Entries>> {
+    const STARTS: [&str; 3] = ["MdlInitializeSizes", "MdlInitializeSampleTimes", "MdlStart"];
+    let mut inside = folder.sources.iter().filter(|source| source.is_inside);
+    let (source, constructor) = inside.find_map(|source| {
+        source.outline.function("MdlStart")?;
+        let name = source.path.file_stem()?.to_str()?;
+        Some((source, source.outline.function(name)?.name.clone()))
+    })?;
+    let of_one_rate = (source.outline.functions.iter()).filter(|function| {
+        let name = &function.name;
+        !function.is_static && rate(name).is_some() && stem(name, STEPS[1]) == Some(&constructor)
+    });
+    let mut steps: Vec<_> = of_one_rate.map(|function| function.name.clone()).collect();
+    if steps.is_empty() {
+        steps = vec!["MdlOutputs".to_owned(), "MdlUpdate".to_owned()];
+    }
+    put_in_order(folder, &mut steps);
+    let periods = periods(folder, &steps);
+    let starts = (STARTS.into_iter()).filter(|name| source.outline.function(name).is_some());
+    let inits: Vec<_> = [&*constructor]
+        .into_iter()
+        .chain(starts)
+        .map(str::to_owned)
+        .collect();
+    let steps = steps.into_iter().zip(periods).collect();
+    Some(entries(folder, constructor, steps, &inits))
+}
+
+/// The task that the function `step` is to get as its `tid`, unless that chooses among several.
+pub fn task(step: &str) -> Option<u32> {
+    rate(step).or(stem(step, STEPS[1]).map(|_| 0))
+}
+
 /// A project often keeps the generator's own folder below the copy that it builds. Gives a warning for each.
 pub fn leave_out_copies(folder: &mut Folder) -> Vec<String> {
     let depth = |source: &Source| source.path.components().count();
@@ -72,9 +108,10 @@ pub fn leave_out_copies(folder: &mut Folder) -> Vec<String> {
     loop {
         let inside = || folder.sources.iter().filter(|source| source.is_inside);
         let pair = inside().find_map(|kept| {
-            let functions = kept.outline.functions.iter();
-            let mut steps = functions
-                .filter(|function| !function.is_static && stem(&function.name, STEPS[0]).is_some());
+            let mut steps = kept.outline.functions.iter().filter(|function| {
+                let model = stem(&function.name, STEPS[0]);
+                !function.is_static && model.is_some_and(|model| init_of(folder, model).is_some())
+            });
             let copy = steps.find_map(|step| {
                 inside().find(|other| {
                     depth(other) > depth(kept)
@@ -87,9 +124,13 @@ pub fn leave_out_copies(folder: &mut Folder) -> Vec<String> {
         let Some((kept, copy)) = pair else {
             return warnings;
         };
-        (folder.sources).retain(|source| source.path.parent() != Some(&copy));
+        let is_copy = |file: &Path| {
+            let twin = kept.with_file_name(file.file_name().unwrap_or_default());
+            file.parent() == Some(&copy) && twin.exists()
+        };
+        folder.sources.retain(|source| !is_copy(&source.path));
         warnings.push(format!(
-            "{} is left out: it holds another version of {}",
+            "the version in {} of {} is left out",
             copy.display(),
             kept.display()
         ));

@@ -31,7 +31,7 @@ fn wraps_every_style_of_interface() {
     project
         .chaincover("import code --out . --constant key")
         .exits(0)
-        .says("earlier is left out")
+        .says("code/door.c is left out")
         .says("Inputs none\n     Outputs speed\n")
         .says("Inputs fills\n     Outputs level\n")
         .says("`old` is left out")
@@ -250,6 +250,24 @@ fn names_what_it_cannot_find() {
         .says("stepped by lag_outputs, lag_update")
         .says("the array `u` has no declared length")
         .says("seems to have no output");
+    project.write(
+        "classic/lamp.c",
+        "#include \"simstruc.h\"\nboolean_T on, lit;\nvoid lamp(void) {}\nvoid MdlStart(void) {}\n\
+         void MdlUpdate(int_T tid) {}\nvoid MdlOutputs(int_T tid) { lit = on; }\n",
+    );
+    project
+        .chaincover("import classic")
+        .exits(0)
+        .says("Inputs on\n");
+    let wrapper: String = project
+        .read("classic/src/lib.rs")
+        .split_whitespace()
+        .collect();
+    assert!(wrapper.contains("c::lamp();c::MdlStart();"), "{wrapper}");
+    assert!(
+        wrapper.contains("c::MdlOutputs(0);c::MdlUpdate(0);"),
+        "{wrapper}"
+    );
     project
         .chaincover("import nowhere")
         .exits(2)

@@ -13,7 +13,7 @@ use chaincover_core::ir::{CFunction, CKind, CType};
 
 use super::Options;
 use super::c::{Sources, Usage};
-use super::entries::Entries;
+use super::entries::{self, Entries};
 use crate::names::{Scope, identifier, snake_case};
 
 pub struct Interface {
@@ -222,6 +222,7 @@ impl Builder<'_> {
             format!("`{name}` is not compiled; define the macro that it needs with `-D`")
         })?;
         let (mut arguments, mut passed) = (Vec::new(), Vec::new());
+        let task = entries::task(name);
         for (index, (parameter, declared)) in function.parameters.iter().enumerate() {
             let code = self.sources.definition(name);
             let length = code.and_then(|code| code.array_length(index));
@@ -255,6 +256,10 @@ impl Builder<'_> {
                 // Older releases set up nothing unless this is true.
                 (CKind::Integer { .. }, _) if !is_step && parameter == "firstTime" => {
                     arguments.push("1".to_owned());
+                    continue;
+                }
+                (CKind::Integer { .. }, _) if parameter == "tid" && task.is_some() => {
+                    arguments.extend(task.map(|task| task.to_string()));
                     continue;
                 }
                 (CKind::Pointer(target), Some(length)) => {

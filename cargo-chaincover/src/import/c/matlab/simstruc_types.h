@@ -5,9 +5,10 @@
 #include "rtw_continuous.h"
 #include "rtw_solver.h"
 
-/* Each guard is that of the header which some releases generate for the same types. */
-#ifndef ZERO_CROSSING_TYPES_H
+/* The guards are those of the headers which some releases generate for the same types. */
+#if !defined ZERO_CROSSING_TYPES_H && !defined __ZERO_CROSSING_TYPES_H__
 #define ZERO_CROSSING_TYPES_H
+#define __ZERO_CROSSING_TYPES_H__
 typedef enum { FALLING_ZERO_CROSSING = -1, ANY_ZERO_CROSSING, RISING_ZERO_CROSSING } ZCDirection;
 typedef enum { FALLING_ZCEVENT = -1, NO_ZCEVENT, RISING_ZCEVENT } ZCEventType;
 typedef uint8_T ZCSigState;
@@ -17,8 +18,9 @@ typedef uint8_T ZCSigState;
 #define UNINITIALIZED_ZCSIG 3U
 #endif
 
-#ifndef BUILTIN_TYPEID_TYPES
+#if !defined BUILTIN_TYPEID_TYPES && !defined __BUILTIN_TYPEID_TYPES__
 #define BUILTIN_TYPEID_TYPES
+#define __BUILTIN_TYPEID_TYPES__
 typedef enum {
   SS_DOUBLE, SS_SINGLE, SS_INT8, SS_UINT8, SS_INT16, SS_UINT16, SS_INT32, SS_UINT32, SS_BOOLEAN
 } BuiltInDTypeId;
