@@ -99,6 +99,14 @@ fn takes_the_properties_of_a_model_checker() {
 
     project.replace("checker/siren.c", "state->seen == 2", "state->seen == 1");
     project.cargo("test").exits(101).says("__CPROVER_assume");
+
+    // The wrapper adds no branches to the C's.
+    let model = &project.chaincover("--cover branch --fresh --json").models()[0];
+    let goals = model["goals"].as_array().unwrap();
+    assert!(
+        !goals.is_empty() && goals.iter().all(|goal| goal["file"] == "checker/siren.c"),
+        "{model}"
+    );
 }
 
 #[test]

@@ -228,16 +228,18 @@ fn narrowing(signal: &Signal) -> Option<String> {
 }
 
 /// `value`, with `change` applied to each flag in it that C keeps as an integer.
-fn convert(value: &str, ty: &CType, change: &str) -> String {
+fn convert(value: &str, ty: &CType, change: fn(&str) -> String) -> String {
     match &ty.kind {
         _ if !is_flag(element(ty)) || element(ty).kind == CKind::Bool => value.to_owned(),
         CKind::Array(inner, _) => format!("{value}.map(|part| {})", convert("part", inner, change)),
-        _ => format!("{value}{change}"),
+        _ => change(value),
     }
 }
 
 fn write(signal: &Signal) -> String {
-    let value = convert(&format!("input.{}", signal.field), &signal.ty, ".into()");
+    let value = convert(&format!("input.{}", signal.field), &signal.ty, |flag| {
+        format!("{flag}.into()")
+    });
     match &signal.access {
         Access::Place(place) => format!("{place} = {value};\n"),
         Access::Bits { owner, name, .. } => format!("{owner} = {owner}.with_{name}({value});\n"),
@@ -249,9 +251,11 @@ fn read(signal: &Signal) -> String {
         Access::Place(place) => place.clone(),
         Access::Bits { owner, name, .. } => format!("{owner}.{name}()"),
     };
+    // A comparison would count among the model's branches.
+    let is_set = |flag: &str| format!("core::num::NonZero::new({flag}).is_some()");
     format!(
         "{}: {},\n",
         signal.field,
-        convert(&value, &signal.ty, " != 0")
+        convert(&value, &signal.ty, is_set)
     )
 }
