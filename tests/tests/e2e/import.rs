@@ -139,7 +139,7 @@ fn keeps_the_targets_widths_or_says_why_not() {
     };
     project.write(
         "counter/counter.c",
-        "#include \"rtwtypes.h\"\nuint16_T small;\nuint32_T large;\nunsigned long plain;\n\
+        "#include <time.h>\n#include <unistd.h>\n#include \"rtwtypes.h\"\nuint16_T small;\nuint32_T large;\nunsigned long plain;\n\
          void counter_init(void) {}\n\
          void counter_step(void) { small += 0x6000U; large += 0x60000000UL; plain += 0x70000000U; }\n",
     );

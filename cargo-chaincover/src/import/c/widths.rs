@@ -39,6 +39,8 @@ pub struct Widths {
     /// The code checks that `long` has 32 bits.
     pub has_narrow_limits: bool,
     long_is_int: bool,
+    /// The system's headers that the code includes, where `long` is redefined.
+    system: BTreeSet<String>,
     /// Each sized type that is defined anew, with its header and its bits.
     retyped: BTreeMap<String, (PathBuf, u64)>,
 }
@@ -52,6 +54,11 @@ impl Widths {
         }
         if self.long_is_int {
             lines.extend(STANDARD.map(|name| format!("#include <{name}.h>")));
+            lines.extend(
+                self.system
+                    .iter()
+                    .map(|name| format!("#if __has_include(<{name}>)\n#include <{name}>\n#endif")),
+            );
             lines.push("#define long int".to_owned());
         }
         lines.extend((self.retyped.keys()).map(|name| format!("#define {name} unfit_{name}")));
@@ -119,6 +126,7 @@ impl Widths {
                 );
             }
             needed.long_is_int = true;
+            needed.system = system_headers(&files);
         } else if needed == *self && is_long_misfit {
             bail!("a type that was written for 32 bits would have 64 here\n{ADVICE}");
         }
@@ -166,6 +174,28 @@ fn files_of(units: &[Compiled]) -> Vec<(&String, String)> {
     let files: BTreeSet<_> = units.iter().flat_map(|unit| &unit.tokens.files).collect();
     let with_text = |file| (file, read_text(Path::new(file)).unwrap_or_default());
     files.into_iter().map(with_text).collect()
+}
+
+/// What `files` include in angle brackets, but for their own kind and the standard ones.
+fn system_headers(files: &[(&String, String)]) -> BTreeSet<String> {
+    let lines = files.iter().flat_map(|(_, text)| text.lines());
+    let names = lines.filter_map(|line| {
+        let directive = line.trim_start().strip_prefix('#')?.trim_start();
+        let name = directive.strip_prefix("include")?.trim_start();
+        Some(name.strip_prefix('<')?.split_once('>')?.0)
+    });
+    let is_known = |name: &str| {
+        STANDARD.contains(&name.trim_end_matches(".h"))
+            || name == "limits.h"
+            || super::matlab::stand_in(name).is_some()
+            || files
+                .iter()
+                .any(|(file, _)| Path::new(file).ends_with(name))
+    };
+    names
+        .filter(|name| !is_known(name))
+        .map(str::to_owned)
+        .collect()
 }
 
 fn defines_type(text: &str, name: &str) -> bool {
