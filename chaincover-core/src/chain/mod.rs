@@ -7,6 +7,7 @@
 //! 4. [`optimise`] and [`shorten`] look for fewer chains and fewer steps, and prove what they can.
 
 mod concretise;
+mod condense;
 mod graph;
 mod model;
 mod optimise;
@@ -24,6 +25,7 @@ mod tour;
 use crate::reach::{Effort, Invariant, SECOND, narrowed};
 use crate::search::{Chain, Options};
 use crate::system::{Expr, System};
+pub use condense::Condenser;
 use graph::Graph;
 use model::Model;
 use optimise::Optimiser;

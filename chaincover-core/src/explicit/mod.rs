@@ -163,7 +163,6 @@ impl Explicit {
         let (needs_whole, has_failed) = (viewer.needs_whole, viewer.has_failed);
         self.viewer = Some(viewer);
         if has_failed {
-            self.is_deepened = true;
             self.grow(MEDIUM);
         } else if needs_whole {
             self.deepen();

@@ -38,10 +38,7 @@ pub fn fold_comparisons(system: &mut System, options: &Options) {
 /// The small comparisons that have had one value on all samples, and that value. The smallest come first.
 fn candidates(system: &System, roots: &[Expr]) -> Vec<(Expr, bool)> {
     let exprs = &system.exprs;
-    let is_comparison = |&expr: &Expr| {
-        exprs.width(expr) == 1 && exprs.node(expr).operands().any(|it| exprs.width(it) > 1)
-    };
-    let comparisons = exprs.cone(roots).into_iter().filter(is_comparison);
+    let comparisons = (exprs.cone(roots).into_iter()).filter(|&expr| exprs.is_comparison(expr));
     let mut small: Vec<(usize, Expr)> = comparisons
         .filter_map(|expr| Some((small_size(exprs, expr)?, expr)))
         .collect();

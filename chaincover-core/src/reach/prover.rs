@@ -2,7 +2,7 @@
 
 use super::invariant::some_start;
 use super::walk::Walker;
-use super::{Claims, Effort, Induction, Invariant, Machine, Pdr, Safety};
+use super::{Claims, Effort, Induction, Invariant, Machine, Pdr, Safety, repeating};
 use crate::search::Options;
 use crate::system::{Expr, System, Var};
 
@@ -11,6 +11,7 @@ const GLANCE: u64 = 1_000_000;
 const FIRST_TURN: u64 = 600_000;
 /// A large circuit makes each turn long, and gets fewer: gates times turns stay below this, times four for each turn.
 const GATE_TURNS: usize = 8000;
+const MAX_REPEATED_GATES: usize = 15_000;
 
 /// Settles what needs no invariant: most assertions follow from their own assumptions.
 pub fn settle_at_a_glance(system: &System, claims: &mut Claims, options: &Options) {
@@ -67,6 +68,9 @@ pub fn settle_by_solver(
         }
         if turn == 0 {
             interlude(claims);
+        }
+        if !claims.unrefuted().is_empty() && gates <= MAX_REPEATED_GATES && turn % 2 == 0 {
+            repeating::refute(&system, claims, options, &mut effort(2.max(turn)));
         }
         if !claims.unrefuted().is_empty() {
             walk(&mut system, claims, options, &mut effort(turn));

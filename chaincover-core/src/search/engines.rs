@@ -3,6 +3,7 @@
 //! `auto` lets the explicit engine go first, since it is exact and quick where it works at all. SAT then gets
 //! what is left: the open questions, the goals that were not found, and short suites that are not proved minimal.
 
+use super::tighten::tighten;
 use super::{Counterexample, Engine, Options, Proof};
 use crate::chain::{self, Known, Status};
 use crate::explicit::{Cover, Explicit, Question};
@@ -176,16 +177,34 @@ impl Engines {
                 );
             }
         }
+        self.tighten(violating, &mut cover);
         let is_short = cover.lower_bound <= MAX_UNROLLED && cover.length() <= 5 * MAX_UNROLLED;
         let may_improve =
             !cover.minimal && !cover.is_exhaustive && (is_short || !cover.is_decided());
         if self.options.engine == Engine::Auto && may_improve && !self.options.stop.is_raised() {
             return self.cover_by_solver(violating, cover);
         }
+        if self.options.stop.is_raised() {
+            cover.limit = "the search was stopped".to_owned();
+        }
         Suite {
             limits: vec![cover.limit.clone(); violating.len()],
             cover,
         }
+    }
+
+    fn tighten(&self, violating: &[bool], cover: &mut Cover) {
+        if !cover.minimal && !cover.is_exhaustive && cover.length() > MAX_UNROLLED {
+            let system = self.aiming(violating);
+            tighten(&system, &mut cover.chains, cover.lower_bound, &self.options);
+            cover.minimal = self.meets_bound(cover);
+        }
+    }
+
+    fn meets_bound(&self, cover: &Cover) -> bool {
+        matches!(&cover.chains[..], [chain] if chain.inputs.len() == cover.lower_bound)
+            && cover.is_decided()
+            && self.options.reset_cost.is_none()
     }
 
     /// The system, with the triggers that `violating` asks for.
@@ -234,16 +253,16 @@ impl Engines {
                 limits[goal] = limit;
             }
         }
-        cover.chains = found.chains;
+        let is_new = std::mem::replace(&mut cover.chains, found.chains) != cover.chains;
         cover.lower_bound = found.lower_bound.max(if old_bound_holds {
             cover.lower_bound
         } else {
             0
         });
-        let meets_bound =
-            matches!(&cover.chains[..], [chain] if chain.inputs.len() == cover.lower_bound);
-        cover.minimal =
-            found.minimal || meets_bound && cover.is_decided() && self.options.reset_cost.is_none();
+        cover.minimal = found.minimal || self.meets_bound(&cover);
+        if is_new {
+            self.tighten(violating, &mut cover);
+        }
         Suite { cover, limits }
     }
 }

@@ -11,6 +11,7 @@ mod resume;
 mod run;
 #[cfg(test)]
 mod tests;
+mod tighten;
 
 pub use options::{Engine, Options, Progress, SolverKind, Stop};
 pub use outcome::{Chain, Counterexample, Outcome, Position, Proof, Verdict};

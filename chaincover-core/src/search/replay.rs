@@ -69,6 +69,11 @@ impl Replayer {
         self.step.holds(self.states).then(|| next.collect())
     }
 
+    /// The operations of all steps so far.
+    pub fn work(&self) -> u64 {
+        self.step.work
+    }
+
     pub fn accepts(&mut self, state: &[u128]) -> bool {
         self.accepting.evaluate(reading::<&[u128]>(state, &[])) == [1]
     }

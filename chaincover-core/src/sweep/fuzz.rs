@@ -1,7 +1,7 @@
 //! Simulation that follows novelty.
 //!
 //! Many runs go side by side from the end of the chain. A step is novel if a state variable gets a value of a new
-//! magnitude, or a goal triggers that has not in this try; later runs may start there. The first run to meet an
+//! magnitude or meets a threshold, or a goal triggers that has not in this try; later runs may start there. The first run to meet an
 //! open goal is trimmed and joins the chain. When that leads nowhere, the initial state has a try, for a new chain.
 
 use rustc_hash::FxHashSet;
@@ -285,8 +285,11 @@ impl Fuzzer {
                     for (index, old) in run.way.state.iter_mut().enumerate() {
                         let new = self.step.value(index, lane);
                         is_novel |= std::mem::replace(old, new) != new
-                            && magnitudes
-                                .insert((index, magnitude(new, self.system.states[index].width)));
+                            && magnitudes.insert((
+                                index,
+                                magnitude(new, self.system.states[index].width),
+                                self.thresholds.place(new),
+                            ));
                     }
                     run.age += 1;
                     if is_novel {

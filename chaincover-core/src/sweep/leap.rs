@@ -43,6 +43,10 @@ impl Thresholds {
         Self { values, widths }
     }
 
+    pub fn place(&self, value: u128) -> Option<usize> {
+        self.values.binary_search(&(value as i128)).ok()
+    }
+
     /// How many whole changes fit between a value and the next threshold.
     fn room(&self, value: i128, change: i128) -> Option<u128> {
         let next = match change.signum() {

@@ -180,6 +180,11 @@ impl Exprs {
         self.entries[expr.index()].range
     }
 
+    /// A Boolean that is drawn from numbers.
+    pub fn is_comparison(&self, expr: Expr) -> bool {
+        self.width(expr) == 1 && self.node(expr).operands().any(|it| self.width(it) > 1)
+    }
+
     pub fn as_constant(&self, expr: Expr) -> Option<u128> {
         match self.node(expr) {
             Node::Const(value) => Some(value),

@@ -1,5 +1,6 @@
 //! A model as a transition system over hash-consed word-level expressions.
 
+mod accelerate;
 mod approximate;
 mod build;
 mod coarsen;

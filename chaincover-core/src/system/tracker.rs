@@ -26,6 +26,8 @@ pub struct Tracker {
     stale: Vec<u64>,
     variables: Vec<(Var, usize)>,
     roots: Vec<usize>,
+    /// How many values it has set so far.
+    pub work: u64,
 }
 
 impl Tracker {
@@ -64,6 +66,7 @@ impl Tracker {
             operations,
             stale,
             variables,
+            work: 0,
         }
     }
 
@@ -85,6 +88,7 @@ impl Tracker {
 
     #[inline]
     fn set(&mut self, place: usize, value: u128) {
+        self.work += 1;
         if std::mem::replace(&mut self.values[place], value) != value {
             let users = self.first_user[place] as usize..self.first_user[place + 1] as usize;
             for &user in &self.users[users] {

@@ -12,6 +12,7 @@ use crate::encode::halt::{Cause, Flow, halt};
 use crate::encode::library::missing;
 use crate::encode::memory::ObjectKind;
 use crate::encode::value::{Origin, Word};
+use crate::reach::SECOND;
 use crate::sat::Answer;
 use crate::system::{BinaryOp, Expr, Exprs, Node};
 
@@ -19,6 +20,9 @@ const MAX_VALUES: usize = 1 << 18;
 const MAX_DEPTH: u32 = 64;
 /// Up to this many places are found one by one; of more, only the first and the last.
 const MAX_ENUMERATED: usize = 24;
+/// Once one run has spent this on the solver's answers about places, lists of up to so many are taken as they are.
+const NARROWING_EFFORT: u64 = 2 * SECOND;
+const MAX_UNNARROWED: usize = 1024;
 
 pub(super) struct Targets {
     /// In order, and never empty.
@@ -140,6 +144,13 @@ impl Executor<'_> {
     /// Those of `candidates` that `pointer` can be in `context`, or a few more.
     fn narrow(&mut self, context: Expr, pointer: Expr, candidates: Vec<u64>) -> Targets {
         let among = is_among(&mut self.terms.exprs, pointer, &candidates);
+        if self.run.narrowing > NARROWING_EFFORT && candidates.len() <= MAX_UNNARROWED {
+            return Targets {
+                addresses: candidates,
+                stray: self.terms.exprs.not(among),
+            };
+        }
+        let before = self.run.solving;
         let mut conditions = vec![context, among];
         let mut found = Vec::new();
         let complete = loop {
@@ -161,6 +172,7 @@ impl Executor<'_> {
         };
         let stray = self.terms.exprs.not(among);
         let never_strays = self.solve(&[context, stray]) == Answer::Unsat;
+        self.run.narrowing += self.run.solving - before;
         Targets {
             addresses,
             stray: if never_strays { Expr::FALSE } else { stray },

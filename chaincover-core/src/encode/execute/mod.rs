@@ -78,6 +78,9 @@ pub struct Run {
     /// The constants that a `usize` was compared with.
     pub thresholds: BTreeSet<u128>,
     instructions: u64,
+    /// The solver's work, in all and on the places of pointers.
+    solving: u64,
+    narrowing: u64,
     oracle: Option<Oracle>,
     /// What was computed on the way to some loop, each with whether it depends on the state.
     before_loops: FxHashMap<Expr, bool>,
@@ -104,6 +107,8 @@ impl Run {
             sightings: None,
             thresholds: BTreeSet::new(),
             instructions: 0,
+            solving: 0,
+            narrowing: 0,
             oracle: None,
             before_loops: FxHashMap::default(),
             targets: FxHashMap::default(),
@@ -145,11 +150,12 @@ impl<'a> Executor<'a> {
             .run
             .oracle
             .get_or_insert_with(|| Oracle::new(self.options));
-        oracle.solve(
-            &self.terms.exprs,
-            &[conditions, &[self.run.given]].concat(),
-            CONFLICTS,
-        )
+        let conditions = [conditions, &[self.run.given]].concat();
+        let before = oracle.circuit.conflicts();
+        let answer = oracle.solve(&self.terms.exprs, &conditions, CONFLICTS);
+        let size = oracle.circuit.variable_count() as u64;
+        self.run.solving += (5 + oracle.circuit.conflicts() - before) * size / 10;
+        answer
     }
 
     pub fn may_hold(&mut self, condition: Expr) -> bool {

@@ -1,78 +1,92 @@
-//! SAT from a concrete state, for what simulation cannot hit: a key, or an exact sum.
+//! SAT from a concrete state, for what simulation cannot hit: a key, an exact sum, or two timers that end together.
 
-use super::world::World;
-use crate::bits::Lit;
+use super::world::{Stride, World};
+use crate::bits::{Circuit, Lit};
 use crate::explicit::effort::Effort;
-use crate::explicit::rows::ones;
-use crate::reach::{Machine, Start, Unroller};
+use crate::explicit::rows::{has, ones};
+use crate::reach::{Proposal, Repeating, Start, Unroller};
 use crate::sat::Answer;
+use crate::system::{Expr, Goal, System};
 
 const MAX_DEPTH: usize = 24;
 const CONFLICTS: u64 = 3000;
 const MAX_VARIABLES: usize = 400_000;
 
-pub struct Jumper {
-    machine: Machine,
-    goals: Vec<Lit>,
+/// One that takes single steps, and, where counters run for long, one that repeats them.
+pub fn machines(world: &World) -> Vec<Repeating> {
+    let goals = world.part.probes[..world.goals].iter();
+    let system = System {
+        goals: goals.map(|&goal| Goal::of(goal, Expr::FALSE)).collect(),
+        ..world.system.clone()
+    };
+    let plain = Repeating::single_steps(&system);
+    [plain].into_iter().chain(Repeating::new(&system)).collect()
 }
 
-impl Jumper {
-    pub fn new(world: &World) -> Self {
-        let mut machine = Machine::new(&world.system);
-        let goals = world.part.probes[..world.goals]
-            .iter()
-            .map(|&goal| machine.bit(&world.system.exprs, goal));
-        Self {
-            goals: goals.collect(),
-            machine,
+/// A few strides that lead from `row` to one of the `open` goals, or to a final state if none is open.
+pub fn jump(
+    repeating: &Repeating,
+    world: &mut World,
+    (row, open): (&[u64], &[u64]),
+    effort: &mut Effort,
+) -> Option<Vec<Stride>> {
+    let variables = world.system.states.iter().zip(&world.packing().fields);
+    let bits = variables.flat_map(|(state, field)| {
+        (0..state.width).map(move |bit| field.read(row) >> bit & 1 == 1)
+    });
+    let (bits, machine): (Vec<bool>, _) = (bits.collect(), &repeating.machine);
+    let mut unroller = Unroller::new(machine, Start::At(&bits), &world.options);
+    for frame in 0..MAX_DEPTH {
+        let viable = unroller.at(frame, machine.viable);
+        unroller.circuit.add_clause(&[viable]);
+        let mut wanted: Vec<Lit> = ones(open)
+            .map(|goal| unroller.at(frame, repeating.goals[goal]))
+            .collect();
+        if wanted.is_empty() {
+            wanted.push(unroller.at(frame + 1, machine.accepting));
+        }
+        let wanted = (frame + 1, unroller.circuit.aig.any(wanted));
+        let ask = |circuit: &mut Circuit, lits: &[Lit]| is_possible(circuit, lits, effort);
+        let proposals = repeating.propose(&mut unroller, wanted, 0..=usize::MAX, ask);
+        let variables = unroller.circuit.variable_count();
+        let may_go_on = effort.spend(1000 * variables) && variables <= MAX_VARIABLES;
+        if !proposals.is_empty() || !may_go_on {
+            return (proposals.into_iter()).find_map(|it| followed(world, (row, open), it));
         }
     }
+    None
+}
 
-    /// A few inputs that lead from `row` to one of the `open` goals, or to a final state if none is open.
-    pub fn jump(
-        &self,
-        world: &World,
-        row: &[u64],
-        open: &[u64],
-        effort: &mut Effort,
-    ) -> Option<Vec<Vec<u128>>> {
-        let variables = world.system.states.iter().zip(&world.packing().fields);
-        let bits = variables.flat_map(|(state, field)| {
-            (0..state.width).map(move |bit| field.read(row) >> bit & 1 == 1)
-        });
-        let bits: Vec<bool> = bits.collect();
-        let mut unroller = Unroller::new(&self.machine, Start::At(&bits), &world.options);
-        for frame in 0..MAX_DEPTH {
-            let viable = unroller.at(frame, self.machine.viable);
-            unroller.circuit.add_clause(&[viable]);
-            let mut wanted: Vec<Lit> = ones(open)
-                .map(|goal| unroller.at(frame, self.goals[goal]))
-                .collect();
-            if wanted.is_empty() {
-                wanted.push(unroller.at(frame + 1, self.machine.accepting));
-            }
-            let (wanted, before) = (
-                unroller.circuit.aig.any(wanted),
-                unroller.circuit.conflicts(),
-            );
-            let answer = unroller.circuit.solve(&[wanted], CONFLICTS);
-            let (conflicts, variables) = (
-                unroller.circuit.conflicts() - before,
-                unroller.circuit.variable_count(),
-            );
-            let may_go_on =
-                effort.spend(1000 * variables + conflicts as usize * (20_000 + 2 * variables));
-            if answer == Answer::Sat {
-                return Some(
-                    (0..=frame)
-                        .map(|frame| unroller.values(frame, &self.machine.inputs))
-                        .collect(),
-                );
-            }
-            if !may_go_on || variables > MAX_VARIABLES {
-                break;
-            }
+fn is_possible(circuit: &mut Circuit, conditions: &[Lit], effort: &mut Effort) -> bool {
+    // A way that has been found is worth a little more effort to shorten.
+    let conflicts = if effort.remains() { CONFLICTS } else { 100 };
+    let before = circuit.conflicts();
+    let answer = circuit.solve(conditions, conflicts);
+    let conflicts = (circuit.conflicts() - before) as usize;
+    effort.spend(conflicts * (20_000 + 2 * circuit.variable_count()));
+    answer == Answer::Sat
+}
+
+/// The proposal's strides, if single steps do the same.
+fn followed(
+    world: &mut World,
+    (start, open): (&[u64], &[u64]),
+    proposal: Proposal,
+) -> Option<Vec<Stride>> {
+    let mut effort = Effort::new(u64::MAX, &world.options.stop);
+    let (mut row, mut way) = (start.to_vec(), Vec::new());
+    for (input, steps) in proposal.stretches {
+        let letter = world.alphabet.number(input);
+        for _ in 0..steps {
+            world.try_letters(&row, &[letter], &mut effort);
+            (world.steps.is_viable(0) && !effort.is_stopped()).then_some(())?;
+            row.copy_from_slice(world.steps.next(0));
         }
-        None
+        way.push(Stride { letter, steps });
     }
+    let arrives = match ones(open).next() {
+        Some(_) => ones(open).any(|goal| has(world.steps.marks(0), goal)),
+        None => world.accepts(&row, &mut effort),
+    };
+    arrives.then_some(way)
 }

@@ -21,7 +21,6 @@ use super::rows::{has, ones, set, words_for};
 use super::tour::Price;
 use crate::search::{Chain, Replayer};
 use guide::{Guides, Rating, overlaid};
-use jump::Jumper;
 use world::Stride;
 
 const LOOK_AHEAD: u64 = 800_000_000;
@@ -324,17 +323,18 @@ impl<'a> Walk<'a> {
             if way.is_some() || !self.effort.remains() {
                 return way;
             }
-            let jumper = world.jumper.take().unwrap_or_else(|| Jumper::new(world));
-            let inputs = self
-                .effort
-                .lend(units, |effort| jumper.jump(world, row, open, effort));
-            world.jumper = Some(jumper);
-            if let Some(inputs) = inputs {
-                let stride = |input| Stride {
-                    letter: world.alphabet.number(input),
-                    steps: 1,
-                };
-                return Some(inputs.into_iter().map(stride).collect());
+            let jumpers = world
+                .jumpers
+                .take()
+                .unwrap_or_else(|| jump::machines(world));
+            let way = jumpers.iter().find_map(|jumper| {
+                (self.effort).lend(units, |effort| {
+                    jump::jump(jumper, world, (row, open), effort)
+                })
+            });
+            world.jumpers = Some(jumpers);
+            if way.is_some() {
+                return way;
             }
         }
         None

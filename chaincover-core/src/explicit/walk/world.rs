@@ -1,13 +1,13 @@
 //! The whole system, as a walk sees it: one concrete state at a time.
 
 use super::hold::Holder;
-use super::jump::Jumper;
 use crate::explicit::alphabet::{Alphabet, input};
 use crate::explicit::effort::Effort;
 use crate::explicit::part::{Packing, Part};
 use crate::explicit::space::{Initial, initial_states};
 use crate::explicit::stepper::{Move, Stepper, Steps};
 use crate::explicit::support::data_sources;
+use crate::reach::Repeating;
 use crate::search::Options;
 use crate::system::{Expr, System, Var};
 
@@ -31,7 +31,7 @@ pub struct World {
     /// The results of the last moves.
     pub steps: Steps,
     pub holder: Option<Holder>,
-    pub jumper: Option<Jumper>,
+    pub jumpers: Option<Vec<Repeating>>,
     stepper: Stepper,
     acceptance: Stepper,
 }
@@ -71,7 +71,7 @@ impl World {
             goals: goals.len(),
             steps: Steps::default(),
             holder: None,
-            jumper: None,
+            jumpers: None,
             system,
             part,
             alphabet,

@@ -18,14 +18,7 @@ fn on_sat() -> Options {
 /// Tells whether `condition` holds of a state and an input.
 fn tester(system: &System, condition: Expr) -> impl FnMut(&[u128], &[u128]) -> bool + use<> {
     let mut evaluator = Evaluator::new(&system.exprs, &[condition]);
-    move |state, input| {
-        let value = |var| match var {
-            Var::State(index) => state[index as usize],
-            Var::Input { index, .. } => input[index as usize],
-            Var::Parameter(_) => 0,
-        };
-        evaluator.evaluate(value) == [1]
-    }
+    move |state, input| evaluator.evaluate(|var| var.read(state, input)) == [1]
 }
 
 /// The length of a counterexample that was checked by replay, and whether it claims to be shortest.
@@ -168,6 +161,24 @@ fn the_solver_settles_random_machines_as_brute_force_does() {
         proved > 50 && refuted > 50 && left < 6,
         "{proved} {refuted} {left}"
     );
+}
+
+#[test]
+fn the_stages_for_heavy_arithmetic_settle_random_machines_as_brute_force_does() {
+    let [proved, refuted, _] = against_brute_force(20, |system, bad, options| {
+        let mut system = system.clone();
+        let exprs = &mut system.exprs;
+        let var = exprs.var(Var::State(1), 4);
+        let product = (0..MANY_COSTLY).fold(var, |it, _| exprs.binary(BinaryOp::Mul, it, var));
+        // A power of an odd number is odd, so this changes no claim.
+        let [is_odd, was_odd] = [product, var].map(|it| exprs.extract(it, 0, 1));
+        let never = exprs.and_not(was_odd, is_odd);
+        let same = exprs.not(never);
+        let bad: Vec<Expr> = bad.iter().map(|&it| exprs.and(it, same)).collect();
+        assert!(asking_only(&system, &bad, &[0, 1, 2]).costly_operations() >= MANY_COSTLY);
+        prove(&system, &bad, options)
+    });
+    assert!(proved > 30 && refuted > 30, "{proved} {refuted}");
 }
 
 #[test]

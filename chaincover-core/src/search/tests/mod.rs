@@ -3,6 +3,7 @@ mod inputs;
 mod parts;
 mod random;
 mod resume;
+mod structure;
 mod timers;
 mod verdicts;
 

@@ -2,8 +2,8 @@
 
 use super::{assert_optimum, explicit, lengths, noise, timer};
 use crate::search::Proof;
-use crate::system::BinaryOp;
 use crate::system::testing::Machine;
+use crate::system::{BinaryOp, Var};
 
 #[test]
 fn what_can_be_done_at_any_tick_costs_one_step_each() {
@@ -71,4 +71,18 @@ fn an_endless_counter_leaves_shallow_goals_exact() {
     let trigger = machine.at(&[(count, 500), (event, 1)]);
     machine.goal("counts", trigger);
     assert_optimum(&machine, 501);
+}
+
+#[test]
+fn a_timer_is_started_so_that_it_ends_at_a_given_tick_of_another() {
+    let mut machine = Machine::default();
+    let ticks = [(); 2].map(|()| {
+        let switch = machine.input("switch", 1);
+        timer(&mut machine, switch, 50_000);
+        let index = machine.system.states.len() as u32 - 1;
+        machine.var(Var::State(index), 32)
+    });
+    let meet = machine.at(&[(ticks[0], 9000), (ticks[1], 3000)]);
+    machine.goal("meet", meet);
+    assert_optimum(&machine, 9001);
 }

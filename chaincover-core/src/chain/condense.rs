@@ -1,0 +1,74 @@
+//! Shortens a chain that waits for timers, by solving for all its goals at once in a few long stretches.
+//!
+//! That lets timers run side by side which a walk has run one after the other. It proves no bound.
+
+use crate::bits::{Circuit, Lit};
+use crate::reach::{Effort, Proposal, Repeating, SECOND, Start, Unroller};
+use crate::sat::Answer;
+use crate::search::{Chain, Options, Replayer};
+use crate::system::System;
+
+const FRAMES: [usize; 7] = [4, 6, 9, 13, 19, 28, 40];
+const MAX_GOALS: usize = 40;
+const MAX_GATES: usize = 30_000;
+const EFFORT: u64 = 6 * SECOND;
+
+pub struct Condenser<'a> {
+    repeating: Repeating,
+    replayer: Replayer,
+    options: &'a Options,
+}
+
+impl<'a> Condenser<'a> {
+    /// The system's goals span one step each. Nothing if it has no timers, or is too large.
+    pub fn new(system: &System, options: &'a Options) -> Option<Self> {
+        let is_small = system.exprs.cone(&system.clone().roots()).len() <= MAX_GATES / 4;
+        let repeating = is_small.then(|| Repeating::new(system))??;
+        (repeating.machine.aig.count() <= MAX_GATES).then(|| Self {
+            repeating,
+            replayer: Replayer::new(system),
+            options,
+        })
+    }
+
+    /// A valid chain of `least` to `most` steps that covers the goals. It takes one in `share` of the effort.
+    pub fn chain(
+        &mut self,
+        goals: &[usize],
+        (least, mut most): (usize, usize),
+        share: usize,
+    ) -> Option<Chain> {
+        (goals.len() <= MAX_GOALS).then_some(())?;
+        let mut effort = Effort::new(EFFORT / share as u64, &self.options.stop);
+        let (machine, mut best) = (&self.repeating.machine, None);
+        let mut unroller = Unroller::new(machine, Start::Initial, self.options);
+        let (mut covered, mut unrolled) = (vec![Lit::FALSE; goals.len()], 0);
+        for frames in FRAMES {
+            if effort.is_spent() || most < least.max(frames) {
+                break;
+            }
+            for frame in std::mem::replace(&mut unrolled, frames)..frames {
+                let viable = unroller.at(frame, machine.viable);
+                unroller.circuit.add_clause(&[viable]);
+                for (covered, &goal) in covered.iter_mut().zip(goals) {
+                    let here = unroller.at(frame, self.repeating.goals[goal]);
+                    *covered = unroller.circuit.aig.or(*covered, here);
+                }
+            }
+            let ends = unroller.at(frames, machine.accepting);
+            let wanted = (unroller.circuit.aig).all(covered.iter().copied().chain([ends]));
+            let ask =
+                |circuit: &mut Circuit, lits: &[Lit]| effort.solve(circuit, lits, 6) == Answer::Sat;
+            let proposals =
+                (self.repeating).propose(&mut unroller, (frames, wanted), least..=most, ask);
+            let is_real = |chain: &Chain| {
+                let replay = self.replayer.replay(chain);
+                replay.accepted && goals.iter().all(|&goal| replay.covered[goal].is_some())
+            };
+            if let Some(chain) = proposals.into_iter().map(Proposal::chain).find(is_real) {
+                (most, best) = (chain.inputs.len() - 1, Some(chain));
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,162 @@
+//! Asks a solver for runs that consist of a few stretches, each of one input, however long.
+
+use std::iter::repeat_n;
+use std::ops::RangeInclusive;
+
+use super::{Claims, Effort, Machine, Start, Unroller};
+use crate::bits::{Circuit, Lit, Word, constant, resize};
+use crate::sat::Answer;
+use crate::search::{Chain, Options, Replayer};
+use crate::system::{Expr, System};
+
+/// Of the number of repeats in a whole run.
+const TOTAL_BITS: u32 = 26;
+/// No longer run is proposed, as it could not be kept in memory.
+const MAX_STEPS: usize = 2_000_000;
+/// Of the proposals for one question, only the best few are worth a replay.
+const KEPT: usize = 3;
+const MAX_REFUTING_FRAMES: usize = 12;
+
+/// A machine, each of whose frames is one stretch.
+pub struct Repeating {
+    pub machine: Machine,
+    pub goals: Vec<Lit>,
+    /// Empty if every stretch is one step.
+    repeats: Word,
+}
+
+/// It may not be a run of the real system.
+pub struct Proposal {
+    pub parameters: Vec<u128>,
+    /// Each input, and for how many steps it is held.
+    pub stretches: Vec<(Vec<u128>, usize)>,
+}
+
+impl Proposal {
+    fn steps(&self) -> usize {
+        self.stretches.iter().map(|stretch| stretch.1).sum()
+    }
+
+    pub fn chain(self) -> Chain {
+        let inputs = (self.stretches.into_iter()).flat_map(|(input, steps)| repeat_n(input, steps));
+        Chain {
+            parameters: self.parameters,
+            inputs: inputs.collect(),
+        }
+    }
+}
+
+impl Repeating {
+    /// Nothing if no counter runs for long. The system's goals span one step each.
+    pub fn new(system: &System) -> Option<Self> {
+        let mut this = Self::single_steps(&system.accelerated()?);
+        this.repeats = this.machine.inputs.pop()?;
+        Some(this)
+    }
+
+    /// Its proposals are real.
+    pub fn single_steps(system: &System) -> Self {
+        let mut machine = Machine::new(system);
+        let goals = (system.goals.iter()).map(|goal| machine.bit(&system.exprs, goal.trigger));
+        Self {
+            goals: goals.collect(),
+            machine,
+            repeats: Word::new(),
+        }
+    }
+
+    /// Runs of so many frames on which `wanted` holds, with a number of `steps` in the range. The shortest is first.
+    /// `ask` says whether the solver has found a model.
+    pub fn propose(
+        &self,
+        unroller: &mut Unroller,
+        (frames, wanted): (usize, Lit),
+        steps: RangeInclusive<usize>,
+        mut ask: impl FnMut(&mut Circuit, &[Lit]) -> bool,
+    ) -> Vec<Proposal> {
+        let total = (0..frames).fold(constant(TOTAL_BITS, frames as u128), |total, frame| {
+            let more = resize(&unroller.word_at(frame, &self.repeats), TOTAL_BITS as usize);
+            unroller.circuit.aig.add(&total, &more)
+        });
+        let (mut least, mut most) = (frames.max(*steps.start()), MAX_STEPS.min(*steps.end()));
+        let (mut proposals, mut aim) = (Vec::new(), most);
+        while least <= most {
+            let limit = constant(TOTAL_BITS, aim as u128);
+            let is_longer = unroller.circuit.aig.less(&limit, &total);
+            let conditions = [wanted, !is_longer];
+            let conditions = &conditions[..1 + usize::from(is_longer != Lit::FALSE)];
+            if ask(&mut unroller.circuit, conditions) {
+                let proposal = self.read(unroller, frames);
+                most = proposal.steps() - 1;
+                proposals.insert(0, proposal);
+            } else {
+                least = aim + 1;
+            }
+            // A bound from elsewhere is often the optimum, and a first model often is too.
+            aim = match proposals.len() {
+                1 if least == *steps.start() => least,
+                1 if aim < most => most,
+                _ => least.midpoint(most),
+            };
+        }
+        proposals.truncate(KEPT);
+        proposals
+    }
+
+    fn read(&self, unroller: &mut Unroller, frames: usize) -> Proposal {
+        let Chain { parameters, inputs } = unroller.chain(frames);
+        let steps = (0..frames).map(|frame| {
+            let repeats = unroller.word_at(frame, &self.repeats);
+            1 + unroller.circuit.word_value(&repeats) as usize
+        });
+        Proposal {
+            parameters,
+            stretches: inputs.into_iter().zip(steps).collect(),
+        }
+    }
+}
+
+/// Looks for runs past long timers on which a goal of the system triggers. Claim `i` is goal `i`.
+pub fn refute(system: &System, claims: &mut Claims, options: &Options, effort: &mut Effort) {
+    let mut system = system.clone();
+    for goal in &mut system.goals {
+        goal.trigger = system.exprs.and(goal.trigger, system.inputs.valid);
+    }
+    let Some(repeating) = Repeating::new(&system) else {
+        return;
+    };
+    let mut unroller = Unroller::new(&repeating.machine, Start::Initial, options);
+    let mut replayer = Replayer::new(&system);
+    for frame in 0..MAX_REFUTING_FRAMES {
+        // The last step need not be viable, so it is one of its own.
+        let repeats = unroller.word_at(frame, &repeating.repeats);
+        let is_single = unroller.circuit.aig.is_zero(&repeats);
+        for claim in claims.unrefuted() {
+            let is_bad = unroller.at(frame, repeating.goals[claim]);
+            let wanted = (frame + 1, unroller.circuit.aig.and(is_single, is_bad));
+            let ask =
+                |circuit: &mut Circuit, lits: &[Lit]| effort.solve(circuit, lits, 8) == Answer::Sat;
+            let steps = claims.depth(claim) + 1..=usize::MAX;
+            let proposals = repeating
+                .propose(&mut unroller, wanted, steps, ask)
+                .into_iter();
+            let bad = system.goals[claim].trigger;
+            let real = (proposals.map(Proposal::chain))
+                .find(|run| ends_in(&system, &mut replayer, run, bad));
+            real.into_iter()
+                .for_each(|run| claims.refute_for_now(claim, run));
+        }
+        if effort.is_spent() {
+            return;
+        }
+        let viable = unroller.at(frame, repeating.machine.viable);
+        unroller.circuit.add_clause(&[viable]);
+    }
+}
+
+fn ends_in(system: &System, replayer: &mut Replayer, run: &Chain, bad: Expr) -> bool {
+    let (before, last) = run.inputs.split_at(run.inputs.len() - 1);
+    let start = replayer.start(&run.parameters);
+    let replay = replayer.replay_from(start, before);
+    replay.viable && (system.exprs).evaluate(&[bad], |var| var.read(&replay.state, &last[0])) == [1]
+}

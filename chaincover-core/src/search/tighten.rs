@@ -1,0 +1,130 @@
+//! Improves a suite that is too long to unroll step by step: joins chains, trims their waits, and solves for them anew.
+
+use super::{Chain, Options, Replayer, Stop};
+use crate::chain::Condenser;
+use crate::system::System;
+
+/// In operations of the replay, for a whole suite.
+const EFFORT: u64 = 250_000_000;
+
+/// A stretch that is shorter than this share of its chain is not worth the replays.
+const SMALL_SHARE: usize = 500;
+
+/// The system's goals span one step each. The chains stay valid, and cover no less. `bound` is on their length.
+pub fn tighten(system: &System, chains: &mut Vec<Chain>, bound: usize, options: &Options) {
+    let (mut replayer, stop) = (Replayer::new(system), &options.stop);
+    let mut is_taken = vec![false; system.goals.len()];
+    let with_goals = |chain: Chain| {
+        let covered = replayer.replay(&chain).covered;
+        let is_own = |&goal: &usize| {
+            covered[goal].is_some() && !std::mem::replace(&mut is_taken[goal], true)
+        };
+        (chain, (0..covered.len()).filter(is_own).collect())
+    };
+    let mut suite: Vec<(Chain, Vec<usize>)> = chains.drain(..).map(with_goals).collect();
+    suite.retain(|(_, goals)| !goals.is_empty());
+    while join_two(&mut replayer, &mut suite, stop) {}
+    for (chain, goals) in &mut suite {
+        trim(&mut replayer, chain, goals.clone(), stop);
+    }
+    if let Some(mut condenser) = (!stop.is_raised())
+        .then(|| Condenser::new(system, options))
+        .flatten()
+    {
+        condense(&mut condenser, &mut suite, bound, options);
+    }
+    chains.extend(suite.into_iter().map(|(chain, _)| chain));
+}
+
+/// Puts one chain behind another, where it still does there what it is for.
+fn join_two(replayer: &mut Replayer, suite: &mut Vec<(Chain, Vec<usize>)>, stop: &Stop) -> bool {
+    for first in 0..suite.len() {
+        if suite.len() < 2 || replayer.work() > EFFORT || stop.is_raised() {
+            break;
+        }
+        let end = replayer.replay(&suite[first].0).state;
+        let follows = |&second: &usize| {
+            let (chain, goals) = &suite[second];
+            first != second && serves(replayer, Some(end.clone()), &chain.inputs, goals)
+        };
+        if let Some(second) = (0..suite.len()).find(follows) {
+            let (chain, goals) = std::mem::take(&mut suite[second]);
+            suite[first].0.inputs.extend(chain.inputs);
+            suite[first].1.extend(goals);
+            suite.remove(second);
+            return true;
+        }
+    }
+    false
+}
+
+fn serves(
+    replayer: &mut Replayer,
+    start: Option<Vec<u128>>,
+    inputs: &[impl AsRef<[u128]>],
+    goals: &[usize],
+) -> bool {
+    let replay = replayer.replay_from(start, inputs);
+    replay.accepted && goals.iter().all(|&goal| replay.covered[goal].is_some())
+}
+
+fn condense(
+    condenser: &mut Condenser,
+    suite: &mut Vec<(Chain, Vec<usize>)>,
+    bound: usize,
+    options: &Options,
+) {
+    let count = suite.len();
+    if count > 1 {
+        let goals: Vec<usize> = suite.iter().flat_map(|it| it.1.clone()).collect();
+        let length: usize = suite.iter().map(|it| it.0.inputs.len()).sum();
+        let saved = options.reset_cost.map_or(usize::MAX, |cost| cost as usize);
+        let most = length.saturating_add(saved.saturating_mul(count - 1));
+        if let Some(chain) = condenser.chain(&goals, (bound, most), 1) {
+            return *suite = vec![(chain, goals)];
+        }
+    }
+    for (chain, goals) in suite {
+        let steps = (if count == 1 { bound } else { 0 }, chain.inputs.len() - 1);
+        if let Some(shorter) = condenser.chain(goals, steps, count) {
+            *chain = shorter;
+        }
+    }
+}
+
+/// Each stretch of one input loses the steps that no goal needs.
+fn trim(replayer: &mut Replayer, chain: &mut Chain, mut goals: Vec<usize>, stop: &Stop) {
+    let all: Vec<&[u128]> = chain.inputs.iter().map(Vec::as_slice).collect();
+    let (mut state, mut rest) = (replayer.start(&chain.parameters), &all[..]);
+    let mut kept: Vec<&[u128]> = Vec::new();
+    for stretch in all.chunk_by(|a, b| a == b) {
+        if replayer.work() > EFFORT || stop.is_raised() {
+            break;
+        }
+        let mut can_lose = |steps: usize| serves(replayer, state.clone(), &rest[steps..], &goals);
+        let mut lost = 0;
+        if stretch.len() * SMALL_SHARE >= all.len() {
+            if can_lose(stretch.len()) {
+                lost = stretch.len();
+            } else if stretch.len() > 1 && can_lose(1) {
+                let mut too_many = stretch.len();
+                lost = 1;
+                while lost + 1 < too_many && !stop.is_raised() {
+                    let middle = lost.midpoint(too_many);
+                    *(if can_lose(middle) {
+                        &mut lost
+                    } else {
+                        &mut too_many
+                    }) = middle;
+                }
+            }
+        }
+        let replay = replayer.replay_from(state, &stretch[lost..]);
+        goals.retain(|&goal| replay.covered[goal].is_none());
+        kept.extend(&stretch[lost..]);
+        (state, rest) = (Some(replay.state), &rest[stretch.len()..]);
+    }
+    if kept.len() + rest.len() < all.len() {
+        chain.inputs = kept.iter().chain(rest).map(|it| it.to_vec()).collect();
+    }
+}
