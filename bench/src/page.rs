@@ -29,7 +29,7 @@ pub fn render(rows: &[Row], growth: &[(&str, Measurement)], rerun: f64, limit: u
     let abc = twelve(&|row| row.abc.seconds);
     let total = |name: &str, seconds: f64| format!("{name} | {seconds:.2} | {:.1}", abc / seconds);
     [
-        format!("Measured on {}, with {} s a case for ABC, and {limit} s for `bmc` and the simple generators.\n\n![Search times](benchmarks.svg)\n", machine(), crate::abc::LIMIT),
+        format!("Measured on {}, with {} s a case for ABC, {} s for the greedy walk, and {limit} s for `bmc` and the other\ngenerators.\n\n![Search times](benchmarks.svg)\n", machine(), crate::abc::LIMIT, limit * u64::from(crate::baselines::GREEDY_PATIENCE)),
         table("`auto`", &format!("case | goals | optimum | {COLUMNS} | lines of test"), by_case(&|row| {
             format!("{} | {} | {} | {}", row.auto.goals, or_dash(row.case.optimum), cells(&row.auto), row.auto.test_lines)
         })),

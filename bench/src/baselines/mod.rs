@@ -12,6 +12,9 @@ use chaincover_core::system::{Evaluator, System, Var};
 
 use crate::cases::Crate;
 
+/// The greedy walk gets so many times the limit: on large models it is the one baseline that can finish.
+pub const GREEDY_PATIENCE: u32 = 15;
+
 /// Steps in all. None where the generator came to a dead end or ran out of time.
 pub struct Lengths {
     pub random: random::Suite,
@@ -34,7 +37,9 @@ pub fn measure(model: &Crate, limit: Duration) -> Result<Lengths> {
     let machine = system.monitored().sliced();
     Ok(Lengths {
         random: within(limit, |options| random::suite(&machine, options)),
-        greedy: within(limit, |options| greedy::length(&machine, options)),
+        greedy: within(GREEDY_PATIENCE * limit, |options| {
+            greedy::length(&machine, options)
+        }),
         separate: within(limit, |options| separate(&system, options)),
     })
 }

@@ -3,7 +3,7 @@
 //! That lets timers run side by side which a walk has run one after the other. It proves no bound.
 
 use crate::bits::{Circuit, Lit};
-use crate::reach::{Effort, Proposal, Repeating, SECOND, Start, Unroller};
+use crate::reach::{Effort, OPERATIONS_PER_UNIT, Proposal, Repeating, SECOND, Start, Unroller};
 use crate::sat::Answer;
 use crate::search::{Chain, Options, Replayer};
 use crate::system::System;
@@ -22,8 +22,7 @@ pub struct Condenser<'a> {
 impl<'a> Condenser<'a> {
     /// The system's goals span one step each. Nothing if it has no timers, or is too large.
     pub fn new(system: &System, options: &'a Options) -> Option<Self> {
-        let is_small = system.exprs.cone(&system.clone().roots()).len() <= MAX_GATES / 4;
-        let repeating = is_small.then(|| Repeating::new(system))??;
+        let repeating = Repeating::new(system)?;
         (repeating.machine.aig.count() <= MAX_GATES).then(|| Self {
             repeating,
             replayer: Replayer::new(system),
@@ -61,13 +60,20 @@ impl<'a> Condenser<'a> {
                 |circuit: &mut Circuit, lits: &[Lit]| effort.solve(circuit, lits, 6) == Answer::Sat;
             let proposals =
                 (self.repeating).propose(&mut unroller, (frames, wanted), least..=most, ask);
+            let before = self.replayer.work();
             let is_real = |chain: &Chain| {
                 let replay = self.replayer.replay(chain);
                 replay.accepted && goals.iter().all(|&goal| replay.covered[goal].is_some())
             };
-            if let Some(chain) = proposals.into_iter().map(Proposal::chain).find(is_real) {
+            if let Some(chain) = (proposals
+                .into_iter()
+                .take_while(|_| !self.options.stop.is_raised()))
+            .map(Proposal::chain)
+            .find(is_real)
+            {
                 (most, best) = (chain.inputs.len() - 1, Some(chain));
             }
+            effort.spend((self.replayer.work() - before) as usize / OPERATIONS_PER_UNIT);
         }
         best
     }

@@ -23,7 +23,7 @@ mod tests;
 mod tour;
 
 use crate::reach::{Effort, Invariant, SECOND, narrowed};
-use crate::search::{Chain, Options};
+use crate::search::{Chain, Options, STOPPED};
 use crate::system::{Expr, System};
 pub use condense::Condenser;
 use graph::Graph;
@@ -241,7 +241,7 @@ impl Search<'_> {
 impl Found {
     fn new(suite: &Suite, unreachable: &[usize], goals: usize, options: &Options) -> Self {
         let limit = match options.bound {
-            _ if options.stop.is_raised() => "the search was stopped".to_owned(),
+            _ if options.stop.is_raised() => STOPPED.to_owned(),
             Some(bound) => format!("no chain was found within the bound of {bound}"),
             None => {
                 "the solver's effort limit was reached with neither a chain nor a proof".to_owned()

@@ -6,7 +6,7 @@ use super::part::{Packing, Part};
 use super::rows::{Rows, has, ones, set, words_for};
 use super::stepper::{Move, Stepper, Steps};
 use super::tour::{Adjacency, Edge, Graph, Kind, NEVER, Price, ROOT, STEP};
-use crate::search::{Chain, Options};
+use crate::search::{Chain, Options, STOPPED};
 use crate::system::{Evaluator, Expr, Exprs, System, Var};
 
 /// What the states and steps may take. The graph and its tables take about twice as much again.
@@ -188,7 +188,7 @@ impl Space {
         }
         let (states, depth) = (self.states.count(), self.exact_depth);
         self.limit = match () {
-            () if options.stop.is_raised() => "the search was stopped".to_owned(),
+            () if options.stop.is_raised() => STOPPED.to_owned(),
             () if !self.is_exact => {
                 "the inputs lead to too many different states to list them all".to_owned()
             }

@@ -14,6 +14,9 @@ pub struct Effort {
 /// About a second's worth of units.
 pub const SECOND: u64 = 10_000_000;
 
+/// So many operations of a replay take as long as one unit.
+pub const OPERATIONS_PER_UNIT: usize = 16;
+
 /// What a call or a conflict costs, however small the formula.
 const OVERHEAD: u64 = 150;
 /// What it costs to hand the solver one more gate.

@@ -16,7 +16,7 @@ mod unroll;
 mod walk;
 
 pub use claims::Claims;
-pub use effort::{Effort, SECOND};
+pub use effort::{Effort, OPERATIONS_PER_UNIT, SECOND};
 pub use fold::fold_comparisons;
 pub use induction::Induction;
 pub use invariant::Invariant;

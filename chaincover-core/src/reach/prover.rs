@@ -2,7 +2,7 @@
 
 use super::invariant::some_start;
 use super::walk::Walker;
-use super::{Claims, Effort, Induction, Invariant, Machine, Pdr, Safety, repeating};
+use super::{Claims, Effort, Induction, Invariant, Pdr, Safety, repeating};
 use crate::search::Options;
 use crate::system::{Expr, System, Var};
 
@@ -35,7 +35,7 @@ pub fn settle_coarsely(system: &System, claims: &mut Claims, turns: u32, options
     (open.filter(|claim| proved.contains(claim))).for_each(|claim| claims.prove(claim));
 }
 
-/// Infers an invariant, and then lets the methods take `turns` turns each: which of them suits a claim cannot be
+/// Infers an invariant, and then lets the methods take up to `turns` turns each: which of them suits a claim cannot be
 /// told beforehand. `interlude` gets the claims that the first turn leaves.
 pub fn settle_by_solver(
     mut system: System,
@@ -44,7 +44,7 @@ pub fn settle_by_solver(
     options: &Options,
     mut interlude: impl FnMut(&mut Claims),
 ) {
-    let gates = Machine::new(&system).aig.count();
+    let gates = Safety::new(&system, Expr::TRUE).machine.aig.count();
     let turns = turns.min(((GATE_TURNS << (2 * turns)) / gates) as u32);
     if turns == 0 {
         return interlude(claims);
@@ -69,7 +69,7 @@ pub fn settle_by_solver(
         if turn == 0 {
             interlude(claims);
         }
-        if !claims.unrefuted().is_empty() && gates <= MAX_REPEATED_GATES && turn % 2 == 0 {
+        if !claims.unrefuted().is_empty() && gates <= MAX_REPEATED_GATES && turn % 3 == 1 {
             repeating::refute(&system, claims, options, &mut effort(2.max(turn)));
         }
         if !claims.unrefuted().is_empty() {

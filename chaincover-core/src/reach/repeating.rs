@@ -3,7 +3,7 @@
 use std::iter::repeat_n;
 use std::ops::RangeInclusive;
 
-use super::{Claims, Effort, Machine, Start, Unroller};
+use super::{Claims, Effort, Machine, OPERATIONS_PER_UNIT, Start, Unroller};
 use crate::bits::{Circuit, Lit, Word, constant, resize};
 use crate::sat::Answer;
 use crate::search::{Chain, Options, Replayer};
@@ -11,8 +11,8 @@ use crate::system::{Expr, System};
 
 /// Of the number of repeats in a whole run.
 const TOTAL_BITS: u32 = 26;
-/// No longer run is proposed, as it could not be kept in memory.
-const MAX_STEPS: usize = 2_000_000;
+/// In expressions. A larger step is not worth a second and a third copy in every frame.
+const MAX_SIZE: usize = 10_000;
 /// Of the proposals for one question, only the best few are worth a replay.
 const KEPT: usize = 3;
 const MAX_REFUTING_FRAMES: usize = 12;
@@ -47,8 +47,9 @@ impl Proposal {
 }
 
 impl Repeating {
-    /// Nothing if no counter runs for long. The system's goals span one step each.
+    /// Nothing if no counter runs for long, or the step is large. The system's goals span one step each.
     pub fn new(system: &System) -> Option<Self> {
+        (system.cone().len() <= MAX_SIZE).then_some(())?;
         let mut this = Self::single_steps(&system.accelerated()?);
         this.repeats = this.machine.inputs.pop()?;
         Some(this)
@@ -78,7 +79,8 @@ impl Repeating {
             let more = resize(&unroller.word_at(frame, &self.repeats), TOTAL_BITS as usize);
             unroller.circuit.aig.add(&total, &more)
         });
-        let (mut least, mut most) = (frames.max(*steps.start()), MAX_STEPS.min(*steps.end()));
+        let fitting = Chain::max_steps(self.machine.inputs.len());
+        let (mut least, mut most) = (frames.max(*steps.start()), fitting.min(*steps.end()));
         let (mut proposals, mut aim) = (Vec::new(), most);
         while least <= most {
             let limit = constant(TOTAL_BITS, aim as u128);
@@ -141,10 +143,14 @@ pub fn refute(system: &System, claims: &mut Claims, options: &Options, effort: &
                 .propose(&mut unroller, wanted, steps, ask)
                 .into_iter();
             let bad = system.goals[claim].trigger;
-            let real = (proposals.map(Proposal::chain))
+            let before = replayer.work();
+            let real = (proposals.take_while(|_| !options.stop.is_raised()))
+                .map(Proposal::chain)
                 .find(|run| ends_in(&system, &mut replayer, run, bad));
-            real.into_iter()
-                .for_each(|run| claims.refute_for_now(claim, run));
+            effort.spend((replayer.work() - before) as usize / OPERATIONS_PER_UNIT);
+            if let Some(run) = real {
+                claims.refute_for_now(claim, run);
+            }
         }
         if effort.is_spent() {
             return;

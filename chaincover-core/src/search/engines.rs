@@ -2,9 +2,10 @@
 //!
 //! `auto` lets the explicit engine go first, since it is exact and quick where it works at all. SAT then gets
 //! what is left: the open questions, the goals that were not found, and short suites that are not proved minimal.
+//! Between the two, simulation tries for missing goals, and long suites are [tightened](super::tighten).
 
 use super::tighten::tighten;
-use super::{Counterexample, Engine, Options, Proof};
+use super::{Counterexample, Engine, Options, Proof, STOPPED};
 use crate::chain::{self, Known, Status};
 use crate::explicit::{Cover, Explicit, Question};
 use crate::sweep;
@@ -177,6 +178,9 @@ impl Engines {
                 );
             }
         }
+        if !cover.is_exhaustive && !cover.is_decided() {
+            sweep::add_to(&mut cover, &self.aiming(violating), &self.options);
+        }
         self.tighten(violating, &mut cover);
         let is_short = cover.lower_bound <= MAX_UNROLLED && cover.length() <= 5 * MAX_UNROLLED;
         let may_improve =
@@ -185,7 +189,7 @@ impl Engines {
             return self.cover_by_solver(violating, cover);
         }
         if self.options.stop.is_raised() {
-            cover.limit = "the search was stopped".to_owned();
+            cover.limit = STOPPED.to_owned();
         }
         Suite {
             limits: vec![cover.limit.clone(); violating.len()],

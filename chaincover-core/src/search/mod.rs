@@ -19,3 +19,6 @@ pub use prove::{prove, verify};
 pub use replay::{Replay, Replayer};
 pub use resume::{Prefix, Resumed, Start, Stored, resume};
 pub use run::run;
+
+/// The reason for whatever a [`Stop`] has left open.
+pub const STOPPED: &str = "the search was stopped";

@@ -9,6 +9,13 @@ pub struct Chain {
     pub inputs: Vec<Vec<u128>>,
 }
 
+impl Chain {
+    /// As many as fit in 250 MiB. A step takes some 60 bytes, and more for each choice of its input.
+    pub fn max_steps(choices: usize) -> usize {
+        (250 << 20) / (60 + 16 * choices)
+    }
+}
+
 /// Both count from 0. A goal that spans several steps is placed at its first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {

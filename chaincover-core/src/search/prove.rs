@@ -1,6 +1,6 @@
 //! Whether any run can get to a bad step.
 
-use super::{Engine, Options, Proof};
+use super::{Engine, Options, Proof, STOPPED};
 use crate::explicit;
 use crate::reach::{self, Claims};
 use crate::system::{Expr, Goal, System};
@@ -36,6 +36,9 @@ fn settle(system: &System, bad: &[Expr], turns: u32, options: &Options) -> Vec<P
     let mut claims = Claims::new(bad.len());
     for claim in (0..bad.len()).filter(|&claim| bad[claim] == Expr::FALSE) {
         claims.prove(claim);
+    }
+    if claims.open().is_empty() || options.stop.is_raised() {
+        return claims.into_proofs(STOPPED);
     }
     let mut system = asking_only(system, bad, &claims.open());
     let is_heavy = options.engine != Engine::Explicit && system.costly_operations() >= MANY_COSTLY;
@@ -78,7 +81,7 @@ fn settle(system: &System, bad: &[Expr], turns: u32, options: &Options) -> Vec<P
         });
     }
     claims.into_proofs(if options.stop.is_raised() {
-        "the search was stopped"
+        STOPPED
     } else {
         &limit
     })

@@ -66,8 +66,9 @@ fn never_holds(assumption: &Assumption, index: usize) -> String {
     } else {
         " after the assumptions before it"
     };
-    format!(
-        "`assume!({})`{place} can never hold{context}",
-        assumption.text
-    )
+    let call = match &assumption.text {
+        text if text.starts_with("__CPROVER_assume(") => text.clone(),
+        text => format!("assume!({text})"),
+    };
+    format!("`{call}`{place} can never hold{context}")
 }

@@ -1,8 +1,9 @@
 //! Simulation that follows novelty.
 //!
 //! Many runs go side by side from the end of the chain. A step is novel if a state variable gets a value of a new
-//! magnitude or meets a threshold, or a goal triggers that has not in this try; later runs may start there. The first run to meet an
-//! open goal is trimmed and joins the chain. When that leads nowhere, the initial state has a try, for a new chain.
+//! magnitude or meets a threshold, or a goal triggers that has not in this try; later runs may start there. The first
+//! run to meet an open goal is trimmed and joins the chain. When that leads nowhere, the initial state has a try, for
+//! a new chain.
 
 use rustc_hash::FxHashSet;
 
@@ -18,6 +19,8 @@ const MAX_STEPS: usize = 1_000_000;
 /// How many steps may be simulated to trim one stretch.
 const TRIMMING: usize = 3000;
 const MAX_FALSE_LEAPS: usize = 4;
+/// By all runs of one try. Each skipped step keeps its input in memory.
+const MAX_SKIPPED: usize = 20_000_000;
 
 pub struct Fuzzer {
     pub chains: Vec<Chain>,
@@ -40,6 +43,8 @@ pub struct Fuzzer {
 /// A novel state, and the way to it.
 struct Waypoint {
     parent: usize,
+    /// Steps from the start to the parent.
+    depth: usize,
     inputs: Vec<Input>,
     state: Vec<u128>,
     habit: Habit,
@@ -247,12 +252,14 @@ impl Fuzzer {
         let (viable, limit) = (start.len(), self.spent + patience);
         let mut waypoints = vec![Waypoint {
             parent: 0,
+            depth: 0,
             inputs: Vec::new(),
             state: start.to_vec(),
             habit: Habit::idle(&self.dice),
         }];
         let (mut magnitudes, mut unseen) =
             (FxHashSet::default(), Vec::from_iter(0..self.covered.len()));
+        let (mut skipped, room) = (0, MAX_STEPS.saturating_sub(self.length()));
         let mut runs: Vec<Run> = (0..LANES)
             .map(|_| Run::new(&waypoints, &mut self.dice))
             .collect();
@@ -295,8 +302,9 @@ impl Fuzzer {
                     if is_novel {
                         run.leave_waypoint(&mut waypoints);
                     }
-                    if self.false_leaps < MAX_FALSE_LEAPS {
-                        self.spent += 10 * run.leap(&self.thresholds) as u64;
+                    let depth = run.way.depth + run.way.inputs.len();
+                    if self.false_leaps < MAX_FALSE_LEAPS && skipped < MAX_SKIPPED && depth < room {
+                        skipped += run.leap(&self.thresholds);
                     }
                 } else {
                     run.trend = Trend::default();
@@ -335,9 +343,16 @@ impl Run {
             waypoints.len().min(8)
         };
         let parent = waypoints.len() - 1 - dice.rng.usize(..among);
-        let Waypoint { state, habit, .. } = &waypoints[parent];
+        let Waypoint {
+            state,
+            habit,
+            depth,
+            inputs,
+            ..
+        } = &waypoints[parent];
         let way = Waypoint {
             parent,
+            depth: depth + inputs.len(),
             inputs: Vec::new(),
             state: state.clone(),
             habit: habit.successor(dice),
@@ -363,10 +378,12 @@ impl Run {
         let way = &mut self.way;
         waypoints.push(Waypoint {
             parent: std::mem::replace(&mut way.parent, waypoints.len()),
+            depth: way.depth,
             inputs: std::mem::take(&mut way.inputs),
             state: way.state.clone(),
             habit: way.habit.clone(),
         });
+        way.depth += waypoints[way.parent].inputs.len();
         self.life = self.life.max(8 + self.age);
     }
 }

@@ -32,12 +32,7 @@ impl Dice {
             Node::Const(value) => Some((system.exprs.width(expr), value)),
             _ => None,
         };
-        let constants = system
-            .exprs
-            .cone(&system.clone().roots())
-            .into_iter()
-            .filter_map(constant)
-            .collect();
+        let constants = system.cone().into_iter().filter_map(constant).collect();
         Self {
             rng: Rng::with_seed(1),
             domain: system.inputs.clone(),

@@ -28,7 +28,7 @@ pub struct Trend {
 impl Thresholds {
     pub fn new(system: &System) -> Self {
         let exprs = &system.exprs;
-        let nodes = exprs.cone(&system.clone().roots()).into_iter();
+        let nodes = system.cone().into_iter();
         let compared = (nodes.map(|expr| exprs.node(expr)))
             .filter(|node| matches!(node, Node::Compare(..)))
             .flat_map(Node::operands);

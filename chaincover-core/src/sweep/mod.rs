@@ -2,7 +2,8 @@
 //!
 //! The other engines plan a tour, which costs much per goal. Here most goals are met by almost any lively run,
 //! and many are dead. So [simulation](fuzz) collects what it can, the prover gets the rest, and simulation
-//! then tries longer for what is still open, beside a second try of the prover. The chains are trimmed, but far from proved shortest.
+//! then tries longer for what is still open, beside a second try of the prover. The chains are trimmed,
+//! but far from proved shortest.
 
 mod fuzz;
 mod habit;
@@ -11,7 +12,7 @@ mod leap;
 use rayon::prelude::*;
 
 use crate::explicit::Cover;
-use crate::search::{self, Engine, Options, Proof};
+use crate::search::{self, Engine, Options, Proof, STOPPED};
 use crate::system::{Expr, Goal, System};
 use fuzz::Fuzzer;
 
@@ -68,7 +69,7 @@ pub fn cover(system: &System, options: &Options) -> Cover {
     learn(&open, proofs, &mut fuzzer, &mut unreachable);
 
     let limit = match options.stop.is_raised() {
-        true => "the search was stopped",
+        true => STOPPED,
         false => "neither simulation nor the prover settled it within their effort limits",
     };
     Cover {
@@ -77,6 +78,25 @@ pub fn cover(system: &System, options: &Options) -> Cover {
         unreachable,
         limit: limit.to_owned(),
         ..Cover::default()
+    }
+}
+
+/// Simulates for the goals that another engine has left open. The system's goals span one step each.
+pub fn add_to(cover: &mut Cover, system: &System, options: &Options) {
+    if system.accepting != Expr::TRUE || options.stop.is_raised() {
+        return;
+    }
+    let mut system = system.clone();
+    let viable = system.viable();
+    let mut fuzzer = Fuzzer::new(&system, viable, options);
+    (cover.chains.iter().cloned()).for_each(|chain| fuzzer.adopt(chain));
+    fuzzer.run(&cover.unreachable, PATIENCE[0]);
+    if (fuzzer.covered.iter().zip(&cover.covered)).any(|(&now, &before)| now && !before) {
+        // The bound says nothing of suites with more chains.
+        if fuzzer.chains.len() > cover.chains.len().max(1) {
+            cover.lower_bound = 0;
+        }
+        (cover.chains, cover.covered) = (fuzzer.chains, fuzzer.covered);
     }
 }
 

@@ -112,9 +112,10 @@ impl System {
 /// For each variable that counts or copies a counter, what it may move by. `None` among them is any amount.
 fn strides(exprs: &Exprs, nexts: &[Expr]) -> Vec<Option<Vec<Option<i128>>>> {
     let flows: Vec<Flow> = nexts.iter().map(|&next| Flow::new(exprs, next)).collect();
-    let is_counter = |&index: &usize| flows[index].counts() && flows[index].states.contains(&index);
+    let is_counter = |(index, flow): (usize, &Flow)| flow.counts() && flow.states.contains(&index);
+    let is_counter: Vec<bool> = flows.iter().enumerate().map(is_counter).collect();
     let of = |flow: &Flow| {
-        let sources = flow.states.iter().copied().filter(is_counter);
+        let sources = flow.states.iter().copied().filter(|&it| is_counter[it]);
         let sources: Vec<&Flow> = sources.map(|index| &flows[index]).collect();
         let sizes = sources.iter().flat_map(|source| &source.strides);
         let mut sizes: Vec<u128> = sizes.map(|it| it.unsigned_abs()).chain([1]).collect();

@@ -7,12 +7,15 @@ use super::{Choice, Expr, System, Var, mask};
 impl System {
     /// How many floating-point operations, products and quotients a step computes.
     pub fn costly_operations(&self) -> usize {
-        let cone = self.exprs.cone(&self.clone().roots());
         let is_costly = |expr| self.exprs.node(expr).is_costly();
-        cone.into_iter().filter(|&expr| is_costly(expr)).count()
+        self.cone()
+            .into_iter()
+            .filter(|&expr| is_costly(expr))
+            .count()
     }
 
-    /// With a further input in the place of each such result, and with no hints or final states. Its goals must span one step each.
+    /// With a further input in the place of each such result, and with no hints or final states.
+    /// Its goals must span one step each.
     pub fn coarsened(&self) -> Self {
         let mut system = self.clone();
         // These must not read an input.

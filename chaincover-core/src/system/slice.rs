@@ -72,6 +72,11 @@ impl System {
             .collect()
     }
 
+    /// All the expressions under its [roots](Self::roots).
+    pub fn cone(&self) -> Vec<Expr> {
+        self.exprs.cone(&self.clone().roots())
+    }
+
     /// In the order of [`System::roots`].
     pub fn set_roots(&mut self, roots: &[Expr]) {
         let (nexts, conditions) = roots.split_at(self.states.len());

@@ -115,6 +115,16 @@ fn reports_what_goes_wrong_in_c_with_its_line() {
 
     project.replace(
         "c/hazards.c",
+        "static const int table",
+        "__attribute__((constructor)) static void arm(void) { armed = 1; } static const int table",
+    );
+    project
+        .chaincover("--model Checked --jobs 1")
+        .exits(2)
+        .says("`armed` may be set by a constructor");
+
+    project.replace(
+        "c/hazards.c",
         "static int armed",
         "typedef short int32_T; static int32_T armed",
     );

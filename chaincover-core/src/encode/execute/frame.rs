@@ -26,7 +26,7 @@ pub(super) struct Frame {
     pub stack_height: usize,
     /// Of the current instruction.
     pub debug: Option<u32>,
-    /// The function has taken a branch that ends in a panic.
+    /// The run has taken a branch that ends in a panic.
     pub doomed: bool,
     pub is_step: bool,
     /// The value that each probe last saw.
@@ -81,7 +81,9 @@ impl Executor<'_> {
         path: &mut Path,
     ) -> Flow<Vec<(usize, Expr)>> {
         let instructions = &function.blocks[block].instructions;
-        self.frame_mut().doomed = function.flow.doomed[block] && !function.flow.doomed[0];
+        // A property that ends in a panic has still to make its assumptions.
+        let has_branched = !function.flow.doomed[0] || self.frame().entered != Expr::TRUE;
+        self.frame_mut().doomed = function.flow.doomed[block] && has_branched;
         self.spend(instructions.len() as u64)?;
         for instruction in instructions {
             if instruction.debug.is_some() {

@@ -2,12 +2,13 @@
 //!
 //! Late in a large step, a question about the path carries the whole step with it, and the solver spends its effort
 //! there. What ends a loop is mostly inside it. So whatever the way to the loop computed from the state becomes a free
-//! variable. That only adds solutions: if none is left, the real question has none.
+//! variable, and at first so does all costly arithmetic: a search through a table ends whatever it looks for. That only
+//! adds solutions: if none is left, the real question has none.
 
 use rustc_hash::FxHashMap;
 
-use super::Executor;
-use crate::reach::Oracle;
+use super::{Executor, work};
+use crate::reach::{Oracle, SECOND};
 use crate::sat::Answer;
 use crate::system::{Expr, Node, Var};
 
@@ -15,6 +16,8 @@ use crate::system::{Expr, Node, Var};
 const LARGE_CIRCUIT: usize = 50_000;
 /// More than a question about the whole path gets, as each costs less.
 const CONFLICTS: u64 = 10_000;
+/// Once a run has spent this, its loops are asked about only without their arithmetic.
+const EXACT_EFFORT: u64 = 20 * SECOND;
 
 impl Executor<'_> {
     /// `entry` holds the conditions under which the run came to the loop.
@@ -23,16 +26,22 @@ impl Executor<'_> {
         if gates < LARGE_CIRCUIT {
             return self.may_hold(condition);
         }
-        let question = self.detach(condition, entry);
-        let (exprs, options) = (&self.terms.exprs, self.options);
-        let conditions = [question, self.run.given];
+        self.may_hold_alone(condition, entry, true)
+            && (self.run.on_loops > EXACT_EFFORT || self.may_hold_alone(condition, entry, false))
+    }
+
+    fn may_hold_alone(&mut self, condition: Expr, entry: &[Expr], is_coarse: bool) -> bool {
+        let conditions = [self.detach(condition, entry, is_coarse), self.run.given];
         *self.local_answers.entry(conditions).or_insert_with(|| {
-            Oracle::new(options).solve(exprs, &conditions, CONFLICTS) != Answer::Unsat
+            let mut oracle = Oracle::new(self.options);
+            let answer = oracle.solve(&self.terms.exprs, &conditions, CONFLICTS);
+            self.run.on_loops += work(&oracle, 0);
+            answer != Answer::Unsat
         })
     }
 
     /// The variables are numbered as they are met, so that each call of one function tends to ask the same question.
-    fn detach(&mut self, condition: Expr, entry: &[Expr]) -> Expr {
+    fn detach(&mut self, condition: Expr, entry: &[Expr], is_coarse: bool) -> Expr {
         let exprs = &mut self.terms.exprs;
         let (earlier, mut pending) = (&mut self.run.before_loops, entry.to_vec());
         while let Some(&expr) = pending.last() {
@@ -51,7 +60,9 @@ impl Executor<'_> {
             let (node, width) = (exprs.node(expr), exprs.width(expr));
             if rebuilt.contains_key(&expr) {
                 pending.pop();
-            } else if earlier.get(&expr) == Some(&true) {
+            } else if earlier.get(&expr) == Some(&true)
+                || is_coarse && width > 1 && node.is_costly()
+            {
                 rebuilt.insert(expr, exprs.var(Var::State(unused), width));
                 unused -= 1;
             } else if let Some(operand) = node

@@ -78,9 +78,10 @@ pub struct Run {
     /// The constants that a `usize` was compared with.
     pub thresholds: BTreeSet<u128>,
     instructions: u64,
-    /// The solver's work, in all and on the places of pointers.
+    /// The solver's work, on paths, on the places of pointers among that, and on loops alone.
     solving: u64,
     narrowing: u64,
+    on_loops: u64,
     oracle: Option<Oracle>,
     /// What was computed on the way to some loop, each with whether it depends on the state.
     before_loops: FxHashMap<Expr, bool>,
@@ -109,6 +110,7 @@ impl Run {
             instructions: 0,
             solving: 0,
             narrowing: 0,
+            on_loops: 0,
             oracle: None,
             before_loops: FxHashMap::default(),
             targets: FxHashMap::default(),
@@ -153,8 +155,7 @@ impl<'a> Executor<'a> {
         let conditions = [conditions, &[self.run.given]].concat();
         let before = oracle.circuit.conflicts();
         let answer = oracle.solve(&self.terms.exprs, &conditions, CONFLICTS);
-        let size = oracle.circuit.variable_count() as u64;
-        self.run.solving += (5 + oracle.circuit.conflicts() - before) * size / 10;
+        self.run.solving += work(oracle, before);
         answer
     }
 
@@ -174,4 +175,10 @@ impl<'a> Executor<'a> {
         self.forks += 1;
         self.forks
     }
+}
+
+/// What the oracle's last answer took, in the units of an [`Effort`](crate::reach::Effort).
+fn work(oracle: &Oracle, earlier_conflicts: u64) -> u64 {
+    let circuit = &oracle.circuit;
+    (5 + circuit.conflicts() - earlier_conflicts) * circuit.variable_count() as u64 / 10
 }

@@ -51,7 +51,7 @@ pub fn jump(
         let variables = unroller.circuit.variable_count();
         let may_go_on = effort.spend(1000 * variables) && variables <= MAX_VARIABLES;
         if !proposals.is_empty() || !may_go_on {
-            return (proposals.into_iter()).find_map(|it| followed(world, (row, open), it));
+            return (proposals.into_iter()).find_map(|it| followed(world, (row, open), it, effort));
         }
     }
     None
@@ -72,13 +72,13 @@ fn followed(
     world: &mut World,
     (start, open): (&[u64], &[u64]),
     proposal: Proposal,
+    effort: &mut Effort,
 ) -> Option<Vec<Stride>> {
-    let mut effort = Effort::new(u64::MAX, &world.options.stop);
     let (mut row, mut way) = (start.to_vec(), Vec::new());
     for (input, steps) in proposal.stretches {
         let letter = world.alphabet.number(input);
         for _ in 0..steps {
-            world.try_letters(&row, &[letter], &mut effort);
+            world.try_letters(&row, &[letter], effort);
             (world.steps.is_viable(0) && !effort.is_stopped()).then_some(())?;
             row.copy_from_slice(world.steps.next(0));
         }
@@ -86,7 +86,7 @@ fn followed(
     }
     let arrives = match ones(open).next() {
         Some(_) => ones(open).any(|goal| has(world.steps.marks(0), goal)),
-        None => world.accepts(&row, &mut effort),
+        None => world.accepts(&row, effort),
     };
     arrives.then_some(way)
 }

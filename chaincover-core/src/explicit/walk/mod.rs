@@ -26,9 +26,6 @@ use world::Stride;
 const LOOK_AHEAD: u64 = 800_000_000;
 const MAX_SETBACKS: usize = 3;
 
-/// A chain takes some 60 bytes a step, and more for each choice.
-const MAX_BYTES: usize = 250 << 20;
-
 /// A place just after a step that covered something.
 struct Checkpoint {
     length: usize,
@@ -161,7 +158,7 @@ impl<'a> Walk<'a> {
             .chain([&self.chain])
             .map(|chain| chain.inputs.len())
             .sum();
-        (steps + more) * (60 + 16 * self.world.part.inputs.choices.len()) < MAX_BYTES
+        steps + more < Chain::max_steps(self.world.part.inputs.choices.len())
     }
 
     /// Covers goals until none is left that this chain can get to.

@@ -1,9 +1,10 @@
 //! Long timers, alone and beside data that makes the whole graph too large.
 
 use super::{assert_optimum, explicit, lengths, noise, timer};
-use crate::search::Proof;
+use crate::search::tighten::tighten;
+use crate::search::{Chain, Engine, Options, Proof, Replayer, prove};
 use crate::system::testing::Machine;
-use crate::system::{BinaryOp, Var};
+use crate::system::{BinaryOp, Expr, Var};
 
 #[test]
 fn what_can_be_done_at_any_tick_costs_one_step_each() {
@@ -85,4 +86,38 @@ fn a_timer_is_started_so_that_it_ends_at_a_given_tick_of_another() {
     let meet = machine.at(&[(ticks[0], 9000), (ticks[1], 3000)]);
     machine.goal("meet", meet);
     assert_optimum(&machine, 9001);
+}
+
+#[test]
+fn a_panic_behind_two_timers_is_found_by_the_solver() {
+    let mut machine = Machine::default();
+    let switch = machine.input("switch", 1);
+    let is_first_full = timer(&mut machine, Expr::TRUE, 70_000);
+    let runs = machine.and(is_first_full, switch);
+    let is_second_full = timer(&mut machine, runs, 90_000);
+    let options = Options {
+        engine: Engine::Bmc,
+        ..Options::default()
+    };
+    let proofs = prove(&machine.system, &[is_second_full], &options);
+    assert!(matches!(&proofs[0], Proof::Fails(found) if found.run.inputs.len() == 160_001));
+}
+
+#[test]
+fn waits_that_were_taken_in_turn_are_joined_trimmed_and_taken_together() {
+    let mut machine = Machine::default();
+    for limit in [3000, 5000] {
+        let switch = machine.input("switch", 1);
+        let is_full = timer(&mut machine, switch, limit);
+        machine.goal("expires", is_full);
+    }
+    let held = |input: [u128; 2]| Chain {
+        parameters: Vec::new(),
+        inputs: vec![input.to_vec(); 8000],
+    };
+    let mut chains = vec![held([1, 0]), held([0, 1])];
+    tighten(&machine.system, &mut chains, 0, &Options::default());
+    let replay = Replayer::new(&machine.system).replay(&chains[0]);
+    assert_eq!((chains.len(), chains[0].inputs.len()), (1, 5001));
+    assert!(replay.accepted && !replay.covered.contains(&None));
 }
