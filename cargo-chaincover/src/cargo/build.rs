@@ -39,6 +39,7 @@ impl Workspace {
     pub fn build(&self, package: &Package, args: &Args, shell: Shell) -> Result<Build> {
         let lock = self.lock(package, shell)?;
         let start = Instant::now();
+        self.forget_namesake(package, args)?;
         let targets = target_flags(package, args);
         let messages = if targets.is_empty() {
             Vec::new()
@@ -79,6 +80,27 @@ impl Workspace {
             }
         }
         Ok(file)
+    }
+
+    /// In a shared target folder, cargo takes another workspace's package of the same name and version for this one.
+    fn forget_namesake(&self, package: &Package, args: &Args) -> Result<()> {
+        let name = format!("{}-{}.origin", package.name(), package.metadata.version);
+        let (note, origin) = (self.target_dir.join(name), &package.metadata.id.repr);
+        if fs::read_to_string(&note).is_ok_and(|earlier| earlier != *origin) {
+            let mut clean = super::subcommand("clean", args);
+            clean
+                .args(["--package", package.name(), "--target", &self.host])
+                .arg("--manifest-path")
+                .arg(package.manifest())
+                .arg("--target-dir")
+                .arg(&self.target_dir)
+                .env("CARGO_BUILD_BUILD_DIR", &self.target_dir);
+            super::output(
+                &mut clean,
+                "remove the build of another package of this name",
+            )?;
+        }
+        fs::write(&note, origin).with_context(|| format!("could not write {}", note.display()))
     }
 
     fn compile(

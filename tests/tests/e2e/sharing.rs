@@ -39,6 +39,15 @@ fn shards_take_each_model_once() {
 }
 
 #[test]
+fn a_package_of_the_same_name_in_one_target_folder_is_not_taken_for_this_one() {
+    let [first, second] = ["namesake", "namesake-2"].map(|name| Project::fixture("dimmer", name));
+    second.replace("Cargo.toml", "namesake-2", "namesake");
+    second.replace("src/lib.rs", "Dimmer", "Fader");
+    first.chaincover("").exits(0).says("Summary Dimmer");
+    second.chaincover("").exits(0).says("Summary Fader");
+}
+
+#[test]
 fn runs_at_once_lose_nothing_of_each_other() {
     let project = Project::fixture("dimmer", "together");
     let runs = ["top", "bottom"].map(|end| spawn(&project, &format!("--property *{end}")));

@@ -85,7 +85,7 @@ fn a_timer_is_started_so_that_it_ends_at_a_given_tick_of_another() {
     });
     let meet = machine.at(&[(ticks[0], 9000), (ticks[1], 3000)]);
     machine.goal("meet", meet);
-    assert_optimum(&machine, 9001);
+    assert_eq!(lengths(&explicit(&machine)), [9001]);
 }
 
 #[test]
