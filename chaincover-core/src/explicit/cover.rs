@@ -22,7 +22,7 @@ const WALK_EFFORT: u64 = 15_000_000_000;
 
 /// A walk that has covered everything is tried again with other ties, while all have taken less than this.
 const RETRY_EFFORT: u64 = 400_000_000;
-const MAX_ATTEMPTS: u64 = 8;
+const MAX_ATTEMPTS: u64 = 9;
 
 #[derive(Clone, Debug, Default)]
 pub struct Cover {

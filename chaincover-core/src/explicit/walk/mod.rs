@@ -14,6 +14,8 @@ mod world;
 pub use guide::Plan;
 pub use world::World;
 
+use std::cmp::Reverse;
+
 use fastrand::Rng;
 
 use super::effort::Effort;
@@ -40,6 +42,9 @@ pub struct Walk<'a> {
     effort: &'a mut Effort,
     /// Breaks ties; without it the first input wins.
     random: Option<Rng>,
+    /// It takes the input that helps least. One that helps many parts at once, like a tick, is so put off until
+    /// all are ready for it.
+    is_patient: bool,
     open: Vec<u64>,
     chains: Vec<Chain>,
     chain: Chain,
@@ -62,6 +67,7 @@ impl<'a> Walk<'a> {
             guides: Guides::new(plans, world.packing(), world.goals),
             open: vec![0; words_for(world.goals)],
             random: None,
+            is_patient: false,
             chains: Vec::new(),
             chain: Chain::default(),
             row: Vec::new(),
@@ -76,7 +82,8 @@ impl<'a> Walk<'a> {
 
     /// Chains that cover as many of the `wanted` goals as it can find. Each `attempt` goes another way.
     pub fn run(mut self, wanted: &[usize], attempt: u64) -> Vec<Chain> {
-        self.random = (attempt > 0).then(|| Rng::with_seed(attempt));
+        self.is_patient = attempt == 1;
+        self.random = (attempt > 1).then(|| Rng::with_seed(attempt - 1));
         wanted
             .iter()
             .for_each(|&goal| set(&mut self.open, goal, true));
@@ -305,9 +312,12 @@ impl<'a> Walk<'a> {
                 index,
             )
         });
-        rated
-            .min()
-            .map(|(rating, index)| (rating, inputs[index].clone()))
+        let rank = |&(rating, index): &(Rating, usize)| {
+            let patience = (self.is_patient && rating.improves()).then_some((rating.change, index));
+            (Reverse(patience), rating, index)
+        };
+        let (rating, index) = rated.min_by_key(rank)?;
+        Some((rating, inputs[index].clone()))
     }
 
     /// Simulation and SAT take turns, with more effort each time: either may be hopeless where the other is quick.

@@ -129,3 +129,23 @@ fn a_stop_keeps_the_suite_that_was_last_reported() {
     let outcome = run(&bus(30, true).system, &options);
     assert_eq!(lengths(&outcome), [reports.try_iter().last().unwrap()]);
 }
+
+#[test]
+fn parts_are_all_started_before_the_tick_that_they_share() {
+    let mut machine = Machine::default();
+    let event = machine.input("event", 8);
+    let is_tick = machine.is(event, 0);
+    for lamp in 1..=8 {
+        let (left, is_on) = (machine.state("left", 4, 0), machine.is(event, lamp));
+        let (is_off, less) = (
+            machine.is(left, 0),
+            machine.binary_with(BinaryOp::Sub, left, 1),
+        );
+        let (counts, full) = (machine.and_not(is_tick, is_off), machine.constant(4, 12));
+        let next = machine.cases(&[(is_on, full), (counts, less)], left);
+        machine.set_next(left, next);
+        let trigger = machine.at(&[(left, 1), (is_tick, 1)]);
+        machine.goal("goes out", trigger);
+    }
+    assert_eq!(lengths(&explicit(&machine)), [8 + 12]);
+}
