@@ -61,10 +61,7 @@ impl<'a> Condenser<'a> {
             let proposals =
                 (self.repeating).propose(&mut unroller, (frames, wanted), least..=most, ask);
             let before = self.replayer.work();
-            let is_real = |chain: &Chain| {
-                let replay = self.replayer.replay(chain);
-                replay.accepted && goals.iter().all(|&goal| replay.covered[goal].is_some())
-            };
+            let is_real = |chain: &Chain| self.replayer.replay(chain).serves(goals);
             if let Some(chain) = (proposals
                 .into_iter()
                 .take_while(|_| !self.options.stop.is_raised()))

@@ -38,24 +38,8 @@ pub struct Trace {
     pub accepting: Vec<bool>,
 }
 
-fn add_input(system: &mut System, choice: Choice) -> Expr {
-    let index = system.inputs.choices.len() as u32;
-    let width = choice.width;
-    system.inputs.choices.push(choice);
-    system.exprs.var(Var::Input { ahead: 0, index }, width)
-}
-
 fn add_flag(system: &mut System, name: &str) -> Expr {
-    add_input(
-        system,
-        Choice {
-            name: name.to_owned(),
-            width: 1,
-            max: 1,
-            only_if: None,
-            is_float: false,
-        },
-    )
+    (system.inputs).add_input(&mut system.exprs, Choice::any(name, 1))
 }
 
 /// Adds state that starts at zero; `next` gets its variable.
@@ -86,8 +70,8 @@ pub fn with_resets(system: &System, resets: usize) -> System {
     let reset = add_flag(&mut system, "reset");
     let parameters: Vec<Expr> = (system.parameters.choices.clone().into_iter())
         .map(|choice| {
-            add_input(
-                &mut system,
+            system.inputs.add_input(
+                &mut system.exprs,
                 Choice {
                     only_if: None,
                     ..choice

@@ -20,6 +20,13 @@ pub struct Replay {
     pub state: Vec<u128>,
 }
 
+impl Replay {
+    /// The chain is valid, and covers each of `goals`.
+    pub fn serves(&self, goals: &[usize]) -> bool {
+        self.accepted && goals.iter().all(|&goal| self.covered[goal].is_some())
+    }
+}
+
 /// A system compiled for replaying. Its goals may span several steps.
 #[derive(Clone, Debug)]
 pub struct Replayer {

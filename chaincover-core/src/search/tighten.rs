@@ -45,7 +45,10 @@ fn join_two(replayer: &mut Replayer, suite: &mut Vec<(Chain, Vec<usize>)>, stop:
         let end = replayer.replay(&suite[first].0).state;
         let follows = |&second: &usize| {
             let (chain, goals) = &suite[second];
-            first != second && serves(replayer, Some(end.clone()), &chain.inputs, goals)
+            first != second
+                && replayer
+                    .replay_from(Some(end.clone()), &chain.inputs)
+                    .serves(goals)
         };
         if let Some(second) = (0..suite.len()).find(follows) {
             let (chain, goals) = std::mem::take(&mut suite[second]);
@@ -56,16 +59,6 @@ fn join_two(replayer: &mut Replayer, suite: &mut Vec<(Chain, Vec<usize>)>, stop:
         }
     }
     false
-}
-
-fn serves(
-    replayer: &mut Replayer,
-    start: Option<Vec<u128>>,
-    inputs: &[impl AsRef<[u128]>],
-    goals: &[usize],
-) -> bool {
-    let replay = replayer.replay_from(start, inputs);
-    replay.accepted && goals.iter().all(|&goal| replay.covered[goal].is_some())
 }
 
 fn condense(
@@ -101,7 +94,11 @@ fn trim(replayer: &mut Replayer, chain: &mut Chain, mut goals: Vec<usize>, stop:
         if replayer.work() > EFFORT || stop.is_raised() {
             break;
         }
-        let mut can_lose = |steps: usize| serves(replayer, state.clone(), &rest[steps..], &goals);
+        let mut can_lose = |steps: usize| {
+            replayer
+                .replay_from(state.clone(), &rest[steps..])
+                .serves(&goals)
+        };
         let mut lost = 0;
         if stretch.len() * SMALL_SHARE >= all.len() {
             if can_lose(stretch.len()) {
@@ -111,11 +108,11 @@ fn trim(replayer: &mut Replayer, chain: &mut Chain, mut goals: Vec<usize>, stop:
                 lost = 1;
                 while lost + 1 < too_many && !stop.is_raised() {
                     let middle = lost.midpoint(too_many);
-                    *(if can_lose(middle) {
-                        &mut lost
+                    if can_lose(middle) {
+                        lost = middle;
                     } else {
-                        &mut too_many
-                    }) = middle;
+                        too_many = middle;
+                    }
                 }
             }
         }

@@ -65,15 +65,7 @@ impl System {
         if strides.iter().all(Option::is_none) || !exprs.cone(&roots).into_iter().any(is_long) {
             return None;
         }
-        let index = system.inputs.choices.len() as u32;
-        let repeats = exprs.var(Var::Input { ahead: 0, index }, REPEAT_BITS);
-        system.inputs.choices.push(Choice {
-            name: "repeats".to_owned(),
-            width: REPEAT_BITS,
-            max: mask(REPEAT_BITS),
-            only_if: None,
-            is_float: false,
-        });
+        let repeats = (system.inputs).add_input(exprs, Choice::any("repeats", REPEAT_BITS));
 
         let (mut lasts, mut changes, mut steady) = (Vec::new(), Vec::new(), Vec::new());
         for ((index, &next), strides) in (0..).zip(&nexts).zip(&strides) {

@@ -2,7 +2,7 @@
 //!
 //! What keeps mode logic in bounds seldom depends on a product or a float, yet those make up most of the circuit.
 
-use super::{Choice, Expr, System, Var, mask};
+use super::{Choice, Expr, System};
 
 impl System {
     /// How many floating-point operations, products and quotients a step computes.
@@ -29,18 +29,10 @@ impl System {
                 node.operands().for_each(|it| is_needed[it.index()] = true);
             }
         }
-        let choices = &mut system.inputs.choices;
         let roots = system.exprs.rewrite(&roots, |exprs, expr| {
             (is_needed[expr.index()] && exprs.node(expr).is_costly()).then(|| {
-                let (index, width) = (choices.len() as u32, exprs.width(expr));
-                choices.push(Choice {
-                    name: String::new(),
-                    width,
-                    max: mask(width),
-                    only_if: None,
-                    is_float: false,
-                });
-                exprs.var(Var::Input { ahead: 0, index }, width)
+                let choice = Choice::any("", exprs.width(expr));
+                system.inputs.add_input(exprs, choice)
             })
         });
         system.set_roots(&roots);

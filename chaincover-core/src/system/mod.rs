@@ -69,6 +69,15 @@ pub struct Domain {
     pub valid: Expr,
 }
 
+impl Domain {
+    /// Adds a choice to a step's inputs, and gives its variable. `valid` says nothing of it.
+    pub fn add_input(&mut self, exprs: &mut Exprs, choice: Choice) -> Expr {
+        let (index, width) = (self.choices.len() as u32, choice.width);
+        self.choices.push(choice);
+        exprs.var(Var::Input { ahead: 0, index }, width)
+    }
+}
+
 /// One free variable of a [`Domain`].
 #[derive(Clone, Debug, PartialEq)]
 pub struct Choice {
@@ -79,6 +88,19 @@ pub struct Choice {
     pub only_if: Option<(usize, u128)>,
     /// The bits are an IEEE float, so "round" values are not small integers.
     pub is_float: bool,
+}
+
+impl Choice {
+    /// It can have any value of its width.
+    pub fn any(name: &str, width: u32) -> Self {
+        Self {
+            name: name.to_owned(),
+            width,
+            max: mask(width),
+            only_if: None,
+            is_float: false,
+        }
+    }
 }
 
 /// Something that ends a run. Faults exclude each other: the first to happen is the one that holds.

@@ -40,10 +40,10 @@ impl System {
                 }
             }
             if is_stable {
-                let widths: Vec<u32> = self.states.iter().map(|state| state.width).collect();
                 return self.replace_variables(|system, var| match var {
                     Var::State(index) => {
-                        low_bits(&mut system.exprs, var, widths[index as usize], &bits)
+                        let width = system.states[index as usize].width;
+                        low_bits(&mut system.exprs, var, width, &bits)
                     }
                     _ => None,
                 });

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::explicit::alphabet::{input, is_wide, relevant};
+use crate::explicit::alphabet::{is_wide, relevant};
 use crate::explicit::part::Part;
 use crate::explicit::support::data_sources;
 use crate::system::{Choice, Expr, Exprs, Node, System, Var};
@@ -45,14 +45,7 @@ pub fn part(exprs: &mut Exprs, whole: &Part, states: &[usize], probes: &[Expr]) 
     let nexts: Vec<Expr> = states.iter().map(|&state| whole.nexts[state]).collect();
     let mut free = FxHashMap::default();
     for condition in foreign_conditions(exprs, &nexts, is_foreign) {
-        free.insert(condition, exprs.var(input(inputs.choices.len() as u32), 1));
-        inputs.choices.push(Choice {
-            name: String::new(),
-            width: 1,
-            max: 1,
-            only_if: None,
-            is_float: false,
-        });
+        free.insert(condition, inputs.add_input(exprs, Choice::any("", 1)));
     }
     let mut roots = [&nexts, probes, &[whole.viable]].concat();
     if !free.is_empty() {
