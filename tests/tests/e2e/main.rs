@@ -1,7 +1,9 @@
 //! The command, run as a user would on copies of the examples and of the crates in `fixtures`.
 
+mod builds;
 mod c;
 mod check;
+mod claims;
 mod compare;
 mod coverage;
 mod coverage_c;
@@ -13,10 +15,12 @@ mod files;
 mod findings;
 mod import;
 mod layouts;
+mod limits;
 mod manual;
 mod prefix;
 mod project;
 mod report;
 mod reruns;
 mod searching;
+mod semantics;
 mod sharing;

@@ -40,7 +40,24 @@ impl Project {
         project
     }
 
-    fn copy(source: &Path, name: &str) -> Self {
+    /// A crate of these files. With a `build.rs` among them, it may compile C through `cc`.
+    pub fn of_files(name: &str, files: &[(&str, &str)]) -> Self {
+        let project = Self::empty(name);
+        let has_script = files.iter().any(|(file, _)| *file == "build.rs");
+        let manifest = format!(
+            "[workspace]\n\n[package]\nname = \"model\"\nversion = \"0.0.0-{name}\"\nedition = \"2024\"\n\n\
+             [dependencies]\nchaincover = {{ path = {:?} }}\n\n[build-dependencies]\n{}",
+            repository().join("chaincover"),
+            if has_script { "cc = \"1\"\n" } else { "" },
+        );
+        project.write("Cargo.toml", &manifest);
+        for (file, text) in files {
+            project.write(file, text);
+        }
+        project
+    }
+
+    fn empty(name: &str) -> Self {
         // The space is there to be tested.
         let project = Self {
             root: Path::new(SCRATCH).join("e2e copies").join(name),
@@ -48,6 +65,13 @@ impl Project {
         if project.root.exists() {
             fs::remove_dir_all(&project.root).unwrap();
         }
+        fs::create_dir_all(&project.root).unwrap();
+        fs::copy(repository().join("Cargo.lock"), project.path("Cargo.lock")).unwrap();
+        project
+    }
+
+    fn copy(source: &Path, name: &str) -> Self {
+        let project = Self::empty(name);
         let library = format!("path = {:?}", repository().join("chaincover"));
         for file in files_in(source) {
             let mut text = fs::read_to_string(source.join(&file)).unwrap();
@@ -69,7 +93,6 @@ impl Project {
             }
             project.write(&file, &text);
         }
-        fs::copy(repository().join("Cargo.lock"), project.path("Cargo.lock")).unwrap();
         project
     }
 

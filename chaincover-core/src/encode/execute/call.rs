@@ -171,7 +171,7 @@ impl Executor<'_> {
             conditions: Default::default(),
         });
         let outer_registers = std::mem::take(&mut path.registers);
-        let value = self.run_blocks(function, path);
+        let value = self.run_blocks(function, 0, path);
         self.frames.pop();
         path.registers = outer_registers;
         for slot in self.objects.pop_to(stack_height) {

@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use super::rounds::{Rounds, note_loop_tests};
 use super::{Executor, Path, Routine};
 use crate::encode::halt::{Flow, Halt, unsupported};
-use crate::encode::limits;
 use crate::encode::value::Value;
 use crate::ir::{Function, Loop, Op};
 use crate::system::{Expr, Exprs};
@@ -33,16 +32,22 @@ pub(super) struct Frame {
     pub conditions: FxHashMap<usize, Expr>,
 }
 
-/// Paths that wait, by when they are to run and at which block. Those about to panic go first,
-/// so that the rest need not be told from them.
-type Waiting = BTreeMap<(bool, usize, usize), Path>;
+/// The rank at which a path runs, and the block that it runs.
+type Place = (usize, usize);
+type Waiting = BTreeMap<Place, Path>;
 
 impl Executor<'_> {
-    pub(super) fn run_blocks(&mut self, function: &Function, path: &mut Path) -> Flow<Value> {
+    /// Runs `path` from the block `start` until all that it forks into have returned or ended.
+    pub(super) fn run_blocks(
+        &mut self,
+        function: &Function,
+        start: usize,
+        path: &mut Path,
+    ) -> Flow<Value> {
         let (flow, outer_decisions) = (&function.flow, path.guard.decisions());
         let mut rounds: FxHashMap<usize, Rounds> = FxHashMap::default();
-        let mut waiting = Waiting::from([((true, 0, 0), std::mem::take(path))]);
-        while let Some(((_, rank, block), mut current)) = waiting.pop_first() {
+        let mut waiting = Waiting::from([((flow.rank[start], start), std::mem::take(path))]);
+        while let Some(((rank, block), mut current)) = waiting.pop_first() {
             let needed = current
                 .guard
                 .needed(waiting.values().map(|other| &other.guard));
@@ -132,26 +137,7 @@ impl Executor<'_> {
         unsupported("a block without an end")
     }
 
-    pub(super) fn spend(&mut self, instructions: u64) -> Flow<()> {
-        self.run.instructions += instructions;
-        if self.options.stop.is_raised() {
-            return self.refuse(
-                crate::refusal::Refusal::STOPPED.to_owned(),
-                "give it more time",
-            );
-        }
-        if self.run.instructions <= limits::INSTRUCTIONS
-            && self.terms.exprs.count() <= limits::EXPRESSIONS
-        {
-            return Ok(());
-        }
-        let (instructions, expressions) = (limits::INSTRUCTIONS, limits::EXPRESSIONS);
-        self.refuse(
-            format!("a loop or a recursion does not end within the limit of {instructions} instructions and {expressions} expressions"),
-            "bound it by a smaller constant, or spread its work over several steps",
-        )
-    }
-
+    /// Forks `path` along `exits`, and merges each branch with the path that already waits at its block.
     fn distribute(
         &mut self,
         function: &Function,
@@ -161,26 +147,30 @@ impl Executor<'_> {
         waiting: &mut Waiting,
     ) -> Flow<()> {
         let flow = &function.flow;
-        let survives = |to: usize| to == EXIT || !flow.doomed[to];
-        let survivors = exits.iter().filter(|exit| survives(exit.0)).count();
+        let is_doomed = |to: usize| to != EXIT && flow.doomed[to] && !flow.doomed[from];
+        let (doomed, survivors): (Vec<_>, Vec<_>) =
+            exits.iter().partition(|exit| is_doomed(exit.0));
+        for (to, condition) in doomed {
+            self.run_doomed(function, (from, to), condition, path.clone())?;
+        }
         let goes_on = |around: &Loop, to: usize| {
             let is_inside = |block| block != EXIT && around.ranks.contains(&flow.rank[block]);
-            let leaves = |exit: &(usize, Expr)| survives(exit.0) && !is_inside(exit.0);
-            is_inside(from) && is_inside(to) && exits.iter().any(leaves)
+            is_inside(from) && is_inside(to) && survivors.iter().any(|exit| !is_inside(exit.0))
         };
         let fork = self.new_fork();
         let mut arrivals = Vec::new();
-        for (&(to, condition), mut path) in exits.iter().zip(std::iter::repeat_n(path, exits.len()))
-        {
-            if condition != Expr::TRUE && (survivors > 1 || !survives(to)) {
+        let copies = std::iter::repeat_n(path, survivors.len());
+        for (&(to, condition), mut path) in survivors.iter().zip(copies) {
+            // A sole survivor needs no decision: its siblings have ended, so `alive` implies its condition.
+            if survivors.len() > 1 {
                 path.guard.push(&mut self.terms.exprs, fork, condition);
             }
             path.learn(&self.terms.exprs, condition);
-            if survivors > 1 && flow.loops.iter().any(|around| goes_on(around, to)) {
+            if flow.loops.iter().any(|around| goes_on(around, to)) {
                 self.simplify_locals(&mut path, condition);
             }
             if to == EXIT {
-                arrivals.push(((true, EXIT, EXIT), path));
+                arrivals.push(((EXIT, EXIT), path));
             } else if let Err(halt) = self.take_phis(function, from, to, &mut path) {
                 self.end_path(&path, halt)?;
             } else {
@@ -188,14 +178,8 @@ impl Executor<'_> {
                     .loops
                     .iter()
                     .find(|around| around.head == to && around.ranks.contains(&flow.rank[from]));
-                arrivals.push((
-                    (
-                        survives(to),
-                        next_round.map_or(flow.rank[to], |around| around.ranks.end - 1),
-                        to,
-                    ),
-                    path,
-                ));
+                let rank = next_round.map_or(flow.rank[to], |around| around.ranks.end - 1);
+                arrivals.push(((rank, to), path));
             }
         }
         while let Some((place, mut path)) = arrivals.pop() {
@@ -216,6 +200,30 @@ impl Executor<'_> {
             }
             waiting.insert(place, path);
         }
+        Ok(())
+    }
+
+    /// Runs a branch that can only end in a panic to that end, as if it were a call that never returns.
+    /// It must not wait among the other paths: the guard of a sole survivor does not exclude it.
+    fn run_doomed(
+        &mut self,
+        function: &Function,
+        (from, to): (usize, usize),
+        condition: Expr,
+        mut path: Path,
+    ) -> Flow<()> {
+        let (fork, debug) = (self.new_fork(), self.frame().debug);
+        if condition != Expr::TRUE {
+            path.guard.push(&mut self.terms.exprs, fork, condition);
+        }
+        path.learn(&self.terms.exprs, condition);
+        let ended = self
+            .take_phis(function, from, to, &mut path)
+            .and_then(|()| self.run_blocks(function, to, &mut path));
+        if let Err(halt) = ended {
+            self.end_path(&path, halt)?;
+        }
+        self.frame_mut().debug = debug;
         Ok(())
     }
 

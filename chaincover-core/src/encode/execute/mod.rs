@@ -6,6 +6,7 @@
 
 mod access;
 mod address;
+mod budget;
 mod call;
 mod decided;
 mod foreign;

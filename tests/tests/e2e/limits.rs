@@ -1,0 +1,1 @@
+//! Limits on time, memory and size hold in every phase.
