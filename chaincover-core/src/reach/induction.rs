@@ -4,6 +4,7 @@
 //! case shows that `k` steps on which a set of claims holds, from any state of the invariant, are followed by
 //! another. Claims that fail that leave the set, and the rest are tried again.
 
+use super::certificate::check_induction;
 use super::{Claims, Effort, Safety, Start, Unroller};
 use crate::bits::Lit;
 use crate::sat::Answer;
@@ -113,6 +114,8 @@ impl<'m> Runs<'m> {
 }
 
 pub struct Induction<'m> {
+    safety: &'m Safety,
+    options: &'m Options,
     bad: &'m [Lit],
     base: Runs<'m>,
     step: Runs<'m>,
@@ -121,8 +124,10 @@ pub struct Induction<'m> {
 }
 
 impl<'m> Induction<'m> {
-    pub fn new(safety: &'m Safety, options: &Options) -> Self {
+    pub fn new(safety: &'m Safety, options: &'m Options) -> Self {
         Self {
+            safety,
+            options,
             bad: &safety.bad,
             base: Runs::new(safety, Start::Initial, Lit::TRUE, options),
             step: Runs::new(safety, Start::Anywhere, safety.invariant, options),
@@ -185,7 +190,11 @@ impl<'m> Induction<'m> {
                 .step
                 .sift(self.bad, &set, k, assumed, effort, |_, _| {});
             if k == 0 || kept.len() == set.len() {
-                return kept.into_iter().for_each(|claim| claims.prove(claim));
+                if !kept.is_empty() && check_induction(self.safety, k, &kept, &proved, self.options)
+                {
+                    kept.into_iter().for_each(|claim| claims.prove(claim));
+                }
+                return;
             }
             set = kept;
         }

@@ -1,5 +1,6 @@
 //! What a system can reach, asked of a SAT solver.
 
+mod certificate;
 mod claims;
 mod effort;
 mod fold;

@@ -3,7 +3,7 @@
 use crate::bits::{Aig, Blaster, Circuit, Lit};
 use crate::sat::Answer;
 use crate::search::Options;
-use crate::system::{Expr, Exprs};
+use crate::system::{Choice, Domain, Expr, Exprs, Var};
 
 /// Incremental: use it with one [`Exprs`], which may grow between calls.
 pub struct Oracle {
@@ -36,6 +36,20 @@ impl Oracle {
             .map(|&condition| self.bit(exprs, condition))
             .collect();
         self.circuit.solve(&lits, conflicts)
+    }
+
+    /// The choices of `domain` in the last model. `var` names the variable of each.
+    pub fn choices(
+        &mut self,
+        exprs: &mut Exprs,
+        domain: &Domain,
+        var: impl Fn(u32) -> Var,
+    ) -> Vec<u128> {
+        let value = |(index, choice): (u32, &Choice)| {
+            let variable = exprs.var(var(index), choice.width);
+            self.value(exprs, variable)
+        };
+        (0..).zip(&domain.choices).map(value).collect()
     }
 
     /// In the last model, for any expression. Variables that nothing constrains are 0.

@@ -7,7 +7,7 @@ use crate::reach::walk::Point;
 use crate::reach::{Effort, Oracle};
 use crate::sat::Answer;
 use crate::search::Options;
-use crate::system::{Domain, Expr, Exprs, System, Var};
+use crate::system::{Expr, Exprs, System, Var};
 
 /// One question to the solver may take one in this many of the units left.
 const SHARE: u64 = 12;
@@ -27,7 +27,7 @@ pub fn some_start(
         let wish = oracle.bit(exprs, wish);
         effort.solve(&mut oracle.circuit, &[wish], SHARE) == Answer::Sat
     })?;
-    let parameters = chosen(&mut oracle, exprs, &system.parameters, Var::Parameter);
+    let parameters = oracle.choices(exprs, &system.parameters, Var::Parameter);
     Some((parameters, point(&mut oracle, system, &inits)))
 }
 
@@ -42,21 +42,6 @@ pub fn with_state(
     })
 }
 
-fn chosen(
-    oracle: &mut Oracle,
-    exprs: &mut Exprs,
-    domain: &Domain,
-    var: fn(u32) -> Var,
-) -> Vec<u128> {
-    let choices = (0..).zip(&domain.choices);
-    let vars: Vec<Expr> = choices
-        .map(|(index, choice)| exprs.var(var(index), choice.width))
-        .collect();
-    vars.into_iter()
-        .map(|var| oracle.value(exprs, var))
-        .collect()
-}
-
 /// The values of `state` and of the input, in the oracle's last model.
 fn point(oracle: &mut Oracle, system: &mut System, state: &[Expr]) -> Point {
     let input = |index| Var::Input { ahead: 0, index };
@@ -65,7 +50,7 @@ fn point(oracle: &mut Oracle, system: &mut System, state: &[Expr]) -> Point {
             .iter()
             .map(|&value| oracle.value(&system.exprs, value))
             .collect(),
-        input: chosen(oracle, &mut system.exprs, &system.inputs, input),
+        input: oracle.choices(&mut system.exprs, &system.inputs, input),
     }
 }
 

@@ -2,8 +2,9 @@
 //!
 //! Random runs give a first [`Guess`]. A solver then looks for an initial state outside it, or a viable step
 //! that leaves it. The state that it finds weakens the guess, and so do short runs from there, since their states
-//! would be found next. When there is no such state, the guess is an invariant by induction. Soundness rests
-//! on that last check alone. A part of the guess that the solver cannot settle is given up.
+//! would be found next. When there is no such state, the guess is an invariant by induction, which is
+//! [checked afresh](certificate). Soundness rests on that last check alone. A part of the guess that the solver cannot
+//! settle is given up.
 
 mod entry;
 mod guess;
@@ -12,12 +13,12 @@ mod traits;
 
 use rustc_hash::FxHashSet;
 
-use super::Effort;
 use super::walk::{Point, Walker};
+use super::{Effort, certificate};
 use crate::search::Options;
 use crate::system::{Expr, System};
-pub use entry::some_start;
-use entry::{Check, Entry, with_state};
+use entry::{Check, Entry};
+pub use entry::{some_start, with_state};
 use guess::Guess;
 use traits::Traits;
 
@@ -106,11 +107,11 @@ impl<'a> Inference<'a> {
             }
             match check {
                 Check::Kept => {
-                    let holds = self
-                        .system
-                        .exprs
-                        .all(parts.iter().map(|&(_, condition)| condition));
-                    return Some(Invariant { holds, twins });
+                    let parts: Vec<Expr> = parts.iter().map(|&(_, condition)| condition).collect();
+                    let holds = self.system.exprs.all(parts.iter().copied());
+                    return Some(Invariant { holds, twins }).filter(|invariant| {
+                        certificate::check_inferred(self.system, invariant, &parts, self.options)
+                    });
                 }
                 Check::Left(point) => self.weaken(point),
                 Check::TooHard(part) => self.guess.give_up(part),

@@ -10,20 +10,23 @@
 
 mod frames;
 
+use super::certificate::check_cubes;
 use super::{Claims, Effort, Safety};
 use crate::bits::{Lit, Word};
 use crate::search::{Chain, Options};
 use frames::{Cube, Frames};
 
 pub struct Pdr<'m> {
-    bad: &'m [Lit],
+    safety: &'m Safety,
+    options: &'m Options,
     frames: Frames<'m>,
 }
 
 impl<'m> Pdr<'m> {
     pub fn new(safety: &'m Safety, options: &'m Options) -> Self {
         Self {
-            bad: &safety.bad,
+            safety,
+            options,
             frames: Frames::new(safety, options),
         }
     }
@@ -38,7 +41,7 @@ impl<'m> Pdr<'m> {
     fn search(&mut self, claims: &mut Claims, effort: &mut Effort) -> Option<()> {
         loop {
             for claim in claims.open() {
-                match self.clear_top_frame(self.bad[claim], effort)? {
+                match self.clear_top_frame(self.safety.bad[claim], effort)? {
                     Some(run) => claims.refute(claim, run),
                     None => claims.clear_to(claim, self.frames.top() + 1),
                 }
@@ -47,13 +50,21 @@ impl<'m> Pdr<'m> {
                 return Some(());
             }
             self.frames.add_frame();
-            if self.push_lemmas(effort)? {
-                claims
-                    .open()
-                    .into_iter()
-                    .for_each(|claim| claims.prove(claim));
+            if let Some(level) = self.push_lemmas(effort)? {
+                self.conclude(
+                    &self.frames.blocked[level..].concat(),
+                    claims.open(),
+                    claims,
+                );
                 return Some(());
             }
+        }
+    }
+
+    /// Proves `excluded` by the invariant that no state is in `cubes`, if that passes its check.
+    fn conclude(&self, cubes: &[Cube], excluded: Vec<usize>, claims: &mut Claims) {
+        if !excluded.is_empty() && check_cubes(self.safety, cubes, &excluded, self.options) {
+            excluded.into_iter().for_each(|claim| claims.prove(claim));
         }
     }
 
@@ -137,8 +148,8 @@ impl<'m> Pdr<'m> {
         Some(core)
     }
 
-    /// Moves each lemma up that holds a frame later too. Says whether that made two frames equal.
-    fn push_lemmas(&mut self, effort: &mut Effort) -> Option<bool> {
+    /// Moves each lemma up that holds a frame later too. Gives the level of a frame that now equals the next.
+    fn push_lemmas(&mut self, effort: &mut Effort) -> Option<Option<usize>> {
         for level in 1..self.frames.top() {
             for cube in self.frames.blocked[level].clone() {
                 self.frames.tidy();
@@ -147,44 +158,39 @@ impl<'m> Pdr<'m> {
                 }
             }
             if self.frames.blocked[level].is_empty() {
-                return Some(true);
+                return Some(Some(level));
             }
         }
-        Some(false)
+        Some(None)
     }
 
     /// No lemma excludes an initial state, so any set of them that a step keeps is an invariant.
     fn use_inductive_lemmas(&mut self, claims: &mut Claims, effort: &mut Effort) -> Option<()> {
         let frames = &mut self.frames;
         let cubes = frames.blocked[frames.top().saturating_sub(1)..].concat();
-        let lemma =
-            |cube| [frames.now(cube), frames.next(cube)].map(|lits| !frames.circuit.aig.all(lits));
-        let mut lemmas: Vec<[Lit; 2]> = cubes.iter().map(lemma).collect();
-        let all_now = |lemmas: &[[Lit; 2]], more: &[Lit]| -> Vec<Lit> {
-            lemmas
-                .iter()
-                .map(|&[now, _]| now)
-                .chain(more.iter().copied())
-                .collect()
+        let lemma = |cube: Cube| {
+            let outside = [frames.now(&cube), frames.next(&cube)];
+            (outside.map(|lits| !frames.circuit.aig.all(lits)), cube)
+        };
+        let mut lemmas: Vec<([Lit; 2], Cube)> = cubes.into_iter().map(lemma).collect();
+        let all_now = |lemmas: &[([Lit; 2], Cube)], more: &[Lit]| -> Vec<Lit> {
+            let now = lemmas.iter().map(|&([now, _], _)| now);
+            now.chain(more.iter().copied()).collect()
         };
         loop {
-            let broken = frames
-                .circuit
-                .aig
-                .any(lemmas.iter().map(|&[_, next]| !next));
-            if !frames.can_hold(
-                &all_now(&lemmas, &[frames.machine().viable, broken]),
-                effort,
-            )? {
+            let broken = lemmas.iter().map(|&([_, next], _)| !next);
+            let step = [frames.machine().viable, frames.circuit.aig.any(broken)];
+            if !frames.can_hold(&all_now(&lemmas, &step), effort)? {
                 break;
             }
-            lemmas.retain(|&[_, next]| frames.circuit.value(next));
+            lemmas.retain(|&([_, next], _)| frames.circuit.value(next));
         }
-        for claim in claims.open() {
-            if !frames.can_hold(&all_now(&lemmas, &[self.bad[claim]]), effort)? {
-                claims.prove(claim);
-            }
-        }
+        let mut excluded = claims.open();
+        excluded.retain(|&claim| {
+            frames.can_hold(&all_now(&lemmas, &[self.safety.bad[claim]]), effort) == Some(false)
+        });
+        let cubes: Vec<Cube> = lemmas.into_iter().map(|(_, cube)| cube).collect();
+        self.conclude(&cubes, excluded, claims);
         Some(())
     }
 }
