@@ -5,16 +5,15 @@
 use std::collections::BTreeSet;
 
 use anyhow::{Error, Result, anyhow};
-use chaincover_core::analysis;
-use chaincover_core::search::{Counterexample, Outcome, Proof, Verdict};
+use chaincover_core::analysis::{self, Analysis, Verification};
+use chaincover_core::search::{Counterexample, Proof, Trigger, Verdict};
 use chaincover_core::system;
 
 use crate::findings::{Failure, Findings, Goal, Status};
 use crate::harness::{Fault, FaultKind, MarkStatus, Replay};
 use crate::model::Model;
 use crate::run::{Mark, Run};
-use crate::value::Value;
-use crate::wording::{count, one_line};
+use crate::wording::count;
 use crate::{c, cover};
 
 pub struct Confirmer<'a> {
@@ -27,8 +26,10 @@ impl<'a> Confirmer<'a> {
         Self { model, encoded }
     }
 
-    pub fn outcome(&self, outcome: &Outcome) -> Result<Findings> {
+    pub fn outcome(&self, analysis: &Analysis) -> Result<Findings> {
+        let outcome = &analysis.outcome;
         let mut findings = Findings {
+            allows_no_step: analysis.allows_no_step,
             chains: outcome
                 .chains
                 .iter()
@@ -77,12 +78,27 @@ impl<'a> Confirmer<'a> {
         Ok(findings)
     }
 
-    /// For `verify`, with one proof per goal.
-    pub fn proofs(&self, proofs: &[Proof]) -> Result<Findings> {
-        let mut findings = Findings::default();
-        for (index, proof) in proofs.iter().enumerate() {
+    /// For `verify`.
+    pub fn proofs(&self, verified: &Verification) -> Result<Findings> {
+        let mut findings = Findings {
+            allows_no_step: verified.allows_no_step,
+            ..Findings::default()
+        };
+        for (index, proof) in verified.proofs.iter().enumerate() {
             let status = match proof {
-                Proof::Holds => Status::Proved,
+                Proof::Holds => match &verified.triggers[index] {
+                    Trigger::By(_) => Status::Proved,
+                    Trigger::Never { reason } => {
+                        Status::Unreachable(self.with_relative_paths(reason))
+                    }
+                    Trigger::Unknown => {
+                        let name = &self.model.entries.properties[index].0.name;
+                        findings.notes.push(format!(
+                            "`{name}` is proved, but no run was found that triggers it"
+                        ));
+                        Status::Proved
+                    }
+                },
                 Proof::Fails(counterexample) => {
                     Status::Violated(None, self.violation(index, counterexample)?)
                 }
@@ -211,15 +227,10 @@ impl<'a> Confirmer<'a> {
             match proof {
                 Proof::Holds => {}
                 Proof::Fails(counterexample) => reached.push((fault, counterexample)),
-                Proof::Open { depth, .. } => open.push(*depth),
+                Proof::Open { depth, .. } => open.push((fault, *depth)),
             }
         }
-        if let Some(depth) = open.iter().min() {
-            let (places, steps) = (count(open.len(), "possible panic"), count(*depth, "step"));
-            findings.notes.push(format!(
-                "{places} ruled out for {steps}, but not for longer runs"
-            ));
-        }
+        findings.notes.extend(self.open_panics(open));
         // One place in the source can be several faults, through a loop or two calls. Its shortest run stands for all.
         reached.sort_by_key(|(fault, counterexample)| {
             (counterexample.run.inputs.len(), &fault.location)
@@ -259,6 +270,21 @@ impl<'a> Confirmer<'a> {
         Ok(())
     }
 
+    /// Lists the panics that are neither reached nor ruled out, each with the depth that it is ruled out for.
+    fn open_panics(&self, mut open: Vec<(&system::Fault, usize)>) -> Option<String> {
+        open.sort_by_key(|&(fault, depth)| (&fault.location, &fault.message, depth));
+        open.dedup_by_key(|(fault, _)| (&fault.location, &fault.message));
+        let steps = count(open.iter().map(|(_, depth)| *depth).min()?, "step");
+        let places = count(open.len(), "possible panic");
+        let mut note = format!("{places} ruled out for {steps}, but not for longer runs:");
+        for (fault, _) in open {
+            let place = fault.location.as_ref().map(|it| self.model.place(it));
+            let place = place.or_else(|| fault.call_path.last().cloned());
+            note += &format!("\n  {}: {}", place.unwrap_or_default(), fault.message);
+        }
+        Some(note)
+    }
+
     /// The wanted fault, provided that the run is sound before `step`.
     fn expect_fault<'r>(
         &self,
@@ -287,18 +313,13 @@ impl<'a> Confirmer<'a> {
     }
 
     fn disagreement(&self, claim: &str, run: &Run, native: &str) -> Error {
-        let inputs = run
-            .steps
-            .iter()
-            .take(200)
-            .map(|leaves| Value::new(&self.model.entries.input, leaves).to_string());
         anyhow!(
             "the analysis of `{}` disagrees with its native run, so no test was written\n  \
-             analysis: {claim}\n    native: {}\n    inputs: {}\n\
+             analysis: {claim}\n    native: {}\n       run: {}\n\
              note: this is a bug in chaincover, unless the model has undefined behaviour; please report it",
             self.model.name(),
             native.trim(),
-            one_line(&inputs.collect::<Vec<_>>().join(", "), 2000),
+            self.model.describe_run(run),
         )
     }
 }

@@ -1,12 +1,13 @@
 //! What is known of a model after a search, all of it confirmed on the natively compiled code.
 
-use chaincover_core::analysis::Refusal;
 use chaincover_core::search::Position;
 
 use crate::cover;
 use crate::harness::Fault;
 use crate::model::Model;
 use crate::run::Run;
+
+pub const NO_STEP: &str = "the constraints allow no step from an initial state";
 
 #[derive(Default)]
 pub struct Findings {
@@ -22,6 +23,8 @@ pub struct Findings {
     pub stale: Vec<String>,
     /// Why stored back-to-back tests fail, each with the command that writes them.
     pub stale_comparisons: Vec<String>,
+    /// Proved: the constraints allow no first step, so the model has no run.
+    pub allows_no_step: bool,
     /// What could be neither proved nor refuted, and is no finding.
     pub notes: Vec<String>,
 }
@@ -70,17 +73,11 @@ impl Failure {
 }
 
 impl Findings {
-    /// After a run that was stopped before the search began.
-    pub fn not_searched(model: &Model) -> Self {
-        let goals = model.entries.properties.iter().map(|(property, _)| Goal {
-            name: property.name.clone(),
-            status: Status::Undecided(Refusal::STOPPED.to_owned()),
-        });
-        Self {
-            goals: goals.collect(),
-            coverage: cover::Results::not_searched(model),
-            ..Self::default()
-        }
+    /// Some verdict says that a thing happens on no run.
+    pub fn has_proofs(&self) -> bool {
+        let structural = self.coverage.findings.iter().map(|it| &it.status);
+        let mut statuses = self.goals.iter().map(|goal| &goal.status).chain(structural);
+        statuses.any(|status| matches!(status, Status::Proved | Status::Unreachable(_)))
     }
 
     /// For an invariant that `run` happens to refute. One that is known to be false keeps its counterexample.
@@ -110,6 +107,7 @@ impl Findings {
 
     pub fn all_is_well(&self) -> bool {
         self.panics.is_empty()
+            && !self.allows_no_step
             && self.coverage.shortfalls().is_empty()
             && self.stale.is_empty()
             && self.stale_comparisons.is_empty()

@@ -1,16 +1,14 @@
-//! Ctrl-C, and limits on time and memory.
+//! Ctrl-C.
 //!
 //! The first Ctrl-C ends the search, whose best suite is then written. The second ends the process, which is safe
 //! at any moment because files are replaced atomically.
 
 use std::process::{self, Child, ExitStatus};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
-use chaincover_core::search::Stop;
 
 use crate::Exit;
 
@@ -39,31 +37,6 @@ pub fn check() -> Result<()> {
 
 fn presses() -> usize {
     PRESSES.load(Ordering::Relaxed)
-}
-
-/// Runs `work`, and raises `stop` meanwhile on Ctrl-C, when `limit` has passed, or once `is_full` says so.
-pub fn stopping<T>(
-    stop: &Stop,
-    limit: Option<Duration>,
-    is_full: &(dyn Fn() -> bool + Sync),
-    work: impl FnOnce() -> T,
-) -> T {
-    let start = Instant::now();
-    let raise_if_due = move || {
-        if presses() > 0 || limit.is_some_and(|limit| start.elapsed() >= limit) || is_full() {
-            stop.raise();
-        }
-    };
-    raise_if_due();
-    thread::scope(|scope| {
-        let (_working, finished) = mpsc::channel::<()>();
-        scope.spawn(move || {
-            while finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
-                raise_if_due();
-            }
-        });
-        work()
-    })
 }
 
 /// Gives `None` when `limit` has passed, and fails on a new Ctrl-C. The child then still runs.

@@ -1,19 +1,24 @@
-//! `--memory-limit`: watches how much physical memory the process holds.
+//! `--memory-limit`: its value, and an allocator that keeps one large block from taking the process beyond it.
 
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::str::FromStr;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use anyhow::{Result, ensure};
+use chaincover_core::stop;
 use serde::Deserialize;
-
-use crate::shell::Shell;
 
 const MIB: f64 = (1 << 20) as f64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "serde_json::Value")]
 pub struct Size {
-    bytes: f64,
+    pub bytes: f64,
+}
+
+impl std::fmt::Display for Size {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:.0} MiB", self.bytes / MIB)
+    }
 }
 
 const NOT_A_SIZE: &str = "expected a size such as 800M or 1.5G; a plain number counts MiB";
@@ -47,45 +52,87 @@ impl TryFrom<serde_json::Value> for Size {
     }
 }
 
-pub struct Watch {
-    limit: Option<Size>,
-    was_full: AtomicBool,
+/// The physical memory that the process holds, in bytes, if the system says.
+pub fn in_use() -> Option<usize> {
+    Some(memory_stats::memory_stats()?.physical_mem)
 }
 
-impl Watch {
-    pub fn new(limit: Option<Size>) -> Result<Self> {
-        ensure!(
-            limit.is_none() || in_use().is_some(),
-            "this system does not say how much memory a process takes\n\
-             help: use `--time-limit` in place of `--memory-limit`"
-        );
-        Ok(Self {
-            limit,
-            was_full: AtomicBool::new(false),
-        })
+/// Hands freed memory back to the system, so that one model's does not count against the next.
+pub fn trim() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        unsafe extern "C" {
+            safe fn malloc_trim(kept: usize) -> i32;
+        }
+        malloc_trim(0);
     }
+}
 
-    pub fn is_full(&self) -> bool {
-        let is_full = self
-            .limit
-            .is_some_and(|limit| in_use() >= Some(limit.bytes));
-        self.was_full.fetch_or(is_full, Ordering::Relaxed);
-        is_full
+/// No new block of supervised work may take the process beyond so many bytes.
+pub static CEILING: AtomicUsize = AtomicUsize::new(usize::MAX);
+/// Some work was given up for want of a block.
+pub static WAS_DENIED: AtomicBool = AtomicBool::new(false);
+
+/// Smaller blocks add up slowly enough for polling to notice.
+const LARGE_BLOCK: usize = 1 << 20;
+
+/// The system's allocator, but supervised work that cannot have a block is abandoned, where Rust would abort.
+///
+/// A hash table that doubles passes a limit within one allocation, and an allocator may not unwind. So the thread
+/// sleeps for good, and keeps what it holds.
+struct Guarded;
+
+#[global_allocator]
+static ALLOCATOR: Guarded = Guarded;
+
+impl Guarded {
+    #[inline]
+    fn guard(new_bytes: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
+        if new_bytes >= LARGE_BLOCK {
+            let ceiling = CEILING.load(Ordering::Relaxed);
+            if ceiling < usize::MAX
+                && in_use().is_some_and(|used| used.saturating_add(new_bytes) > ceiling)
+            {
+                give_up_if_supervised();
+            }
+        }
+        let block = allocate();
+        if block.is_null() {
+            give_up_if_supervised();
+        }
+        block
     }
+}
 
-    /// Says so if the limit was reached.
-    pub fn explain(&self, shell: Shell) {
-        if let Some(limit) = self.limit.filter(|_| self.was_full.load(Ordering::Relaxed)) {
-            let limit = limit.bytes / MIB;
-            shell.note(format_args!(
-                "the memory limit of {limit:.0} MiB was reached"
-            ));
+#[cold]
+fn give_up_if_supervised() {
+    if let Some(stop) = stop::of_this_thread() {
+        WAS_DENIED.store(true, Ordering::Relaxed);
+        stop.abandon();
+        loop {
+            std::thread::sleep(std::time::Duration::MAX);
         }
     }
 }
 
-fn in_use() -> Option<f64> {
-    Some(memory_stats::memory_stats()?.physical_mem as f64)
+// SAFETY: every block comes from `System`, and goes back to it, with the caller's own arguments.
+unsafe impl GlobalAlloc for Guarded {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        Self::guard(layout.size(), || unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        Self::guard(layout.size(), || unsafe { System.alloc_zeroed(layout) })
+    }
+
+    /// A large block grows in place, and its new pages count only as they are filled.
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        Self::guard(0, || unsafe { System.realloc(block, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(block, layout) }
+    }
 }
 
 #[cfg(test)]

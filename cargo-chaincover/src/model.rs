@@ -1,13 +1,18 @@
 //! A model whose annotations fit together.
 
 use anyhow::{Context, Result, bail, ensure};
+use chaincover_core::analysis;
+use chaincover_core::audit::{Answer, Compiled, Plan};
 use chaincover_core::entries::{Entries, Entry};
 use chaincover_core::goals::Criterion;
+use chaincover_core::search::Chain;
 use chaincover_core::system::Location;
 
 use crate::cover::Probed;
 use crate::harness::{Description, Harness, Item, Replay, Role};
 use crate::run::Run;
+use crate::value::Value;
+use crate::wording::one_line;
 
 pub struct Model<'a> {
     pub harness: Harness<'a>,
@@ -146,8 +151,36 @@ impl<'a> Model<'a> {
             .any(|name| name.contains('<'))
     }
 
+    /// For a report of a bug: `after` and the run's inputs, on one line.
+    pub fn describe_run(&self, run: &Run) -> String {
+        let initial = self.entries.parameter.iter().zip(&run.initial);
+        let initial = initial.map(|(shape, leaves)| format!("init({})", Value::new(shape, leaves)));
+        let inputs = run.steps.chunk_by(|a, b| a == b).take(200).map(|same| {
+            let input = Value::new(&self.entries.input, &same[0]);
+            match same.len() {
+                1 => input.to_string(),
+                times => format!("{times} × {input}"),
+            }
+        });
+        match initial.chain(inputs).collect::<Vec<_>>().join(", ") {
+            none if none.is_empty() => "in the initial state".to_owned(),
+            inputs => format!("after {}", one_line(&inputs, 2000)),
+        }
+    }
+
     pub fn replay(&self, run: &Run) -> Result<Replay> {
         self.harness.replay(&self.description.path, run)
+    }
+}
+
+impl Compiled for Model<'_> {
+    fn run(&self, encoded: &analysis::Model, plan: &Plan) -> Result<Vec<Vec<Answer>>, String> {
+        let answers = self.harness.trials(&self.description.path, encoded, plan);
+        answers.map_err(|error| format!("{error:#}"))
+    }
+
+    fn describe(&self, encoded: &analysis::Model, chain: &Chain) -> String {
+        self.describe_run(&Run::new(encoded, chain))
     }
 }
 

@@ -21,7 +21,7 @@ impl Display {
         }
         if !io::stderr().is_terminal() {
             let last_line = Mutex::new(Instant::now());
-            options.progress = Some(Arc::new(move |progress| {
+            options.progress = Some(Arc::new(move |progress, _| {
                 if let Ok(mut last_line) = last_line.lock()
                     && last_line.elapsed() >= BETWEEN_LINES
                 {
@@ -36,7 +36,7 @@ impl Display {
             .with_style(style.expect("the template is valid").progress_chars("=> "));
         bar.enable_steady_tick(Duration::from_millis(200));
         let shown = bar.clone();
-        options.progress = Some(Arc::new(move |progress| {
+        options.progress = Some(Arc::new(move |progress, _| {
             shown.set_length(progress.goals as u64);
             shown.set_position(progress.covered as u64);
             shown.set_message(describe(progress));

@@ -14,8 +14,13 @@ pub struct Refusal {
 }
 
 impl Refusal {
-    /// The message where nothing is wrong with the model, but [`crate::search::Stop`] was raised.
-    pub const STOPPED: &str = "the run was stopped before the model was encoded";
+    /// Nothing need be wrong with the model, but a [`Stop`](crate::stop::Stop) came first.
+    pub fn stopped() -> Self {
+        Self::new(
+            "the run was stopped before the model was encoded",
+            "raise the limit, or make loops and buffers smaller under `#[cfg(test)]`",
+        )
+    }
 
     pub fn new(message: impl Into<String>, advice: impl Into<String>) -> Self {
         Self {

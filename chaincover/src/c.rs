@@ -44,6 +44,9 @@ macro_rules! c_properties {
 
             #[unsafe(export_name = "__CPROVER_assume")]
             extern "C" fn assume(holds: ::core::ffi::c_int) {
+                if holds == 0 {
+                    $crate::__private::reject_trial();
+                }
                 require(holds, $crate::__private::ASSUMPTION_FAILED, "__CPROVER_assume(..)");
             }
 

@@ -45,7 +45,7 @@ pub fn assumption_failed(condition: &'static str) -> ! {
 #[inline(never)]
 pub fn observe<T>(_value: &T) {
     #[cfg(not(target_os = "none"))]
-    crate::harness::trace::show(core::ptr::from_ref(_value).cast(), size_of::<T>());
+    crate::harness::bytes::show(core::ptr::from_ref(_value).cast(), size_of::<T>());
 }
 
 /// Shows the encoder an initial state, whose destructor is no part of the model.

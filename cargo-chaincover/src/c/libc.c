@@ -74,10 +74,8 @@ WEAK float modff(float x, float *whole)
   return __builtin_copysignf(x == *whole ? 0.0f : x - *whole, x);
 }
 
-/* No stream can be opened, so these write to the console, which counts as doing nothing. */
+/* No stream can be opened, so these two are the only ones. The encoder knows the functions that print. */
 static char console;
 WEAK void *stdout = &console;
 WEAK void *stderr = &console;
 WEAK int fflush(void *stream) { return 0; }
-WEAK int fputs(const char *text, void *stream) { return 0; }
-WEAK int fprintf(void *stream, const char *format) { return 0; }

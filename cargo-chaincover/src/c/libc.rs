@@ -28,15 +28,15 @@ pub fn ir_file(units: &[Unit], clang: &Clang) -> Result<Option<PathBuf>> {
 
 fn is_used_in(ir_file: &Path) -> bool {
     let ir = fs::read_to_string(ir_file).unwrap_or_default();
-    let declarations = ir.lines().filter(|line| line.starts_with("declare "));
-    let mut called = declarations.filter_map(|line| line.split_once('@')?.1.split('(').next());
-    called.any(|name| {
+    let is_declaration =
+        |line: &&str| line.starts_with("declare ") || line.contains(" = external ");
+    let declarations = ir.lines().filter(is_declaration);
+    let mut used = declarations.filter_map(|line| line.split_once('@')?.1.split(['(', ' ']).next());
+    used.any(|name| {
         let mut heads = SOURCE.lines().filter_map(|line| line.strip_prefix("WEAK "));
         heads.any(|head| {
-            head.split('(')
-                .next()
-                .and_then(|it| it.rsplit([' ', '*']).next())
-                == Some(name)
+            let declarator = head.split(['(', '=']).next().unwrap_or(head).trim_end();
+            declarator.rsplit([' ', '*']).next() == Some(name)
         })
     })
 }

@@ -1,13 +1,12 @@
 //! For CI: whether the committed tests still cover every goal of today's code.
 
 use anyhow::Result;
-use chaincover_core::analysis;
 
 use super::survey::Survey;
 use super::{Done, search};
-use crate::cover::Results;
 use crate::findings::{Findings, Status};
 use crate::harness::Harness;
+use crate::limits::Limits;
 use crate::model::Model;
 use crate::prefix;
 use crate::settings::Settings;
@@ -18,7 +17,7 @@ use crate::wording::one_line;
 
 const OTHER_FEATURES: &str = "its tests were generated with other features than this run's";
 
-pub fn run(model: &Model, survey: &Survey, shell: Shell) -> Result<Done> {
+pub fn run(model: &Model, survey: &Survey, limits: &Limits, shell: Shell) -> Result<Done> {
     let package = model.harness.package;
     shell.status(
         "Checking",
@@ -49,16 +48,12 @@ pub fn run(model: &Model, survey: &Survey, shell: Shell) -> Result<Done> {
             goal.status = Status::Uncovered("the stored tests cannot run".into());
         }
     } else if model.probed.is_some() {
-        let (encoded, _) = search::within_limits(
+        code::measure(
             model,
-            || model,
-            shell,
-            |ir_files, options| analysis::encode(ir_files, &model.entries, options),
-        )?;
-        match encoded {
-            Some(encoded) => code::measure(model, &encoded, &slot, &mut findings),
-            None => findings.coverage = Results::not_searched(model),
-        }
+            &search::encode(model, limits, shell)?,
+            &slot,
+            &mut findings,
+        );
     }
     for other in survey.models.iter().map(|found| &found.description) {
         let slot = Slot::open(

@@ -16,12 +16,16 @@ use crate::args::Compare;
 use crate::comparison::{Comparison, Native, Pair, Suite, Verdict};
 use crate::cover::Results;
 use crate::interrupt;
+use crate::limits::Limits;
 use crate::model::Model;
 use crate::run::Run;
 use crate::shell::Shell;
 use crate::stored::{self, Origin};
 use crate::testfile::{self, Change, Slot};
 use crate::wording::{self, count};
+
+/// The share of a time limit that the proof leaves for the back-to-back chain.
+const FOR_THE_CHAIN: f64 = 1.0 / 3.0;
 
 pub fn run(surveys: &[Survey], args: &Compare, fresh: bool, shell: Shell) -> Result<Comparison> {
     let start = Instant::now();
@@ -43,6 +47,7 @@ pub fn run(surveys: &[Survey], args: &Compare, fresh: bool, shell: Shell) -> Res
     let [a, b] = pair.paths();
     let mut job = Job {
         origin,
+        limits: Limits::new(&package.settings)?,
         tolerance: args.tolerance,
         shell,
         warnings: Vec::new(),
@@ -56,27 +61,11 @@ pub fn run(surveys: &[Survey], args: &Compare, fresh: bool, shell: Shell) -> Res
             "only `{a}` has several initial states; each is compared with that of `{b}`"
         ));
     }
-    let proved = job.on_product(&pair, |mut product, _, options| {
-        (product.compare(options), product)
+    let (proofs, product) = job.limits.saving(FOR_THE_CHAIN, || {
+        job.on_product(&pair, |mut product, _, options| {
+            (product.compare(pair.compiled(), options), product)
+        })
     })?;
-    let mut comparison = Comparison {
-        package: package.name().to_owned(),
-        models: [a, b].map(str::to_owned),
-        entries: pair.0[0].entries.clone(),
-        tolerance: args.tolerance,
-        verdict: Verdict::Undecided {
-            depth: 0,
-            reason: "the search was stopped".to_owned(),
-        },
-        suite: None,
-        file: slot.text.is_some().then(|| slot.name.clone()),
-        warnings: Vec::new(),
-        build_time: chosen[0].0.build.duration,
-        search_time: start.elapsed(),
-    };
-    let Some((proofs, product)) = proved else {
-        return Ok(comparison);
-    };
     for warning in &product.model.warnings {
         job.warn(package.with_relative_paths(warning));
     }
@@ -95,7 +84,7 @@ pub fn run(surveys: &[Survey], args: &Compare, fresh: bool, shell: Shell) -> Res
     }
 
     let mut native = Native::new(&pair, &product, args.tolerance);
-    comparison.verdict = match proofs.difference {
+    let verdict = match proofs.difference {
         Proof::Holds => Verdict::Equal,
         Proof::Fails(found) => native.counterexample(&found)?,
         Proof::Open { depth, reason } => Verdict::Undecided {
@@ -103,18 +92,34 @@ pub fn run(surveys: &[Survey], args: &Compare, fresh: bool, shell: Shell) -> Res
             reason: package.with_relative_paths(&reason),
         },
     };
+    if matches!(verdict, Verdict::Equal) {
+        for premise in search::premises(&pair.0[0], &product.model) {
+            job.warn(premise);
+        }
+    }
+    let mut comparison = Comparison {
+        package: package.name().to_owned(),
+        models: [a, b].map(str::to_owned),
+        entries: pair.0[0].entries.clone(),
+        tolerance: args.tolerance,
+        verdict,
+        suite: None,
+        file: slot.text.is_some().then(|| slot.name.clone()),
+        warnings: Vec::new(),
+        build_time: chosen[0].0.build.duration,
+        search_time: start.elapsed(),
+    };
     // The verdict stands even if no test can be found.
     let covered =
         interrupt::check().and_then(|()| job.cover(pair_of(chosen)?, &comparison.verdict));
-    let covered = covered.unwrap_or_else(|error| {
-        job.warn(format!("found no back-to-back chain: {error:#}"));
-        None
-    });
-    if let Some((suite, chains)) = covered {
-        for chain in &chains {
-            native.chain(chain, &mut comparison.verdict)?;
+    match covered {
+        Ok((suite, chains)) => {
+            for chain in &chains {
+                native.chain(chain, &mut comparison.verdict)?;
+            }
+            comparison.suite = Some(suite);
         }
-        comparison.suite = Some(suite);
+        Err(error) => job.warn(format!("found no back-to-back chain: {error:#}")),
     }
 
     if native.hides_difference {
@@ -229,6 +234,7 @@ fn pair_of(chosen: [Chosen<'_>; 2]) -> Result<Pair<'_>> {
 
 struct Job {
     origin: Origin,
+    limits: Limits,
     tolerance: f64,
     shell: Shell,
     warnings: Vec<String>,
@@ -236,16 +242,18 @@ struct Job {
 
 impl Job {
     fn warn(&mut self, warning: String) {
-        self.shell.warning(&warning);
-        self.warnings.push(warning);
+        if !self.warnings.contains(&warning) {
+            self.shell.warning(&warning);
+            self.warnings.push(warning);
+        }
     }
 
-    /// Gives nothing if it was stopped before both models were encoded. `work` also gets their structural goals.
+    /// `work` also gets the structural goals of each model.
     fn on_product<T>(
         &self,
         pair: &Pair,
         work: impl Fn(Product, [Vec<Structural>; 2], &Options) -> T,
-    ) -> Result<Option<T>> {
+    ) -> Result<T> {
         let side = Cell::new(0);
         let encode = |ir_files: &[PathBuf], options: &Options| -> Result<_, Refusal> {
             let one = |index: usize| {
@@ -258,14 +266,13 @@ impl Job {
                 .map(|product| work(product, structural, options)))
         };
         let blame = || &pair.0[side.get()];
-        let (result, _) = search::within_limits(&pair.0[0], blame, self.shell, encode)?;
-        result
-            .transpose()
-            .map_err(|mismatch| pair.explain(&mismatch))
+        let (result, _) =
+            search::within_limits(&pair.0[0], blame, &self.limits, self.shell, encode)?;
+        result.map_err(|mismatch| pair.explain(&mismatch))
     }
 
     /// The proof is of the code as it is; branches are found in a copy with probes.
-    fn cover(&mut self, mut pair: Pair, verdict: &Verdict) -> Result<Option<(Suite, Vec<Chain>)>> {
+    fn cover(&mut self, mut pair: Pair, verdict: &Verdict) -> Result<(Suite, Vec<Chain>)> {
         let so_far = match verdict {
             Verdict::Equal => "are equal",
             Verdict::Different(_) => "differ",
@@ -280,23 +287,29 @@ impl Job {
         for warning in pair.0[0].probed.iter().flat_map(|it| &it.warnings) {
             self.warn(warning.clone());
         }
-        let found = self.on_product(&pair, |mut product, structural, options| {
-            let start = self.origin.start(&product.model);
-            (product.cover(&start, options), product, structural)
-        })?;
-        Ok(found.map(|(outcome, product, [ours, theirs])| {
-            let (first, second) = outcome.verdicts.split_at(product.first_goals);
-            let runs = outcome
-                .chains
-                .iter()
-                .map(|chain| Run::new(&product.model, chain));
-            let suite = Suite {
-                chains: runs.collect(),
-                minimal: outcome.minimal,
-                branches: [(ours, first), (theirs, second)]
-                    .map(|(goals, verdicts)| Results::new(&pair.0[0], &goals, verdicts)),
-            };
-            (suite, outcome.chains)
-        }))
+        let (outcome, product, [ours, theirs]) =
+            self.on_product(&pair, |mut product, structural, options| {
+                let start = self.origin.start(&product.model);
+                (
+                    product.cover(start, pair.compiled(), options),
+                    product,
+                    structural,
+                )
+            })?;
+        if let Some(doubt) = &product.model.doubt {
+            self.warn(pair.0[0].harness.package.with_relative_paths(&doubt.reason));
+        }
+        let (first, second) = outcome.verdicts.split_at(product.first_goals);
+        let runs = outcome
+            .chains
+            .iter()
+            .map(|chain| Run::new(&product.model, chain));
+        let suite = Suite {
+            chains: runs.collect(),
+            minimal: outcome.minimal,
+            branches: [(ours, first), (theirs, second)]
+                .map(|(goals, verdicts)| Results::new(&pair.0[0], &goals, verdicts)),
+        };
+        Ok((suite, outcome.chains))
     }
 }

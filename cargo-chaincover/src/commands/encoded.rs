@@ -8,6 +8,7 @@ use super::selection::Selection;
 use super::survey::Survey;
 use crate::args::Args;
 use crate::cargo::Workspace;
+use crate::limits::Limits;
 use crate::model::Model;
 use crate::shell::Shell;
 
@@ -26,10 +27,11 @@ pub fn encoded_models(args: &Args) -> Result<Vec<analysis::Model>> {
             let model = Model::new(survey.harness(found), &found.description, |name| {
                 selection.has_property(name)
             })?;
-            let (encoded, _) = search::run(&model, shell, "Encoding", |ir_files, options| {
-                analysis::encode(ir_files, &model.entries, options)
-            })?;
-            models.extend(encoded);
+            models.push(search::encode(
+                &model,
+                &Limits::new(&package.settings)?,
+                shell,
+            )?);
         }
     }
     Ok(models)

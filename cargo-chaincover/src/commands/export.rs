@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{self, Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use chaincover_core::search::{Chain, resume};
+use chaincover_core::search::Chain;
 use chaincover_core::{analysis, bits};
 
 use super::search;
@@ -15,6 +15,7 @@ use crate::args::Export;
 use crate::destination;
 use crate::export::{Expect, Format, Table, c, csv, dot, json, rust, vcd};
 use crate::graph::Tour;
+use crate::limits::Limits;
 use crate::model::Model;
 use crate::run::Run;
 use crate::shell::Shell;
@@ -23,8 +24,6 @@ use crate::stored::committed::{self, Replayed};
 use crate::testfile::Slot;
 use crate::trace::{self, Traces};
 use crate::wording;
-
-const STOPPED: &str = "stopped before there was anything to export";
 
 /// Settles where the files go, before any work is done.
 pub struct Exporter<'a> {
@@ -68,27 +67,26 @@ impl<'a> Exporter<'a> {
         })
     }
 
-    pub fn run(&self, model: &Model, shell: Shell) -> Result<()> {
+    pub fn run(&self, model: &Model, limits: &Limits, shell: Shell) -> Result<()> {
         let period = model.harness.package.settings.period()?;
-        let (encoded, _) = search::run(model, shell, "Exporting", |ir_files, options| {
+        let (encoded, _) = search::run(model, limits, shell, "Exporting", |ir_files, options| {
             analysis::encode(ir_files, &model.entries, options)
         })?;
-        let encoded = encoded.context(STOPPED)?;
-        search::warn(model, &encoded, shell);
+        search::warn(model, &encoded, false, shell);
         let format = self.args.format;
         let write_table = match format {
             Format::Aiger => return self.problem(model, &encoded, shell),
-            Format::Dot => return self.graph(model, &encoded, shell),
+            Format::Dot => return self.graph(model, &encoded, limits, shell),
             Format::Csv => csv::write,
             Format::C => c::write,
             Format::Rust => rust::write,
             Format::Json => json::write,
             Format::Vcd => vcd::write,
         };
-        let (chains, runs) = chains(model, &encoded, shell)?;
+        let (chains, runs) = chains(model, &encoded, limits, shell)?;
         let chosen = self.chosen(model, chains.len())?;
         for index in chosen.clone() {
-            trace::confirm(model, &encoded, &chains[index], &runs[index])?;
+            trace::confirm(model, &encoded, &chains[index])?;
         }
         let mut traces = Traces::new(model, &encoded, &chains, &runs);
         let expect = (self.args.expect).unwrap_or(Expect::default_for(format, &traces.columns));
@@ -125,8 +123,14 @@ impl<'a> Exporter<'a> {
         self.write(model, "", shell, |out| out.write_all(&bytes))
     }
 
-    fn graph(&self, model: &Model, encoded: &analysis::Model, shell: Shell) -> Result<()> {
-        let (_, runs) = chains(model, encoded, shell)?;
+    fn graph(
+        &self,
+        model: &Model,
+        encoded: &analysis::Model,
+        limits: &Limits,
+        shell: Shell,
+    ) -> Result<()> {
+        let (_, runs) = chains(model, encoded, limits, shell)?;
         let tour = Tour::new(model, encoded, &runs[self.chosen(model, runs.len())?]);
         self.write(model, "", shell, |out| {
             dot::write(&model.description.path, &tour, out)
@@ -179,6 +183,7 @@ impl<'a> Exporter<'a> {
 fn chains(
     model: &Model,
     encoded: &analysis::Model,
+    limits: &Limits,
     shell: Shell,
 ) -> Result<(Vec<Chain>, Vec<Run>)> {
     let slot = Slot::open(model.harness.package, &model.description.key)?;
@@ -198,15 +203,15 @@ fn chains(
                 "{} holds no chains, so they are searched for",
                 slot.name
             ));
-            let (found, was_stopped) = search::within_limits(
+            let ((chains, resumed), was_stopped) = search::within_limits(
                 model,
                 || model,
+                limits,
                 shell,
-                |_, options| Ok(resume(&encoded.system, &origin.start(encoded), options)),
+                |_, options| Ok(analysis::chains(encoded, origin.start(encoded), options)),
             )?;
-            let (outcome, resumed) = found.context(STOPPED)?;
             Origin::check_prefix_led_on(resumed, was_stopped)?;
-            Replayed::new(encoded, outcome.chains)
+            Replayed::new(encoded, chains)
         }
     };
     let name = model.name();

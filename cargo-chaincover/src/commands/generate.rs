@@ -1,47 +1,25 @@
 //! The main job: search for the chains, confirm them, and write them as tests.
 
 use anyhow::{Context, Result};
-use chaincover_core::analysis::{self, Analysis};
 
 use super::{Done, search};
-use crate::confirm::Confirmer;
-use crate::findings::Findings;
+use crate::limits::Limits;
 use crate::model::Model;
 use crate::shell::Shell;
 use crate::stored::{Origin, code, partial, stopped};
 use crate::testfile::{self, Change, Slot};
 
-pub fn run(model: &Model, fresh: bool, shell: Shell) -> Result<Done> {
+pub fn run(model: &Model, fresh: bool, limits: &Limits, shell: Shell) -> Result<Done> {
     let (package, binary) = (model.harness.package, model.harness.binary);
     // Whatever would stop the writing is found before the search.
     let slot = Slot::open(package, &model.description.key)?;
     let origin = Origin::new(model, &slot, fresh)?;
     let kept = partial::tests_left_out(model, &slot, fresh, shell)?;
 
-    let (found, was_stopped) = search::run(model, shell, "Searching", |ir_files, options| {
-        analysis::analyse(
-            ir_files,
-            &model.entries,
-            |encoded| origin.start(encoded),
-            options,
-        )
-    })?;
-    let (warnings, mut findings) = match &found {
-        Some(Analysis {
-            model: encoded,
-            outcome,
-            ..
-        }) => (
-            search::warn(model, encoded, shell),
-            Confirmer::new(model, encoded).outcome(outcome)?,
-        ),
-        None => (Vec::new(), Findings::not_searched(model)),
-    };
-    if let Some(analysis) = &found {
-        Origin::check_prefix_led_on(analysis.resumed, was_stopped)
-            .context("no test was written")?;
-        Origin::explain(analysis.resumed, shell);
-    }
+    let (analysis, was_stopped) = search::suite(model, &origin, limits, shell, "Searching")?;
+    let (mut findings, warnings) = search::confirm(model, &analysis, shell)?;
+    Origin::check_prefix_led_on(analysis.resumed, was_stopped).context("no test was written")?;
+    Origin::explain(analysis.resumed, shell);
     if was_stopped {
         if model.probed.is_none() && stopped::restore(model, &slot, &mut findings)? {
             shell.note("the search was stopped before it beat the stored chains, so those stay");
@@ -66,7 +44,6 @@ pub fn run(model: &Model, fresh: bool, shell: Shell) -> Result<Done> {
     testfile::number(&mut tests);
     let text = match tests[..] {
         [] if was_stopped => slot.text.clone(),
-        _ if found.is_none() && model.probed.is_some() => slot.text.clone(),
         [] => None,
         _ => Some(testfile::render(model, &tests) + &code::gaps(&findings, &slot, keeps_gaps)),
     };

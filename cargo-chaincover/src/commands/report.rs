@@ -3,14 +3,13 @@
 //! Only a search can say that nothing panics or that a chain is minimal, so there always is one. The committed
 //! chains then take the place of those that it found, if they show as much.
 
-use anyhow::{Context, Result};
-use chaincover_core::analysis::{self, Analysis};
+use anyhow::Result;
+use chaincover_core::analysis::Analysis;
 use chaincover_core::goals::Criterion;
 use chaincover_core::search::{Chain, Verdict};
 
 use super::{Done, search};
-use crate::confirm::Confirmer;
-use crate::findings::Findings;
+use crate::limits::Limits;
 use crate::model::Model;
 use crate::report::html::Section;
 use crate::shell::Shell;
@@ -19,52 +18,50 @@ use crate::stored::committed::{self, Replayed};
 use crate::testfile::Slot;
 use crate::{cover, trace};
 
+/// The share of a time limit that is kept for encoding the model again, with probes.
+const FOR_BRANCHES: f64 = 0.1;
+
 /// `number` counts the models of the page.
-pub fn run(model: &Model, number: usize, shell: Shell) -> Result<(Done, String)> {
+pub fn run(model: &Model, number: usize, limits: &Limits, shell: Shell) -> Result<(Done, String)> {
     let period = model.harness.package.settings.period()?;
     let slot = Slot::open(model.harness.package, &model.description.key)?;
     // A damaged file is named below.
     let is_damaged = slot.read(&model.entries).is_err();
     let origin = Origin::new(model, &slot, is_damaged)?;
-    let (mut found, was_stopped) = search::run(model, shell, "Reporting", |ir_files, options| {
-        analysis::analyse(ir_files, &model.entries, |it| origin.start(it), options)
+    let (mut analysis, was_stopped) = limits.saving(FOR_BRANCHES, || {
+        search::suite(model, &origin, limits, shell, "Reporting")
     })?;
-    let (mut findings, mut warnings) = (Findings::not_searched(model), Vec::new());
-    let (mut notes, mut measured) = (Vec::new(), None);
-    if let Some(Analysis {
+    Origin::check_prefix_led_on(analysis.resumed, was_stopped)?;
+    let Analysis {
         model: encoded,
         outcome,
-        resumed,
         ..
-    }) = &mut found
-    {
-        Origin::check_prefix_led_on(*resumed, was_stopped)?;
-        warnings = search::warn(model, encoded, shell);
-        let mut warn = |text: String| {
-            shell.warning(&text);
-            warnings.push(text);
-        };
-        let name = &slot.name;
-        let replaced = committed::read(model, &slot, encoded)
-            .and_then(|stored| stored.map(|it| it.replace(outcome, encoded)).transpose());
-        match replaced {
-            Ok(Some(())) => notes.push(format!("The chains are those of {name}.")),
-            Ok(None) => notes.push(format!("The chains are new: {name} holds none.")),
-            Err(error) => warn(format!(
-                "the chains shown are new, since those of {name} are out of date: {error:#}"
-            )),
+    } = &mut analysis;
+    let replaced = committed::read(model, &slot, encoded)
+        .and_then(|stored| stored.map(|it| it.replace(outcome, encoded)).transpose());
+    let (findings, mut warnings) = search::confirm(model, &analysis, shell)?;
+    let (encoded, chains) = (&analysis.model, &analysis.outcome.chains);
+    let mut warn = |text: String| {
+        shell.warning(&text);
+        warnings.push(text);
+    };
+    let (name, mut notes, mut measured) = (&slot.name, Vec::new(), None);
+    match replaced {
+        Ok(Some(())) => notes.push(format!("The chains are those of {name}.")),
+        Ok(None) => notes.push(format!("The chains are new: {name} holds none.")),
+        Err(error) => warn(format!(
+            "the chains shown are new, since those of {name} are out of date: {error:#}"
+        )),
+    }
+    if model.probed.is_none() {
+        for chain in chains {
+            trace::confirm(model, encoded, chain)?;
         }
-        findings = Confirmer::new(model, encoded).outcome(outcome)?;
-        if model.probed.is_none() {
-            for (chain, run) in outcome.chains.iter().zip(&findings.chains) {
-                trace::confirm(model, encoded, chain, run)?;
-            }
-            match branches(model, &outcome.chains, shell) {
-                Ok(results) => measured = Some(results),
-                Err(error) => warn(format!(
-                    "the source is shown without its branches: {error:#}"
-                )),
-            }
+        match branches(model, chains, limits, shell) {
+            Ok(results) => measured = Some(results),
+            Err(error) => warn(format!(
+                "the source is shown without its branches: {error:#}"
+            )),
         }
     }
     notes.extend(warnings.iter().map(|text| format!("Warning: {text}")));
@@ -73,7 +70,8 @@ pub fn run(model: &Model, number: usize, shell: Shell) -> Result<(Done, String)>
         model,
         findings: &findings,
         notes,
-        encoded: found.as_ref().map(|it| (&it.model, &it.outcome.chains[..])),
+        encoded,
+        chains,
         coverage: measured.as_ref().unwrap_or(&findings.coverage),
         period,
     };
@@ -90,16 +88,15 @@ pub fn run(model: &Model, number: usize, shell: Shell) -> Result<(Done, String)>
 }
 
 /// The branches that `chains` happen to take, where they are no goals.
-fn branches(model: &Model, chains: &[Chain], shell: Shell) -> Result<cover::Results> {
+fn branches(
+    model: &Model,
+    chains: &[Chain],
+    limits: &Limits,
+    shell: Shell,
+) -> Result<cover::Results> {
     let mut probed = Model::new(model.harness, model.description, |_| false)?;
     probed.cover(&[Criterion::Branch])?;
-    let (encoded, _) = search::within_limits(
-        &probed,
-        || &probed,
-        shell,
-        |ir_files, options| analysis::encode(ir_files, &probed.entries, options),
-    )?;
-    let encoded = encoded.context("the run was stopped")?;
+    let encoded = search::encode(&probed, limits, shell)?;
     let replayed = Replayed::new(&encoded, chains.to_vec());
     let verdicts = (0..encoded.system.goals.len()).map(|goal| match replayed.covered_at(goal) {
         Some(position) => Verdict::Covered(position),

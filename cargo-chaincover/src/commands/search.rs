@@ -5,38 +5,40 @@ use std::path::PathBuf;
 use std::thread;
 
 use anyhow::{Context, Result, anyhow};
-use chaincover_core::analysis::{self, Refusal};
+use chaincover_core::analysis::{self, Analysis, Refusal};
 use chaincover_core::encode::UNDEFINED_SYMBOL;
 use chaincover_core::search::Options;
 
 use crate::cargo::standard_library;
-use crate::memory::Watch;
+use crate::confirm::Confirmer;
+use crate::findings::Findings;
+use crate::limits::{Cut, Limits};
 use crate::model::Model;
+use crate::progress;
 use crate::shell::Shell;
+use crate::stored::Origin;
 use crate::wording::count;
-use crate::{interrupt, progress};
 
-/// As much as a main thread usually has.
-const STACK_BYTES: usize = 8 << 20;
+/// So many variables are named in one warning.
+const MOST_NAMED: usize = 20;
 
 /// Without `jobs`, one for each core.
 pub fn start_threads(jobs: Option<NonZeroUsize>) -> Result<()> {
     let cores = thread::available_parallelism().map_or(1, usize::from);
     rayon::ThreadPoolBuilder::new()
         .num_threads(jobs.map_or(cores, |jobs| cores.min(jobs.get())))
-        .stack_size(STACK_BYTES)
         .build_global()
         .context("could not start the search's threads")
 }
 
-/// Gives what `work` gave, and whether a limit or Ctrl-C cut it short. It gives nothing if it
-/// was cut short before it had encoded the model.
+/// Gives what `work` gave, and whether a limit or Ctrl-C cut it short.
 pub fn run<T>(
     model: &Model,
+    limits: &Limits,
     shell: Shell,
     verb: &str,
     work: impl Fn(&[PathBuf], &Options) -> Result<T, Refusal>,
-) -> Result<(Option<T>, bool)> {
+) -> Result<(T, bool)> {
     let package = model.harness.package;
     let mut goals: Vec<_> = model
         .entries
@@ -53,54 +55,100 @@ pub fn run<T>(
         verb,
         format_args!("{} in {} ({goals})", model.description.path, package.name()),
     );
-    within_limits(model, || model, shell, work)
+    within_limits(model, || model, limits, shell, work)
 }
 
 /// As [`run`], but without a word. `blame` says which model `work` was encoding when it failed.
 pub fn within_limits<'a, T>(
     model: &Model,
     blame: impl Fn() -> &'a Model<'a>,
+    limits: &Limits,
     shell: Shell,
     work: impl Fn(&[PathBuf], &Options) -> Result<T, Refusal>,
-) -> Result<(Option<T>, bool)> {
+) -> Result<(T, bool)> {
     let package = model.harness.package;
     let mut options = package.settings.search_options()?;
     let _display = progress::Display::attach(shell, &mut options);
-    let limit = package.settings.time_limit.map(|seconds| seconds.0);
     let mut ir_files = model.ir_files().to_vec();
-    let memory = Watch::new(package.settings.memory_limit)?;
-    let result = interrupt::stopping(&options.stop, limit, &|| memory.is_full(), || {
-        match work(&ir_files, &options) {
-            Err(refusal) if refusal.wants_standard_library => {
-                match standard_library::ir_file(package) {
-                    Ok(file) => {
-                        ir_files.push(file);
-                        work(&ir_files, &options)
-                    }
-                    Err(error) => {
-                        shell.warning(format!("{error:#}"));
-                        Err(refusal)
-                    }
+    let (result, cut) = limits.enforce(&options.stop, || match work(&ir_files, &options) {
+        Err(refusal) if refusal.wants_standard_library => {
+            match standard_library::ir_file(package) {
+                Ok(file) => {
+                    ir_files.push(file);
+                    work(&ir_files, &options)
+                }
+                Err(error) => {
+                    shell.warning(format!("{error:#}"));
+                    Err(refusal)
                 }
             }
-            result => result,
         }
+        result => result,
     });
-    memory.explain(shell);
-    match result {
-        Ok(found) => Ok((Some(found), options.stop.is_raised())),
-        Err(refusal) if refusal.message == Refusal::STOPPED => Ok((None, true)),
-        Err(refusal) => Err(anyhow!(explain(blame(), &refusal))),
+    if let Some(cut) = cut.filter(|&cut| result.is_err() || matches!(cut, Cut::Memory(_))) {
+        shell.note(cut);
     }
+    let found = result.map_err(|refusal| anyhow!(explain(blame(), &refusal)))?;
+    Ok((found, cut.is_some()))
 }
 
-/// Shows the warnings about a model, and gives them back for the report.
-pub fn warn(model: &Model, encoded: &analysis::Model, shell: Shell) -> Vec<String> {
+/// Searches for the model's best suite.
+pub fn suite(
+    model: &Model,
+    origin: &Origin,
+    limits: &Limits,
+    shell: Shell,
+    verb: &str,
+) -> Result<(Analysis, bool)> {
+    run(model, limits, shell, verb, |ir_files, options| {
+        let encoded = analysis::encode(ir_files, &model.entries, options)?;
+        let start = origin.start(&encoded);
+        Ok(analysis::search(encoded, start, model, options))
+    })
+}
+
+/// The findings of a search, confirmed natively, and its warnings. Those are shown even if confirming fails.
+pub fn confirm(
+    model: &Model,
+    analysis: &Analysis,
+    shell: Shell,
+) -> Result<(Findings, Vec<String>)> {
+    let findings = Confirmer::new(model, &analysis.model).outcome(analysis);
+    let has_proofs = findings.as_ref().is_ok_and(Findings::has_proofs);
+    let warnings = warn(model, &analysis.model, has_proofs, shell);
+    Ok((findings?, warnings))
+}
+
+/// Encodes a model, and does no more.
+pub fn encode(model: &Model, limits: &Limits, shell: Shell) -> Result<analysis::Model> {
+    let encode = |ir_files: &[PathBuf], options: &Options| {
+        analysis::encode(ir_files, &model.entries, options)
+    };
+    Ok(within_limits(model, || model, limits, shell, encode)?.0)
+}
+
+/// Shows the warnings about a model, and gives them back for the report. `has_proofs` adds what proofs rest on.
+pub fn warn(
+    model: &Model,
+    encoded: &analysis::Model,
+    has_proofs: bool,
+    shell: Shell,
+) -> Vec<String> {
     let mut warnings: Vec<_> = encoded
         .warnings
         .iter()
         .map(|text| model.harness.package.with_relative_paths(text))
         .collect();
+    if let Some((calls, time)) = encoded.audit {
+        let (calls, seconds) = (count(calls, "call"), time.as_secs_f64());
+        shell.detail(
+            "Audited",
+            format_args!("the encoding on {calls} of the compiled model in {seconds:.3}s"),
+        );
+    }
+    if has_proofs {
+        warnings.extend(premises(model, encoded));
+    }
     if let Some(probed) = &model.probed {
         warnings.extend(probed.warnings.iter().cloned());
         if encoded.structural.is_empty() {
@@ -115,6 +163,42 @@ pub fn warn(model: &Model, encoded: &analysis::Model, shell: Shell) -> Vec<Strin
     }
     warnings.iter().for_each(|warning| shell.warning(warning));
     warnings
+}
+
+/// Names the variables that a proof takes to change only within the model.
+pub fn premises(model: &Model, encoded: &analysis::Model) -> Vec<String> {
+    let kinds = [
+        (
+            true,
+            "that nothing outside the model writes these volatile objects",
+        ),
+        (
+            false,
+            "the first values of these variables, which nothing in the model writes and which are no inputs",
+        ),
+    ];
+    let warning = |(is_volatile, premise): (bool, &str)| {
+        let variables = encoded
+            .unwritten
+            .iter()
+            .filter(|it| it.is_volatile == is_volatile);
+        let named = variables.map(|it| {
+            let file = model.place(&it.location);
+            format!("`{}` ({})", it.name, file.trim_end_matches(":0"))
+        });
+        let mut named: Vec<String> = named.collect();
+        if let more @ 1.. = named.len().saturating_sub(MOST_NAMED) {
+            named.splice(MOST_NAMED.., [format!("and {more} more")]);
+        }
+        (!named.is_empty()).then(|| {
+            format!(
+                "the verdicts assume {premise}: {}\n\
+                 help: if an interrupt, a driver or a calibration tool sets one, let the step copy an input into it",
+                named.join(", ")
+            )
+        })
+    };
+    kinds.into_iter().filter_map(warning).collect()
 }
 
 fn explain(model: &Model, refusal: &Refusal) -> String {

@@ -9,6 +9,7 @@ use super::selection::Selection;
 use super::survey::{Found, Survey};
 use super::{audit, check, generate, report, verify};
 use crate::args::{Args, Command};
+use crate::limits::Limits;
 use crate::model::Model;
 use crate::report::{Report, table};
 use crate::settings::Settings;
@@ -46,25 +47,26 @@ impl Task<'_> {
             settings.check_coverage_flags(self.given)?;
             model.cover(&settings.criteria())?;
         }
+        let limits = &Limits::new(settings)?;
         if let Some(exporter) = &self.exporter {
-            return exporter.run(&model, shell).map(|()| None);
+            return exporter.run(&model, limits, shell).map(|()| None);
         }
         let mut section = None;
         let done = match *command {
-            None => generate::run(&model, self.args.fresh, shell)?,
-            Some(Command::Check) => check::run(&model, survey, shell)?,
+            None => generate::run(&model, self.args.fresh, limits, shell)?,
+            Some(Command::Check) => check::run(&model, survey, limits, shell)?,
             Some(Command::InternalAudit { steps, seed }) => {
-                return audit::run(&model, steps, seed, shell).map(|()| None);
+                return audit::run(&model, steps, seed, limits, shell).map(|()| None);
             }
             Some(Command::Compare(_) | Command::Export(_) | Command::Import(_)) => {
                 unreachable!("it has been dealt with")
             }
             Some(Command::Report { .. }) => {
-                let (done, html) = report::run(&model, number, shell)?;
+                let (done, html) = report::run(&model, number, limits, shell)?;
                 section = Some(html);
                 done
             }
-            Some(Command::Verify) => verify::run(&model, shell)?,
+            Some(Command::Verify) => verify::run(&model, limits, shell)?,
         };
         let report = Report {
             package: survey.package.name().to_owned(),

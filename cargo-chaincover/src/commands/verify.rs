@@ -6,25 +6,24 @@ use chaincover_core::analysis;
 use super::{Done, search};
 use crate::confirm::Confirmer;
 use crate::findings::Findings;
+use crate::limits::Limits;
 use crate::model::Model;
 use crate::shell::Shell;
 
-pub fn run(model: &Model, shell: Shell) -> Result<Done> {
-    let (found, _) = search::run(model, shell, "Verifying", |ir_files, options| {
+pub fn run(model: &Model, limits: &Limits, shell: Shell) -> Result<Done> {
+    let (verified, _) = search::run(model, limits, shell, "Verifying", |ir_files, options| {
         let encoded = analysis::encode(ir_files, &model.entries, options)?;
-        let proofs = analysis::verify(&encoded, options);
-        Ok((encoded, proofs))
+        Ok(analysis::verify(encoded, model, options))
     })?;
-    let (warnings, findings) = match &found {
-        Some((encoded, proofs)) => (
-            search::warn(model, encoded, shell),
-            Confirmer::new(model, encoded).proofs(proofs)?,
-        ),
-        None => (Vec::new(), Findings::not_searched(model)),
-    };
+    let findings = Confirmer::new(model, &verified.model).proofs(&verified);
     Ok(Done {
-        findings,
-        warnings,
+        warnings: search::warn(
+            model,
+            &verified.model,
+            findings.as_ref().is_ok_and(Findings::has_proofs),
+            shell,
+        ),
+        findings: findings?,
         file: None,
     })
 }

@@ -1,8 +1,7 @@
 //! Holds what the search found against the natively compiled models.
 
-use std::slice;
-
 use anyhow::{Error, Result, anyhow};
+use chaincover_core::audit::Plan;
 use chaincover_core::compare::{Ending, Observed, Product};
 use chaincover_core::search::{Chain, Counterexample};
 use chaincover_core::system::Fault;
@@ -49,8 +48,8 @@ impl<'a> Native<'a> {
             }
             Ending::Outputs(fields) => {
                 let results = [
-                    self.output(0, &run, &fields)?,
-                    self.output(1, &run, &fields)?,
+                    self.output(0, &found.run, &fields)?,
+                    self.output(1, &found.run, &fields)?,
                 ];
                 (
                     results,
@@ -179,25 +178,18 @@ impl<'a> Native<'a> {
         Ok(results)
     }
 
-    /// Checks the bytes of one model's last output, and describes it.
-    fn output(&self, side: usize, run: &Run, fields: &[Observed]) -> Result<String> {
-        let own = self.pair.run_of(side, run);
-        let harness = self.pair.0[side].harness;
-        let traces = harness.trace(self.pair.paths()[side], slice::from_ref(&own))?;
-        let output = traces[0].get(run.steps.len() - 1).map(|step| &step.output);
-        for field in fields.iter().filter(|it| it.differs && !it.is_raw) {
-            let (bits, place) = field.bits[side].clone();
-            let bytes = output
-                .zip(place)
-                .and_then(|(output, place)| output.get(place));
-            // The bits of a NaN are left open.
-            let fits =
-                |bytes: &[u8]| bits.to_le_bytes().starts_with(bytes) || field.texts[side] == "NaN";
-            if !bytes.is_some_and(fits) {
-                let claim = format!("`{}` = {}", field.name, field.texts[side]);
-                return Err(self.disagreement(&claim, run, &format!("the bytes {bytes:?}")));
-            }
-        }
+    /// Checks the last output of one model against its bytes, and describes it.
+    fn output(&self, side: usize, run: &Chain, fields: &[Observed]) -> Result<String> {
+        let (encoded, run) = self.product.side(side, run);
+        let checked = Plan::along(encoded, &run, run.inputs.len() - 1)
+            .hold_against(encoded, &self.pair.0[side]);
+        checked.map_err(|difference| {
+            anyhow!(
+                "the analysis of `{}` disagrees with its native run: {difference}\n\
+                 note: unless the model is not deterministic, this is a bug of chaincover; please report it",
+                self.pair.paths()[side]
+            )
+        })?;
         let parts = fields
             .iter()
             .map(|it| format!("{} = {}", it.name, it.texts[side]));

@@ -1,6 +1,7 @@
 //! Two models that can be fed the same inputs.
 
 use anyhow::{Error, Result, anyhow, ensure};
+use chaincover_core::audit::Compiled;
 use chaincover_core::compare::Mismatch;
 
 use crate::harness::Role;
@@ -34,6 +35,10 @@ impl<'a> Pair<'a> {
             }
         }
         Ok(pair)
+    }
+
+    pub fn compiled(&self) -> [&dyn Compiled; 2] {
+        [&self.0[0], &self.0[1]]
     }
 
     pub fn paths(&self) -> [&str; 2] {

@@ -18,7 +18,7 @@ pub fn confirm(
     findings: &mut Findings,
 ) -> Result<()> {
     for (index, (chain, run)) in chains.iter().zip(&mut findings.chains).enumerate() {
-        trace::confirm(model, encoded, chain, run)?;
+        trace::confirm(model, encoded, chain)?;
         recording::record(model, run, findings.coverage.news(index).into_keys())?;
     }
     if findings.chains.iter().any(|run| run.recording.is_empty()) {

@@ -16,7 +16,6 @@ pub struct Results {
     pub criteria: Vec<Criterion>,
     /// By criterion, then in the order of the source.
     pub findings: Vec<Finding>,
-    was_skipped: bool,
     denies_dead: bool,
     least_percent: Option<f64>,
 }
@@ -47,12 +46,9 @@ impl Tally {
         self.covered + self.dead + self.undecided + self.uncovered
     }
 
-    /// Rounded down to a tenth, so that 100 means all.
+    /// Rounded down to a tenth, so that 100 means all. Where nothing was measured it is 0.
     pub fn percent(self) -> f64 {
-        (self.covered * 1000)
-            .checked_div(self.total())
-            .unwrap_or(1000) as f64
-            / 10.0
+        (self.covered * 1000).checked_div(self.total()).unwrap_or(0) as f64 / 10.0
     }
 }
 
@@ -66,14 +62,6 @@ impl Finding {
 }
 
 impl Results {
-    /// After a run that was stopped before its goals were known.
-    pub fn not_searched(model: &Model) -> Self {
-        Self {
-            was_skipped: model.probed.is_some(),
-            ..Self::default()
-        }
-    }
-
     /// `verdicts` has one for each goal of the system.
     pub fn new(model: &Model, goals: &[Structural], verdicts: &[Verdict]) -> Self {
         let settings = &model.harness.package.settings;
@@ -82,7 +70,6 @@ impl Results {
             findings: Vec::new(),
             denies_dead: settings.deny.contains(&Deny::Dead),
             least_percent: settings.fail_under.map(|percent| percent.0),
-            was_skipped: false,
         };
         model
             .probed
@@ -165,10 +152,7 @@ impl Results {
 
     /// Why the run fails, if it does.
     pub fn shortfalls(&self) -> Vec<String> {
-        let mut shortfalls = Vec::from_iter(
-            self.was_skipped
-                .then(|| "the search was stopped before it had listed the branches".to_owned()),
-        );
+        let mut shortfalls = Vec::new();
         for &criterion in &self.criteria {
             let (tally, name) = (self.tally(criterion), criterion.label());
             if self.denies_dead && tally.dead > 0 {
@@ -177,6 +161,9 @@ impl Results {
                 ));
             }
             match self.least_percent {
+                Some(least) if tally.total() == 0 && least > 0.0 => shortfalls.push(format!(
+                    "{name} coverage measured nothing, and `--fail-under` asks for {least}%"
+                )),
                 Some(least) if (tally.covered as f64) * 100.0 < least * tally.total() as f64 => {
                     shortfalls.push(format!(
                         "{name} coverage is {}%, and `--fail-under` asks for {least}%",

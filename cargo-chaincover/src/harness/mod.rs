@@ -5,7 +5,7 @@ mod describe;
 mod process;
 mod record;
 mod replay;
-mod trace;
+mod trials;
 
 pub use compare::{Cause, Parting};
 pub use describe::{Description, Item, Role};

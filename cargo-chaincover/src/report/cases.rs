@@ -3,7 +3,7 @@
 use chaincover_core::entries::Entries;
 
 use super::steps;
-use crate::findings::{Failure, Findings, Status};
+use crate::findings::{Failure, Findings, NO_STEP, Status};
 use crate::run::Run;
 
 pub struct Case {
@@ -62,6 +62,13 @@ pub fn cases(entries: &Entries, findings: &Findings) -> Vec<Case> {
             format!("invariant {name}"),
             "false",
             failure(entries, shown),
+        );
+    }
+    if findings.allows_no_step {
+        fail(
+            "the constraints".to_owned(),
+            "contradictory",
+            NO_STEP.to_owned(),
         );
     }
     for reason in &findings.stale {

@@ -105,12 +105,8 @@ pub fn summary(results: &Results) -> impl Iterator<Item = String> {
         } else {
             "MC/DC goals"
         };
-        let mut text = format!(
-            "{} of {} {noun} covered ({}%)",
-            tally.covered,
-            tally.total(),
-            tally.percent()
-        );
+        let mut text = format!("{} of {} {noun} covered", tally.covered, tally.total());
+        text.extend((tally.total() > 0).then(|| format!(" ({}%)", tally.percent())));
         for (number, word) in [
             (tally.dead, "dead"),
             (tally.undecided, "undecided"),

@@ -38,6 +38,8 @@ struct Model<'a> {
     notes: &'a [String],
     #[serde(skip_serializing_if = "Vec::is_empty")]
     stale: Vec<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    allows_no_step: bool,
     seconds: Seconds,
 }
 
@@ -171,6 +173,7 @@ fn model(report: &Report) -> Model<'_> {
         warnings: &report.warnings,
         notes: &findings.notes,
         stale: [&findings.stale[..], &findings.stale_comparisons].concat(),
+        allows_no_step: findings.allows_no_step,
         seconds: Seconds::new(report.build_time, report.search_time),
     }
 }

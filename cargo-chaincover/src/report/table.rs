@@ -6,7 +6,7 @@ use anstyle::Style;
 
 use super::steps::{self, MOST_ROWS, WIDEST_LINE};
 use super::{Report, coverage};
-use crate::findings::{Failure, Goal, Status};
+use crate::findings::{Failure, Goal, NO_STEP, Status};
 use crate::run::Run;
 use crate::shell::{BAD, DOUBTFUL, GOOD, HEADING, Shell};
 use crate::wording::{count, one_line};
@@ -36,6 +36,9 @@ pub fn print(report: &Report, shell: Shell) {
     }
     for problem in findings.stale.iter().chain(&findings.stale_comparisons) {
         shell.result(BAD, "Stale", problem);
+    }
+    if findings.allows_no_step {
+        shell.result(BAD, "Failed", NO_STEP);
     }
     findings.notes.iter().for_each(|note| shell.note(note));
     if !shell.quiet {

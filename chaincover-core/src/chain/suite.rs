@@ -91,15 +91,15 @@ impl<'a> Suite<'a> {
     }
 
     pub fn report(&self) {
-        if let Some(progress) = &self.options.progress {
-            let length = self.length();
-            progress(Progress {
-                covered: self.goals().len(),
-                goals: self.is_covered.len(),
-                length,
-                lower_bound: self.lower_bound.min(length),
-            });
-        }
+        let length = self.length();
+        let progress = Progress {
+            covered: self.goals().len(),
+            goals: self.is_covered.len(),
+            length,
+            lower_bound: self.lower_bound.min(length),
+        };
+        let chains = self.best.iter().map(|checked| &checked.chain);
+        self.options.report(progress, chains);
     }
 
     fn check(&mut self, chain: Chain) -> Option<Checked> {

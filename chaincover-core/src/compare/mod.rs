@@ -13,8 +13,9 @@ mod tests;
 pub use outputs::{Mismatch, Observed};
 pub use product::Product;
 
-use crate::analysis;
-use crate::search::{self, Chain, Options, Outcome, Proof, Replayer, Start, Verdict};
+use crate::analysis::{self, Model, supervised};
+use crate::audit::Compiled;
+use crate::search::{Chain, Options, Outcome, Proof, Replayer, Start};
 use crate::system::{Expr, Fault, Goal, StateVar, Var};
 
 /// Each is the proof that something happens on no run.
@@ -37,14 +38,14 @@ pub enum Ending {
 }
 
 impl Product {
-    pub fn compare(&mut self, options: &Options) -> Comparison {
+    pub fn compare(&mut self, compiled: [&dyn Compiled; 2], options: &Options) -> Comparison {
         let joint = self.model.system.clone();
         let system = &mut self.model.system;
         system.goals.clear();
         let exprs = &mut system.exprs;
         let both_panic = exprs.and(self.panics[0], self.panics[1]);
-        let asides = [self.dispute, both_panic];
-        let [dispute, common_panic] = search::prove(system, &asides, options)
+        let asides = vec![self.dispute, both_panic];
+        let [dispute, common_panic] = supervised::prove(system, asides, options)
             .try_into()
             .expect("there is one proof per claim");
 
@@ -65,8 +66,15 @@ impl Product {
             differs = exprs.or(differs, flag);
         }
         system.goals.push(Goal::of(differs, differs));
-        let mut difference = analysis::verify(&self.model, options).remove(0);
-        self.model.system = joint;
+        let asked = std::mem::replace(system, joint);
+        let mut difference = supervised::verify(asked, options).remove(0);
+        if difference == Proof::Holds && analysis::allows_no_step(&self.model.system, options) {
+            let reason = "no first step is allowed by the constraints of both".to_owned();
+            difference = Proof::Open { depth: 0, reason };
+        }
+        let known = Vec::from_iter(difference.counterexample().map(|found| found.run.clone()));
+        self.audit(known, compiled, options);
+        (self.model.doubt.iter()).for_each(|doubt| doubt.weaken_proof(&mut difference));
         if let Proof::Fails(found) = &mut difference {
             if self.lone_starter(&found.run).is_some() {
                 found.run.inputs.clear();
@@ -125,23 +133,44 @@ impl Product {
     }
 
     /// The best suite for the goals of both models. Its chains may end anywhere.
-    pub fn cover(&mut self, start: &Start, options: &Options) -> Outcome {
+    pub fn cover(
+        &mut self,
+        start: Start,
+        compiled: [&dyn Compiled; 2],
+        options: &Options,
+    ) -> Outcome {
         // Code without branches still deserves a step.
         self.model
             .system
             .goals
             .push(Goal::of(Expr::TRUE, Expr::FALSE));
-        let (mut outcome, _) = search::resume(&self.model.system, start, options);
-        if let Some(doubt) = &self.model.doubt {
-            outcome.minimal = false;
-            for verdict in &mut outcome.verdicts {
-                if matches!(verdict, Verdict::Unreachable { .. }) {
-                    let reason = doubt.reason.clone();
-                    *verdict = Verdict::Undecided { reason };
-                }
-            }
-        }
+        let (mut outcome, _) = supervised::search(&self.model.system, start, options);
+        self.audit(analysis::runs_of(&outcome), compiled, options);
+        (self.model.doubt.iter()).for_each(|doubt| doubt.weaken_outcome(&mut outcome));
         outcome
+    }
+
+    /// One of the two models, and `run` as it takes it.
+    pub fn side(&self, side: usize, run: &Chain) -> (&Model, Chain) {
+        let (model, mut run) = (&self.sides[side], run.clone());
+        run.parameters
+            .truncate(model.system.parameters.choices.len());
+        (model, run)
+    }
+
+    /// Holds each of the two encodings against its compiled model.
+    fn audit(&mut self, known: Vec<Chain>, compiled: [&dyn Compiled; 2], options: &Options) {
+        for (side, compiled) in compiled.into_iter().enumerate() {
+            let known = known.iter().map(|run| self.side(side, run).1).collect();
+            let encoded = &mut self.sides[side];
+            let earlier_warnings = encoded.warnings.len();
+            encoded.audit(known, compiled, options);
+            (self.model.warnings).extend_from_slice(&encoded.warnings[earlier_warnings..]);
+            encoded
+                .doubt
+                .iter()
+                .for_each(|doubt| self.model.add_doubt(doubt.clone()));
+        }
     }
 
     /// Whether an enum in either output has a variant of this name.

@@ -4,7 +4,6 @@
 //! name. Generated tests apply the same rules to what `Debug` shows.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use crate::system::float::{FloatOp, infinity};
 use crate::system::{BinaryOp, Expr, Exprs, Reading, Signal, mask, signed};
@@ -52,8 +51,6 @@ pub struct Observed {
     /// It is part of a union, and may be a leftover that nothing reads.
     pub is_raw: bool,
     pub texts: [String; 2],
-    /// Its bits, and where they lie in each output.
-    pub bits: [(u128, Option<Range<usize>>); 2],
 }
 
 pub(super) fn pair(
@@ -130,7 +127,17 @@ fn alike(exprs: &mut Exprs, [a, b]: [&Signal; 2], tolerance: f64) -> Expr {
                 true => [a.value, b.value],
                 false => [a, b].map(|signal| as_double(exprs, signal)),
             };
-            close(exprs, values, tolerance)
+            let near = close(exprs, values, tolerance);
+            match [a, b]
+                .iter()
+                .position(|it| is_wider_than_a_double(exprs, it))
+            {
+                Some(side) => {
+                    let (integer, doubles) = ([a, b][side], [values[side], values[1 - side]]);
+                    despite_rounding(exprs, integer, doubles, near, tolerance)
+                }
+                None => near,
+            }
         }
         _ if same_type => Expr::FALSE,
         _ => {
@@ -172,6 +179,52 @@ fn as_double(exprs: &mut Exprs, signal: &Signal) -> Expr {
         _ => FloatOp::FromUnsigned,
     };
     exprs.float(op, &[signal.value], 64)
+}
+
+fn is_wider_than_a_double(exprs: &Exprs, signal: &Signal) -> bool {
+    signal.reading != Reading::Float && exprs.width(signal.value) > f64::MANTISSA_DIGITS
+}
+
+/// Whether `integer` is within `tolerance` of `other`. `near` says so of `rounded`, which is its nearest double.
+fn despite_rounding(
+    exprs: &mut Exprs,
+    integer: &Signal,
+    [rounded, other]: [Expr; 2],
+    near: Expr,
+    tolerance: f64,
+) -> Expr {
+    let (value, width) = (integer.value, exprs.width(integer.value));
+    let zero = exprs.constant(width, 0);
+    let negated = exprs.sub(zero, value);
+    let is_negative = match integer.reading {
+        Reading::Signed => exprs.sign(value),
+        _ => Expr::FALSE,
+    };
+    // A double holds it exactly if no set bit lies a whole significand above the lowest.
+    let (magnitude, lowest) = (
+        exprs.ite(is_negative, negated, value),
+        exprs.and(value, negated),
+    );
+    let above = exprs.binary_with(BinaryOp::ShiftRight, magnitude, f64::MANTISSA_DIGITS.into());
+    let ways = [exprs.less(above, lowest), exprs.is(value, 0)];
+    let is_exact = exprs.any(ways);
+    if tolerance == 0.0 {
+        return exprs.and(is_exact, near);
+    }
+    // Half of `rounded` fits the integer's type, even where the whole was rounded up beyond it.
+    let factor = exprs.constant(64, 0.5_f64.to_bits().into());
+    let half = exprs.float(FloatOp::Mul, &[rounded, factor], 64);
+    let back = match integer.reading {
+        Reading::Signed => FloatOp::ToSigned,
+        _ => FloatOp::ToUnsigned,
+    };
+    let half = exprs.float(back, &[half], width);
+    let whole = exprs.add(half, half);
+    let lost = exprs.sub(value, whole);
+    let lost = exprs.float(FloatOp::FromSigned, &[lost], 64);
+    let gap = exprs.float(FloatOp::Sub, &[other, rounded], 64);
+    let within = close(exprs, [gap, lost], tolerance);
+    exprs.ite(is_exact, near, within)
 }
 
 /// Both are NaN, or equal, or no more than `tolerance` apart.
@@ -222,7 +275,6 @@ pub(super) fn observe(
             let signal = &signals[side];
             text(&signal.reading, values[side], exprs.width(signal.value))
         }),
-        bits: [0, 1].map(|side| (values[side], signals[side].bytes.clone())),
     })
     .collect()
 }

@@ -9,6 +9,8 @@ pub struct Product {
     /// The state, faults, hints and goals of the first model, then those of the second. A step is viable
     /// if it is for both.
     pub model: Model,
+    /// The two as they were encoded, for the audit.
+    pub(super) sides: [Model; 2],
     /// How many of the goals are the first model's.
     pub first_goals: usize,
     pub(super) fields: Vec<Field>,
@@ -22,7 +24,8 @@ pub struct Product {
 
 impl Product {
     /// Floats in the outputs may be up to `tolerance` apart.
-    pub fn new([mut model, second]: [Model; 2], tolerance: f64) -> Result<Self, Mismatch> {
+    pub fn new(sides: [Model; 2], tolerance: f64) -> Result<Self, Mismatch> {
+        let [mut model, second] = sides.clone();
         let system = &mut model.system;
         let mut other = second.system;
         // A step that always panics shows no output, whatever its type.
@@ -89,10 +92,15 @@ impl Product {
 
         model.has_globals |= second.has_globals;
         model.warnings.extend(second.warnings);
-        let doubts = model.doubt.take().into_iter().chain(second.doubt);
-        model.doubt = doubts.min_by_key(|doubt| doubt.depth);
+        model.unwritten.extend(second.unwritten);
+        model.functions.clear();
+        second
+            .doubt
+            .into_iter()
+            .for_each(|doubt| model.add_doubt(doubt));
         Ok(Self {
             model,
+            sides,
             first_goals,
             fields,
             starts,

@@ -119,3 +119,41 @@ fn a_detour_is_cut_out() {
     shorten(&machine.system, differs, &mut run, &Stop::default());
     assert_eq!(run.inputs, [[1]; 4]);
 }
+
+#[test]
+fn a_wide_integer_is_not_rounded_to_meet_a_float() {
+    let double = |value: f64| (Reading::Float, 64, u128::from(value.to_bits()));
+    let (edge, top) = (1_u128 << 53, 2_f64.powi(64));
+    for (reading, width, integer, float, tolerance, expected) in [
+        (Reading::Unsigned, 64, edge, edge as f64, 0.0, true),
+        (Reading::Unsigned, 64, edge + 1, edge as f64, 0.0, false),
+        (Reading::Unsigned, 64, edge + 1, edge as f64, 0.5, false),
+        (
+            Reading::Unsigned,
+            64,
+            edge + 1,
+            edge as f64 + 2.0,
+            1.0,
+            true,
+        ),
+        (Reading::Unsigned, 64, u64::MAX.into(), top, 0.0, false),
+        (Reading::Unsigned, 64, u64::MAX.into(), top, 1.0, true),
+        (Reading::Signed, 64, 1 << 63, -top / 2.0, 0.0, true),
+        (Reading::Signed, 64, (1 << 63) + 3, -top / 2.0, 2.0, false),
+        (Reading::Signed, 64, (1 << 63) + 3, -top / 2.0, 3.0, true),
+        (Reading::Signed, 128, u128::MAX, -1.25, 0.25, true),
+        (Reading::Unsigned, 128, u128::MAX, top * top, 0.5, false),
+    ] {
+        let (integer, float) = ((reading, width, integer), double(float));
+        assert_eq!(
+            alike(&integer, &float, tolerance),
+            expected,
+            "{integer:?}, {tolerance}"
+        );
+        assert_eq!(
+            alike(&float, &integer, tolerance),
+            expected,
+            "{integer:?}, {tolerance}"
+        );
+    }
+}

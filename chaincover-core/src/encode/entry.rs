@@ -7,6 +7,7 @@ use super::value::Value;
 use crate::entries::Entry;
 use crate::ir::Type;
 use crate::refusal::Refusal;
+use crate::stop::unless_abandoned;
 use crate::system::Expr;
 
 const LEAF_BYTES: u64 = 16;
@@ -29,7 +30,10 @@ impl Executor<'_> {
     ) -> Result<Option<(Memory, Expr)>, Refusal> {
         self.run = run;
         let (mut path, height) = (Path::new(memory.clone()), self.objects.stack_height());
-        let result = self.enter(invocation, &mut path);
+        // The frames outlive an abandonment, and say where it struck.
+        let Some(result) = unless_abandoned(|| self.enter(invocation, &mut path)) else {
+            return Err(self.stopped());
+        };
         for slot in self.objects.pop_to(height) {
             path.memory.release(slot.address, slot.size);
         }

@@ -32,6 +32,19 @@ impl Field {
         self.offset as usize..(self.offset + self.size) as usize
     }
 
+    /// Bytes that the type gives no meaning.
+    fn raw(name: String, offset: u64, size: u64, variant: Option<Rc<Variant>>) -> Self {
+        Self {
+            name,
+            offset,
+            size,
+            width: size as u32 * 8,
+            is_index: false,
+            reading: Reading::Raw,
+            variant,
+        }
+    }
+
     pub fn signal(&self, terms: &mut Terms, cells: &[Cell]) -> Signal {
         let (live, word) = (self.is_live(terms, cells), terms.join(&cells[self.bytes()]));
         let zero = terms.exprs.constant_like(word.expr, 0);
@@ -80,6 +93,37 @@ pub fn fields(name: &str, ty: &SourceType) -> Vec<Field> {
     fields
 }
 
+/// The bytes of an object that are in none of its `fields`, in pieces that lie within one word each.
+pub fn padding(name: &str, size: u64, fields: &[Field]) -> Vec<Field> {
+    let piece = |bytes: &[u64]| {
+        Field::raw(
+            format!("{name}+{}", bytes[0]),
+            bytes[0],
+            bytes.len() as u64,
+            None,
+        )
+    };
+    let bytes = uncovered(0, size, fields);
+    bytes
+        .chunk_by(|a, b| a + 1 == *b && b % 8 != 0)
+        .map(piece)
+        .collect()
+}
+
+/// Those of the `size` bytes from `offset` on that none of `fields` covers, counted from there.
+fn uncovered(offset: u64, size: u64, fields: &[Field]) -> Vec<u64> {
+    let mut is_covered = vec![false; size as usize];
+    for field in fields {
+        let bytes = is_covered.iter_mut().skip((field.offset - offset) as usize);
+        bytes
+            .take(field.size as usize)
+            .for_each(|byte| *byte = true);
+    }
+    (0..size)
+        .filter(|&byte| !is_covered[byte as usize])
+        .collect()
+}
+
 fn flatten(
     name: String,
     offset: u64,
@@ -124,26 +168,19 @@ fn flatten(
             members
                 .iter()
                 .for_each(|field| member(field, variant, fields));
-            let mut is_covered = vec![false; size as usize];
             for field in &mut fields[first..] {
                 (field.variant, field.reading) = (variant.cloned(), Reading::Raw);
-                is_covered
-                    .iter_mut()
-                    .skip((field.offset - offset) as usize)
-                    .take(field.size as usize)
-                    .for_each(|byte| *byte = true);
             }
-            let gaps = (0..size).filter(|&byte| !is_covered[byte as usize]);
-            let byte = |byte| Field {
-                name: format!("{name}[{byte}]"),
-                offset: offset + byte,
-                size: 1,
-                width: 8,
-                is_index: false,
-                reading: Reading::Raw,
-                variant: variant.cloned(),
+            let gaps = uncovered(offset, size, &fields[first..]);
+            let byte = |byte| {
+                Field::raw(
+                    format!("{name}[{byte}]"),
+                    offset + byte,
+                    1,
+                    variant.cloned(),
+                )
             };
-            return fields.extend(gaps.map(byte));
+            return fields.extend(gaps.into_iter().map(byte));
         }
         SourceType::Variants {
             tag: None,

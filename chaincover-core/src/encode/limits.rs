@@ -4,7 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::halt::Site;
 
-/// Bytes of one object that a step changes.
+/// Scalars in one input, or in the argument of `init`.
+pub const INPUT_LEAVES: usize = 16_384;
+/// Bytes of one object that a step changes, and of its output.
 pub const STATE_BYTES: u64 = 256 << 10;
 /// Bytes of any one variable or constant.
 pub const OBJECT_BYTES: u64 = 16 << 20;
@@ -25,7 +27,7 @@ pub const RECURSION: usize = 256;
 ///
 /// Many end only because of what holds in reachable states, which the encoder cannot see. So it starts
 /// shallow, and goes deeper where the search shows that a run needs more.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Depths(FxHashMap<Site, usize>);
 
 impl Depths {

@@ -4,6 +4,7 @@ mod constants;
 mod entry;
 mod execute;
 mod fields;
+mod function;
 mod halt;
 mod library;
 mod limits;
@@ -16,6 +17,8 @@ mod structure;
 mod value;
 mod violation;
 
+pub use execute::UnwrittenVariable;
+pub use function::{Function, Role};
 pub use halt::{Cause, Incident, UNDEFINED, UNDEFINED_SYMBOL};
 pub use limits::Depths;
 pub use model::{Doubt, Encoded, Gap, Model, encode};

@@ -1,10 +1,14 @@
 //! Assembles the transition system from the runs of a model's entry points.
 
+use std::collections::BTreeSet;
+use std::time::Duration;
+
 use super::entry::Invocation;
-use super::execute::{Executor, Observation, Run, Sightings};
+use super::execute::{Executor, Observation, Run, Sightings, UnwrittenVariable};
 use super::fields::fields;
+use super::function::{Function, Role};
 use super::halt::{Cause, Halt, Incident};
-use super::limits::Depths;
+use super::limits::{self, Depths};
 use super::memory::{Memory, ObjectKind};
 use super::state::State;
 use crate::entries::{Entries, Entry};
@@ -15,6 +19,7 @@ use crate::refusal::Refusal;
 use crate::search::Options;
 use crate::system::{Expr, Exprs, Fault, Hint, Signal, System, Var};
 
+#[derive(Clone)]
 pub struct Model {
     pub system: System,
     /// The state's fields and the globals that change, over the state variables.
@@ -27,11 +32,17 @@ pub struct Model {
     pub structural: Vec<Structural>,
     /// For each property, the ways in which it can fail.
     pub violations: Vec<Vec<Fault>>,
+    /// `init`, the step, then the rest.
+    pub functions: Vec<Function>,
+    pub unwritten: BTreeSet<UnwrittenVariable>,
     pub warnings: Vec<String>,
     pub doubt: Option<Doubt>,
+    /// How many calls the audit that it passed has compared, and in what time.
+    pub audit: Option<(usize, Duration)>,
 }
 
-/// A gap that is ruled out only for runs of up to `depth` steps.
+/// The encoding can be trusted only for runs of up to `depth` steps.
+#[derive(Clone)]
 pub struct Doubt {
     pub depth: usize,
     pub reason: String,
@@ -58,6 +69,7 @@ pub(super) struct Encoder<'a> {
     /// Its expressions are the executor's until the end.
     pub system: System,
     pub gaps: Vec<Gap>,
+    pub functions: Vec<Function>,
     pub violations: Vec<Vec<Fault>>,
     pub warnings: Vec<String>,
 }
@@ -105,6 +117,7 @@ pub fn encode(
         })
         .collect();
     let mut encoder = Encoder {
+        functions: vec![executor.function(&entries.init, Role::Init, 0, Expr::TRUE)],
         executor,
         state,
         memory: Memory::default(),
@@ -146,12 +159,25 @@ pub fn encode(
         input,
         mut system,
         gaps,
+        functions,
         violations,
         warnings,
     } = encoder;
     let has_globals = state.has_globals() || executor.has_run_c();
     let state = state.signals(&mut executor, &memory);
+    let unwritten = executor.unwritten_variables();
     system.exprs = executor.terms.exprs;
+    if !executor.unknown_results.is_empty() {
+        let mut roots = system.roots();
+        roots.extend(system.states.iter().map(|state| state.init));
+        roots.extend(gaps.iter().map(|gap| gap.incident.when));
+        roots.push(system.parameters.valid);
+        let used = BTreeSet::from_iter(system.exprs.support(&roots));
+        let mut unknown = executor.unknown_results.into_iter();
+        if let Some(result) = unknown.find(|result| used.contains(&result.variable)) {
+            return Err(result.refusal);
+        }
+    }
     Ok(Encoded {
         model: Model {
             system,
@@ -161,14 +187,24 @@ pub fn encode(
             has_globals,
             structural,
             violations,
+            functions,
+            unwritten,
             warnings,
             doubt: None,
+            audit: None,
         },
         gaps,
     })
 }
 
 fn layout(shape: &Shape, exprs: &mut Exprs, var: &dyn Fn(u32) -> Var) -> Result<Layout, Refusal> {
+    let (leaves, most) = (shape.leaves(), limits::INPUT_LEAVES);
+    if leaves > most {
+        return Err(Refusal::new(
+            format!("an input has {leaves} scalars, beyond the limit of {most}"),
+            "give the model a smaller input, and let its step fill in the rest",
+        ));
+    }
     Layout::new(shape, exprs, var)
         .map_err(|message| Refusal::new(message, "give every part of an input at least one value"))
 }
@@ -254,6 +290,11 @@ impl Encoder<'_> {
         )
     }
 
+    /// Keeps what the encoding says of the function that has just run.
+    pub fn note_function(&mut self, entry: &Entry, role: Role, inputs: usize, holds: Expr) {
+        (self.functions).push(self.executor.function(entry, role, inputs, holds));
+    }
+
     pub fn note_gaps(&mut self, span: usize) {
         let gaps = self
             .executor
@@ -280,10 +321,13 @@ impl Encoder<'_> {
             let after = self
                 .run(step, &leaves, false, run)?
                 .map_or_else(|| self.memory.clone(), |(after, _)| after);
-            if !self.state.loosen(&mut self.executor, &after)? {
+            if !self.state.loosen(&mut self.executor, &after)?
+                && !self.state.recheck_bounds(&mut self.executor, &after)
+            {
                 break after;
             }
         };
+        self.note_function(step, Role::Step, 1, Expr::TRUE);
         self.system.states = self.state.variables(&mut self.executor, &after);
         if let Some(Observation { ty, cells, .. }) = self.executor.run.observed.take() {
             self.system.outputs = fields("output", &ty)
@@ -305,6 +349,7 @@ impl Encoder<'_> {
             let holds = self
                 .run(entry, &leaves, true, Run::new(self.system.inputs.valid))?
                 .map_or(Expr::FALSE, |(_, holds)| holds);
+            self.note_function(entry, Role::Predicate, 1, holds);
             self.add_faults(&self.executor.run.incidents.clone(), attempted);
             attempted = self
                 .executor
@@ -335,6 +380,7 @@ impl Encoder<'_> {
         let holds = self
             .run(entry, &[], true, Run::new(Expr::TRUE))?
             .map_or(Expr::FALSE, |(_, holds)| holds);
+        self.note_function(entry, Role::Predicate, 0, holds);
         let incidents = self.executor.run.incidents.iter().cloned();
         self.gaps
             .extend(incidents.map(|incident| Gap { incident, span: 1 }));

@@ -1,6 +1,7 @@
 //! Turns a property into a goal, and checks that it does nothing to the state but step it.
 
 use super::execute::Run;
+use super::function::Role;
 use super::halt::Cause;
 use super::memory::Memory;
 use super::model::Encoder;
@@ -18,8 +19,15 @@ impl Encoder<'_> {
         let valid: Vec<Expr> = (0..span)
             .flat_map(|ahead| later(exprs, &[self.system.inputs.valid], ahead, None))
             .collect();
-        let run = Run::new(exprs.all(valid));
+        let mut run = Run::new(exprs.all(valid));
+        run.branches.skips_step = true;
         let after = self.run(entry, &leaves, false, run)?;
+        self.note_function(
+            entry,
+            Role::Property(self.system.goals.len()),
+            span,
+            Expr::TRUE,
+        );
         self.note_gaps(span);
         let exprs = &mut self.executor.terms.exprs;
         let mut goal = Goal {

@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::execute::Executor;
 use super::fields::Field;
 use super::value::{Origin, Word};
+use crate::reach::Oracle;
 use crate::sat::Answer;
 use crate::system::{Expr, Exprs, Node, mask};
 
@@ -16,6 +17,8 @@ const MAX_POINTER_GROWTH: usize = 6;
 /// So is an index that keeps passing its bound, or gets this large.
 const MAX_INDEX_GROWTH: usize = 24;
 const MAX_INDEX: u128 = 4096;
+/// Far more than it took to find the bound, as a new solver has learnt nothing yet.
+const RECHECK_CONFLICTS: u64 = 100_000;
 
 #[derive(Clone, PartialEq)]
 enum Values {
@@ -132,6 +135,27 @@ impl Slot {
         };
         (self.values, self.origin) = (values, origin);
         loosened
+    }
+
+    /// Returns whether the slot had a bound that `oracle` could not show `next` to keep to.
+    pub fn drop_unproved_bound(
+        &mut self,
+        executor: &mut Executor<'_>,
+        oracle: &mut Oracle,
+        next: Expr,
+    ) -> bool {
+        let Values::AtMost(max) = self.values else {
+            return false;
+        };
+        let (exprs, run) = (&mut executor.terms.exprs, &executor.run);
+        let within = exprs.at_most(next, max);
+        let beyond = [exprs.not(within), run.alive, run.given];
+        let is_unproved = within != Expr::TRUE
+            && oracle.solve(exprs, &beyond, RECHECK_CONFLICTS) != Answer::Unsat;
+        if is_unproved {
+            self.values = Values::Bits(self.width());
+        }
+        is_unproved
     }
 
     fn listed(&self, exprs: &Exprs, next: Expr) -> Option<Values> {

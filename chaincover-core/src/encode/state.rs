@@ -2,17 +2,18 @@
 //!
 //! Everything starts out as the constant that `init` left there. The step is executed, whatever it changes is
 //! loosened, and so on until nothing changes. So settings, tables and fixed pointers never reach the solver.
-//! Padding is no part of the state, and the payload of an enum's other variants counts as zero.
+//! Padding is state like any other byte, since C may store there. The payload of an enum's other variants counts as zero.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::execute::Executor;
-use super::fields::{Field, fields};
+use super::fields::{Field, fields, padding};
 use super::limits;
 use super::memory::{Memory, Object, ObjectKind, PAGE};
 use super::slot::Slot;
 use super::value::Word;
 use crate::ir::SourceType;
+use crate::reach::Oracle;
 use crate::refusal::Refusal;
 use crate::system::{Signal, StateVar, Var};
 
@@ -22,7 +23,9 @@ const PATIENT_ROUNDS: usize = 3;
 /// An object that the step stores to.
 struct Region {
     size: u64,
+    /// Those of its type, then its padding.
     fields: Vec<Field>,
+    declared_fields: usize,
     slots: Vec<Slot>,
     is_global: bool,
 }
@@ -101,7 +104,9 @@ impl State {
                 "make its buffers smaller under `#[cfg(test)]`, and move constant tables to a `static`",
             ));
         }
-        let fields = fields(&name, &ty);
+        let mut fields = fields(&name, &ty);
+        let declared_fields = fields.len();
+        fields.extend(padding(&name, object.size, &fields));
         let edges: BTreeSet<usize> = fields
             .iter()
             .flat_map(|field| [field.bytes().start, field.bytes().end])
@@ -120,6 +125,7 @@ impl State {
         let mut region = Region {
             size: object.size,
             fields,
+            declared_fields,
             slots: slots.into_values().collect(),
             is_global,
         };
@@ -179,11 +185,24 @@ impl State {
         Ok(loosened)
     }
 
+    /// Checks on a new solver that the step which left `after` keeps each slot within its bound, and drops the bounds
+    /// that fail. Returns whether any did.
+    pub fn recheck_bounds(&mut self, executor: &mut Executor<'_>, after: &Memory) -> bool {
+        let (mut oracle, mut dropped) = (Oracle::new(executor.options), false);
+        for (&address, region) in &mut self.regions {
+            let words = region.read(executor, address, after);
+            for (slot, word) in region.slots.iter_mut().zip(words) {
+                dropped |= slot.drop_unproved_bound(executor, &mut oracle, word.expr);
+            }
+        }
+        dropped
+    }
+
     pub fn signals(&self, executor: &mut Executor<'_>, memory: &Memory) -> Vec<Signal> {
         let mut signals = Vec::new();
         for (&address, region) in &self.regions {
             let cells = memory.read(&executor.objects, address, region.size);
-            for field in &region.fields {
+            for field in &region.fields[..region.declared_fields] {
                 let signal = field.signal(&mut executor.terms, &cells);
                 signals.push(Signal {
                     bytes: signal.bytes.filter(|_| address == self.address),

@@ -365,13 +365,12 @@ impl Explicit {
     }
 
     fn report(&self, cover: &Cover) {
-        if let Some(progress) = &self.options.progress {
-            progress(Progress {
-                covered: cover.covered.iter().filter(|&&is| is).count(),
-                goals: cover.covered.len(),
-                length: cover.length(),
-                lower_bound: cover.lower_bound,
-            });
-        }
+        let progress = Progress {
+            covered: cover.covered.iter().filter(|&&is| is).count(),
+            goals: cover.covered.len(),
+            length: cover.length(),
+            lower_bound: cover.lower_bound,
+        };
+        self.options.report(progress, &cover.chains);
     }
 }

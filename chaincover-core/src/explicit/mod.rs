@@ -13,6 +13,7 @@ mod rows;
 mod selector;
 mod space;
 mod spread;
+mod state_graph;
 mod stepper;
 mod support;
 #[cfg(test)]
@@ -25,6 +26,7 @@ pub use alphabet::{float_bits, float_value, is_wide};
 pub use answer::Question;
 pub use cover::Cover;
 pub use spread::confine;
+pub use state_graph::StateGraph;
 
 use crate::search::{Options, Proof};
 use crate::system::{Expr, System};

@@ -75,6 +75,7 @@ impl Rows {
         if self.table[slot] != VACANT {
             return (self.table[slot], false);
         }
+        crate::stop::checkpoint();
         let id = self.count as u32;
         self.table[slot] = id;
         self.words.extend_from_slice(row);

@@ -57,7 +57,7 @@ pub struct Space {
     pub is_exact: bool,
     stepper: Stepper,
     acceptance: Stepper,
-    is_final: Vec<bool>,
+    pub is_final: Vec<bool>,
     /// For each state, the one before it and the letter.
     parents: Vec<(u32, u32)>,
     /// The viable steps of the states that have been expanded, but for those that do nothing.
@@ -298,6 +298,11 @@ impl Space {
             parameters: self.starts[state].clone(),
             inputs: inputs.collect(),
         }
+    }
+
+    /// Those of the labelling probes that hold on `step`.
+    pub fn probes_of(&self, step: &Step) -> impl Iterator<Item = usize> {
+        ones(self.labels.get(step.label))
     }
 
     pub fn steps_from(&self, state: u32) -> &[Step] {

@@ -81,10 +81,28 @@ pub enum Fields {
 }
 
 impl Shape {
+    /// How many leaves a value has.
+    pub fn leaves(&self) -> usize {
+        let of = |fields: &Fields| sum(fields.list().into_iter().map(|(_, shape)| shape.leaves()));
+        match self {
+            Self::Scalar(_) | Self::Range { .. } => 1,
+            Self::Values { of, .. } => of.leaves(),
+            Self::Array { element, length } => element.leaves().saturating_mul(*length),
+            Self::Tuple(shapes) => sum(shapes.iter().map(Self::leaves)),
+            Self::Option(some) => some.leaves().saturating_add(1),
+            Self::Struct { fields, .. } => of(fields),
+            Self::Enum { variants, .. } => sum(variants.iter().map(|it| of(&it.fields)).chain([1])),
+        }
+    }
+
     /// Whether the value with these leaves lies within every `range` and `values`.
     pub fn permits(&self, leaves: &[u128]) -> bool {
         choices::of(self, leaves).is_some()
     }
+}
+
+fn sum(counts: impl Iterator<Item = usize>) -> usize {
+    counts.fold(0, usize::saturating_add)
 }
 
 impl Scalar {

@@ -86,7 +86,9 @@ impl<'a> Metadata<'a> {
     }
 
     fn location(self) -> Option<Location> {
-        let file = self.node("scope")?.node("file")?;
+        let file = self
+            .node("file")
+            .or_else(|| self.node("scope")?.node("file"))?;
         let path =
             Path::new(&file.string("directory").unwrap_or_default()).join(file.string("filename")?);
         let (line, column) = (
@@ -107,6 +109,11 @@ impl Module {
             module: self,
             text: self.metadata_text(id)?,
         })
+    }
+
+    /// Where the variable behind a `DIGlobalVariableExpression` is declared.
+    pub fn global_location(&self, expression: u32) -> Option<Location> {
+        self.metadata(expression)?.node("var")?.location()
     }
 
     /// The place of a `DILocation`, then the places of the calls that it was inlined into.

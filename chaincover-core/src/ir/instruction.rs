@@ -65,6 +65,7 @@ impl Parser<'_, '_> {
                 ty: self.flagged_type()?,
                 address: self.next_operand()?,
                 align: align(),
+                is_volatile: text.split(' ').any(|word| word == "volatile"),
             },
             "store" => Op::Store {
                 value: self.first_operand()?,

@@ -2,8 +2,9 @@
 
 use std::cell::RefCell;
 use std::ops::Range;
+use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::function::Names;
 use super::instruction::Parser;
@@ -13,12 +14,18 @@ use super::{Function, Op, Operand, Parsed, Term, Type};
 const C_UNIT: &str = "distinct !DICompileUnit(language: DW_LANG_C";
 
 pub struct Module {
+    index: Arc<Index>,
+    pub(super) parsed_types: RefCell<FxHashMap<String, Type>>,
+}
+
+/// A file's text, and where its definitions are.
+pub(super) struct Index {
     text: String,
     is_c: bool,
     types: FxHashMap<String, Range<usize>>,
     definitions: FxHashMap<String, Definition>,
     metadata: FxHashMap<u32, Range<usize>>,
-    pub(super) parsed_types: RefCell<FxHashMap<String, Type>>,
+    weak_references: FxHashSet<String>,
 }
 
 struct Definition {
@@ -39,14 +46,14 @@ pub enum Global {
     Alias(String),
 }
 
-impl Module {
+impl Index {
     pub fn new(text: String) -> Self {
         let (mut types, mut definitions, mut metadata) = (
             FxHashMap::default(),
             FxHashMap::default(),
             FxHashMap::default(),
         );
-        let mut start = 0;
+        let (mut weak_references, mut start) = (FxHashSet::default(), 0);
         while start < text.len() {
             let rest = &text[start..];
             let is_function = rest.starts_with("define ");
@@ -57,6 +64,7 @@ impl Module {
             }
             .unwrap_or(rest.len());
             let (statement, end) = (&rest[..length], start + length);
+            weak_references.extend(weak_reference(statement));
             if is_function {
                 let (before, name) = statement.split_at(statement.find(" @").unwrap_or(0));
                 if let (Token::Global(name), _) = next_token(name) {
@@ -103,6 +111,19 @@ impl Module {
             types,
             definitions,
             metadata,
+            weak_references,
+        }
+    }
+}
+
+impl Module {
+    pub fn new(text: String) -> Self {
+        Self::indexed(Arc::new(Index::new(text)))
+    }
+
+    pub(super) fn indexed(index: Arc<Index>) -> Self {
+        Self {
+            index,
             parsed_types: RefCell::default(),
         }
     }
@@ -110,7 +131,7 @@ impl Module {
     /// Parses everything, which only tests and the fuzzer need, and says what could not be.
     pub fn unreadable_parts(&self) -> Vec<String> {
         let mut errors = Vec::new();
-        for name in self.definitions.keys() {
+        for name in self.index.definitions.keys() {
             errors.extend(self.global(name).and_then(Result::err));
             match self.function(name) {
                 Some(Ok(function)) => {
@@ -127,7 +148,7 @@ impl Module {
                 other => errors.extend(other.and_then(Result::err)),
             }
         }
-        for &id in self.metadata.keys() {
+        for &id in self.index.metadata.keys() {
             let _ = (
                 self.locations(id).count(),
                 self.type_argument(id),
@@ -138,11 +159,12 @@ impl Module {
     }
 
     pub(super) fn defines(&self, name: &str) -> bool {
-        self.definitions.contains_key(name)
+        self.index.definitions.contains_key(name)
     }
 
     pub fn exports(&self, name: &str) -> bool {
-        self.definitions
+        self.index
+            .definitions
             .get(name)
             .is_some_and(|definition| definition.exported)
     }
@@ -153,36 +175,42 @@ impl Module {
     }
 
     pub fn is_c(&self) -> bool {
-        self.is_c
+        self.index.is_c
     }
 
     /// Whether the linker would prefer another file's definition: a weak one, or a tentative one under `-fcommon`.
     pub(super) fn yields(&self, name: &str) -> bool {
-        let definition = self.definitions.get(name).filter(|_| self.is_c);
+        let definition = self.index.definitions.get(name).filter(|_| self.index.is_c);
         definition.is_some_and(|definition| {
-            let mut words = self.text[definition.text.clone()].split(' ').take(2);
+            let mut words = self.index.text[definition.text.clone()].split(' ').take(2);
             words.any(|word| matches!(word, "weak" | "common"))
         })
     }
 
+    /// Whether `name` is null here if nothing defines it.
+    pub fn refers_weakly_to(&self, name: &str) -> bool {
+        self.index.weak_references.contains(name)
+    }
+
     pub(super) fn metadata_ids(&self) -> impl Iterator<Item = u32> {
-        self.metadata.keys().copied()
+        self.index.metadata.keys().copied()
     }
 
     pub(super) fn type_text(&self, name: &str) -> Option<&str> {
-        self.text.get(self.types.get(name)?.clone())
+        self.index.text.get(self.index.types.get(name)?.clone())
     }
 
     pub(super) fn metadata_text(&self, id: u32) -> Option<&str> {
-        self.text.get(self.metadata.get(&id)?.clone())
+        self.index.text.get(self.index.metadata.get(&id)?.clone())
     }
 
     fn definition(&self, name: &str, is_function: bool) -> Option<&str> {
         let definition = self
+            .index
             .definitions
             .get(name)
             .filter(|definition| definition.is_function == is_function)?;
-        self.text.get(definition.text.clone())
+        self.index.text.get(definition.text.clone())
     }
 
     /// Each symbol that a function or a global names, with the text after it.
@@ -241,6 +269,19 @@ impl Module {
                 _ => return parser.cursor.unexpected("a global"),
             }
         }
+    }
+}
+
+/// The name that a statement declares as `extern_weak`.
+fn weak_reference(statement: &str) -> Option<String> {
+    if !statement.starts_with("declare ") && !statement.starts_with('@') {
+        return None;
+    }
+    let mut words = statement.split(' ').take(4);
+    words.find(|&word| word == "extern_weak")?;
+    match next_token(&statement[statement.find('@')?..]) {
+        (Token::Global(name), _) => Some(unescape_text(name)),
+        _ => None,
     }
 }
 

@@ -1,9 +1,35 @@
 //! Several IR files, linked by symbol name.
 
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::SystemTime;
+use std::{fs, io};
 
+use super::module::Index;
 use super::{Module, Parsed};
+
+type Indices = BTreeMap<PathBuf, (SystemTime, Arc<Index>)>;
+
+/// The files of the latest program, each with the time of its last change. A crate's models share their files, and
+/// indexing those takes longer than encoding a small model.
+fn indices() -> MutexGuard<'static, Indices> {
+    static INDICES: Mutex<Indices> = Mutex::new(BTreeMap::new());
+    INDICES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn indexed(file: &Path) -> io::Result<Arc<Index>> {
+    let changed = fs::metadata(file)?.modified()?;
+    if let Some((_, index)) = indices().get(file).filter(|known| known.0 == changed) {
+        return Ok(index.clone());
+    }
+    let text = String::from_utf8(fs::read(file)?)
+        .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
+    let index = Arc::new(Index::new(text));
+    indices().insert(file.to_owned(), (changed, index.clone()));
+    Ok(index)
+}
 
 pub struct Program {
     files: Vec<PathBuf>,
@@ -32,6 +58,7 @@ impl Symbol {
 
 impl Program {
     pub fn new(files: &[PathBuf]) -> Self {
+        indices().retain(|file, _| files.contains(file));
         Self {
             files: files.to_vec(),
             modules: Vec::new(),
@@ -58,12 +85,10 @@ impl Program {
         let mut first_weak = None;
         for (index, file) in self.files.iter().enumerate() {
             if index == self.modules.len() {
-                let bytes = std::fs::read(file).map_err(|error| {
+                let index = indexed(file).map_err(|error| {
                     format!("{}, which cannot be read: {error}", file.display())
                 })?;
-                let text = String::from_utf8(bytes)
-                    .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
-                self.modules.push(Module::new(text));
+                self.modules.push(Module::indexed(index));
             }
             let module = &self.modules[index];
             if module.yields(name) {

@@ -162,7 +162,10 @@ impl Reader {
                     .fold(self.read(node.node("baseType")?)?, |element, range| {
                         SourceType::Array {
                             element: Box::new(element),
-                            length: range.number("count").unwrap_or(0) as u64,
+                            // A flexible array member has the count -1.
+                            length: (range.number("count"))
+                                .and_then(|count| u64::try_from(count).ok())
+                                .unwrap_or(0),
                         }
                     })
             }

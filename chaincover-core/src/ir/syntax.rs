@@ -70,6 +70,7 @@ pub enum Op {
         ty: Type,
         address: Operand,
         align: u64,
+        is_volatile: bool,
     },
     Store {
         value: Operand,

@@ -12,13 +12,16 @@ mod run;
 #[cfg(test)]
 mod tests;
 mod tighten;
+mod verify;
 
-pub use options::{Engine, Options, Progress, SolverKind, Stop};
+pub use crate::stop::Stop;
+pub use options::{Engine, Options, Progress, SolverKind};
 pub use outcome::{Chain, Counterexample, Outcome, Position, Proof, Verdict};
-pub use prove::{prove, verify};
+pub use prove::prove;
 pub use replay::{Replay, Replayer};
-pub use resume::{Prefix, Resumed, Start, Stored, resume};
+pub use resume::{Prefix, Resumed, Start, Stored, resume, salvage};
 pub use run::run;
+pub use verify::{Trigger, triggers, verify};
 
 /// The reason for whatever a [`Stop`] has left open.
 pub const STOPPED: &str = "the search was stopped";

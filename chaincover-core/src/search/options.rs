@@ -1,7 +1,11 @@
 //! How to search, and when to stop.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::{Chain, Stop};
+
+/// Is told of each better suite, and may look at its chains.
+pub type Watcher = Arc<dyn Fn(Progress, &[&Chain]) + Send + Sync>;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Engine {
@@ -30,20 +34,15 @@ pub struct Options {
     /// What a further chain costs, in steps. Without it, fewer chains beat any number of steps.
     pub reset_cost: Option<u64>,
     pub stop: Stop,
-    pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    pub progress: Option<Watcher>,
 }
 
-/// Raised from outside, by a time limit or Ctrl-C. The search then returns the best that it has.
-#[derive(Clone, Debug, Default)]
-pub struct Stop(Arc<AtomicBool>);
-
-impl Stop {
-    pub fn raise(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-
-    pub fn is_raised(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+impl Options {
+    /// Tells whoever watches of a better suite.
+    pub fn report<'a>(&self, progress: Progress, chains: impl IntoIterator<Item = &'a Chain>) {
+        if let Some(watcher) = &self.progress {
+            watcher(progress, &Vec::from_iter(chains));
+        }
     }
 }
 

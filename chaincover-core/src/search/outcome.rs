@@ -76,6 +76,23 @@ pub enum Proof {
     },
 }
 
+impl Proof {
+    /// Nothing is known.
+    pub fn stopped() -> Self {
+        Self::Open {
+            depth: 0,
+            reason: super::STOPPED.to_owned(),
+        }
+    }
+
+    pub fn counterexample(&self) -> Option<&Counterexample> {
+        match self {
+            Self::Fails(counterexample) => Some(counterexample),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Outcome {
     pub chains: Vec<Chain>,
@@ -89,4 +106,21 @@ pub struct Outcome {
     pub faults: Vec<Proof>,
     /// One per hint of the system. A counterexample ends in the state where it is false.
     pub hints: Vec<Proof>,
+}
+
+impl Outcome {
+    /// It says more than a replay of its chains would show.
+    pub fn claims_something(&self) -> bool {
+        let is_claim = |verdict: &Verdict| {
+            matches!(
+                verdict,
+                Verdict::Unreachable { .. } | Verdict::Violated { .. }
+            )
+        };
+        let mut proofs = self.faults.iter().chain(&self.hints);
+        self.minimal
+            || self.lower_bound > 0
+            || self.verdicts.iter().any(is_claim)
+            || proofs.any(|proof| !matches!(proof, Proof::Open { depth: 0, .. }))
+    }
 }

@@ -3,12 +3,13 @@
 use super::{Engine, Options, Proof, STOPPED};
 use crate::explicit;
 use crate::reach::{self, Claims};
+use crate::stop::unless_abandoned;
 use crate::system::{Expr, Goal, System};
 
 #[cfg(test)]
 mod tests;
 
-/// Proofs are a side job while tests are generated, and the whole job of [`verify`].
+/// Proofs are a side job while tests are generated, and the whole job of [`verify`](super::verify).
 const TURNS: u32 = 3;
 const VERIFY_TURNS: u32 = 5;
 
@@ -21,17 +22,11 @@ pub fn prove(system: &System, bad: &[Expr], options: &Options) -> Vec<Proof> {
     settle(system, bad, TURNS, options)
 }
 
-/// For each goal: that no run violates it, wherever the run may end. A counterexample holds all the goal's steps.
-///
-/// Those steps obey the constraints, but the last may be one that panics.
-pub fn verify(system: &System, options: &Options) -> Vec<Proof> {
-    let mut system = system.monitored();
-    let violated = |goal: &Goal| system.exprs.and(system.allowed, goal.violation);
-    let bad: Vec<Expr> = system.goals.iter().map(violated).collect();
-    settle(&system, &bad, VERIFY_TURNS, options)
+/// As [`prove`], with the effort that suits a run whose whole job this is.
+pub(super) fn prove_thoroughly(system: &System, bad: &[Expr], options: &Options) -> Vec<Proof> {
+    settle(system, bad, VERIFY_TURNS, options)
 }
 
-/// Each stage gets only the state that the claims still open depend on.
 fn settle(system: &System, bad: &[Expr], turns: u32, options: &Options) -> Vec<Proof> {
     let mut claims = Claims::new(bad.len());
     for claim in (0..bad.len()).filter(|&claim| bad[claim] == Expr::FALSE) {
@@ -40,6 +35,20 @@ fn settle(system: &System, bad: &[Expr], turns: u32, options: &Options) -> Vec<P
     if claims.open().is_empty() || options.stop.is_raised() {
         return claims.into_proofs(STOPPED);
     }
+    // `claims` only ever takes what is established, so it stays true if a stage is cut off.
+    let limit = unless_abandoned(|| run_stages(system, bad, &mut claims, turns, options));
+    let limit = limit.filter(|_| !options.stop.is_raised());
+    claims.into_proofs(limit.as_deref().unwrap_or(STOPPED))
+}
+
+/// Each stage gets only the state that the claims still open depend on. Gives the limit that keeps any open.
+fn run_stages(
+    system: &System,
+    bad: &[Expr],
+    claims: &mut Claims,
+    turns: u32,
+    options: &Options,
+) -> String {
     let mut system = asking_only(system, bad, &claims.open());
     let is_heavy = options.engine != Engine::Explicit && system.costly_operations() >= MANY_COSTLY;
     if is_heavy {
@@ -67,24 +76,20 @@ fn settle(system: &System, bad: &[Expr], turns: u32, options: &Options) -> Vec<P
             claims.adopt(claim, proofs[claim].clone());
         }
     };
-    if let Some(system) = left(&claims, Engine::Explicit).filter(|_| is_heavy) {
-        reach::settle_coarsely(&system, &mut claims, TURNS, options);
+    if let Some(system) = left(claims, Engine::Explicit).filter(|_| is_heavy) {
+        reach::settle_coarsely(&system, claims, TURNS, options);
     }
-    if let Some(system) = left(&claims, Engine::Explicit) {
-        reach::settle_at_a_glance(&system, &mut claims, options);
+    if let Some(system) = left(claims, Engine::Explicit) {
+        reach::settle_at_a_glance(&system, claims, options);
     }
-    exhaust(&mut claims, is_explicit);
+    exhaust(claims, is_explicit);
     // Listing many states takes seconds, where an invariant often takes milliseconds.
-    if let Some(system) = left(&claims, Engine::Explicit) {
-        reach::settle_by_solver(system, &mut claims, turns, options, |claims| {
+    if let Some(system) = left(claims, Engine::Explicit) {
+        reach::settle_by_solver(system, claims, turns, options, |claims| {
             exhaust(claims, true)
         });
     }
-    claims.into_proofs(if options.stop.is_raised() {
-        STOPPED
-    } else {
-        &limit
-    })
+    limit
 }
 
 /// The part of `system` that the open claims depend on, with one goal per claim.

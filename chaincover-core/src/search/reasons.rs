@@ -7,8 +7,9 @@ use crate::system::{Assumption, Expr, System};
 
 /// One reason for each of `goals`, which no chain covers. The system's goals span one step each.
 pub fn reasons(system: &System, goals: &[usize], options: &Options) -> Vec<String> {
-    if goals.is_empty() {
-        return Vec::new();
+    // Telling the reasons apart takes further proofs.
+    if goals.is_empty() || options.stop.is_raised() {
+        return vec!["no chain can cover it".to_owned(); goals.len()];
     }
     let mut system = system.clone();
     let (all, viable) = (std::mem::take(&mut system.goals), system.viable());

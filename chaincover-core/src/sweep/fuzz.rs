@@ -205,15 +205,13 @@ impl Fuzzer {
         self.chains[chain]
             .inputs
             .extend(inputs.iter().map(|input| input.to_vec()));
-        if let Some(progress) = &self.options.progress {
-            let covered = self.covered.iter().filter(|&&is| is).count();
-            progress(Progress {
-                covered,
-                goals: self.covered.len(),
-                length: self.length(),
-                lower_bound: 0,
-            });
-        }
+        let progress = Progress {
+            covered: self.covered.iter().filter(|&&is| is).count(),
+            goals: self.covered.len(),
+            length: self.length(),
+            lower_bound: 0,
+        };
+        self.options.report(progress, &self.chains);
     }
 
     /// The state after `inputs`, and which goals they trigger; nothing unless all are viable.

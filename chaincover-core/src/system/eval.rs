@@ -8,6 +8,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{BinaryOp, CompareOp, Expr, Exprs, Node, UnaryOp, Var, mask};
+use crate::stop::checkpoint;
 
 pub const LANES: usize = 64;
 
@@ -139,6 +140,7 @@ impl Evaluator {
 
     /// Evaluates the first `lanes` lanes.
     pub fn run(&mut self, lanes: usize) {
+        checkpoint();
         match lanes {
             0..=2 => self.run_padded::<2>(lanes),
             3..=6 => self.run_padded::<6>(lanes),

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::float::FloatOp;
 use super::range::Range;
+use crate::stop::checkpoint;
 
 /// A handle into [`Exprs`]. Operands always have smaller handles than their users.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -202,6 +203,7 @@ impl Exprs {
         if let Some(&expr) = self.known.get(&(node, width)) {
             return expr;
         }
+        checkpoint();
         let range = self.range_of(node, width);
         let mut simpler = None;
         if range.min == range.max && !matches!(node, Node::Const(_)) {

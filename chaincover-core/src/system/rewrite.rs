@@ -3,10 +3,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Expr, Exprs, Node, Var};
+use crate::stop::checkpoint;
 
 impl Exprs {
     /// `roots` and all that they depend on, operands before their users.
     pub fn cone(&self, roots: &[Expr]) -> Vec<Expr> {
+        checkpoint();
         let mut seen = FxHashSet::default();
         let mut pending = roots.to_vec();
         let mut cone = Vec::new();

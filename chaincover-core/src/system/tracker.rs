@@ -5,6 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Expr, Exprs, Node, Var, mask};
+use crate::stop::checkpoint;
 
 #[derive(Clone, Debug)]
 struct Operation {
@@ -71,6 +72,7 @@ impl Tracker {
     }
 
     pub fn update(&mut self, mut value: impl FnMut(Var) -> u128) {
+        checkpoint();
         for index in 0..self.variables.len() {
             let (var, place) = self.variables[index];
             self.set(place, value(var) & mask(self.operations[place].widths[0]));

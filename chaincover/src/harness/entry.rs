@@ -3,7 +3,7 @@
 //! The tool builds only tests, so in its builds this crate may use `std`.
 
 // Exported so that it is checked, and not dead, in every build.
-pub use super::serve;
+pub use super::{reject_trial, serve};
 
 // Makes cargo build this crate again when the macro below would expand differently.
 const _: Option<&str> = option_env!("CHAINCOVER_BUILD");

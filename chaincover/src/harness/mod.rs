@@ -2,15 +2,17 @@
 //!
 //! The request and the response are JSON, in files that environment variables name, so that a model
 //! may print what it likes. `describe` lists the models. `replay` runs chains on one of them, with
-//! the same code as generated tests. `trace` shows the bytes that each step leaves, and
-//! `record` its output and state as text. `compare` runs a chain on two models.
+//! the same code as generated tests. `trials` makes the calls of an audit, and
+//! `record` shows outputs and states as text. `compare` runs a chain on two models.
 
+pub(crate) mod bytes;
 mod compare;
 mod describe;
 pub mod entry;
+mod fork;
 pub mod json;
 mod shape;
-pub(crate) mod trace;
+mod trials;
 
 use crate::replay::host::Host;
 use crate::replay::{Finding, Machine, Replay, Script, Task, isolation};
@@ -31,6 +33,12 @@ pub fn serve<H: Host>(test_path: &str) {
     }
 }
 
+/// Called where an assumption fails in C, which cannot unwind. If that is in a trial, it ends here.
+#[inline]
+pub fn reject_trial() {
+    fork::end_trial(trials::REJECTED);
+}
+
 /// Gets the request, its model, and the test to run in a fresh process if the run is isolated.
 type Answer<H> = fn(Value, &Machine<H>, Option<&str>) -> Option<<H as Host>::Text>;
 
@@ -49,19 +57,7 @@ fn respond<H: Host>(request: Value, test_path: &str) -> Result<H::Text, H::Text>
         (Some("compare"), Some(model)) => {
             ask(model, compare::compare::<H>, "a comparison does not fit")
         }
-        (Some("trace"), Some(model)) => {
-            let machine = Machine::<H>::named(model)?;
-            let chains = request.get("chains").into_iter().flat_map(Value::items);
-            let scripts =
-                chains.filter_map(|chain| Script::from_json(chain, machine.input_type.leaves));
-            let traces: H::List<_> = scripts
-                .map(|script| trace::trace(&machine, &script))
-                .collect();
-            let traces = List(traces.iter(), |it: &H::Text, out: &mut Formatter| {
-                out.write_str(it)
-            });
-            Ok(H::text(format_args!(r#"{{"traces":{traces}}}"#)))
-        }
+        (Some("trials"), Some(model)) => ask(model, trials::trials::<H>, "a trial cannot run on"),
         _ => Err(H::text(concat!(
             "chaincover ",
             env!("CARGO_PKG_VERSION"),

@@ -120,8 +120,22 @@ impl Leeway<'_> {
         a == b
             || self.alike.contains(&[a, b])
             || match (a.parse::<f64>(), b.parse::<f64>()) {
-                (Ok(x), Ok(y)) if is_float(a) || is_float(b) => (x - y).abs() <= self.tolerance,
+                (Ok(x), Ok(y)) if is_float(a) || is_float(b) => {
+                    (x - y + (rounded_away(a, x) - rounded_away(b, y))).abs() <= self.tolerance
+                }
                 _ => false,
             }
+    }
+}
+
+/// What the integer `word` lost on becoming the float `rounded`. Any other word lost nothing.
+fn rounded_away(word: &str, rounded: f64) -> f64 {
+    match word.trim_start_matches('-').parse::<u128>() {
+        Ok(magnitude) if magnitude >> f64::MANTISSA_DIGITS != 0 => {
+            // Half of `rounded` fits, even where the whole was rounded up beyond the type.
+            let whole = ((rounded.abs() / 2.0) as u128).wrapping_mul(2);
+            magnitude.wrapping_sub(whole) as i128 as f64 * rounded.signum()
+        }
+        _ => 0.0,
     }
 }

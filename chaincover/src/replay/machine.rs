@@ -92,6 +92,13 @@ impl<H: Host> Machine<H> {
         found.filter(|item| item.declaration.path() == path)
     }
 
+    pub fn item(&self, symbol: &str) -> Option<&'static Item> {
+        self.items
+            .iter()
+            .copied()
+            .find(|item| item.symbol == symbol)
+    }
+
     pub fn start(&self) -> &'static dyn Entry {
         self.init.map_or(self.model.default, |init| init.entry)
     }

@@ -147,7 +147,7 @@ fn a_stopped_search_keeps_better_tests() {
     let project = Project::fixture("branches", "branches-stopped");
     project.chaincover("--cover branch").exits(0);
     let before = project.read(TESTS);
-    project.chaincover("--cover branch --time-limit 0").exits(1);
+    project.chaincover("--cover branch --time-limit 0").exits(2);
     assert_eq!(project.read(TESTS), before);
 }
 

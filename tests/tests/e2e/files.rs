@@ -140,23 +140,13 @@ fn a_partial_run_keeps_the_tests_of_the_rest() {
 }
 
 #[test]
-fn a_stopped_search_keeps_a_better_suite() {
+fn a_run_that_is_stopped_before_the_encoding_changes_no_file() {
     let project = Project::fixture("dimmer", "stopped");
-    project
-        .chaincover("--time-limit 0")
-        .exits(1)
-        .says("Undecided stops_at_top");
-    assert!(project.generated_files().is_empty());
-
     project.write(FILE, EXPECTED);
-    let dimmer = &project
-        .chaincover("--time-limit 0 --json")
-        .exits(0)
-        .models()[0];
-    assert_eq!(
-        (&dimmer["length"], &dimmer["goals"][1]["step"]),
-        (&json!(7), &json!(6))
-    );
+    project
+        .chaincover("--time-limit 0 --fresh")
+        .exits(2)
+        .says("stopped before the model was encoded");
     assert_eq!(project.read(FILE), EXPECTED);
 }
 
@@ -183,8 +173,6 @@ fn every_kind_of_input_is_spelt_exactly() {
     project.assert_formatted();
     project.cargo("test --lib").exits(0).says("1 passed");
     // Only if it is read back exactly does the stored chain stay as it is.
-    project
-        .chaincover("--time-limit 0")
-        .exits(0)
-        .says("Unchanged");
+    project.chaincover("check").exits(0);
+    project.chaincover("").exits(0).says("Unchanged");
 }

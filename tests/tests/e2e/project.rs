@@ -228,6 +228,16 @@ impl Output {
             .unwrap_or_else(|error| panic!("{error} in\n{}{}", self.stderr, self.stdout))
     }
 
+    /// For each goal of each model in the JSON document, its name and its status.
+    #[track_caller]
+    pub fn verdicts(&self) -> Vec<String> {
+        let models = self.models();
+        let goals = models.iter().flat_map(|it| it["goals"].as_array().unwrap());
+        goals
+            .map(|goal| format!("{} {}", goal["name"], goal["status"]).replace('"', ""))
+            .collect()
+    }
+
     /// The entries of the JSON document's `models`.
     #[track_caller]
     pub fn models(&self) -> Vec<Value> {

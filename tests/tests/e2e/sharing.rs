@@ -83,9 +83,9 @@ fn the_memory_limit_stops_the_search_and_keeps_the_stored_chain() {
     let project = Project::fixture("dimmer", "memory");
     project
         .chaincover("--memory-limit 1M")
-        .exits(1)
+        .exits(2)
         .says("the memory limit of 1 MiB was reached");
     project.chaincover("--memory-limit 4G").exits(0);
-    project.chaincover("--memory-limit 1M --fresh").exits(0);
+    project.chaincover("--memory-limit 1M --fresh").exits(2);
     assert_eq!(project.read(FILE), EXPECTED);
 }

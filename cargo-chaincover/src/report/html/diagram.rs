@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use chaincover_core::analysis;
+use chaincover_core::explicit::StateGraph;
 use chaincover_core::search::{Chain, Replayer};
 
 use super::Section;
 use super::svg::{self, Area};
-use crate::graph::States;
 use crate::report::markup::escape;
 use crate::trace::{Flat, Role, Signals};
 use crate::wording::{count, one_line};
@@ -21,7 +21,7 @@ const ROW_GAP: f64 = 70.0;
 pub fn render(section: &Section, encoded: &analysis::Model, chains: &[Chain]) -> String {
     let mut system = encoded.system.clone();
     system.goals.clear();
-    let Some(states) = States::explore(system, MOST_STATES) else {
+    let Some(states) = StateGraph::explore(system, MOST_STATES) else {
         return format!(
             "<p class=\"note\">Not drawn: the model has over {MOST_STATES} states, or too many inputs to try.</p>"
         );
@@ -30,28 +30,29 @@ pub fn render(section: &Section, encoded: &analysis::Model, chains: &[Chain]) ->
     let (places, width, height) = layout(&states, &labels);
     let taken = taken(encoded, &states, chains);
     let flat = Flat::new(Some(&section.model.entries.input), Role::Input);
-    let input = |index: usize| {
-        let leaves = encoded
-            .input
-            .leaves_of(&encoded.system.exprs, &states.inputs[index]);
-        brief(&flat, &leaves)
+    let input = |choices: &[u128]| {
+        brief(
+            &flat,
+            &encoded.input.leaves_of(&encoded.system.exprs, choices),
+        )
     };
     let mut content = String::new();
     for (from, leaving) in states.transitions.iter().enumerate() {
-        // For each target, the inputs that lead there: those that a chain takes come first.
-        let mut edges = BTreeMap::<_, Vec<_>>::new();
-        for step in leaving {
-            edges
-                .entry(step.to)
-                .or_default()
-                .push((!taken.contains(&(from, step.input)), step.input));
+        // For each target, whether a chain goes there, and on which inputs. If none does, one input that would.
+        let mut edges = BTreeMap::new();
+        edges.extend(
+            leaving
+                .iter()
+                .map(|step| (step.to, (false, vec![input(&step.input)]))),
+        );
+        for (&(_, to), inputs) in taken.range((from, 0)..(from + 1, 0)) {
+            edges.insert(
+                to,
+                (true, inputs.iter().take(8).map(|it| input(it)).collect()),
+            );
         }
         content += "<g class=\"from\">";
-        for (to, mut inputs) in edges {
-            inputs.sort_unstable();
-            let is_taken = !inputs[0].0;
-            inputs.retain(|(is_left, _)| *is_left != is_taken);
-            let names: Vec<_> = inputs.iter().take(8).map(|it| input(it.1)).collect();
+        for (to, (is_taken, names)) in edges {
             let class = if is_taken { "taken chain0" } else { "" };
             // An arrow that skips rows must get round the states between.
             let (a, b) = (places[from], places[to]);
@@ -90,7 +91,7 @@ fn brief(flat: &Flat, leaves: &[u128]) -> String {
 }
 
 /// For each state, the fields that tell it from others.
-fn labels(encoded: &analysis::Model, states: &States) -> Vec<Vec<String>> {
+fn labels(encoded: &analysis::Model, states: &StateGraph) -> Vec<Vec<String>> {
     let mut fields = Signals::new(encoded, &encoded.state, Role::State);
     let rows: Vec<Vec<_>> = states
         .values
@@ -110,7 +111,7 @@ fn labels(encoded: &analysis::Model, states: &States) -> Vec<Vec<String>> {
     rows.iter().map(label).collect()
 }
 
-fn layout(states: &States, labels: &[Vec<String>]) -> (Vec<Area>, f64, f64) {
+fn layout(states: &StateGraph, labels: &[Vec<String>]) -> (Vec<Area>, f64, f64) {
     let lines = labels
         .iter()
         .map(Vec::len)
@@ -149,27 +150,31 @@ fn layout(states: &States, labels: &[Vec<String>]) -> (Vec<Area>, f64, f64) {
     (places.collect(), width, height)
 }
 
-/// Pairs of a state and an input.
-fn taken(encoded: &analysis::Model, states: &States, chains: &[Chain]) -> BTreeSet<(usize, usize)> {
-    let (mut replayer, mut taken) = (Replayer::new(&encoded.system), BTreeSet::new());
+/// For each pair of states that a chain steps between, its inputs there.
+fn taken<'a>(
+    encoded: &analysis::Model,
+    states: &StateGraph,
+    chains: &'a [Chain],
+) -> BTreeMap<(usize, usize), BTreeSet<&'a [u128]>> {
+    let (mut replayer, mut taken) = (
+        Replayer::new(&encoded.system),
+        BTreeMap::<_, BTreeSet<_>>::new(),
+    );
+    let number = |state: &Vec<u128>| states.values.iter().position(|known| known == state);
     for chain in chains {
-        let start = replayer.start(&chain.parameters);
-        let start = states
-            .values
-            .iter()
-            .position(|state| Some(state) == start.as_ref());
-        chain.inputs.iter().fold(start, |state, input| {
-            let step = states.transitions[state?]
-                .iter()
-                .find(|it| states.inputs[it.input] == *input)?;
-            taken.insert((state?, step.input));
-            Some(step.to)
-        });
+        let mut state = replayer.start(&chain.parameters);
+        for input in chain.inputs.chunks(1) {
+            let from = state.as_ref().and_then(number);
+            state = Some(replayer.replay_from(state, input).state);
+            if let Some(edge) = from.zip(state.as_ref().and_then(number)) {
+                taken.entry(edge).or_default().insert(&input[0][..]);
+            }
+        }
     }
     taken
 }
 
-fn node(states: &States, state: usize, at: Area, label: &[String]) -> String {
+fn node(states: &StateGraph, state: usize, at: Area, label: &[String]) -> String {
     let initial = if state < states.initial {
         " initial"
     } else {

@@ -29,8 +29,8 @@ pub struct Section<'a> {
     pub findings: &'a Findings,
     /// Where the chains come from, and whatever else the reader should know.
     pub notes: Vec<String>,
-    /// `None` if the run was stopped before the model was encoded.
-    pub encoded: Option<(&'a analysis::Model, &'a [Chain])>,
+    pub encoded: &'a analysis::Model,
+    pub chains: &'a [Chain],
     pub coverage: &'a cover::Results,
     pub period: Duration,
 }
@@ -39,14 +39,18 @@ impl Section<'_> {
     pub fn render(&self) -> String {
         let mut parts = vec![
             ("Verdicts", verdicts::overview(self)),
+            (
+                "Timeline",
+                timeline::render(self, self.encoded, self.chains),
+            ),
             ("Requirements", verdicts::requirements(self)),
+            ("Reachability graph", tour::render(self, self.encoded)),
+            (
+                "State diagram",
+                diagram::render(self, self.encoded, self.chains),
+            ),
+            ("Source", source::render(self)),
         ];
-        if let Some((encoded, chains)) = self.encoded {
-            parts.insert(1, ("Timeline", timeline::render(self, encoded, chains)));
-            parts.push(("Reachability graph", tour::render(self, encoded)));
-            parts.push(("State diagram", diagram::render(self, encoded, chains)));
-        }
-        parts.push(("Source", source::render(self)));
         parts.retain(|(_, content)| !content.is_empty());
         let (mut links, mut body) = (String::new(), String::new());
         for (title, content) in parts {

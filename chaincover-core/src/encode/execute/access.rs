@@ -1,5 +1,6 @@
 //! Reads and writes memory through pointers that may name several places.
 
+use super::globals::Access;
 use super::{Executor, Path};
 use crate::encode::halt::{Flow, Halt};
 use crate::encode::memory::{Cell, PAGE, STACK};
@@ -48,9 +49,17 @@ impl Executor<'_> {
         .into()
     }
 
-    pub fn load(&mut self, path: &Path, pointer: Word, ty: &Type, align: u64) -> Flow<Value> {
+    pub(super) fn load(
+        &mut self,
+        path: &Path,
+        pointer: Word,
+        ty: &Type,
+        align: u64,
+        access: Access,
+    ) -> Flow<Value> {
         let size = stored_size(ty);
         let places = self.places(path, Expr::TRUE, pointer, size, align)?;
+        self.note_access(&places, size, access);
         let value =
             |&address: &u64| self.value_of(&path.memory.read(&self.objects, address, size), ty);
         let values = places.iter().map(value).collect();
@@ -72,6 +81,7 @@ impl Executor<'_> {
         align: u64,
     ) -> Flow<Vec<Cell>> {
         let places = self.places(path, condition, pointer, size, align)?;
+        self.note_access(&places, size, Access::Read);
         let contents = places
             .iter()
             .map(|&address| path.memory.read(&self.objects, address, size))
@@ -98,6 +108,7 @@ impl Executor<'_> {
     ) -> Flow<()> {
         let size = cells.len() as u64;
         let places = self.places(path, condition, pointer, size, align)?;
+        self.note_access(&places, size, Access::Write);
         let numbering = Numbering::new(&mut self.terms.exprs, pointer.expr, &places);
         for &address in &places {
             let is_here = match &numbering {

@@ -165,6 +165,7 @@ impl Executor<'_> {
             registers,
             entered: path.guard.total(),
             stack_height,
+            block: 0,
             debug: None,
             doomed: false,
             is_step: false,

@@ -23,6 +23,7 @@ pub(super) struct Frame {
     pub entered: Expr,
     /// How many stack objects belong to the callers.
     pub stack_height: usize,
+    pub block: usize,
     /// Of the current instruction.
     pub debug: Option<u32>,
     /// The run has taken a branch that ends in a panic.
@@ -72,6 +73,7 @@ impl Executor<'_> {
                     continue;
                 }
             };
+            self.note_branches(&current, &exits);
             note_loop_tests(function, block, &exits, &mut rounds);
             self.distribute(function, block, current, &exits, &mut waiting)?;
         }
@@ -89,6 +91,7 @@ impl Executor<'_> {
         // A property that ends in a panic has still to make its assumptions.
         let has_branched = !function.flow.doomed[0] || self.frame().entered != Expr::TRUE;
         self.frame_mut().doomed = function.flow.doomed[block] && has_branched;
+        self.frame_mut().block = block;
         self.spend(instructions.len() as u64)?;
         for instruction in instructions {
             if instruction.debug.is_some() {

@@ -1,5 +1,6 @@
 //! What each instruction does, branches aside.
 
+use super::globals::Access;
 use super::{Executor, Path};
 use crate::encode::halt::{Cause, Flow, halt, unsupported};
 use crate::encode::value::{Origin, Value, Word};
@@ -26,9 +27,19 @@ impl<'a> Executor<'a> {
                     .push(ty.size().saturating_mul(count as u64), *align)?;
                 self.terms.pointer(address).into()
             }
-            Op::Load { ty, address, align } => {
+            Op::Load {
+                ty,
+                address,
+                align,
+                is_volatile,
+            } => {
                 let address = self.word(address, path)?;
-                self.load(path, address, ty, *align)?
+                let access = if *is_volatile {
+                    Access::VolatileRead
+                } else {
+                    Access::Read
+                };
+                self.load(path, address, ty, *align, access)?
             }
             Op::Store {
                 value,
@@ -88,7 +99,9 @@ impl<'a> Executor<'a> {
         new: impl FnOnce(&mut Self, Word) -> Flow<Word>,
     ) -> Flow<Word> {
         let address = self.word(address, path)?;
-        let old = self.load(path, address, ty, ty.size())?.word()?;
+        let old = self
+            .load(path, address, ty, ty.size(), Access::Read)?
+            .word()?;
         let new = new(self, old)?;
         let cells = self.cells_of(&new.into(), ty);
         self.write(path, Expr::TRUE, address, &cells, ty.size())?;

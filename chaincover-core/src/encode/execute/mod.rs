@@ -6,11 +6,13 @@
 
 mod access;
 mod address;
+mod branches;
 mod budget;
 mod call;
 mod decided;
 mod foreign;
 mod frame;
+mod globals;
 mod guard;
 mod instruction;
 mod local;
@@ -26,11 +28,14 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+pub use branches::Branch;
 pub use call::Routine;
+pub use globals::UnwrittenVariable;
 pub use path::Path;
 pub use probe::Sightings;
 
 use super::halt::Incident;
+use super::library::UnknownResult;
 use super::limits::Depths;
 use super::memory::{Cell, Memory, Objects};
 use super::value::{Terms, Word};
@@ -48,7 +53,8 @@ pub struct Executor<'a> {
     pub objects: Objects,
     pub program: &'a mut Program,
     pub run: Run,
-    options: &'a Options,
+    pub unknown_results: Vec<UnknownResult>,
+    pub options: &'a Options,
     depths: &'a Depths,
     /// By the module that uses the name.
     addresses: FxHashMap<(Option<usize>, Rc<str>), Word>,
@@ -56,6 +62,8 @@ pub struct Executor<'a> {
     routines: FxHashMap<Symbol, Rc<Routine>>,
     frames: Vec<frame::Frame>,
     forks: u32,
+    globals: globals::Globals,
+    profile: budget::Profile,
     local_answers: FxHashMap<[Expr; 2], bool>,
 }
 
@@ -78,6 +86,7 @@ pub struct Run {
     pub sightings: Option<Sightings>,
     /// The constants that a `usize` was compared with.
     pub thresholds: BTreeSet<u128>,
+    pub branches: branches::Branches,
     instructions: u64,
     /// The solver's work, on paths, on the places of pointers among that, and on loops alone.
     solving: u64,
@@ -108,6 +117,7 @@ impl Run {
             written: FxHashMap::default(),
             sightings: None,
             thresholds: BTreeSet::new(),
+            branches: branches::Branches::default(),
             instructions: 0,
             solving: 0,
             narrowing: 0,
@@ -133,6 +143,9 @@ impl<'a> Executor<'a> {
             routines: FxHashMap::default(),
             frames: Vec::new(),
             forks: 0,
+            unknown_results: Vec::new(),
+            globals: globals::Globals::default(),
+            profile: budget::Profile::default(),
             local_answers: FxHashMap::default(),
         }
     }

@@ -83,7 +83,9 @@ impl Executor<'_> {
             .program
             .resolve(module, name)
             .or_else(|error| unsupported(&error))?;
+        let is_weak = module.is_some_and(|user| self.program.module(user).refers_weakly_to(name));
         let address = match self.symbols.get(&symbol) {
+            _ if symbol.module.is_none() && is_weak => self.terms.exprs.constant(64, 0).into(),
             Some(&address) => address,
             None => self.load_symbol(symbol)?,
         };
@@ -97,6 +99,10 @@ impl Executor<'_> {
             .and_then(|module| self.program.module(module).global(&symbol.name));
         let is_constructed =
             (symbol.module).is_some_and(|module| self.program.module(module).has_constructors());
+        let debug = match &global {
+            Some(Ok(Global::Variable { debug, .. })) => *debug,
+            _ => None,
+        };
         let (size, align, kind, value) = match global {
             _ if symbol.name.contains(PANIC_COUNT) => (8, 8, ObjectKind::Constant, None),
             None => (0, 1, ObjectKind::Code(symbol.clone()), None),
@@ -131,6 +137,9 @@ impl Executor<'_> {
             }
         };
         let address = self.objects.allocate(size, align, kind)?;
+        if let Some((module, debug)) = symbol.module.zip(debug) {
+            self.watch_global(address, module, debug);
+        }
         let pointer = self.terms.pointer(address);
         self.symbols.insert(symbol.clone(), pointer);
         match value.map(|value| self.initialise(address, &value, symbol.module)) {

@@ -1,5 +1,6 @@
 //! Records where and why a path ends.
 
+use super::frame::Frame;
 use super::{Executor, Path};
 use crate::encode::halt::{Cause, Flow, Halt, Incident};
 use crate::refusal::Refusal;
@@ -16,7 +17,7 @@ impl Executor<'_> {
         Ok(())
     }
 
-    /// The run ends here if `condition` holds. Without a `location`, it is the innermost in the user's code.
+    /// The run ends here if `condition` holds. Without a `location` outside the standard library, it is the innermost in the user's code.
     pub fn record(
         &mut self,
         path: &Path,
@@ -26,6 +27,7 @@ impl Executor<'_> {
         location: Option<Location>,
     ) {
         let when = self.reaches(path, condition);
+        let location = location.filter(|location| !location.file.starts_with("/rustc/"));
         let location = location.or_else(|| self.user_location());
         let mut incident = Incident {
             cause,
@@ -59,39 +61,50 @@ impl Executor<'_> {
         }
     }
 
-    pub fn refuse<T>(&self, message: String, advice: &str) -> Flow<T> {
-        let refusal = Refusal {
+    pub fn refusal(&self, message: String, advice: &str) -> Refusal {
+        Refusal {
             location: self.user_location(),
             call_path: self.call_path(),
             ..Refusal::new(message, advice)
-        };
-        Err(Halt::Refused(Box::new(refusal)))
+        }
+    }
+
+    pub fn refuse<T>(&self, message: String, advice: &str) -> Flow<T> {
+        Err(Halt::Refused(Box::new(self.refusal(message, advice))))
     }
 
     /// Without the entry point, which the macros wrote, and with a recursion named once.
     pub fn call_path(&self) -> Vec<String> {
-        let mut names: Vec<String> = Vec::new();
-        for frame in self.frames.iter().skip(1) {
-            if !names.contains(&frame.routine.name) {
-                names.push(frame.routine.name.clone());
-            }
-        }
-        names
+        call_path(&self.frames)
     }
 
     fn user_location(&self) -> Option<Location> {
-        let places = self
-            .frames
-            .iter()
-            .rev()
-            .filter_map(|frame| frame.routine.symbol.module.zip(frame.debug));
-        places
+        self.first_user_location(self.frames.iter().rev().map(|frame| (frame, frame.debug)))
+    }
+
+    /// The first of these instructions' places that is in the user's code.
+    pub(super) fn first_user_location<'f>(
+        &self,
+        instructions: impl Iterator<Item = (&'f Frame, Option<u32>)>,
+    ) -> Option<Location> {
+        instructions
+            .filter_map(|(frame, debug)| frame.routine.symbol.module.zip(debug))
             .flat_map(|(module, id)| self.program.module(module).locations(id))
             .find(|location| !is_library(&location.file))
     }
 }
 
-fn is_library(file: &str) -> bool {
+pub(super) fn call_path(frames: &[Frame]) -> Vec<String> {
+    let mut names: Vec<String> = Vec::new();
+    for frame in frames.iter().skip(1) {
+        if !names.contains(&frame.routine.name) {
+            names.push(frame.routine.name.clone());
+        }
+    }
+    names
+}
+
+pub fn is_library(file: &str) -> bool {
     let file = file.replace('\\', "/");
     [
         "/rustc/",

@@ -2,7 +2,6 @@
 
 use crate::encode::execute::{Executor, Path};
 use crate::encode::halt::{Cause, Flow, Halt, UNDEFINED, halt};
-use crate::encode::memory::Cell;
 use crate::encode::value::{Value, Word};
 use crate::ir::{Cast, Type};
 use crate::system::float::{FloatOp, Rounding, fraction_bits};
@@ -34,13 +33,14 @@ impl Executor<'_> {
             ("__assert_fail" | "_assert" | "_wassert", [condition, ..])
             | ("__assert_rtn" | "__assert_func" | "__assert", [.., condition]) => {
                 let message = match self.c_string(path, *condition) {
-                    Some(condition) => format!("assertion failed: {condition}"),
+                    Some(condition) => {
+                        format!("assertion failed: {}", String::from_utf8_lossy(&condition))
+                    }
                     None => "assertion failed".to_owned(),
                 };
                 halt(Cause::Panic, message)
             }
             ("abort" | "exit" | "_Exit", _) => halt(Cause::Panic, format!("`{name}` is called")),
-            ("printf" | "puts" | "putchar", _) => self.zero(result),
             ("ldexp" | "ldexpf" | "scalbn" | "scalbnf", [value, exponent]) => {
                 self.scale(path, value.expr, exponent.expr).map(Value::from)
             }
@@ -80,18 +80,23 @@ impl Executor<'_> {
         }
     }
 
-    fn c_string(&self, path: &Path, pointer: Word) -> Option<String> {
+    /// The text at `pointer`, if it is constant and ends within [`MAX_TEXT`] bytes.
+    pub(super) fn c_string(&mut self, path: &Path, pointer: Word) -> Option<Vec<u8>> {
         let address = self.terms.exprs.as_constant(pointer.expr)? as u64;
         let object = self.objects.at(address)?;
         let length = (object.address + object.size).checked_sub(address)?;
         let cells = path
             .memory
             .read(&self.objects, address, length.min(MAX_TEXT));
-        let bytes = cells.into_iter().map_while(|cell| match cell {
-            Cell::Byte(byte @ 1..) => Some(byte),
-            _ => None,
-        });
-        Some(String::from_utf8_lossy(&bytes.collect::<Vec<_>>()).into_owned())
+        let mut bytes = Vec::new();
+        for cell in cells {
+            let byte = self.terms.join(&[cell]).expr;
+            match self.terms.exprs.as_constant(byte)? {
+                0 => return Some(bytes),
+                byte => bytes.push(byte as u8),
+            }
+        }
+        None
     }
 
     /// `value` times two to the `exponent`, which is one exact factor as long as that is a normal number.

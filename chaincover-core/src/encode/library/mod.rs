@@ -5,9 +5,13 @@ mod c;
 mod float;
 mod integer;
 mod panic;
+mod print;
+
+pub use print::UnknownResult;
 
 use super::execute::{Executor, Observation, Path, Routine};
 use super::halt::{Cause, Flow, Halt, UNDEFINED_SYMBOL, halt, unsupported};
+use super::limits;
 use super::memory::ObjectKind;
 use super::value::{Value, Word};
 use crate::ir::{Symbol, Type};
@@ -126,6 +130,13 @@ impl Executor<'_> {
         let (Some(ty), [value]) = (ty, arguments) else {
             return unsupported("a type that has no debug information");
         };
+        if ty.size() > limits::STATE_BYTES {
+            let (size, most) = (ty.size(), limits::STATE_BYTES);
+            return self.refuse(
+                format!("a state or an output of {size} bytes is beyond the limit of {most}"),
+                "make its buffers smaller under `#[cfg(test)]`, and move constant tables to a `static`",
+            );
+        }
         let cells = self.read(path, Expr::TRUE, *value, ty.size(), 1)?;
         self.run.observed = Some(Observation {
             ty,
@@ -162,8 +173,9 @@ impl Executor<'_> {
         };
         let block = self.objects.allocate(size, 256, ObjectKind::Variable)?;
         let cells = self.read(path, Expr::TRUE, arguments[0], kept.min(size), 1)?;
-        path.memory.write(&self.objects, block, &cells);
-        Ok(self.terms.pointer(block).into())
+        let block = self.terms.pointer(block);
+        self.write(path, Expr::TRUE, block, &cells, 1)?;
+        Ok(block.into())
     }
 
     fn intrinsic(
@@ -231,6 +243,9 @@ impl Executor<'_> {
         }
         if let Some(value) = self.terms.maths_function(name, arguments, result) {
             return Ok(value?.into());
+        }
+        if let Some(value) = self.print_function(name, arguments, result, path) {
+            return value;
         }
         if let Some(value) = self.c_function(name, arguments, result, path) {
             return value;

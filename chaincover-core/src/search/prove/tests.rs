@@ -3,7 +3,7 @@ use fastrand::Rng;
 use super::*;
 use crate::reach::Invariant;
 use crate::sat::SOLVERS;
-use crate::search::{Chain, Counterexample, Engine, Replayer};
+use crate::search::{Chain, Counterexample, Engine, Replayer, verify};
 use crate::system::float::{FloatOp, Function};
 use crate::system::testing::Machine;
 use crate::system::{BinaryOp, CompareOp, Evaluator, Var};

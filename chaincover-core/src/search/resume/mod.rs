@@ -9,7 +9,7 @@ mod repair;
 
 use self::extend::{Aim, Extender};
 use super::run::{covered_at, violated_at};
-use super::{Chain, Options, Outcome, Replay, Replayer, Verdict};
+use super::{Chain, Options, Outcome, Proof, Replay, Replayer, STOPPED, Verdict};
 use crate::system::System;
 
 #[derive(Clone, Debug, Default)]
@@ -97,6 +97,26 @@ pub fn resume(system: &System, start: &Start, options: &Options) -> (Outcome, Re
         }
     }
     (outcome, resumed)
+}
+
+/// The outcome of a search that was abandoned: those of its last `chains` that are valid, and no claim.
+pub fn salvage(system: &System, mut chains: Vec<Chain>, options: &Options) -> Outcome {
+    let reason = STOPPED.to_owned();
+    let open = Proof::stopped();
+    let mut outcome = Outcome {
+        chains: Vec::new(),
+        verdicts: vec![Verdict::Undecided { reason }; system.goals.len()],
+        lower_bound: 0,
+        minimal: false,
+        faults: vec![open.clone(); system.faults.len()],
+        hints: vec![open; system.hints.len()],
+    };
+    if !chains.is_empty() {
+        let mut replayer = Replayer::new(system);
+        chains.retain(|chain| replayer.replay(chain).accepted);
+        adopt(system, &mut replayer, &mut outcome, chains, options);
+    }
+    outcome
 }
 
 /// What a suite has to do to be as good as the outcome's, and `otherwise` for the goals that this leaves out.

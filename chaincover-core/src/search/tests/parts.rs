@@ -122,7 +122,7 @@ fn every_transition_of_a_machine_is_toured_exactly() {
 fn a_stop_keeps_the_suite_that_was_last_reported() {
     let mut options = Options::default();
     let (stop, (sender, reports)) = (options.stop.clone(), std::sync::mpsc::channel());
-    options.progress = Some(std::sync::Arc::new(move |progress| {
+    options.progress = Some(std::sync::Arc::new(move |progress, _| {
         sender.send(progress.length).unwrap();
         stop.raise();
     }));

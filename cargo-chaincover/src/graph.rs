@@ -4,8 +4,8 @@
 //! property up to and including the next, and a chain's weights add up to its length.
 
 use chaincover_core::analysis;
+use chaincover_core::explicit::StateGraph;
 
-use super::States;
 use crate::model::Model;
 use crate::run::Run;
 
@@ -87,7 +87,7 @@ fn shortest(encoded: &analysis::Model, properties: usize) -> Option<Vec<Edge>> {
     }
     let mut system = encoded.system.clone();
     system.goals.truncate(properties);
-    let states = States::explore(system.monitored().sliced(), MOST_STATES)?;
+    let states = StateGraph::explore(system.monitored().sliced(), MOST_STATES)?;
     let mut triggers = vec![Vec::new(); properties];
     for (from, leaving) in states.transitions.iter().enumerate() {
         for step in leaving {

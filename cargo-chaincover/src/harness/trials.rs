@@ -1,0 +1,135 @@
+//! Has the natively compiled model make the calls of an audit. The library's `harness/trials.rs` gives the format.
+
+use anyhow::{Context, Result};
+use chaincover_core::analysis;
+use chaincover_core::audit::{Answer, Call, Plan, Walk};
+use chaincover_core::input::Layout;
+use chaincover_core::system::Tracker;
+use serde::Serialize;
+
+use super::replay::PER_STEP;
+use super::{Crash, Harness};
+
+#[derive(Serialize)]
+struct Request<'a> {
+    command: &'a str,
+    model: &'a str,
+    isolated: bool,
+    functions: &'a [&'a str],
+    plan: &'a [u128],
+}
+
+/// Some trials of one walk.
+type Batch<'a> = (&'a Walk, &'a [Vec<Call>]);
+
+impl Harness<'_> {
+    /// The answers of each trial of `plan`.
+    pub fn trials(
+        self,
+        model: &str,
+        encoded: &analysis::Model,
+        plan: &Plan,
+    ) -> Result<Vec<Vec<Answer>>> {
+        let walks = plan.walks.iter();
+        let whole: Vec<Batch> = walks.clone().map(|walk| (walk, &walk.trials[..])).collect();
+        if !encoded.has_globals {
+            match self.ask_trials(model, encoded, &whole, false) {
+                Err(error) if error.is::<Crash>() => {}
+                answers => return answers,
+            }
+        }
+        if cfg!(unix) {
+            return self.ask_trials(model, encoded, &whole, true);
+        }
+        // Without `fork` each trial takes a request. One that crashes has shown only that `init` returns.
+        let single = walks.flat_map(|walk| walk.trials.chunks(1).map(move |trial| (walk, trial)));
+        let answers = single.map(
+            |batch| match self.ask_trials(model, encoded, &[batch], true) {
+                Err(error) if error.is::<Crash>() => Ok(vec![Answer::Returned(true)]),
+                answers => Ok(answers?.concat()),
+            },
+        );
+        answers.collect()
+    }
+
+    fn ask_trials(
+        self,
+        model: &str,
+        encoded: &analysis::Model,
+        batches: &[Batch],
+        isolated: bool,
+    ) -> Result<Vec<Vec<Answer>>> {
+        let functions: Vec<&str> = encoded
+            .functions
+            .iter()
+            .map(|it| &*it.entry.symbol)
+            .collect();
+        let trials = batches.iter().flat_map(|(_, trials)| *trials);
+        let steps: usize = trials
+            .map(|calls| calls.last().map_or(0, |call| call.at) + 10 * calls.len())
+            .sum();
+        let request = Request {
+            command: "trials",
+            model,
+            isolated,
+            functions: &functions,
+            plan: &numbers(encoded, batches),
+        };
+        let response = self.ask(&request, PER_STEP.mul_f64(steps as f64))?;
+        let trials: Vec<&str> = serde_json::from_str(&response)?;
+        let answers = trials
+            .iter()
+            .map(|words| words.split_whitespace().map(answer).collect());
+        answers
+            .collect::<Option<_>>()
+            .context("could not read the answers of the native run")
+    }
+}
+
+fn numbers(encoded: &analysis::Model, batches: &[Batch]) -> Vec<u128> {
+    let converter = |layout: Option<&Layout>| {
+        let mut leaves = Tracker::new(&encoded.system.exprs, layout.map_or(&[], |it| &it.leaves));
+        move |choices: &[u128]| leaves.evaluate(|var| var.read(&[], choices))
+    };
+    let (mut argument, mut input) = (
+        converter(encoded.parameter.as_ref()),
+        converter(Some(&encoded.input)),
+    );
+    let mut numbers = Vec::new();
+    for (walk, trials) in batches {
+        numbers.extend(argument(&walk.run.parameters));
+        let repeats = walk.run.inputs.chunk_by(|a, b| a == b);
+        numbers.push(repeats.clone().count() as u128);
+        for same in repeats {
+            numbers.push(same.len() as u128);
+            numbers.extend(input(&same[0]));
+        }
+        numbers.push(trials.len() as u128);
+        for calls in *trials {
+            numbers.push(calls.len() as u128);
+            for call in calls {
+                numbers.extend([call.at as u128, call.function as u128]);
+                numbers.extend(call.inputs.iter().flat_map(|choices| input(choices)));
+            }
+        }
+    }
+    numbers
+}
+
+fn answer(word: &str) -> Option<Answer> {
+    Some(match word.split_once(':') {
+        Some((output, state)) => Answer::Stepped {
+            output: bytes(output)?,
+            state: bytes(state)?,
+        },
+        None if word == "r" => Answer::Rejected,
+        None => Answer::Returned(word == "1"),
+    })
+}
+
+fn bytes(hex: &str) -> Option<Vec<u8>> {
+    (0..hex.len())
+        .step_by(2)
+        .map(|start| u8::from_str_radix(hex.get(start..start + 2)?, 16).ok())
+        .collect()
+}

@@ -1,0 +1,94 @@
+//! Withdraws the claims that go beyond what the encoding can be trusted for.
+
+use std::time::Instant;
+
+use super::{Model, supervised};
+use crate::audit::{Compiled, Extent, Plan};
+use crate::encode::Doubt;
+use crate::search::{Chain, Counterexample, Options, Outcome, Proof, Verdict};
+
+impl Model {
+    /// The graver doubt stays.
+    pub fn add_doubt(&mut self, doubt: Doubt) {
+        if self
+            .doubt
+            .as_ref()
+            .is_none_or(|known| doubt.depth < known.depth)
+        {
+            self.doubt = Some(doubt);
+        }
+    }
+
+    /// Trusts the encoding for no run at all, and warns of that.
+    fn distrust(&mut self, reason: String) {
+        self.warnings.push(reason.clone());
+        self.doubt = Some(Doubt { depth: 0, reason });
+    }
+
+    /// Distrusts the encoding unless it passes its [audit](crate::audit), which also follows the `known` runs.
+    /// The audit is part of winding up, so a raised stop does not end it.
+    pub fn audit(&mut self, known: Vec<Chain>, compiled: &dyn Compiled, options: &Options) {
+        let options = Options {
+            stop: options.stop.patient(),
+            ..options.clone()
+        };
+        let (model, start) = (self.clone(), Instant::now());
+        let plan = supervised::run(&options, move |options| {
+            Plan::new(&model, &known, Extent::default(), options)
+        });
+        let Some(plan) = plan.filter(|_| !options.stop.is_raised()) else {
+            return self.distrust(
+                "the run was stopped before the encoding had been held against the compiled model"
+                    .into(),
+            );
+        };
+        match plan.and_then(|plan| plan.hold_against(self, compiled).map(|()| plan.calls())) {
+            Ok(calls) => self.audit = Some((calls, start.elapsed())),
+            Err(difference) => self.distrust(format!(
+                "nothing is proved, since the encoding disagrees with the compiled model: {difference}; \
+                 unless the model has undefined behaviour, this is a bug in chaincover, please report it"
+            )),
+        }
+    }
+}
+
+impl Doubt {
+    pub fn weaken_outcome(&self, outcome: &mut Outcome) {
+        outcome.lower_bound = outcome.lower_bound.min(self.depth);
+        outcome.minimal &=
+            matches!(&outcome.chains[..], [chain] if chain.inputs.len() <= self.depth);
+        for verdict in &mut outcome.verdicts {
+            match verdict {
+                Verdict::Unreachable { .. } => {
+                    *verdict = Verdict::Undecided {
+                        reason: self.reason.clone(),
+                    }
+                }
+                Verdict::Violated { counterexample, .. } => {
+                    self.weaken_counterexample(counterexample)
+                }
+                Verdict::Covered(_) | Verdict::Undecided { .. } => {}
+            }
+            outcome.minimal &= !matches!(verdict, Verdict::Undecided { .. });
+        }
+        let proofs = outcome.faults.iter_mut().chain(&mut outcome.hints);
+        proofs.for_each(|proof| self.weaken_proof(proof));
+    }
+
+    pub fn weaken_proof(&self, proof: &mut Proof) {
+        match proof {
+            Proof::Holds => {
+                *proof = Proof::Open {
+                    depth: self.depth,
+                    reason: self.reason.clone(),
+                }
+            }
+            Proof::Fails(counterexample) => self.weaken_counterexample(counterexample),
+            Proof::Open { depth, .. } => *depth = self.depth.min(*depth),
+        }
+    }
+
+    fn weaken_counterexample(&self, counterexample: &mut Counterexample) {
+        counterexample.shortest &= counterexample.run.inputs.len() <= self.depth;
+    }
+}

@@ -1,0 +1,60 @@
+//! Draws valid values of a domain, even where hardly any random one is.
+
+use fastrand::Rng;
+
+use crate::reach::Oracle;
+use crate::search::Options;
+use crate::system::{Domain, Exprs, Tracker, Var, draw};
+
+/// How many choices of an invalid draw are tried one by one.
+const MUTATIONS: usize = 8;
+
+pub struct Drawer {
+    domain: Domain,
+    validity: Tracker,
+    /// Always valid.
+    last: Vec<u128>,
+}
+
+impl Drawer {
+    /// `var` names the variable of each choice. Gives nothing if no valid value is found.
+    pub fn new(
+        exprs: &mut Exprs,
+        domain: &Domain,
+        var: impl Fn(u32) -> Var,
+        options: &Options,
+    ) -> Option<Self> {
+        let mut drawer = Self {
+            domain: domain.clone(),
+            validity: Tracker::new(exprs, &[domain.valid]),
+            last: vec![0; domain.choices.len()],
+        };
+        if !drawer.is_valid() {
+            let mut oracle = Oracle::new(options);
+            oracle.solve(exprs, &[domain.valid], u32::MAX.into());
+            drawer.last = oracle.choices(exprs, domain, var);
+        }
+        drawer.is_valid().then_some(drawer)
+    }
+
+    pub fn next(&mut self, rng: &mut Rng) -> Vec<u128> {
+        let drawn = draw::choices(&self.domain, &self.last, rng);
+        let earlier = std::mem::replace(&mut self.last, drawn.clone());
+        if !self.is_valid() {
+            self.last = earlier;
+            for _ in 0..MUTATIONS {
+                let index = rng.usize(..drawn.len());
+                let kept = std::mem::replace(&mut self.last[index], drawn[index]);
+                if !self.is_valid() {
+                    self.last[index] = kept;
+                }
+            }
+        }
+        self.last.clone()
+    }
+
+    fn is_valid(&mut self) -> bool {
+        self.validity.update(|var| var.read(&[], &self.last));
+        self.validity.holds(0)
+    }
+}

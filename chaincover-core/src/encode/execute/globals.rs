@@ -1,0 +1,118 @@
+//! Finds the user's globals that something outside the model may write: an interrupt, a driver or a calibration tool.
+//!
+//! The encoding knows of no such writer, so a proof that reads one of them holds only without it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use super::Executor;
+use super::report::is_library;
+use crate::encode::fields::fields;
+use crate::encode::limits;
+use crate::encode::memory::{ObjectKind, STACK};
+use crate::system::Location;
+
+/// A global, or a field of one, that the model reads and something else may write.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct UnwrittenVariable {
+    /// A volatile object is listed even if the model writes it too.
+    pub is_volatile: bool,
+    pub name: String,
+    pub location: Location,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Access {
+    Read = 1,
+    VolatileRead = 2,
+    Write = 4,
+}
+
+/// By address.
+#[derive(Default)]
+pub(super) struct Globals(BTreeMap<u64, Global>);
+
+struct Global {
+    module: usize,
+    debug: u32,
+    size: u64,
+    is_mutable: bool,
+    /// Per byte, the kinds of [`Access`] that it has had. Empty before the first.
+    accesses: Vec<u8>,
+}
+
+impl Executor<'_> {
+    /// Starts to watch the global at `address`, which has this debug metadata.
+    pub(super) fn watch_global(&mut self, address: u64, module: usize, debug: u32) {
+        if let Some(object) = self.objects.at(address) {
+            let global = Global {
+                module,
+                debug,
+                size: object.size,
+                is_mutable: matches!(object.kind, ObjectKind::Global(..)),
+                accesses: Vec::new(),
+            };
+            self.globals.0.insert(address, global);
+        }
+    }
+
+    pub(super) fn note_access(&mut self, places: &[u64], size: u64, access: Access) {
+        for &place in places.iter().filter(|&&place| place < STACK) {
+            if let Some((start, global)) = self.globals.0.range_mut(..=place).next_back()
+                && place + size <= start + global.size
+                && (global.is_mutable || matches!(access, Access::VolatileRead))
+            {
+                global.accesses.resize(global.size as usize, 0);
+                let bytes = &mut global.accesses[(place - start) as usize..][..size as usize];
+                bytes.iter_mut().for_each(|byte| *byte |= access as u8);
+            }
+        }
+    }
+
+    /// The elements of an array count as one variable, which is written if any of them is.
+    pub fn unwritten_variables(&self) -> BTreeSet<UnwrittenVariable> {
+        let mut found = BTreeSet::new();
+        for global in self.globals.0.values().filter(|it| !it.accesses.is_empty()) {
+            let module = self.program.module(global.module);
+            let location = module.global_location(global.debug);
+            let location = location.filter(|location| !is_library(&location.file));
+            let (Some(location), Some((name, ty))) =
+                (location, module.global_declaration(global.debug))
+            else {
+                continue;
+            };
+            let parts: Vec<(String, Range<usize>)> = match module.is_c()
+                && ty.size() == global.size
+                && global.size <= limits::STATE_BYTES
+            {
+                true => (fields(&name, &ty).iter())
+                    .map(|it| (without_indices(&it.name), it.bytes()))
+                    .collect(),
+                // The fields of a Rust static are mostly the insides of a cell or an atomic.
+                false => vec![(name, 0..global.accesses.len())],
+            };
+            let mut by_name: BTreeMap<String, u8> = BTreeMap::new();
+            for (name, bytes) in parts {
+                *by_name.entry(name).or_default() |=
+                    global.accesses[bytes].iter().fold(0, |all, one| all | one);
+            }
+            for (name, accesses) in by_name {
+                let is_volatile = accesses & Access::VolatileRead as u8 != 0;
+                if is_volatile || accesses == Access::Read as u8 {
+                    let location = location.clone();
+                    found.insert(UnwrittenVariable {
+                        is_volatile,
+                        name,
+                        location,
+                    });
+                }
+            }
+        }
+        found
+    }
+}
+
+/// `bus.slots[3].id` gives `bus.slots.id`.
+fn without_indices(name: &str) -> String {
+    name.split(['[', ']']).step_by(2).collect()
+}

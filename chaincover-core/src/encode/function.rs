@@ -1,0 +1,53 @@
+//! What the encoding says of each annotated function on its own, for the [audit](crate::audit) to test.
+
+use super::execute::{Branch, Executor};
+use super::halt::{Cause, Incident, UNDEFINED};
+use crate::entries::Entry;
+use crate::system::Expr;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    Init,
+    Step,
+    /// A constraint, a final state or an invariant: it gives a verdict and changes nothing.
+    Predicate,
+    /// With the number of its goal.
+    Property(usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub entry: Entry,
+    pub role: Role,
+    /// How many steps' inputs it takes.
+    pub inputs: usize,
+    /// It ends without a panic or a failed assumption.
+    pub returns: Expr,
+    /// The verdict of a predicate.
+    pub holds: Expr,
+    /// It meets a gap or undefined behaviour, so the compiled code may do anything.
+    pub is_unknown: Expr,
+    pub branches: Vec<Branch>,
+}
+
+impl Executor<'_> {
+    /// Describes the function that has just run.
+    pub fn function(&mut self, entry: &Entry, role: Role, inputs: usize, holds: Expr) -> Function {
+        let incidents = &self.run.incidents;
+        let is_unknown = |it: &&Incident| {
+            it.is_gap() || it.cause == Cause::Panic && it.message.starts_with(UNDEFINED)
+        };
+        let mut branches = std::mem::take(&mut self.run.branches.taken);
+        branches.extend(incidents.iter().map(|it| [it.when, Expr::TRUE, Expr::TRUE]));
+        Function {
+            entry: entry.clone(),
+            role,
+            inputs,
+            returns: self.run.alive,
+            holds,
+            is_unknown: (self.terms.exprs)
+                .any(incidents.iter().filter(is_unknown).map(|it| it.when)),
+            branches,
+        }
+    }
+}
