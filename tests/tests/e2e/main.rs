@@ -19,6 +19,7 @@ mod limits;
 mod manual;
 mod prefix;
 mod project;
+mod released;
 mod report;
 mod reruns;
 mod searching;
