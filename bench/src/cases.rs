@@ -149,6 +149,14 @@ impl Crate {
                     text.replace(line, &format!("chaincover = {{ path = {library:?} }}"))
                 );
             } else if relative == Path::new("src/lib.rs") {
+                // A module that several models share stays where it is.
+                text = text.replace(
+                    "#[path = \"../../",
+                    &format!(
+                        "#[path = \"{}/../",
+                        source.display().to_string().escape_default()
+                    ),
+                );
                 for (old, new) in &case.edits {
                     ensure!(text.contains(old), "{} has no `{old}`", file.display());
                     text = text.replace(old, new);

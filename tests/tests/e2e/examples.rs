@@ -32,10 +32,22 @@ const OPTIMA: &[(&str, usize, u64)] = &[
     ("wiper_port", 1, 52),
 ];
 
+/// The paper's smaller cases: a package, the example whose source it compiles, and the properties that it selects.
+const SELECTIONS: &[(&str, &str, &str)] = &[
+    ("alarm_1", "alarm", r#"["p0[1-5]_*"]"#),
+    ("cruise_1", "cruise", r#"["p0[1-4]_*"]"#),
+    ("cruise_broken_chain", "cruise", r#"["p03_*", "p05_*"]"#),
+    ("elevator_1", "elevator", r#"["p0[1-4]_*"]"#),
+    ("elevator_2", "elevator", r#"["p0?_*", "p10_*"]"#),
+    ("robot_arm_1", "robot_arm", r#"["p0[1-4]_*"]"#),
+    ("robot_arm_2", "robot_arm", r#"["p0?_*", "p10_*"]"#),
+    ("window_1", "window", r#"["p0[1-8]_*"]"#),
+];
+
 /// Too large to ask for a proof of the optimum, or for the paper's method alone.
 const LARGE: &[(&str, usize, u64)] = &[("four_windows", 1, 42)];
 
-/// Package, text of its step function, and what a bug makes of it. Packages that share the source fail too.
+/// Package, text of its step function, and what a bug makes of it.
 const BUGS: &[(&str, &str, &str)] = &[
     (
         "airbag",
@@ -96,6 +108,24 @@ const BUGS_IN_C: &[(&str, &str, &str)] = &[
     ("wiper_c/wiper_c/wiper.c", ">= 25U", ">= 26U"),
 ];
 
+fn add_selections(project: &Project) {
+    for (package, example, properties) in SELECTIONS {
+        let manifest = project.read(&format!("{example}/Cargo.toml"));
+        let manifest = manifest.replace(&format!("\"{example}\""), &format!("\"{package}\""));
+        let library = format!(
+            "[package.metadata.chaincover]\nproperty = {properties}\n\n[lib]\npath = \"../{example}/src/lib.rs\""
+        );
+        project.write(
+            &format!("{package}/Cargo.toml"),
+            &manifest.replace("[lib]", &library),
+        );
+    }
+}
+
+fn is_selection(package: &str) -> bool {
+    SELECTIONS.iter().any(|selection| selection.0 == package)
+}
+
 fn packages(cases: &[(&str, usize, u64)]) -> String {
     cases
         .iter()
@@ -149,6 +179,7 @@ fn give_the_proved_optimum_and_the_committed_files_and_are_encoded_as_they_run()
         .iter()
         .for_each(|file| fs::remove_file(project.path(file)).unwrap());
 
+    add_selections(&project);
     let models = project.chaincover("--workspace --json").exits(1).models();
     assert_eq!(models.len(), OPTIMA.len() + LARGE.len());
     check(&models, OPTIMA, 0);
@@ -160,7 +191,9 @@ fn give_the_proved_optimum_and_the_committed_files_and_are_encoded_as_they_run()
     }) {
         assert_eq!(model["minimal"], true, "{}", model["package"]);
     }
-    assert_eq!(project.generated_files(), committed);
+    let mut written = project.generated_files();
+    written.retain(|file| !is_selection(file.split('/').next().unwrap()));
+    assert_eq!(written, committed);
     for file in committed {
         let expected = fs::read_to_string(repository().join("examples").join(&file)).unwrap();
         assert_eq!(
@@ -179,6 +212,7 @@ fn give_the_proved_optimum_and_the_committed_files_and_are_encoded_as_they_run()
 #[test]
 fn the_papers_method_alone_comes_close() {
     let project = Project::examples("bmc");
+    add_selections(&project);
     let papers_own = [("cruise_1", 1, 9), ("cruise_broken_chain", 1, 4)];
     for solver in ["varisat", "cadical"] {
         let output = project.chaincover(&format!(
@@ -211,7 +245,7 @@ fn a_seeded_bug_fails_each_generated_test() {
     for (package, ..) in OPTIMA
         .iter()
         .chain(LARGE)
-        .filter(|(package, ..)| *package != "faulty_tank")
+        .filter(|(package, ..)| *package != "faulty_tank" && !is_selection(package))
     {
         assert!(
             output.stderr.contains(&format!("`-p {package} --lib`")),
