@@ -1,7 +1,7 @@
 //! Builds a package's test binaries for the host, and finds the LLVM IR that the wrapper had rustc leave.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{BufReader, Seek};
+use std::io::{self, BufReader, Seek};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -64,7 +64,7 @@ impl Workspace {
 
     fn lock(&self, package: &Package, shell: Shell) -> Result<File> {
         let path = self.target_dir.join(format!("{}.lock", package.name()));
-        let file = fs::create_dir_all(&self.target_dir)
+        let file = create_cache(&self.target_dir)
             .and_then(|()| File::create(&path))
             .with_context(|| format!("could not create {}", path.display()))?;
         // Like cargo, carry on where the file system has no locks.
@@ -145,6 +145,21 @@ impl Workspace {
         messages.rewind()?;
         Ok(Message::parse_stream(BufReader::new(messages)).collect::<Result<_, _>>()?)
     }
+}
+
+/// Cargo tags a target folder only if it has made it, and newer versions refuse to clean one without the tag.
+fn create_cache(folder: &Path) -> io::Result<()> {
+    const TAG: &str = "Signature: 8a477f597d28d172789f06886806bc55\n";
+    let is_new = |folder: &&Path| !folder.exists();
+    // The user's own target folder is two levels up.
+    let outer = folder.ancestors().nth(2).filter(is_new);
+    fs::create_dir_all(folder)?;
+    let tags = outer
+        .into_iter()
+        .chain([folder])
+        .map(|it| it.join("CACHEDIR.TAG"));
+    tags.filter(|tag| !tag.exists())
+        .try_for_each(|tag| fs::write(tag, TAG))
 }
 
 fn is_library(target: &Target) -> bool {

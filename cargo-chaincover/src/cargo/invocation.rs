@@ -96,10 +96,12 @@ impl Invocation {
         })
     }
 
-    /// The crate's first file, which cargo names right after the crate and its edition.
+    /// The crate's first file, which cargo names right after the crate and its edition. Under a
+    /// `RUSTC_WORKSPACE_WRAPPER`, the path of rustc comes before all that.
     pub fn root(&self) -> Option<&Path> {
         self.arguments
             .iter()
+            .skip_while(|word| *word != "--crate-name")
             .skip(2)
             .find(|word| !word.starts_with('-'))
             .map(Path::new)

@@ -53,9 +53,10 @@ pub fn run_if_asked() -> Option<ExitCode> {
 }
 
 fn run(rustc: &OsString, arguments: Vec<OsString>) -> io::Result<ExitCode> {
-    // Cargo moves a command line that is too long for the system into a file.
+    // Cargo moves a command line that is too long for the system into a file. Only a workspace's wrapper has rustc's
+    // path before it.
     let argument_file = match arguments.as_slice() {
-        [only] => only
+        [file] | [_, file] => file
             .to_str()
             .and_then(|word| word.strip_prefix('@'))
             .map(str::to_owned),
@@ -69,7 +70,10 @@ fn run(rustc: &OsString, arguments: Vec<OsString>) -> io::Result<ExitCode> {
                 .map(OsString::from)
                 .collect(),
         );
-        Invocation::note(rustc, &adjusted)?;
+        Invocation::note(
+            rustc,
+            &[&arguments[..arguments.len() - 1], &adjusted].concat(),
+        )?;
         fs::write(&file, adjusted.join("\n".as_ref()).as_encoded_bytes())?;
         command.args(arguments);
     } else {
