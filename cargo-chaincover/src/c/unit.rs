@@ -1,92 +1,73 @@
-//! One translation unit: how the build compiled it, and its IR.
+//! One translation unit, as the wrapper has noted it beside its object.
 
 use std::collections::BTreeSet;
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use anyhow::{Context, Result, bail};
+use anyhow::Result;
 use cargo_metadata::BuildScript;
-use chaincover_core::ir::Module;
 use serde::{Deserialize, Serialize};
 
-use super::{Clang, Rejection};
-use crate::depfile;
-use crate::shell::Shell;
-
-/// A left shift of a negative number is not among them: generated code does it, and gcc and clang define it.
-pub(super) const CHECKS: &str =
-    "signed-integer-overflow,bounds,integer-divide-by-zero,shift-exponent,float-cast-overflow";
+use super::command_line::CommandLine;
+use super::compiler::Compiler;
+use super::inputs::{self, Disk, Inputs};
+use super::native::Native;
+use super::translate::Notes;
 
 const RECORD: &str = "chaincover-unit";
 
-/// How the flags start that only steer optimisation, instrumentation or side outputs.
-const DROPPED: [&str; 12] = [
-    "-O",
-    "-g",
-    "-M",
-    "-flto",
-    "-fsanitize",
-    "-fprofile",
-    "-fcoverage",
-    "--coverage",
-    "-ftest-coverage",
-    "-ffast-math",
-    "-fdebug-prefix-map",
-    "-ffile-prefix-map",
-];
-
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Unit {
+    /// The digest of all that the object was made from.
+    pub(super) id: String,
     /// Where the compiler ran.
-    pub folder: PathBuf,
+    pub(super) folder: PathBuf,
     pub source: PathBuf,
-    pub object: PathBuf,
-    /// Those that bear on what the code means.
-    pub flags: Vec<String>,
-    pub(super) is_built_by_clang: bool,
+    pub(super) object: PathBuf,
+    /// The object carries its `id`, which shows whether it was linked.
+    pub(super) is_marked: bool,
+    pub(super) inputs: Inputs,
+    pub(super) native: Native,
+    /// Why the compiler did not tell how it reads the unit.
+    pub(super) problem: Option<String>,
+    #[serde(skip)]
+    pub(super) notes: Notes,
 }
 
 impl Unit {
-    /// What a call of the compiler makes, if that is an object from one C file.
+    /// What a call of the compiler is about to make, if that is an object from one C file.
     pub(super) fn compiled_by(
-        compiler: &[String],
-        arguments: &[OsString],
+        compiler: &Compiler,
+        line: &CommandLine,
+        settings: String,
     ) -> io::Result<Option<Self>> {
-        let own = compiler
-            .iter()
-            .map(String::as_str)
-            .skip_while(|word| !word.starts_with('-'));
-        let mut words = own.chain(arguments.iter().filter_map(|word| word.to_str()));
-        let (mut flags, mut sources, mut object, mut compiles) =
-            (Vec::new(), Vec::new(), None, false);
-        while let Some(word) = words.next() {
-            match word {
-                "-c" => compiles = true,
-                "--" => {}
-                "-o" => object = words.next(),
-                "-MF" | "-MT" | "-MQ" => drop(words.next()),
-                "-include" | "-I" | "-D" | "-x" => {
-                    flags.extend([word].into_iter().chain(words.next()).map(str::to_owned));
-                }
-                _ if DROPPED.iter().any(|start| word.starts_with(start)) => {}
-                _ if word.ends_with(".c") && !word.starts_with('-') => sources.push(word),
-                _ => flags.push(word.to_owned()),
-            }
-        }
-        let (true, Some(object), [source]) = (compiles, object, &sources[..]) else {
+        let Some((source, object)) = line.unit() else {
             return Ok(None);
         };
-        if is_flag_check(source) {
-            return Ok(None);
-        }
         let folder = env::current_dir()?;
+        let programs = compiler.files().map(|it| (it.clone(), inputs::stamp(&it)));
+        let mut inputs = Inputs {
+            system: programs.collect(),
+            settings,
+            ..Inputs::default()
+        };
+        let native = Native::ask(compiler, &line.flags, source, &mut inputs);
+        let (problem, mut disk) = (native.as_ref().err(), Disk::default());
+        let (source, object) = (folder.join(source), folder.join(object));
+        for file in [&source].into_iter().chain(&line.response_files) {
+            (inputs.own).insert(folder.join(file), disk.content(file));
+        }
+        inputs.found = disk.find(&inputs.search);
         Ok(Some(Self {
-            source: folder.join(source),
-            object: folder.join(object),
+            id: format!("{:016x}", inputs::digest((&object, &line.flags, &inputs))),
+            problem: problem.map(|error| format!("{error:#}")),
+            native: native.unwrap_or_default(),
             folder,
-            flags,
-            is_built_by_clang: false,
+            source,
+            object,
+            is_marked: false,
+            inputs,
+            notes: Notes::default(),
         }))
     }
 
@@ -94,21 +75,20 @@ impl Unit {
         fs::write(self.beside(RECORD), serde_json::to_vec(self)?)
     }
 
-    /// Earlier runs of a script leave their objects behind, so only those in today's archives count.
-    pub(super) fn linked_by(script: &BuildScript) -> Vec<Self> {
+    /// Those that may be linked. Earlier runs of a script leave their objects behind, so one without a mark counts only
+    /// if it is in today's archives.
+    pub(super) fn made_by(script: &BuildScript) -> Vec<Self> {
         let files = files_under(script.out_dir.as_std_path());
-        let records = files
-            .iter()
-            .filter(|file| file.extension() == Some(RECORD.as_ref()));
-        let mut units: Vec<Self> = records
-            .filter_map(|file| serde_json::from_slice(&fs::read(file).ok()?).ok())
-            .collect();
+        let mut units: Vec<Self> = records(&files).flatten().collect();
+        if units.iter().all(|unit| unit.is_marked) {
+            return units;
+        }
         let is_linked = |file: &&PathBuf| {
             let mut names = script
                 .linked_libs
                 .iter()
                 .filter_map(|lib| lib.as_str().rsplit('=').next());
-            !units.is_empty() && names.any(|name| file.ends_with(format!("lib{name}.a")))
+            names.any(|name| file.ends_with(format!("lib{name}.a")))
         };
         let archives: Vec<String> = (files.iter().filter(is_linked))
             .filter_map(|file| Some(String::from_utf8_lossy(&fs::read(file).ok()?).into_owned()))
@@ -119,7 +99,7 @@ impl Unit {
                 .file_name()
                 .unwrap_or_default()
                 .to_string_lossy();
-            archives.is_empty() || archives.iter().any(|archive| archive.contains(&*name))
+            unit.is_marked || archives.is_empty() || archives.iter().any(|it| it.contains(&*name))
         });
         units
     }
@@ -128,79 +108,37 @@ impl Unit {
         self.beside("ll")
     }
 
-    /// Its source, and the headers that it reads but for the system's.
+    /// Its source, and the headers that it reads but for the system's and those under `-isystem`.
     pub fn files(&self) -> BTreeSet<PathBuf> {
-        let rule = fs::read_to_string(self.dependency_file()).unwrap_or_default();
-        let files = depfile::prerequisites(&rule).into_iter();
-        files
-            .map(|file| self.folder.join(file))
-            .chain([self.source.clone()])
-            .collect()
+        let files = (self.native.files.iter()).filter(|(_, file)| !file.is_marked_system);
+        files.map(|(path, _)| path.clone()).collect()
     }
 
-    pub(super) fn dependency_file(&self) -> PathBuf {
-        self.beside("chaincover-d")
+    /// A script may compile one source twice, to objects of the same name in two archives.
+    pub(super) fn beside(&self, extension: &str) -> PathBuf {
+        if self.is_marked {
+            self.object
+                .with_extension(format!("{}.{extension}", self.id))
+        } else {
+            self.object.with_extension(extension)
+        }
     }
+}
 
-    fn beside(&self, extension: &str) -> PathBuf {
-        self.object.with_extension(extension)
-    }
+/// Those of some scripts' `out_dirs` with an object that is not what compiling would give now.
+pub fn outdated(out_dirs: impl IntoIterator<Item = PathBuf>, settings: &str) -> Vec<PathBuf> {
+    let mut disk = Disk::default();
+    let is_outdated = |out_dir: &PathBuf| {
+        let mut is_current = |unit: Unit| unit.inputs.are_current(settings, out_dir, &mut disk);
+        !records(&files_under(out_dir)).all(|unit| unit.is_some_and(&mut is_current))
+    };
+    out_dirs.into_iter().filter(is_outdated).collect()
+}
 
-    pub(super) fn update_ir(&self, clang: &Clang, shell: Shell) -> Result<()> {
-        let modified = |file: PathBuf| fs::metadata(file).and_then(|data| data.modified()).ok();
-        let stamp = format!(
-            "; {:?} clang {}\n",
-            modified(self.beside(RECORD)),
-            clang.version
-        );
-        if fs::read_to_string(self.ir_file()).is_ok_and(|text| text.starts_with(&stamp)) {
-            return Ok(());
-        }
-        shell.detail("Translating", self.source.display());
-        let ir = self.translate(clang, &self.source)?;
-        if let Some((name, bits, meant)) = misfit_type(&Module::new(ir.clone())) {
-            bail!(
-                "`{name}` has {bits} bits on this machine, where {} was written for {meant}\n\
-                 help: `cargo chaincover import` keeps the target's widths where that is possible; \
-                 else generate the code with portable word sizes",
-                self.source.display()
-            );
-        }
-        replace(&self.ir_file(), &(stamp + &ir))
-    }
-
-    /// The IR of `source`, compiled as this unit is.
-    pub fn translate(&self, clang: &Clang, source: &Path) -> Result<String> {
-        let mut flags = self.flags.clone();
-        // gcc fuses a product and a sum only when it optimises. clang decides on the source's form alone.
-        if !self.is_built_by_clang {
-            flags.push("-ffp-contract=off".to_owned());
-        }
-        flags.extend([
-            format!("-fsanitize={CHECKS}"),
-            format!("-fsanitize-trap={CHECKS}"),
-        ]);
-        loop {
-            let error = match Clang::output(
-                clang
-                    .ir_command(&flags)
-                    .current_dir(&self.folder)
-                    .arg(source),
-            ) {
-                Ok(ir) => return Ok(with_fusion_decided(ir)),
-                Err(error) => error,
-            };
-            let (count, complaints) = (
-                flags.len(),
-                error.downcast_ref().map_or("", |Rejection(text)| text),
-            );
-            flags.retain(|flag| !is_unknown(flag, complaints));
-            if flags.len() == count {
-                return Err(error)
-                    .with_context(|| format!("clang cannot compile {}", source.display()));
-            }
-        }
-    }
+/// None stands for a record that another version of the tool wrote.
+fn records(files: &[PathBuf]) -> impl Iterator<Item = Option<Unit>> {
+    let records = (files.iter()).filter(|file| file.extension() == Some(RECORD.as_ref()));
+    records.map(|file| serde_json::from_slice(&fs::read(file).ok()?).ok())
 }
 
 /// All at once: packages that share a dependency may be worked on at the same time.
@@ -209,54 +147,6 @@ pub(super) fn replace(path: &Path, text: &str) -> Result<()> {
     fs::write(&file, text)?;
     file.persist(path)?;
     Ok(())
-}
-
-/// With this file `cc` asks whether a flag is supported, and any warning means no.
-fn is_flag_check(source: &str) -> bool {
-    source.ends_with("flag_check.c")
-        && fs::read_to_string(source).is_ok_and(|text| text.starts_with("int main(void)"))
-}
-
-/// Some flags are gcc's alone.
-fn is_unknown(flag: &str, complaints: &str) -> bool {
-    let mut lines = complaints.lines();
-    lines.any(|line| line.contains("unknown argument") && line.contains(&format!(" '{flag}'")))
-}
-
-/// `fmuladd` rounds once if the processor has an instruction for it, and else twice.
-fn with_fusion_decided(ir: String) -> String {
-    let has_instruction = |line: &str| match line.split_once(" = ") {
-        Some(("target triple", triple)) => !triple.contains("86"),
-        Some((name, features)) if name.starts_with("attributes #") => features.contains("+fma"),
-        _ => false,
-    };
-    if ir.lines().any(has_instruction) {
-        ir.replace("@llvm.fmuladd.", "@llvm.fma.")
-    } else {
-        ir
-    }
-}
-
-/// A type such as `int32_T` that has another width here than its name says: the name, its bits, and those meant.
-pub fn misfit_type(module: &Module) -> Option<(String, u64, u64)> {
-    module
-        .c_integer_typedefs()
-        .into_iter()
-        .find_map(|(name, bits)| {
-            let meant = width_in_name(&name)?;
-            (meant != bits).then_some((name, bits, meant))
-        })
-}
-
-/// `int` must be a word of the name, perhaps after its sign: `Setpoint16` says nothing of a width.
-fn width_in_name(name: &str) -> Option<u64> {
-    let lower = name.to_ascii_lowercase();
-    let (before, digits) = lower.trim_end_matches("_t").rsplit_once("int")?;
-    let is_word = !before.ends_with(|c: char| c.is_alphabetic() && !matches!(c, 'u' | 's'))
-        || name[before.len()..].starts_with("Int");
-    let is_exact = !before.contains("fast") && !before.contains("least");
-    let bits = digits.parse().ok()?;
-    (is_word && is_exact && matches!(bits, 8 | 16 | 32 | 64)).then_some(bits)
 }
 
 /// In order, and not through links to folders, which may form a cycle.
@@ -271,15 +161,4 @@ pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     }
     files.sort();
     files
-}
-
-#[test]
-fn only_the_word_int_names_a_width() {
-    for name in "int16_T uint16_t sint16 UINT16 tInt16 tUInt16 ecu_int16_t __int16_t".split(' ') {
-        assert_eq!(width_in_name(name), Some(16), "{name}");
-    }
-    for name in "fixpoint16_t Setpoint16 SETPOINT16 int_fast16_t FastInt16 int12_t int_T".split(' ')
-    {
-        assert_eq!(width_in_name(name), None, "{name}");
-    }
 }

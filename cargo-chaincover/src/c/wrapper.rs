@@ -10,23 +10,51 @@ use std::{env, fs, io};
 
 use anyhow::{Context, Result};
 
-use super::unit::{CHECKS, Unit};
+use super::command_line::CommandLine;
+use super::compiler::{Compiler, FOLDER_VARIABLES};
+use super::dialect::CHECKS;
+use super::{Unit, inputs, link};
+use crate::cargo::Environment;
 
 const NAME: &str = "chaincover-cc";
 const NAMED_COMPILERS: [&str; 2] = ["gcc", "clang"];
 /// The folder of the links.
 const LINKS: &str = "CHAINCOVER_CC_LINKS";
+/// What [`settings`] gave.
+const SETTINGS: &str = "CHAINCOVER_CC_SETTINGS";
 /// What the user had in the variables that the tool takes over.
 const USERS_COMPILER: &str = "CHAINCOVER_USERS_CC";
-const COMPILER_VARIABLES: [&str; 3] = [USERS_COMPILER, "HOST_CC", "CC"];
+/// Those that `cc` reads next. It reads `TARGET_CC` only for another target than the host.
+const GENERAL_VARIABLES: [&str; 2] = ["HOST_CC", "CC"];
 
-pub fn install(cargo: &mut Command, target_dir: &Path, host: &str) -> Result<()> {
+fn host_variables(host: &str) -> [String; 2] {
+    [
+        format!("CC_{host}"),
+        format!("CC_{}", host.replace(['-', '.'], "_")),
+    ]
+}
+
+/// The digest of the variables that choose and steer the compiler. `cc` sees only the tool, so it cannot watch them.
+pub fn settings(environment: &Environment, host: &str) -> String {
+    let own = host_variables(host);
+    let names = (own.iter().map(String::as_str))
+        .chain(GENERAL_VARIABLES)
+        .chain(FOLDER_VARIABLES.map(|(name, _)| name));
+    inputs::digest(Vec::from_iter(names.map(|name| environment.get(name)))).to_string()
+}
+
+pub fn install(
+    cargo: &mut Command,
+    environment: &Environment,
+    target_dir: &Path,
+    host: &str,
+) -> Result<()> {
     // clang does not take the flags of Microsoft's compiler.
     if host.ends_with("msvc") {
         return Ok(());
     }
     let (folder, tool) = (target_dir.join("cc"), env::current_exe()?);
-    let path: Vec<_> = env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect();
+    let path: Vec<_> = env::split_paths(&environment.get("PATH").unwrap_or_default()).collect();
     let file = |name: &str| format!("{name}{}", env::consts::EXE_SUFFIX);
     let is_installed = |name: &&str| path.iter().any(|folder| folder.join(file(name)).is_file());
     for name in NAMED_COMPILERS
@@ -37,20 +65,19 @@ pub fn install(cargo: &mut Command, target_dir: &Path, host: &str) -> Result<()>
         link(&tool, &folder, &file(name))
             .with_context(|| format!("could not link the tool into {}", folder.display()))?;
     }
-    let variables = [
-        format!("CC_{host}"),
-        format!("CC_{}", host.replace(['-', '.'], "_")),
-    ];
-    if let Some(compiler) = variables.iter().find_map(env::var_os) {
+    let variables = host_variables(host);
+    if let Some(compiler) = variables.iter().find_map(|name| environment.get(name)) {
         cargo.env(USERS_COMPILER, compiler);
     }
     for variable in variables {
-        cargo.env(variable, folder.join(file(NAME)));
+        environment.set(cargo, &variable, folder.join(file(NAME)).as_os_str());
     }
     if let Ok(path) = env::join_paths([&folder].into_iter().chain(&path)) {
-        cargo.env("PATH", path);
+        environment.set(cargo, "PATH", &path);
     }
-    cargo.env(LINKS, folder);
+    cargo
+        .env(LINKS, folder)
+        .env(SETTINGS, settings(environment, host));
     Ok(())
 }
 
@@ -73,70 +100,64 @@ fn link(tool: &Path, folder: &Path, name: &str) -> io::Result<()> {
 pub fn run_if_asked() -> Option<ExitCode> {
     let links = PathBuf::from(env::var_os(LINKS)?);
     let mut words = env::args_os();
-    let compiler = match Path::new(&words.next()?).file_stem()?.to_str()? {
-        NAME => users_compiler(),
-        name if NAMED_COMPILERS.contains(&name) => vec![name.to_owned()],
+    let setting = match Path::new(&words.next()?).file_stem()?.to_str()? {
+        NAME => ([USERS_COMPILER].iter().chain(&GENERAL_VARIABLES))
+            .find_map(|name| env::var(name).ok())
+            .unwrap_or_default(),
+        name if NAMED_COMPILERS.contains(&name) => name.to_owned(),
         _ => return None,
     };
+    let path = env::var_os("PATH").unwrap_or_default();
+    let path = env::join_paths(env::split_paths(&path).filter(|folder| *folder != links));
+    let compiler = Compiler::new(&setting, path.unwrap_or_default());
+    let arguments = compiler.flags.iter().map(OsString::from).chain(words);
     Some(
-        run(&compiler, words.collect(), &links).unwrap_or_else(|error| {
-            eprintln!("error: could not run {}: {error}", compiler[0]);
+        run(&compiler, &Vec::from_iter(arguments)).unwrap_or_else(|error| {
+            eprintln!("error: could not run {}: {error}", compiler.name());
             ExitCode::FAILURE
         }),
     )
 }
 
-/// The program and its first arguments, as `cc` would have chosen them.
-fn users_compiler() -> Vec<String> {
-    let mut settings = COMPILER_VARIABLES.into_iter();
-    match settings.find_map(|name| env::var(name).ok().filter(|value| !value.trim().is_empty())) {
-        Some(path) if Path::new(&path).is_file() => vec![path],
-        Some(words) => words.split_whitespace().map(str::to_owned).collect(),
-        None => vec![if cfg!(windows) { "gcc" } else { "cc" }.to_owned()],
-    }
-}
-
-fn run(compiler: &[String], arguments: Vec<OsString>, links: &Path) -> io::Result<ExitCode> {
-    let path = env::var_os("PATH").unwrap_or_default();
-    let path = env::join_paths(env::split_paths(&path).filter(|folder| folder != links))
-        .map_err(io::Error::other)?;
-    let command = || {
-        let mut command = Command::new(&compiler[0]);
-        command.args(&compiler[1..]).env("PATH", &path);
-        command
+fn run(compiler: &Compiler, arguments: &[OsString]) -> io::Result<ExitCode> {
+    let line = CommandLine::parse(arguments.iter().map(|it| it.to_string_lossy().into_owned()));
+    let mut unit = Unit::compiled_by(compiler, &line, env::var(SETTINGS).unwrap_or_default())?;
+    let is_done = match &mut unit {
+        Some(unit) => compile_with_additions(compiler, arguments, unit)?,
+        None => false,
     };
-    let unit = Unit::compiled_by(compiler, &arguments)?;
-    // Trapping at undefined behaviour lets the native run confirm it. A compiler that cannot is run again, as asked.
-    let is_done = unit.as_ref().is_some_and(|unit| {
-        let checked = command()
-            .args(&arguments)
-            .arg(format!("-fsanitize={CHECKS}"))
-            .args(["-fsanitize-undefined-trap-on-error", "-MMD", "-MF"])
-            .arg(unit.dependency_file())
-            .output();
-        checked.is_ok_and(|output| output.status.success())
-    });
     if !is_done {
-        let status = command().args(&arguments).status()?;
+        let status = compiler.command().args(arguments).status()?;
         if !status.success() {
             let code = status.code().and_then(|code| u8::try_from(code).ok());
             return Ok(code.map_or(ExitCode::FAILURE, ExitCode::from));
         }
     }
-    if let Some(mut unit) = unit {
-        unit.is_built_by_clang = super::clang::version_of(&mut command()).is_some();
-        unit.save()?;
-        // `cc` does not ask for this, and an edit to the C would go unnoticed.
-        let generated = env::var_os("OUT_DIR").unwrap_or_default();
-        for file in unit.files() {
-            if file.exists() && !file.starts_with(&generated) {
-                println!("cargo:rerun-if-changed={}", file.display());
-            }
-        }
-        // So would another compiler, since `cc` sees only the tool.
-        for variable in COMPILER_VARIABLES {
-            println!("cargo:rerun-if-env-changed={variable}");
-        }
-    }
+    unit.as_ref().map_or(Ok(()), Unit::save)?;
     Ok(ExitCode::SUCCESS)
+}
+
+/// Marks the object, and has it trap at undefined behaviour so that the native run can confirm that. Says whether the
+/// compiler could do either.
+fn compile_with_additions(
+    compiler: &Compiler,
+    arguments: &[OsString],
+    unit: &mut Unit,
+) -> io::Result<bool> {
+    let (header, mut mark) = (unit.object.with_extension("chaincover-mark"), Vec::new());
+    if unit.native.defines("__ELF__") {
+        fs::write(&header, link::marking_header(&unit.id))?;
+        mark = vec![OsString::from("-include"), header.into()];
+    }
+    let checks = [
+        format!("-fsanitize={CHECKS}"),
+        "-fsanitize-undefined-trap-on-error".to_owned(),
+    ];
+    let succeeds = |checks: &[String]| {
+        let output = (compiler.command().args(arguments).args(&mark).args(checks)).output();
+        output.is_ok_and(|output| output.status.success())
+    };
+    let is_done = succeeds(&checks) || !mark.is_empty() && succeeds(&[]);
+    unit.is_marked = is_done && !mark.is_empty();
+    Ok(is_done)
 }

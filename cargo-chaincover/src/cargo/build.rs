@@ -1,5 +1,6 @@
 //! Builds a package's test binaries for the host, and finds the LLVM IR that the wrapper had rustc leave.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufReader, Seek};
 use std::path::{Path, PathBuf};
@@ -8,7 +9,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use cargo_metadata::{Artifact, Message, Target};
 
-use super::{Package, Workspace, wrapper};
+use super::scripts::Scripts;
+use super::{Invocation, Package, Workspace, is_library, wrapper};
 use crate::args::Args;
 use crate::shell::Shell;
 use crate::{c, interrupt};
@@ -54,9 +56,9 @@ impl Workspace {
             }
             _ => None,
         });
-        let c = c::Code::of(scripts, shell)?;
+        let c = c::Compiled::by(scripts);
         Ok(Build {
-            binaries: binaries(package, &messages, &c)?,
+            binaries: binaries(package, &targets, &messages, &c, shell)?,
             duration: start.elapsed(),
             _lock: lock,
         })
@@ -84,8 +86,7 @@ impl Workspace {
 
     /// In a shared target folder, cargo takes another workspace's package of the same name and version for this one.
     fn forget_namesake(&self, package: &Package, args: &Args) -> Result<()> {
-        let name = format!("{}-{}.origin", package.name(), package.metadata.version);
-        let (note, origin) = (self.target_dir.join(name), &package.metadata.id.repr);
+        let (note, origin) = (self.note(package, "origin"), &package.metadata.id.repr);
         if fs::read_to_string(&note).is_ok_and(|earlier| earlier != *origin) {
             let mut clean = super::subcommand("clean", args);
             clean
@@ -103,6 +104,12 @@ impl Workspace {
         fs::write(&note, origin).with_context(|| format!("could not write {}", note.display()))
     }
 
+    /// A file in which one run tells the next something about a package.
+    fn note(&self, package: &Package, subject: &str) -> PathBuf {
+        let (name, version) = (package.name(), &package.metadata.version);
+        self.target_dir.join(format!("{name}-{version}.{subject}"))
+    }
+
     fn compile(
         &self,
         package: &Package,
@@ -110,6 +117,42 @@ impl Workspace {
         args: &Args,
         shell: Shell,
     ) -> Result<Vec<Message>> {
+        let settings = c::wrapper::settings(&self.environment, &self.host);
+        let mut scripts =
+            Scripts::prepare(&self.target_dir, self.note(package, "scripts"), settings)?;
+        loop {
+            let (messages, has_succeeded) = self.run_cargo(package, targets, args, shell)?;
+            if scripts.need_another_build(&messages)? {
+                continue;
+            }
+            let company = if package.company.flags.is_empty() {
+                ""
+            } else {
+                "\nnote: the other selected packages change its features, so they are built with it; `-p` builds it alone"
+            };
+            ensure!(
+                has_succeeded,
+                "could not build the tests of `{}`{company}",
+                package.name()
+            );
+            return Ok(messages);
+        }
+    }
+
+    /// Gives cargo's messages, and whether it succeeded.
+    fn run_cargo(
+        &self,
+        package: &Package,
+        targets: &[String],
+        args: &Args,
+        shell: Shell,
+    ) -> Result<(Vec<Message>, bool)> {
+        // `--lib` takes in every selected library, and `--tests` only those that `cargo test` would.
+        let is_tested = (package.metadata.targets.iter()).any(|it| is_library(it) && it.test);
+        let targets = targets.iter().map(|flag| match flag.as_str() {
+            "--lib" if is_tested && package.company.has_untested_library => "--tests",
+            flag => flag,
+        });
         let mut messages = tempfile::tempfile_in(&self.target_dir)?;
         let mut command = super::subcommand("test", args);
         command
@@ -121,29 +164,29 @@ impl Workspace {
             ])
             .arg("--manifest-path")
             .arg(package.manifest())
-            .args(["--package", &package.metadata.id.repr])
+            .args(package.selection())
             .arg("--target-dir")
             .arg(&self.target_dir)
             .args(targets)
-            .args(&package.features.flags)
             .env("CARGO_BUILD_BUILD_DIR", &self.target_dir)
             .env("CHAINCOVER_BUILD", "1")
             .stdout(messages.try_clone()?);
         wrapper::install(&mut command)?;
-        c::wrapper::install(&mut command, &self.target_dir, &self.host)?;
+        c::wrapper::install(
+            &mut command,
+            &self.environment,
+            &self.target_dir,
+            &self.host,
+        )?;
         shell.detail("Running", format_args!("{command:?}"));
         let mut cargo = command.spawn().context("could not run cargo")?;
         let status = interrupt::wait(&mut cargo, None).inspect_err(|_| {
             let _ = cargo.kill();
             let _ = cargo.wait();
         })?;
-        ensure!(
-            status.is_some_and(|status| status.success()),
-            "could not build the tests of `{}`",
-            package.name()
-        );
         messages.rewind()?;
-        Ok(Message::parse_stream(BufReader::new(messages)).collect::<Result<_, _>>()?)
+        let messages = Message::parse_stream(BufReader::new(messages)).collect::<Result<_, _>>()?;
+        Ok((messages, status.is_some_and(|status| status.success())))
     }
 }
 
@@ -160,14 +203,6 @@ fn create_cache(folder: &Path) -> io::Result<()> {
         .map(|it| it.join("CACHEDIR.TAG"));
     tags.filter(|tag| !tag.exists())
         .try_for_each(|tag| fs::write(tag, TAG))
-}
-
-fn is_library(target: &Target) -> bool {
-    target.is_lib()
-        || target.is_rlib()
-        || target.is_dylib()
-        || target.is_cdylib()
-        || target.is_staticlib()
 }
 
 /// Selects the targets that can hold a model. Firmware's binaries have `test = false` and do not build on the host.
@@ -212,14 +247,23 @@ fn flag_of(target: &Target) -> String {
     }
 }
 
-fn binaries(package: &Package, messages: &[Message], c: &c::Code) -> Result<Vec<Binary>> {
-    let (mut tests, mut dependencies, mut library_folders) = (Vec::new(), Vec::new(), Vec::new());
+/// Those of the package's `targets`. Cargo may have built others too.
+fn binaries(
+    package: &Package,
+    targets: &[String],
+    messages: &[Message],
+    c: &c::Compiled,
+    shell: Shell,
+) -> Result<Vec<Binary>> {
+    let (mut tests, mut library_folders) = (Vec::new(), Vec::new());
+    let is_wanted = |it: &Artifact| {
+        it.profile.test
+            && it.package_id == package.metadata.id
+            && targets.contains(&flag_of(&it.target))
+    };
     for message in messages {
         match message {
-            Message::CompilerArtifact(artifact) if artifact.profile.test => tests.push(artifact),
-            Message::CompilerArtifact(artifact) if is_library(&artifact.target) => {
-                dependencies.extend(library_ir(artifact));
-            }
+            Message::CompilerArtifact(artifact) if is_wanted(artifact) => tests.push(artifact),
             Message::BuildScriptExecuted(script) => {
                 let folders = script.linked_paths.iter().map(|path| path.as_str());
                 library_folders
@@ -230,7 +274,6 @@ fn binaries(package: &Package, messages: &[Message], c: &c::Code) -> Result<Vec<
     }
     // Cargo reports in the order in which its jobs happen to end.
     tests.sort_by_key(|test| (!is_library(&test.target), &test.target.name));
-    dependencies.sort();
     let crate_name = |target: &Target| target.name.replace('-', "_");
     let library = package
         .metadata
@@ -251,14 +294,14 @@ fn binaries(package: &Package, messages: &[Message], c: &c::Code) -> Result<Vec<
             own_ir.display()
         );
         let name = Some(crate_name(&test.target));
+        let mut ir_files = vec![own_ir.clone()];
+        ir_files.extend(dependencies(own_ir)?);
+        let c = c.code_in(&executable, &ir_files, shell)?;
+        ir_files.extend(c.ir_files());
         Ok(Binary {
             executable,
-            ir_files: [own_ir]
-                .into_iter()
-                .chain(dependencies.iter().cloned())
-                .chain(c.ir_files())
-                .collect(),
-            c: c.clone(),
+            ir_files,
+            c,
             library_folders: library_folders.clone(),
             crate_name: if is_library(&test.target) || name != library {
                 name
@@ -271,13 +314,19 @@ fn binaries(package: &Package, messages: &[Message], c: &c::Code) -> Result<Vec<
     tests.into_iter().map(binary).collect()
 }
 
-/// `libname-hash.rlib` has `name-hash.ll`. Libraries that only build scripts and macros use have none.
-fn library_ir(artifact: &Artifact) -> Option<PathBuf> {
-    artifact.filenames.iter().find_map(|file| {
-        let name = format!("{}.ll", file.file_stem()?.strip_prefix("lib")?);
-        let folder: &Path = file.parent()?.as_std_path();
-        [folder.join(&name), folder.join("deps").join(&name)]
-            .into_iter()
-            .find(|path| path.exists())
-    })
+/// The IR of the libraries that the crate with `ir_file` uses, directly or not.
+fn dependencies(ir_file: PathBuf) -> Result<BTreeSet<PathBuf>> {
+    let (mut found, mut pending) = (BTreeSet::new(), vec![ir_file]);
+    while let Some(user) = pending.pop() {
+        for library in Invocation::load(&user)?.libraries().filter_map(library_ir) {
+            pending.extend(found.insert(library.clone()).then_some(library));
+        }
+    }
+    Ok(found)
+}
+
+/// `libname-hash.rlib` has `name-hash.ll`. Macros have none.
+fn library_ir(library: &Path) -> Option<PathBuf> {
+    let name = library.file_stem()?.to_str()?.strip_prefix("lib")?;
+    Some(library.with_file_name(format!("{name}.ll"))).filter(|file| file.exists())
 }

@@ -37,12 +37,14 @@ pub(super) fn concerns(package: &Package, feature: &str) -> bool {
 }
 
 impl Features {
-    pub fn new(package: &Package, settings: &Settings) -> Self {
+    /// `added` are those that other packages turn on.
+    pub fn new(package: &Package, settings: &Settings, added: &BTreeSet<&str>) -> Self {
         let own_prefix = format!("{}/", package.name);
         let named: BTreeSet<&str> = settings
             .features()
             .filter(|feature| concerns(package, feature))
             .map(|feature| feature.strip_prefix(&own_prefix).unwrap_or(feature))
+            .chain(added.iter().copied())
             .collect();
         let mut flags = Vec::new();
         let mut roots: Vec<&str> = named.iter().copied().collect();

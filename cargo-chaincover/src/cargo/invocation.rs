@@ -70,7 +70,7 @@ impl Invocation {
             arguments,
             dependencies: String::new(),
         };
-        // Only coverage needs the note, and says so if it is unreadable.
+        // Whoever needs the note says so if it is unreadable.
         fs::write(file, serde_json::to_vec(&invocation).unwrap_or_default())
     }
 
@@ -105,6 +105,15 @@ impl Invocation {
             .skip(2)
             .find(|word| !word.starts_with('-'))
             .map(Path::new)
+    }
+
+    /// The files of the crates that it depends on directly.
+    pub(super) fn libraries(&self) -> impl Iterator<Item = &Path> {
+        let externs = self
+            .arguments
+            .windows(2)
+            .filter(|pair| pair[0] == "--extern");
+        externs.filter_map(|pair| Some(Path::new(pair[1].split_once('=')?.1)))
     }
 
     /// Every file that the crate read, as rustc names it.

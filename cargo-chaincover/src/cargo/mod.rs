@@ -1,13 +1,17 @@
 //! Driving cargo: which packages are meant, and their test binaries with LLVM IR.
 
 mod build;
+mod environment;
 mod features;
 mod invocation;
+mod scripts;
 pub mod standard_library;
+mod unification;
 mod workspace;
 pub mod wrapper;
 
 pub use build::{Binary, Build};
+pub use environment::Environment;
 pub use features::Gate;
 pub use invocation::Invocation;
 pub use workspace::{Package, Workspace};
@@ -16,6 +20,7 @@ use std::env;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
+use cargo_metadata::Target;
 
 use crate::args::Args;
 
@@ -68,4 +73,12 @@ fn host_triple() -> Result<String> {
     let version = output(cargo().arg("-vV"), "tell its version")?;
     let host = version.lines().find_map(|line| line.strip_prefix("host: "));
     Ok(host.context("`cargo -vV` names no host")?.to_owned())
+}
+
+fn is_library(target: &Target) -> bool {
+    target.is_lib()
+        || target.is_rlib()
+        || target.is_dylib()
+        || target.is_cdylib()
+        || target.is_staticlib()
 }

@@ -1,11 +1,14 @@
 //! The packages that the command line selects, each with its settings.
 
+use std::collections::BTreeSet;
 use std::path::{self, Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use cargo_metadata::{Metadata, MetadataCommand};
 
+use super::Environment;
 use super::features::{self, Features};
+use super::unification::Company;
 use crate::args::Args;
 use crate::settings::Settings;
 use crate::{paths, wording};
@@ -16,6 +19,7 @@ pub struct Workspace {
     /// The command line's own, less each `--exclude` that names a package.
     pub given: Settings,
     pub(super) host: String,
+    pub(super) environment: Environment,
     /// The tool's own, so that the user's builds stay fresh.
     pub(super) target_dir: PathBuf,
 }
@@ -23,6 +27,8 @@ pub struct Workspace {
 pub struct Package {
     pub(super) metadata: cargo_metadata::Package,
     pub(super) features: Features,
+    /// Empty if it is built alone.
+    pub(super) company: Company,
     pub settings: Settings,
     workspace_root: PathBuf,
     /// The workspace's.
@@ -91,19 +97,23 @@ impl Workspace {
                 })?;
             let settings = given.clone().or(own).or(shared.clone());
             packages.push(Package {
-                features: Features::new(package, &settings),
+                features: Features::new(package, &settings, &BTreeSet::new()),
+                company: Company::default(),
                 metadata: package.clone(),
                 settings,
                 workspace_root: metadata.workspace_root.clone().into(),
                 target_dir: target_dir.clone(),
             });
         }
-        Ok(Self {
+        let mut workspace = Self {
             packages,
             given,
             host: super::host_triple()?,
+            environment: Environment::load(&args.cargo.config)?,
             target_dir,
-        })
+        };
+        workspace.unify_features(args)?;
+        Ok(workspace)
     }
 
     pub fn report_file(&self) -> PathBuf {

@@ -22,8 +22,8 @@ const ADDED: [&str; 7] = [
     "-Cpanic=unwind",
 ];
 
-/// Codegen options that would clash with [`ADDED`], or put code in the IR that is not the user's.
-const REMOVED: [&str; 9] = [
+/// Codegen options that would clash with [`ADDED`], put code in the IR that is not the user's, or hide what was linked.
+const REMOVED: [&str; 10] = [
     "codegen-units",
     "debuginfo",
     "incremental",
@@ -33,6 +33,7 @@ const REMOVED: [&str; 9] = [
     "opt-level",
     "panic",
     "profile-generate",
+    "strip",
 ];
 
 pub(super) fn install(cargo: &mut Command) -> Result<()> {

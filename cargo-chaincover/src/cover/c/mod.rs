@@ -14,7 +14,7 @@ use super::Probed;
 use super::copies::{self, Copies};
 use super::files::Filter;
 use super::source::Source;
-use crate::c::Clang;
+use crate::c::{Clang, Edits};
 use crate::harness::Harness;
 use crate::paths::normalised;
 
@@ -43,7 +43,7 @@ pub fn probe(harness: Harness, filter: &mut Filter, probed: &mut Probed) -> Resu
         .iter()
         .filter(|unit| !is_downloaded(&unit.source))
     {
-        let mut flags = Vec::new();
+        let mut edits = Edits::default();
         for file in unit.files() {
             let path = normalised(&file);
             if !files.contains_key(&path) {
@@ -53,28 +53,25 @@ pub fn probe(harness: Harness, filter: &mut Filter, probed: &mut Probed) -> Resu
                 files.insert(path.clone(), text.map(|_| copy));
             }
             if let Some(copy) = &files[&path] {
-                let pair = format!("{};{}", file.display(), copy.display());
-                flags.extend(["-Xclang", "-remap-file", "-Xclang", &pair].map(String::from));
+                edits.copies.insert(file, copy.clone());
             }
         }
-        if !flags.is_empty() {
-            flags.extend(["-include".to_owned(), declaration.display().to_string()]);
+        if !edits.copies.is_empty() {
+            edits.prelude = Some(declaration.clone());
             copies.depend_on(&unit.ir_file())?;
             let ir_file = copies.folder.join(format!("{}.ll", units.len()));
-            let mut unit = unit.clone();
-            unit.flags.extend(flags);
-            units.push((unit, ir_file));
+            units.push((unit, edits, ir_file));
         }
     }
     copies.compile_if_changed(|| {
-        units.iter().try_for_each(|(unit, ir_file)| {
+        units.iter().try_for_each(|(unit, edits, ir_file)| {
             let ir = unit
-                .translate(&Clang::find()?, &unit.source)
+                .translate(&Clang::find()?, edits)
                 .map_err(copies::rejected)?;
             copies::write(ir_file, ir.as_bytes())
         })
     })?;
-    for (unit, ir_file) in units {
+    for (unit, _, ir_file) in units {
         probed.substitute(&unit.ir_file(), ir_file);
     }
     Ok(())
