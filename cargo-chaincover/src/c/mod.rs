@@ -16,10 +16,12 @@ mod libc;
 mod link;
 mod macros;
 mod native;
+mod order;
 mod preprocessed;
 mod symbols;
 mod translate;
 mod unit;
+mod warnings;
 mod widths;
 pub mod wrapper;
 
