@@ -199,7 +199,7 @@ fn give_the_proved_optimum_and_the_committed_files_and_are_encoded_as_they_run()
         assert_eq!(
             project.read(&file),
             expected,
-            "run `cargo run -p cargo-chaincover -- --workspace` and commit {file}"
+            "run `./run --workspace` and commit {file}"
         );
     }
 

@@ -63,3 +63,24 @@ fn the_page_on_porting_quotes_its_example() {
         }
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn the_readmes_first_command_does_without_a_cpp_compiler() {
+    let project = Project::of_files("first-command", &[]);
+    std::os::unix::fs::symlink("/bin/echo", project.path("cargo")).unwrap();
+    let path = format!(
+        "PATH={}:{}",
+        project.path("").display(),
+        std::env::var("PATH").unwrap()
+    );
+    let script = repository().join("run");
+    let run = |compiler: &str| {
+        let words = [&path, compiler, script.to_str().unwrap(), "-p", "cruise"];
+        project.program("env", &words).exits(0)
+    };
+    run("CXX=sh").says("Cargo.toml -- -p cruise");
+    run("CXX=no-such-compiler")
+        .says("Cargo.toml --no-default-features -- -p cruise")
+        .says("no C++ compiler");
+}
