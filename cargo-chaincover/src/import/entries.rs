@@ -146,7 +146,7 @@ fn exported(folder: &Folder) -> impl Iterator<Item = &Function> {
 /// What comes before the last word of `name`, if that is one of `words`, perhaps with a number.
 fn stem<'a>(name: &'a str, words: &[&str]) -> Option<&'a str> {
     let name = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
-    let last = crate::names::words(name)
+    let last = crate::support::names::words(name)
         .pop()
         .filter(|last| words.contains(&last.as_str()))?;
     let name = name.trim_end_matches('_');

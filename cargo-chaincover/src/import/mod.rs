@@ -17,8 +17,8 @@ use anyhow::{Context, Result, ensure};
 
 use self::c::{Folder, Sources};
 use self::interface::{Interface, Role};
-use crate::c::Clang;
-use crate::shell::Shell;
+use crate::build::c::Clang;
+use crate::support::shell::Shell;
 
 #[derive(Debug, clap::Args)]
 pub struct Options {

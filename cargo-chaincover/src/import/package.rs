@@ -14,9 +14,9 @@ use super::interface::Interface;
 use super::library::Library;
 use super::rust::{self, Types};
 use super::{Options, mark};
-use crate::c::files_under;
-use crate::names::{Scope, identifier, snake_case};
-use crate::{destination, paths};
+use crate::build::c::files_under;
+use crate::support::names::{Scope, identifier, snake_case};
+use crate::support::{destination, paths};
 
 const BUILD_SCRIPT: &str = "build.rs";
 const BINDINGS: &str = "src/c.rs";

@@ -6,10 +6,12 @@
 use chaincover_core::analysis;
 use chaincover_core::search::{Position, Replayer, Verdict};
 
-use crate::cover::{Finding, Results};
-use crate::findings::{Findings, Status};
-use crate::model::Model;
-use crate::testfile::Slot;
+use crate::build::compiled::CompiledModel;
+use crate::confirm::coverage::coverage;
+use crate::model::coverage::CodeGoal;
+use crate::model::findings::Findings;
+use crate::model::status::Status;
+use crate::stored::testfile::Slot;
 
 const GAP: &str = "// Not covered, ";
 const REASON: &str = "no stored chain covers it";
@@ -19,7 +21,7 @@ pub fn gaps(findings: &Findings, slot: &Slot, keeps_list: bool) -> String {
     let lines: Vec<String> = if keeps_list {
         listed(slot).into_iter().map(str::to_owned).collect()
     } else {
-        let all = findings.coverage.findings.iter();
+        let all = findings.coverage.goals.iter();
         all.filter(|it| !it.status.is_good()).map(line).collect()
     };
     match lines.join("\n") {
@@ -29,7 +31,12 @@ pub fn gaps(findings: &Findings, slot: &Slot, keeps_list: bool) -> String {
 }
 
 /// Gives `findings` the coverage of its chains, and names the goals that are missed but not listed.
-pub fn measure(model: &Model, encoded: &analysis::Model, slot: &Slot, findings: &mut Findings) {
+pub fn measure(
+    model: &CompiledModel,
+    encoded: &analysis::Model,
+    slot: &Slot,
+    findings: &mut Findings,
+) {
     let mut replayer = Replayer::new(&encoded.system);
     let chains = findings.chains.iter().map(|run| run.chain(encoded));
     let replays: Vec<_> = chains.map(|chain| replayer.replay(&chain)).collect();
@@ -42,11 +49,11 @@ pub fn measure(model: &Model, encoded: &analysis::Model, slot: &Slot, findings: 
         places.next().unwrap_or(Verdict::Undecided { reason })
     };
     let verdicts: Vec<_> = (0..encoded.system.goals.len()).map(verdict).collect();
-    findings.coverage = Results::new(model, &encoded.structural, &verdicts);
+    findings.coverage = coverage(model, &encoded.structural, &verdicts);
     let mut listed = listed(slot);
     for finding in findings
         .coverage
-        .findings
+        .goals
         .iter_mut()
         .filter(|it| !it.status.is_good())
     {
@@ -70,12 +77,12 @@ fn listed<'a>(slot: &'a Slot) -> Vec<&'a str> {
 }
 
 fn line(
-    Finding {
+    CodeGoal {
         criterion,
         site,
         value,
         ..
-    }: &Finding,
+    }: &CodeGoal,
 ) -> String {
     let outcome = value.map_or("decides", |value| site.outcome(value));
     let (kind, file, text) = (criterion.kind(), &site.location.file, &site.text);

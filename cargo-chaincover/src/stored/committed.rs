@@ -4,10 +4,10 @@ use anyhow::{Context, Result, ensure};
 use chaincover_core::analysis;
 use chaincover_core::search::{Chain, Outcome, Position, Replay, Replayer, Verdict};
 
-use crate::model::Model;
-use crate::prefix;
-use crate::run::{Mark, Run};
-use crate::testfile::{self, Purpose, Slot};
+use crate::build::compiled::CompiledModel;
+use crate::model::run::{Mark, Run};
+use crate::stored::prefix;
+use crate::stored::testfile::{self, Purpose, Slot};
 
 /// Valid chains, and what each does.
 pub struct Replayed {
@@ -16,7 +16,11 @@ pub struct Replayed {
 }
 
 /// `None` if there are no chains. Fails, with the reason, if they do not fit today's code or the prefix.
-pub fn read(model: &Model, slot: &Slot, encoded: &analysis::Model) -> Result<Option<Replayed>> {
+pub fn read(
+    model: &CompiledModel,
+    slot: &Slot,
+    encoded: &analysis::Model,
+) -> Result<Option<Replayed>> {
     let Some(text) = &slot.text else {
         return Ok(None);
     };
@@ -78,7 +82,7 @@ impl Replayed {
     }
 
     /// With a mark for each property that they cover.
-    pub fn runs(&self, model: &Model, encoded: &analysis::Model) -> Vec<Run> {
+    pub fn runs(&self, model: &CompiledModel, encoded: &analysis::Model) -> Vec<Run> {
         let mut runs: Vec<_> = self.chains.iter().map(|it| Run::new(encoded, it)).collect();
         for (goal, (property, _)) in model.entries.properties.iter().enumerate() {
             if let Some(Position { chain, step }) = self.covered_at(goal) {

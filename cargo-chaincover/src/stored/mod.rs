@@ -4,7 +4,9 @@ pub mod code;
 pub mod committed;
 mod origin;
 pub mod partial;
+pub mod prefix;
 pub mod replay;
 pub mod stopped;
+pub mod testfile;
 
 pub use origin::{Origin, chains};

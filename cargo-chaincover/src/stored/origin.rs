@@ -6,11 +6,11 @@ use anyhow::{Result, bail};
 use chaincover_core::analysis;
 use chaincover_core::search::{Prefix, Resumed, Start, Stored};
 
-use crate::model::Model;
-use crate::prefix;
-use crate::run::{Mark, Run};
-use crate::shell::Shell;
-use crate::testfile::{COUNTEREXAMPLE, Purpose, Slot};
+use crate::build::compiled::CompiledModel;
+use crate::model::run::{Mark, Run};
+use crate::stored::prefix;
+use crate::stored::testfile::{COUNTEREXAMPLE, Purpose, Slot};
+use crate::support::shell::Shell;
 
 pub struct Origin {
     stored: Vec<Run>,
@@ -19,7 +19,7 @@ pub struct Origin {
 
 impl Origin {
     /// Of the stored chains, it takes those that serve this run's goals.
-    pub fn new(model: &Model, slot: &Slot, fresh: bool) -> Result<Self> {
+    pub fn new(model: &CompiledModel, slot: &Slot, fresh: bool) -> Result<Self> {
         let is_left_out = |mark: &Mark| model.left_out.contains(&mark.property.as_str());
         let is_for_code = |run: &Run| {
             model.probed.is_some() && (run.marks.is_empty() || !run.recording.is_empty())
@@ -31,7 +31,7 @@ impl Origin {
     }
 
     /// `model` is the first of the two.
-    pub fn of_comparison(model: &Model, slot: &Slot, fresh: bool) -> Result<Self> {
+    pub fn of_comparison(model: &CompiledModel, slot: &Slot, fresh: bool) -> Result<Self> {
         Ok(Self {
             stored: chains(model, slot, fresh)?,
             prefix: None,
@@ -85,7 +85,7 @@ impl Origin {
 }
 
 /// With `fresh`, the stored file is not even read.
-pub fn chains(model: &Model, slot: &Slot, fresh: bool) -> Result<Vec<Run>> {
+pub fn chains(model: &CompiledModel, slot: &Slot, fresh: bool) -> Result<Vec<Run>> {
     if fresh {
         return Ok(Vec::new());
     }

@@ -2,14 +2,19 @@
 
 use anyhow::{Result, anyhow, ensure};
 
-use crate::model::Model;
-use crate::shell::Shell;
-use crate::testfile::{self, Purpose, Slot, Test};
-use crate::wording;
+use crate::build::compiled::CompiledModel;
+use crate::stored::testfile::{self, Purpose, Slot, Test};
+use crate::support::shell::Shell;
+use crate::support::wording;
 
 /// The stored tests of the properties that this run leaves out, with the marks of those alone. If they cannot be
 /// kept that is an error, unless the run is `fresh`.
-pub fn tests_left_out(model: &Model, slot: &Slot, fresh: bool, shell: Shell) -> Result<Vec<Test>> {
+pub fn tests_left_out(
+    model: &CompiledModel,
+    slot: &Slot,
+    fresh: bool,
+    shell: Shell,
+) -> Result<Vec<Test>> {
     let Some(text) = slot.text.as_deref().filter(|_| !model.left_out.is_empty()) else {
         return Ok(Vec::new());
     };

@@ -6,15 +6,16 @@ use std::mem;
 use anyhow::Result;
 use chaincover_core::search::Position;
 
-use crate::findings::{Failure, Findings, Goal, Status};
-use crate::harness::{Fault, FaultKind, MarkResult, MarkStatus, Replay};
-use crate::model::Model;
-use crate::run::{Mark, Run};
-use crate::testfile::{Purpose, Test};
-use crate::wording::one_line;
+use crate::build::compiled::CompiledModel;
+use crate::build::harness::{Fault, FaultKind, MarkResult, MarkStatus, Replay};
+use crate::model::findings::{Findings, Goal};
+use crate::model::run::{Mark, Run};
+use crate::model::status::{Failure, Status};
+use crate::stored::testfile::{Purpose, Test};
+use crate::support::wording::one_line;
 
 /// Its chains are those that are still valid and may cover something, with only the marks that are still true.
-pub fn findings(model: &Model, tests: Vec<Test>) -> Result<Findings> {
+pub fn findings(model: &CompiledModel, tests: Vec<Test>) -> Result<Findings> {
     let properties = &model.entries.properties;
     let mut judge = Judge {
         model,
@@ -38,7 +39,7 @@ pub fn findings(model: &Model, tests: Vec<Test>) -> Result<Findings> {
 }
 
 struct Judge<'a> {
-    model: &'a Model<'a>,
+    model: &'a CompiledModel<'a>,
     /// Of the selected properties.
     spans: BTreeMap<&'a str, usize>,
     statuses: BTreeMap<String, Status>,
@@ -164,7 +165,7 @@ impl Judge<'_> {
     fn failure(&self, run: &Run, mark: &Mark, result: &MarkResult) -> Failure {
         let mut shown = run.prefix(mark.step + self.spans[&*mark.property]);
         shown.marks.push(mark.clone());
-        Failure::new(self.model, shown, &result.message, &result.location)
+        self.model.failure(shown, &result.message, &result.location)
     }
 
     /// The panic and the false invariants that a run shows.
@@ -172,10 +173,11 @@ impl Judge<'_> {
         let faults = replay.faults.iter();
         for fault in faults.filter(|fault| replay.fault_before(fault.step).is_none()) {
             if fault.kind == FaultKind::Invariant {
-                self.findings.add_false_invariant(self.model, run, fault);
+                self.findings
+                    .add_false_invariant(fault.item.clone(), self.model.refutation(run, fault));
             } else if fault.is_panic() {
                 let shown = run.prefix(fault.step + 1);
-                let panic = Failure::new(self.model, shown, &fault.message, &fault.location);
+                let panic = self.model.failure(shown, &fault.message, &fault.location);
                 self.findings.add_panic(panic);
             }
         }

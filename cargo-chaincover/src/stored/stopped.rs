@@ -7,13 +7,14 @@ use anyhow::Result;
 use chaincover_core::search::Position;
 
 use super::replay;
-use crate::findings::{Findings, Status};
-use crate::model::Model;
-use crate::run::{Run, total_length};
-use crate::testfile::{self, Slot};
+use crate::build::compiled::CompiledModel;
+use crate::model::findings::Findings;
+use crate::model::run::{Run, total_length};
+use crate::model::status::Status;
+use crate::stored::testfile::{self, Slot};
 
 /// Says whether the stored chains took the place of those found. A file that no longer fits the model shows nothing.
-pub fn restore(model: &Model, slot: &Slot, findings: &mut Findings) -> Result<bool> {
+pub fn restore(model: &CompiledModel, slot: &Slot, findings: &mut Findings) -> Result<bool> {
     let tests = slot
         .text
         .as_deref()
@@ -24,13 +25,7 @@ pub fn restore(model: &Model, slot: &Slot, findings: &mut Findings) -> Result<bo
         .into_iter()
         .for_each(|panic| findings.add_panic(panic));
     for (name, failure) in stored.false_invariants {
-        if findings
-            .false_invariants
-            .iter()
-            .all(|(known, _)| *known != name)
-        {
-            findings.false_invariants.push((name, failure));
-        }
+        findings.add_false_invariant(name, failure);
     }
 
     let reset_cost = model.harness.package.settings.reset_cost;

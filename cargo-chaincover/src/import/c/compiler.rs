@@ -12,7 +12,7 @@ use super::matlab::stand_in;
 use super::outline::Outline;
 use super::tokens::Tokens;
 use super::widths::Widths;
-use crate::c::{Clang, Rejection};
+use crate::build::c::{Clang, Rejection};
 
 /// The crate's folder for the user's stand-ins.
 pub const STUBS: &str = "stubs";

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use super::STUBS;
 use super::outline::Outline;
 use super::tokens::Tokens;
-use crate::c::files_under;
+use crate::build::c::files_under;
 use crate::import::{Options, mark};
 
 /// Folders beside the given one that belong to it: those of headers, and Simulink's shared code.

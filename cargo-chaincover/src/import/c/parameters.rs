@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use super::Source;
 use super::compiler::Compiled;
-use crate::c::lexeme;
+use crate::build::c::lexeme;
 
 /// The types of parameters that `units` point to and give no values.
 pub fn lacking(units: &[Compiled]) -> BTreeSet<String> {

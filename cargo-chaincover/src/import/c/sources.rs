@@ -10,10 +10,10 @@ use chaincover_core::ir::{CFunction, CType, Module};
 use super::compiler::{Compiled, Settings, translate};
 use super::folder::{Folder, absolute, read_text};
 use super::{Function, Header, STUBS, Usage, parameters};
-use crate::c::Clang;
+use crate::build::c::Clang;
 use crate::import::Options;
 use crate::import::entries::Entries;
-use crate::interrupt;
+use crate::support::interrupt;
 
 /// `c_properties!` defines these.
 const CHECKS: [&str; 3] = ["__CPROVER_assume", "__CPROVER_assert", "assert"];

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::c::lexeme;
+use crate::build::c::lexeme;
 
 /// Stands for every string and character.
 pub const TEXT: &str = "\"\"";

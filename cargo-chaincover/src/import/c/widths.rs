@@ -14,7 +14,7 @@ use super::compiler::Compiled;
 use super::folder::{absolute, read_text};
 use super::outline::Outline;
 use super::tokens::{Tokens, is_name};
-use crate::c::misfit_type;
+use crate::build::c::misfit_type;
 
 const ADVICE: &str = "help: generate the code again with portable word sizes, or for this machine";
 

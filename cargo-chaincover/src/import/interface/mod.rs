@@ -14,7 +14,7 @@ use chaincover_core::ir::{CFunction, CKind, CType};
 use super::Options;
 use super::c::{Sources, Usage};
 use super::entries::{self, Entries};
-use crate::names::{Scope, identifier, snake_case};
+use crate::support::names::{Scope, identifier, snake_case};
 
 pub struct Interface {
     pub name: String,

@@ -4,7 +4,7 @@ use chaincover_core::ir::{CKind, CType};
 
 use super::{Origin, Role, Variable};
 use crate::import::c::Usage;
-use crate::names::words;
+use crate::support::names::words;
 
 pub struct Usages {
     pub step: Usage,

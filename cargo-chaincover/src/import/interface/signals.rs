@@ -5,7 +5,7 @@ use chaincover_core::ir::{CKind, CType};
 use super::roles::{self, Usages};
 use super::{Interface, Origin};
 use crate::import::Options;
-use crate::names::{Scope, identifier};
+use crate::support::names::{Scope, identifier};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {

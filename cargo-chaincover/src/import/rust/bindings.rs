@@ -7,7 +7,7 @@ use chaincover_core::ir::{CFunction, CKind};
 use super::Types;
 use crate::import::c::Sources;
 use crate::import::interface::Interface;
-use crate::names::identifier;
+use crate::support::names::identifier;
 
 /// Comes after the models, which may have named further types.
 pub fn bindings(sources: &Sources, interfaces: &[Interface], types: &mut Types) -> String {

@@ -4,7 +4,7 @@ use chaincover_core::ir::{CKind, CType};
 
 use super::Types;
 use crate::import::interface::{Access, Call, Interface, Origin, Role, Signal, is_flag};
-use crate::names::{Scope, camel_case, identifier, snake_case};
+use crate::support::names::{Scope, camel_case, identifier, snake_case};
 
 /// All but the module's first lines. It expects the bindings as `c`.
 pub fn model(interface: &Interface, types: &mut Types) -> String {

@@ -2,7 +2,7 @@
 
 use chaincover_core::ir::{CKind, CMember, CType};
 
-use crate::names::{Scope, identifier};
+use crate::support::names::{Scope, identifier};
 
 /// Defines each struct and union once, when it is first named.
 #[derive(Default)]

@@ -1,0 +1,49 @@
+//! The subcommands, one to a file, and the parts that they share.
+
+mod audit;
+mod check;
+mod compare;
+mod encoded;
+mod export;
+mod generate;
+mod leftovers;
+mod report;
+mod results;
+mod search;
+mod selection;
+mod session;
+mod survey;
+mod task;
+mod verify;
+
+pub use self::encoded::encoded_models;
+use self::results::Results;
+use crate::cli::args::{Args, Command};
+use crate::import;
+use crate::model::findings::Findings;
+use crate::support::exit::Exit;
+use crate::support::interrupt;
+
+/// What a command made of one model.
+struct Done {
+    findings: Findings,
+    warnings: Vec<String>,
+    /// The file that holds its tests.
+    file: Option<String>,
+}
+
+pub fn run(args: &Args) -> Exit {
+    interrupt::install();
+    let shell = args.shell();
+    let mut results = Results::new(shell);
+    let outcome = match &args.command {
+        Some(Command::Import(options)) => import::run(options, shell),
+        _ => {
+            search::start_threads(args.jobs).and_then(|()| session::run(args, shell, &mut results))
+        }
+    };
+    if let Err(error) = outcome {
+        results.fail(None, None, &error);
+    }
+    results.finish(args)
+}

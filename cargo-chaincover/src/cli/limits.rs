@@ -1,0 +1,153 @@
+//! Holds the work on one model to `--time-limit` and `--memory-limit`, and to Ctrl-C.
+//!
+//! The stop is raised a little before a limit, so that the engines can wind up and their claims can be checked. It is
+//! abandoned at the limit, whatever they are doing.
+
+use std::cell::Cell;
+use std::sync::atomic::Ordering;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+use chaincover_core::search::Stop;
+
+use crate::build::settings::Settings;
+use crate::support::interrupt;
+use crate::support::memory::{self, Size};
+
+/// Memory grows by a few megabytes at most in this time.
+const POLL: Duration = Duration::from_millis(3);
+/// Winding up gets this share of each limit, but no more than [`WINDING_UP`] of the time.
+const RESERVE: f64 = 0.1;
+const WINDING_UP: Duration = Duration::from_secs(3);
+/// Work goes on for so long after the time limit. The rest of a second is for writing the results.
+const OVERTIME: Duration = Duration::from_millis(400);
+/// One block may take the process so far beyond the memory limit.
+const OVERDRAFT: f64 = 1.05;
+
+/// What is left for one model. All the phases of its work share it; builds between them do not count.
+pub struct Limits {
+    time: Cell<Option<Duration>>,
+    memory: Option<Size>,
+}
+
+/// Why work was cut short.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Cut {
+    Interrupt,
+    Time,
+    /// Without a size, the system had no more.
+    Memory(Option<Size>),
+}
+
+impl std::fmt::Display for Cut {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Interrupt => f.write_str("the run was interrupted"),
+            Self::Time => f.write_str("the time limit was reached"),
+            Self::Memory(Some(limit)) => write!(f, "the memory limit of {limit} was reached"),
+            Self::Memory(None) => f.write_str("the system has no more memory"),
+        }
+    }
+}
+
+impl Limits {
+    pub fn new(settings: &Settings) -> Result<Self> {
+        ensure!(
+            settings.memory_limit.is_none() || memory::in_use().is_some(),
+            "this system does not say how much memory a process takes\n\
+             help: use `--time-limit` in place of `--memory-limit`"
+        );
+        Ok(Self {
+            time: Cell::new(settings.time_limit.map(|seconds| seconds.0)),
+            memory: settings.memory_limit,
+        })
+    }
+
+    /// Keeps a `share` of the time that is left from the phases in `work`, for those after it.
+    pub fn saving<T>(&self, share: f64, work: impl FnOnce() -> T) -> T {
+        let saved = self.time.get().unwrap_or_default().mul_f64(share);
+        self.time.set(self.time.get().map(|left| left - saved));
+        let result = work();
+        self.time.set(self.time.get().map(|left| left + saved));
+        result
+    }
+
+    /// Runs one phase, which must heed `stop`. Says what cut it short, if anything did.
+    pub fn enforce<T>(&self, stop: &Stop, work: impl FnOnce() -> T) -> (T, Option<Cut>) {
+        if self.memory.is_some() {
+            memory::trim();
+        }
+        let ceiling = self
+            .memory
+            .map_or(usize::MAX, |it| (it.bytes * OVERDRAFT) as usize);
+        memory::CEILING.store(ceiling, Ordering::Relaxed);
+        let mut watch = Watch {
+            stop,
+            start: Instant::now(),
+            time: self.time.get(),
+            memory: self.memory,
+            interrupted: None,
+            cut: None,
+        };
+        watch.look();
+        let result = thread::scope(|scope| {
+            let ((_working, finished), watch) = (mpsc::channel::<()>(), &mut watch);
+            scope.spawn(move || {
+                while finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+                    watch.look();
+                }
+            });
+            work()
+        });
+        self.time.set(
+            watch
+                .time
+                .map(|left| left.saturating_sub(watch.start.elapsed())),
+        );
+        let was_denied = memory::WAS_DENIED.swap(false, Ordering::Relaxed);
+        let cut = watch
+            .cut
+            .or((was_denied || stop.is_raised()).then_some(Cut::Memory(self.memory)));
+        (result, cut)
+    }
+}
+
+struct Watch<'a> {
+    stop: &'a Stop,
+    start: Instant,
+    time: Option<Duration>,
+    memory: Option<Size>,
+    interrupted: Option<Instant>,
+    cut: Option<Cut>,
+}
+
+impl Watch<'_> {
+    fn look(&mut self) {
+        if interrupt::check().is_err() {
+            let since = self.interrupted.get_or_insert_with(Instant::now).elapsed();
+            self.cut_short(Cut::Interrupt, since >= WINDING_UP);
+        }
+        let elapsed = self.start.elapsed();
+        if let Some(limit) = self.time
+            && elapsed >= limit - limit.mul_f64(RESERVE).min(WINDING_UP)
+        {
+            self.cut_short(Cut::Time, elapsed >= limit.saturating_add(OVERTIME));
+        }
+        if let Some(limit) = self.memory
+            && let Some(used) = memory::in_use().map(|used| used as f64)
+            && used >= limit.bytes * (1.0 - RESERVE)
+        {
+            self.cut_short(Cut::Memory(Some(limit)), used >= limit.bytes);
+        }
+    }
+
+    fn cut_short(&mut self, cut: Cut, is_overdue: bool) {
+        self.cut.get_or_insert(cut);
+        match is_overdue {
+            true => self.stop.abandon(),
+            false => self.stop.raise(),
+        }
+    }
+}

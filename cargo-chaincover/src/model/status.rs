@@ -1,0 +1,43 @@
+//! The verdict on one goal.
+
+use chaincover_core::search::Position;
+
+use crate::model::run::Run;
+
+pub enum Status {
+    Covered(Position),
+    /// It holds on every reachable state.
+    Proved,
+    /// With its place in a chain, if it has one.
+    Violated(Option<Position>, Failure),
+    Unreachable(String),
+    Undecided(String),
+    /// No stored test covers it. Nothing is known of other runs.
+    Uncovered(String),
+}
+
+/// A run that shows something wrong at its end.
+pub struct Failure {
+    pub run: Run,
+    /// Proved: no shorter run shows the same.
+    pub shortest: bool,
+    /// Both are empty where nothing panics.
+    pub message: String,
+    pub location: String,
+    /// It is undefined behaviour, which a test need not notice.
+    pub is_undefined: bool,
+}
+
+impl Status {
+    pub fn is_good(&self) -> bool {
+        matches!(self, Self::Covered(_) | Self::Proved)
+    }
+
+    pub fn position(&self) -> Option<Position> {
+        match self {
+            Self::Covered(position) => Some(*position),
+            Self::Violated(position, _) => *position,
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! What a run shows and exports.
+
+pub mod export;
+pub mod graph;
+pub mod report;
+pub mod trace;

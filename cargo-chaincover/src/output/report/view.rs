@@ -1,0 +1,210 @@
+//! A model's results as one list of rows. The table, JSON, JUnit and HTML only lay these rows out.
+
+use chaincover_core::entries::Entries;
+use chaincover_core::search::Position;
+
+use super::steps;
+use crate::model::coverage::{CodeGoal, Coverage};
+use crate::model::findings::{Findings, Goal};
+use crate::model::run::Run;
+use crate::model::status::{Failure, Status};
+
+pub struct Row<'a> {
+    pub subject: Subject<'a>,
+    pub name: String,
+    /// The verdict for programs, such as `covered` or `violated`.
+    pub word: &'static str,
+    /// The verdict for the table's margin.
+    pub heading: &'static str,
+    pub grade: Grade,
+    /// Where a chain covers or violates the goal.
+    pub position: Option<Position>,
+    pub reason: Option<String>,
+    pub failure: Option<&'a Failure>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Subject<'a> {
+    Property,
+    Code(&'a CodeGoal),
+    /// `--fail-under`, `--deny`, or the demand that no goal of the code stays undecided.
+    Gate,
+    Panic,
+    /// With its name.
+    Invariant(&'a str),
+    StoredTests,
+    Constraints,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Grade {
+    Passed,
+    /// The row makes the exit status 1.
+    Failed,
+    /// As `Failed`, but only because a limit left the goal open.
+    Open,
+    /// A branch or a condition that is not covered. Only a [gate](Subject::Gate) makes that a finding.
+    Skipped,
+}
+
+impl<'a> Row<'a> {
+    pub fn of_property(goal: &'a Goal) -> Self {
+        Self::of_goal(Subject::Property, goal.name.clone(), &goal.status)
+    }
+
+    pub fn of_code(goal: &'a CodeGoal) -> Self {
+        let mut row = Self::of_goal(Subject::Code(goal), goal.name(), &goal.status);
+        if row.grade != Grade::Passed {
+            row.grade = Grade::Skipped;
+        }
+        row
+    }
+
+    fn of_goal(subject: Subject<'a>, name: String, status: &'a Status) -> Self {
+        use Grade::{Failed, Open, Passed};
+        let is_code = matches!(subject, Subject::Code(_));
+        let (word, heading, grade, reason, failure) = match status {
+            Status::Covered(_) => ("covered", "Covered", Passed, None, None),
+            Status::Proved => ("proved", "Proved", Passed, None, None),
+            Status::Violated(_, failure) => ("violated", "Violated", Failed, None, Some(failure)),
+            Status::Unreachable(reason) if is_code => {
+                ("unreachable", DEAD, Failed, Some(reason), None)
+            }
+            Status::Unreachable(reason) => {
+                ("unreachable", "Unreachable", Failed, Some(reason), None)
+            }
+            Status::Undecided(reason) => ("undecided", UNDECIDED, Open, Some(reason), None),
+            Status::Uncovered(reason) => ("uncovered", "Uncovered", Failed, Some(reason), None),
+        };
+        Self {
+            subject,
+            name,
+            word,
+            heading,
+            grade,
+            position: status.position(),
+            reason: reason.cloned(),
+            failure,
+        }
+    }
+
+    fn failed(subject: Subject<'a>, name: &str, [word, heading]: [&'static str; 2]) -> Self {
+        Self {
+            subject,
+            name: name.to_owned(),
+            word,
+            heading,
+            grade: Grade::Failed,
+            position: None,
+            reason: None,
+            failure: None,
+        }
+    }
+
+    pub fn is_dead(&self) -> bool {
+        self.heading == DEAD
+    }
+
+    pub fn is_undecided(&self) -> bool {
+        self.heading == UNDECIDED
+    }
+
+    pub fn is_finding(&self) -> bool {
+        matches!(self.grade, Grade::Failed | Grade::Open)
+    }
+
+    /// The evidence for the verdict, as plain text that may have several lines.
+    pub fn detail(&self, entries: &Entries) -> String {
+        match (self.failure, &self.reason, self.position) {
+            (Some(failure), ..) => {
+                let place =
+                    (!failure.location.is_empty()).then(|| format!("at {}", failure.location));
+                let lines = [
+                    failure.message.clone(),
+                    place.unwrap_or_default(),
+                    inputs(entries, &failure.run),
+                ];
+                Vec::from_iter(lines.into_iter().filter(|line| !line.is_empty())).join("\n")
+            }
+            (_, Some(reason), _) => reason.clone(),
+            (.., Some(Position { chain, step })) => format!("chain {chain}, step {step}"),
+            _ => "it holds on every reachable state".to_owned(),
+        }
+    }
+}
+
+const DEAD: &str = "Dead";
+const UNDECIDED: &str = "Undecided";
+
+/// The properties, the goals of the code, then every other finding.
+pub fn rows(findings: &Findings) -> Vec<Row<'_>> {
+    let mut rows: Vec<_> = findings.goals.iter().map(Row::of_property).collect();
+    rows.extend(code_rows(&findings.coverage));
+    rows.extend(findings.panics.iter().map(|panic| Row {
+        failure: Some(panic),
+        ..Row::failed(
+            Subject::Panic,
+            &format!("the code at {}", panic.location),
+            ["panic", "Panic"],
+        )
+    }));
+    rows.extend(findings.false_invariants.iter().map(|(name, failure)| Row {
+        failure: Some(failure),
+        ..Row::failed(
+            Subject::Invariant(name),
+            &format!("invariant {name}"),
+            ["false", "False"],
+        )
+    }));
+    let no_step = (findings.allows_no_step)
+        .then(|| "the constraints allow no step from an initial state".to_owned());
+    let stale = ["stale", "Stale"];
+    for (subject, name, verdict, reasons) in [
+        (
+            Subject::StoredTests,
+            "the stored tests",
+            stale,
+            findings.stale.clone(),
+        ),
+        (
+            Subject::StoredTests,
+            "the back-to-back tests",
+            stale,
+            findings.stale_comparisons.clone(),
+        ),
+        (
+            Subject::Constraints,
+            "the constraints",
+            ["contradictory", "Failed"],
+            Vec::from_iter(no_step),
+        ),
+        (
+            Subject::Gate,
+            "coverage of the code",
+            ["short", "Failed"],
+            findings.coverage.shortfalls(),
+        ),
+    ] {
+        rows.extend(reasons.into_iter().map(|reason| Row {
+            reason: Some(reason),
+            ..Row::failed(subject, name, verdict)
+        }));
+    }
+    rows
+}
+
+pub fn code_rows(coverage: &Coverage) -> impl Iterator<Item = Row<'_>> {
+    coverage.goals.iter().map(Row::of_code)
+}
+
+/// No row is a finding, so the model leaves the exit status at 0.
+pub fn all_is_well(findings: &Findings) -> bool {
+    !rows(findings).iter().any(Row::is_finding)
+}
+
+pub fn inputs(entries: &Entries, run: &Run) -> String {
+    let line = steps::line(entries, run, steps::WIDEST_LINE);
+    line.map_or("in the initial state".to_owned(), |it| {
+        format!("after {it}")
+    })
+}
