@@ -19,7 +19,7 @@ pub fn manifest_dir() -> Option<PathBuf> {
 
 /// What the crate being compiled calls its `chaincover` dependency.
 ///
-/// The compiler's own `--extern` flags tell, wherever in the workspace the renaming was written.
+/// The name is read from the compiler's `--extern` flags, so it is right wherever the renaming was written.
 pub fn crate_name() -> &'static str {
     static NAME: LazyLock<String> = LazyLock::new(|| {
         let mut arguments = env::args_os()
@@ -38,7 +38,7 @@ pub fn runtime() -> TokenStream {
     quote!(::#name::__private)
 }
 
-/// Cargo moves a long command line into a file, one argument a line.
+/// Expands an `@file` argument. Cargo moves a long command line into such a file, one argument a line.
 fn with_argument_file(argument: String) -> Vec<String> {
     match argument.strip_prefix('@').map(fs::read_to_string) {
         Some(Ok(text)) => text.lines().map(str::to_owned).collect(),

@@ -44,7 +44,7 @@ pub fn ungrouped(ty: &Type) -> &Type {
     }
 }
 
-/// Makes every lifetime `'static`, for the registry identifies types by `TypeId`.
+/// Makes every lifetime `'static`, because the registry identifies types by `TypeId`.
 pub struct StaticLifetimes;
 
 impl VisitMut for StaticLifetimes {

@@ -30,7 +30,7 @@ macro_rules! c_properties {
     ($(fn $parameters:tt => $arguments:tt for $($name:ident),+;)*) => {
         $($($crate::__c_property! { $name $parameters $arguments })+)*
 
-        // C cannot be unwound, so a failure ends the process. Every run of a C model has its own.
+        // C cannot be unwound, so a failure ends the process. Every run of a C model has a process of its own.
         #[cfg(test)]
         const _: () = {
             extern crate std as __std;
@@ -74,7 +74,7 @@ macro_rules! __c_property {
             unsafe extern "C" {
                 fn $name($(_: $crate::__c_property!(pointer $argument)),*);
             }
-            // SAFETY: whoever names the function vouches for what it takes.
+            // SAFETY: the user of the macro guarantees that the C function takes these pointers.
             unsafe { $name($($argument as *const _ as *mut ::core::ffi::c_void),*) }
         }
     };

@@ -1,8 +1,8 @@
 //! Gathers statics from all over a test binary into a list, before `main`.
 //!
-//! Each static comes with a constructor, which the loader calls. The `inventory` crate works the
-//! same way, but its expansion tests for operating systems that the user's compiler may not know.
-//! That is a warning in the user's crate, which no attribute of a macro can silence.
+//! Each static comes with a constructor, which the loader calls. The `inventory` crate works the same way, but its
+//! expansion tests for operating systems that the user's compiler may not know. The user's crate would get a warning
+//! that no attribute of a macro can silence.
 
 use core::iter::successors;
 use core::ptr;
@@ -28,7 +28,7 @@ impl<T> Node<T> {
 }
 
 impl<T: Sync> Collection<T> {
-    /// The loader calls constructors one at a time, but on WebAssembly perhaps repeatedly.
+    /// Adds `node` once. The loader calls constructors one at a time, but on WebAssembly it may call them repeatedly.
     pub fn add(&self, node: &'static Node<T>) {
         if !node.added.load(Ordering::Relaxed) {
             node.added.store(true, Ordering::Relaxed);

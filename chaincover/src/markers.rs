@@ -31,7 +31,7 @@ macro_rules! assume {
     };
 }
 
-/// How replay tells a failed assumption from any other panic.
+/// The start of the panic message by which replay tells a failed assumption from any other panic.
 pub const ASSUMPTION_FAILED: &str = "chaincover::assume! does not hold: ";
 
 #[cold]
@@ -41,14 +41,14 @@ pub fn assumption_failed(condition: &'static str) -> ! {
     panic!("{ASSUMPTION_FAILED}{condition}")
 }
 
-/// Shows the encoder a value.
+/// Hands a value and its type to the encoder. In a native run, the audit gets the value's bytes.
 #[inline(never)]
 pub fn observe<T>(_value: &T) {
     #[cfg(not(target_os = "none"))]
     crate::harness::bytes::show(core::ptr::from_ref(_value).cast(), size_of::<T>());
 }
 
-/// Shows the encoder an initial state, whose destructor is no part of the model.
+/// Hands an initial state to the encoder. The state is not dropped, as its destructor is no part of the model.
 pub fn observe_initial<S>(state: S) {
     observe::<S>(&state);
     core::mem::forget(state);

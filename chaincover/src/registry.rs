@@ -1,4 +1,4 @@
-//! What annotated items tell about themselves in test builds.
+//! The registry of annotated items, which exists only in test builds.
 //!
 //! Each item registers itself where it stands, so nothing needs a path to it, and it may be private.
 
@@ -20,7 +20,7 @@ pub trait State {
 }
 
 pub struct Declaration {
-    /// Begins with the crate's name.
+    /// The item's path, beginning with the crate's name.
     pub full_path: &'static str,
     pub doc: &'static str,
     pub file: &'static str,
@@ -38,10 +38,10 @@ pub fn from_crate_root(full_path: &str) -> &str {
     full_path.split_once("::").map_or("", |(_, path)| path)
 }
 
-/// Receives a state for the length of a call.
+/// A callback that borrows a state.
 pub type WithState<'a> = &'a mut dyn FnMut(&mut dyn Any);
 
-/// Receives a value that implements `Debug`.
+/// A callback that borrows a value to format it.
 pub type Show<'a> = &'a mut dyn FnMut(&dyn fmt::Debug);
 
 /// A `#[state]`.
@@ -52,14 +52,14 @@ pub struct Model {
     pub has_default: fn() -> bool,
     pub default: &'static dyn Entry,
     pub default_symbol: &'static str,
-    /// Writes nothing if the state does not implement `Debug`.
+    /// Formats a state. Writes nothing if the state does not implement `Debug`.
     pub debug: fn(&dyn Any, &mut dyn fmt::Write) -> fmt::Result,
 }
 
 /// An annotated function.
 pub struct Item {
     pub declaration: Declaration,
-    /// The name of its attribute.
+    /// The name of the function's attribute, such as `step`.
     pub role: &'static str,
     pub symbol: &'static str,
     pub inputs: usize,
@@ -67,18 +67,18 @@ pub struct Item {
     pub entry: &'static dyn Entry,
 }
 
-/// An entry point, with its state type erased. Each kind does one of `start` and `call`.
+/// An entry point, with its state type erased. An `init` implements `start`, and any other function `call`.
 pub trait Entry: Sync {
     fn state_type(&self) -> (TypeId, &'static str);
 
     fn start(&self, _leaves: &[u128], _with_state: WithState) {}
 
-    /// Returns the verdict of a function that judges.
+    /// Calls the function. Returns the result of a constraint, invariant or final state, and otherwise `true`.
     fn call(&self, _state: &mut dyn Any, _leaves: &[u128]) -> bool {
         true
     }
 
-    /// For a step. Shows nothing if its output does not implement `Debug`.
+    /// Calls a step and passes its output to `show`, if the output implements `Debug`.
     fn call_and_show(&self, _state: &mut dyn Any, _leaves: &[u128], _show: Show) {}
 }
 

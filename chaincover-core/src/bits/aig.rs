@@ -32,7 +32,7 @@ impl Lit {
         Self(self.0 ^ u32::from(negate))
     }
 
-    /// Its 64 values, given those of each node.
+    /// The literal's value in 64 simulation patterns, given one word of patterns per node.
     pub fn sample(self, values: &[u64]) -> u64 {
         values[self.node()] ^ u64::from(self.0 & 1).wrapping_neg()
     }
@@ -54,7 +54,7 @@ impl Not for Lit {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Gate {
-    /// Only node 0.
+    /// The constant false, which is node 0 and no other.
     False,
     Input,
     And(Lit, Lit),
@@ -131,7 +131,7 @@ impl Aig {
         self.fanouts[node] > 1
     }
 
-    /// What a node reads.
+    /// The literals that a node's gate reads.
     pub fn operands(&self, node: usize) -> impl Iterator<Item = Lit> {
         let (pair, words): (_, &[Word]) = match self.gates[node] {
             Gate::False | Gate::Input => (None, &[]),
@@ -158,7 +158,7 @@ impl Aig {
         (0..width).map(|_| self.input()).collect()
     }
 
-    /// The `width` bits of `op`'s result, without a circuit for it.
+    /// The `width` bits of `op`'s result, left uninterpreted: no circuit computes them.
     pub fn call(&mut self, op: FloatOp, operands: Vec<Word>, width: u32) -> Word {
         let key = (op, operands, width);
         if let Some(&call) = self.known_calls.get(&key) {
@@ -213,7 +213,7 @@ impl Aig {
         lit
     }
 
-    /// `a & b` where the operands of `b`, the later node, decide it or shorten it.
+    /// Two-level simplification of `a & b`, by the operands of `b`, which is the later node.
     fn absorb(&mut self, a: Lit, b: Lit) -> Option<Lit> {
         let Gate::And(x, y) = self.gates[b.node()] else {
             return None;

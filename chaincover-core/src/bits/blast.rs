@@ -1,11 +1,11 @@
-//! From expressions to circuits.
+//! Bit-blasting: translates word-level expressions to circuits.
 
 use rustc_hash::FxHashMap;
 
 use super::{Aig, Lit, Word, constant, float, not, resize, resize_signed};
 use crate::system::{BinaryOp, CompareOp, Expr, Exprs, Node, Range, UnaryOp, Var};
 
-/// Remembers what it has built, so use it with one [`Aig`] and one [`Exprs`]. Both may grow between calls.
+/// A blaster caches its circuits, so use each with one [`Aig`] and one [`Exprs`]. Both may grow between calls.
 #[derive(Clone, Debug, Default)]
 pub struct Blaster {
     words: FxHashMap<Expr, Word>,
@@ -13,7 +13,7 @@ pub struct Blaster {
 }
 
 impl Blaster {
-    /// Says what a variable stands for, before its first use. Others become new inputs.
+    /// Binds a variable to `word`, before its first use. An unbound variable becomes a new input.
     pub fn bind(&mut self, var: Var, word: Word) {
         self.vars.insert((var, word.len()), word);
     }
@@ -100,7 +100,7 @@ fn binary(aig: &mut Aig, op: BinaryOp, a: &[Lit], b: &[Lit]) -> Word {
     }
 }
 
-/// The bits that the whole range shares need no circuit.
+/// Replaces by constants the bits that all values in `range` share, since those need no circuit.
 fn fix_known_bits(word: &mut [Lit], range: Range) {
     let varying = range.known_bits..128 - (range.min ^ range.max).leading_zeros();
     for (position, bit) in (0..)

@@ -1,16 +1,16 @@
 //! A growing circuit with an incremental solver behind it.
 //!
-//! The solver takes the result of a [`Call`](super::Call) to be free. Its model counts only if it still
-//! satisfies everything with the calls evaluated natively. If not, the solver learns what those arguments
-//! give, and tries again: first with the same arguments, then with any. So "satisfiable" always comes with real
-//! values, "unsatisfiable" is sound, and what is left is "unknown".
+//! The solver treats the result of a [`Call`](super::Call) as a free variable. A model counts only if it still
+//! satisfies everything with the calls evaluated natively. If not, lemmas give the solver each call's true result on
+//! those arguments, and it tries again: first with the same arguments, then with any. So "satisfiable" always comes
+//! with real values, "unsatisfiable" is sound, and what is left is "unknown".
 
 use super::cnf::Cnf;
 use super::{Aig, Gate, Lit};
 use crate::sat::{self, Answer};
 use crate::search::{Options, Stop};
 
-/// What one round of learning about calls takes from the budget, in conflicts.
+/// What one round of refining the calls takes from the budget, in conflicts.
 const ROUND_COST: u64 = 50;
 const MAX_ROUNDS: u64 = 400;
 
@@ -18,9 +18,9 @@ pub struct Circuit {
     pub aig: Aig,
     cnf: Cnf,
     stop: Stop,
-    /// One after the other, each ended by [`Lit::FALSE`].
+    /// The added clauses, each ended by [`Lit::FALSE`]. They are kept to check a model against.
     clauses: Vec<Lit>,
-    /// Per node: twice the number of the model that it was last evaluated in, plus its value.
+    /// A cache of each node's value: twice the number of the model that it was last evaluated in, plus the value.
     values: Vec<u32>,
     model: u32,
     rounds: u64,
@@ -39,7 +39,7 @@ impl Circuit {
         }
     }
 
-    /// The effort of all calls so far.
+    /// The effort of all solving so far, in conflicts.
     pub fn conflicts(&self) -> u64 {
         self.cnf.solver.conflicts() + self.rounds * ROUND_COST
     }
@@ -49,7 +49,7 @@ impl Circuit {
         self.cnf.variable_count()
     }
 
-    /// From now on, one of these holds.
+    /// Adds a permanent clause.
     pub fn add_clause(&mut self, clause: &[Lit]) {
         if clause.contains(&Lit::TRUE) {
             return;
@@ -117,7 +117,8 @@ impl Circuit {
         real
     }
 
-    /// Teaches the solver each call's result, on its own arguments and on the real ones. Returns the real ones.
+    /// Adds lemmas that give each call's result, on the solver's arguments and on the natively evaluated ones. Returns
+    /// the assumptions that pin the arguments to the evaluated ones.
     fn learn_calls(&mut self) -> Vec<i32> {
         let mut lemmas = Vec::new();
         let mut pins = Vec::new();
@@ -161,7 +162,7 @@ impl Circuit {
         (self.values[lit.node()] & 1 == 1) != lit.is_negated()
     }
 
-    /// In the last model, for any literal, also a newer one. Inputs that nothing constrains are false.
+    /// The value of any literal in the last model, even of one built since. Unconstrained inputs are false.
     pub fn value(&mut self, root: Lit) -> bool {
         self.values.resize(self.aig.count(), 0);
         let stamp = 2 * self.model;

@@ -1,4 +1,4 @@
-//! From a graph to clauses, for the nodes that are asked for.
+//! Tseitin encoding of an and-inverter graph, on demand: only the nodes that are asked for get clauses.
 //!
 //! Multiplexers, exclusive ors and trees of unshared conjunctions each get one variable. An inner node that is
 //! asked for later just gets a variable of its own.
@@ -8,7 +8,7 @@ use crate::sat::Solver;
 
 pub struct Cnf {
     pub solver: Box<dyn Solver>,
-    /// Per node; 0 if it has none yet.
+    /// The solver's variable for each node, or 0 if the node has none yet.
     variables: Vec<i32>,
     count: i32,
     /// The input nodes that have a variable.
@@ -43,7 +43,7 @@ impl Cnf {
         }
     }
 
-    /// Directly after a satisfiable call, for a literal that the solver has.
+    /// The value of `lit` in the solver's model. The last answer must be "satisfiable", and `lit` must have a variable.
     pub fn value(&self, lit: Lit) -> bool {
         self.solver.value(self.variables[lit.node()]) != lit.is_negated()
     }
@@ -76,7 +76,8 @@ impl Cnf {
         self.known(root)
     }
 
-    /// What the node's clauses speak of, and whether those are the three operands of a multiplexer.
+    /// Fills `leaves` with the literals that the node's clauses read. Returns whether the node is a multiplexer of
+    /// them.
     fn leaves(&self, aig: &Aig, node: usize, leaves: &mut Vec<Lit>) -> bool {
         leaves.clear();
         if let Some(operands) = as_mux(aig, node) {

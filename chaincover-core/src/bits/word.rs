@@ -1,8 +1,8 @@
-//! Circuits for unsigned and two's-complement words. Operands are equally wide unless it says otherwise.
+//! Circuits for unsigned and two's-complement words. Operands are equally wide unless a function says otherwise.
 
 use super::{Aig, Lit};
 
-/// Lowest bit first.
+/// A bit vector, lowest bit first.
 pub type Word = Vec<Lit>;
 
 pub fn constant(width: u32, value: u128) -> Word {
@@ -80,7 +80,7 @@ impl Aig {
         }
     }
 
-    /// Unsigned.
+    /// Unsigned `a < b`.
     pub fn less(&mut self, a: &[Lit], b: &[Lit]) -> Lit {
         debug_assert_eq!(a.len(), b.len());
         a.iter()
@@ -143,12 +143,12 @@ impl Aig {
         product
     }
 
-    /// Unsigned quotient and remainder. By zero, they are all ones and `a`.
+    /// Unsigned quotient and remainder. Division by zero gives all ones and `a`, as in SMT-LIB.
     pub fn divide(&mut self, a: &[Lit], b: &[Lit]) -> (Word, Word) {
         let width = a.len();
         let divisor = &b[..significant(b)];
         let mut quotient = constant(width as u32, 0);
-        // Below the divisor, and no wider than the bits of `a` that it has taken in.
+        // The remainder stays below the divisor, so it needs no more bits than that, or than it has taken in from `a`.
         let mut remainder = Word::new();
         for position in (0..significant(a)).rev() {
             remainder.insert(0, a[position]);
@@ -201,7 +201,7 @@ impl Aig {
         shifted
     }
 
-    /// As wide as the count can get.
+    /// The number of set bits, in a word that is just wide enough for it.
     pub fn count_ones(&mut self, a: &[Lit]) -> Word {
         if a.len() <= 1 {
             return a.to_vec();
@@ -212,7 +212,7 @@ impl Aig {
         self.add(&resize(&low, width), &resize(&high, width))
     }
 
-    /// As wide as the count can get.
+    /// The number of leading zeros, in a word that is just wide enough for it.
     pub fn leading_zeros(&mut self, a: &[Lit]) -> Word {
         let width = a.len().max(1).ilog2() + 1;
         let mut count = constant(width, a.len() as u128);

@@ -18,21 +18,21 @@ use crate::audit::Compiled;
 use crate::search::{Chain, Options, Outcome, Proof, Replayer, Start};
 use crate::system::{Expr, Fault, Goal, StateVar, Var};
 
-/// Each is the proof that something happens on no run.
+/// Each field is the outcome of trying to prove that its event happens on no run.
 pub struct Comparison {
     /// The outputs differ, or only one model panics.
     pub difference: Proof,
     /// One model's constraints allow an input that the other's forbid. Such steps are not compared.
     pub dispute: Proof,
-    /// Both panic on the same step, which ends the run.
+    /// Both models panic on the same step, which ends the run.
     pub common_panic: Proof,
 }
 
 /// How the two models fare on the last step of a run.
 pub enum Ending {
-    /// Only this one makes an initial state.
+    /// Only this side's `init` returns.
     OneStarts(usize),
-    /// Only this one panics.
+    /// Only this side panics.
     OnePanics(usize, Fault),
     Outputs(Vec<Observed>),
 }
@@ -94,7 +94,7 @@ impl Product {
         }
     }
 
-    /// `run` is one on which the models differ.
+    /// Says how the models differ at the end of `run`, which must be a counterexample.
     pub fn ending(&self, run: &Chain) -> Ending {
         if let Some(side) = self.lone_starter(run) {
             return Ending::OneStarts(side);
@@ -150,7 +150,7 @@ impl Product {
         outcome
     }
 
-    /// One of the two models, and `run` as it takes it.
+    /// One of the two models, and `run` with only the parameters that this model takes.
     pub fn side(&self, side: usize, run: &Chain) -> (&Model, Chain) {
         let (model, mut run) = (&self.sides[side], run.clone());
         run.parameters

@@ -21,7 +21,7 @@ pub enum Mismatch {
         field: String,
         side: usize,
     },
-    /// It is an enum on this side only.
+    /// The field is an enum on this side only.
     Enum {
         field: String,
         side: usize,
@@ -48,7 +48,7 @@ impl Field {
 pub struct Observed {
     pub name: String,
     pub differs: bool,
-    /// It is part of a union, and may be a leftover that nothing reads.
+    /// The scalar is part of a union, so it may hold stale bytes that nothing reads.
     pub is_raw: bool,
     pub texts: [String; 2],
 }
@@ -94,7 +94,7 @@ fn is_enum(signal: &Signal) -> bool {
     matches!(signal.reading, Reading::Variants(_))
 }
 
-/// Whether `field` is data of a variant that the same enum in `signals` does not have. Its tag then tells.
+/// Whether `field` is data of a variant that the same enum in `signals` lacks. Comparing the tags then suffices.
 fn lacks_variant(signals: &BTreeMap<&str, &Signal>, field: &str) -> bool {
     field.match_indices('.').any(|(at, _)| {
         let variant = field[at + 1..].split('.').next();
@@ -107,7 +107,7 @@ fn lacks_variant(signals: &BTreeMap<&str, &Signal>, field: &str) -> bool {
 
 fn alike(exprs: &mut Exprs, [a, b]: [&Signal; 2], tolerance: f64) -> Expr {
     let same_type = a.reading == b.reading && exprs.width(a.value) == exprs.width(b.value);
-    // Said outright, this lets two copies of one computation cancel.
+    // Bitwise equality is stated too, because it simplifies to true where both sides compute the same expression.
     let identical = match same_type {
         true => exprs.equal(a.value, b.value),
         false => Expr::FALSE,
@@ -185,7 +185,8 @@ fn is_wider_than_a_double(exprs: &Exprs, signal: &Signal) -> bool {
     signal.reading != Reading::Float && exprs.width(signal.value) > f64::MANTISSA_DIGITS
 }
 
-/// Whether `integer` is within `tolerance` of `other`. `near` says so of `rounded`, which is its nearest double.
+/// Whether `integer` is within `tolerance` of the double `other`, even if no double holds the integer exactly.
+/// `rounded` is the integer's nearest double, and `near` is the answer for `rounded`.
 fn despite_rounding(
     exprs: &mut Exprs,
     integer: &Signal,
@@ -200,7 +201,7 @@ fn despite_rounding(
         Reading::Signed => exprs.sign(value),
         _ => Expr::FALSE,
     };
-    // A double holds it exactly if no set bit lies a whole significand above the lowest.
+    // A double holds the integer exactly if its set bits span no more than a significand.
     let (magnitude, lowest) = (
         exprs.ite(is_negative, negated, value),
         exprs.and(value, negated),
@@ -211,7 +212,7 @@ fn despite_rounding(
     if tolerance == 0.0 {
         return exprs.and(is_exact, near);
     }
-    // Half of `rounded` fits the integer's type, even where the whole was rounded up beyond it.
+    // `rounded` may have been rounded up beyond the integer's type, so only half of it is converted back.
     let factor = exprs.constant(64, 0.5_f64.to_bits().into());
     let half = exprs.float(FloatOp::Mul, &[rounded, factor], 64);
     let back = match integer.reading {
@@ -227,7 +228,7 @@ fn despite_rounding(
     exprs.ite(is_exact, near, within)
 }
 
-/// Both are NaN, or equal, or no more than `tolerance` apart.
+/// The condition that both values are NaN, or equal, or no more than `tolerance` apart.
 fn close(exprs: &mut Exprs, values: [Expr; 2], tolerance: f64) -> Expr {
     let width = exprs.width(values[0]);
     // As integers, magnitudes have the order of the floats, with NaN on top.
@@ -250,7 +251,7 @@ fn close(exprs: &mut Exprs, values: [Expr; 2], tolerance: f64) -> Expr {
     exprs.any(ways)
 }
 
-/// The fields that are live on the step that `evaluate` stands for.
+/// The fields that are live on one step. `evaluate` gives the values of expressions on that step.
 pub(super) fn observe(
     exprs: &Exprs,
     fields: &[Field],

@@ -1,22 +1,22 @@
-//! Two models as one machine.
+//! The product machine of two models, on which their equivalence is a safety property.
 
 use super::outputs::{self, Field, Mismatch};
 use crate::analysis::Model;
 use crate::system::{Expr, Exprs, FaultKind, Node, System, Var};
 
-/// Two models that take the same inputs. If the second one's `init` takes an argument, it is the first one's.
+/// Two models that take the same inputs. If the second one's `init` takes an argument, it gets the same as the first's.
 pub struct Product {
     /// The state, faults, hints and goals of the first model, then those of the second. A step is viable
     /// if it is for both.
     pub model: Model,
-    /// The two as they were encoded, for the audit.
+    /// The two models as they were encoded, kept for the audit.
     pub(super) sides: [Model; 2],
     /// How many of the goals are the first model's.
     pub first_goals: usize,
     pub(super) fields: Vec<Field>,
-    /// Over the parameters: they are valid, and `init` returns.
+    /// For each side, the condition that the parameters are valid and its `init` returns.
     pub(super) starts: [Expr; 2],
-    /// On a step that neither forbids.
+    /// For each side, the condition that it panics on a step that neither side's constraints forbid.
     pub(super) panics: [Expr; 2],
     pub(super) differs: Expr,
     pub(super) dispute: Expr,
@@ -43,7 +43,7 @@ impl Product {
         let exprs = &mut system.exprs;
         let faults = [&system.faults, &other.faults];
         let faulty = faults.map(|all| exprs.any(all.iter().map(|fault| fault.when)));
-        // A constraint that panics does not say no.
+        // A constraint that panics does not forbid the step: the panic is compared like any other.
         let attempted = [
             exprs.or(system.allowed, faulty[0]),
             exprs.or(other.allowed, faulty[1]),

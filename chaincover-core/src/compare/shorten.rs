@@ -1,4 +1,4 @@
-//! Cuts the detours out of a run on which two models differ. One that a random walk found is full of them.
+//! Shortens a run on which two models differ, by delta debugging. A run from a random walk is full of detours.
 
 use crate::search::{Chain, Replayer, Stop};
 use crate::system::{Expr, System, Tracker, Var};

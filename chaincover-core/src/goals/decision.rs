@@ -9,7 +9,7 @@ use crate::system::{Expr, Exprs};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Decision {
-    /// By the number of its probe.
+    /// A single condition, named by the number of its probe.
     Condition(usize),
     Not(Box<Self>),
     /// Evaluation ends at the first operand that is `stops_at`: false for `&&`, true for `||`.
@@ -19,7 +19,7 @@ pub enum Decision {
     },
 }
 
-/// One evaluation that has just come to its end.
+/// One evaluation of a decision, whose last condition has just been evaluated.
 struct Evaluation<'a> {
     exprs: &'a mut Exprs,
     last: usize,
@@ -28,8 +28,8 @@ struct Evaluation<'a> {
 }
 
 impl Decision {
-    /// If the evaluation ends when the condition `last` has `value`: which conditions show which value, and
-    /// on what further terms. `earlier` gives the values of the conditions that were evaluated before.
+    /// Lists the conditions that show if the evaluation ends with the condition `last` at `value`. Each comes with its
+    /// value, and with what else must hold for it to show. `earlier` gives the values of the conditions before `last`.
     pub(crate) fn shown(
         &self,
         exprs: &mut Exprs,
@@ -56,7 +56,7 @@ impl Decision {
         }
     }
 
-    /// `None` if the evaluation goes on after this condition.
+    /// The outcome of the decision when `probe` has `value`, or `None` if the evaluation goes on after it.
     fn outcome(&self, probe: usize, value: bool) -> Option<bool> {
         match self {
             Self::Condition(own) => (*own == probe).then_some(value),
@@ -73,7 +73,8 @@ impl Decision {
 }
 
 impl Evaluation<'_> {
-    /// Where `when` holds, `node` was evaluated, has `value`, and shows.
+    /// Collects the conditions under `node` that show. Where `when` holds, `node` was evaluated, has `value`, and
+    /// shows.
     fn descend(&mut self, node: &Decision, value: bool, mut when: Expr) {
         match node {
             Decision::Condition(probe) => self.shown.push((*probe, value, when)),

@@ -18,7 +18,7 @@ pub const PROBE: &str = "__chaincover_probe";
 #[derive(Clone, Debug, Default)]
 pub struct Coverage {
     pub criteria: Vec<Criterion>,
-    /// By number.
+    /// Indexed by the number that each probe is called with.
     pub probes: Vec<Probe>,
     pub decisions: Vec<Decision>,
 }
@@ -32,7 +32,7 @@ pub enum Criterion {
 }
 
 impl Criterion {
-    /// As a flag and JSON spell it.
+    /// The criterion's name in flags and in JSON.
     pub fn kind(self) -> &'static str {
         match self {
             Self::Branch => "branch",
@@ -61,6 +61,6 @@ pub struct Structural {
     pub criterion: Criterion,
     pub probe: usize,
     pub value: bool,
-    /// Among the system's goals. Those with one trigger share one.
+    /// The index into the system's goals. Structural goals with the same trigger share one.
     pub goal: usize,
 }

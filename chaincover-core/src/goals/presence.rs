@@ -1,4 +1,4 @@
-//! Which probes belong to a step. Execution never visits dead code, so this reads the IR's text instead.
+//! Which probes belong to a step. Execution never visits dead code, so they are found in the IR's text instead.
 
 use std::collections::BTreeSet;
 
@@ -41,7 +41,7 @@ fn number(arguments: &str) -> Option<usize> {
         .ok()
 }
 
-/// The encoder skips printing, so it must not call dead what only printing runs.
+/// Whether `symbol` is a `fmt` method. The encoder skips printing, so the probes in one would falsely look dead.
 fn formats(symbol: &Symbol) -> bool {
     let name = symbol.demangled();
     name.ends_with(">::fmt") && name.contains("core::fmt::")

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "snake_case")]
 pub enum Shape {
     Scalar(Scalar),
-    /// The scalars whose values lie between two leaves, both included. Without it, floats are the finite ones.
+    /// The scalars from `min` to `max`, both included and given as leaves. A float without a range is any finite one.
     Range {
         scalar: Scalar,
         min: u128,
@@ -57,7 +57,7 @@ pub enum Scalar {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TypeName {
     pub ident: String,
-    /// As `module_path!` gives it, so it starts with the crate's name.
+    /// The type's module as `module_path!` gives it, starting with the crate's name.
     pub module: String,
     /// The type and all its fields are `pub` or `pub(crate)`.
     pub public: bool,

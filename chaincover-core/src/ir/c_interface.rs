@@ -3,13 +3,13 @@
 use super::Module;
 use super::debug::Metadata;
 
-/// What is behind more pointers than this counts as `void`, which also ends types that point to themselves.
+/// A type behind more pointers than this is read as `void`, so that reading a self-referential type ends.
 const MAX_POINTERS: u32 = 2;
 const MAX_DEPTH: u32 = 100;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct CType {
-    /// Its typedefs from the outermost in, then its own name if it has one.
+    /// The type's typedefs from the outermost in, then its own name if it has one.
     pub names: Vec<String>,
     pub is_const: bool,
     /// In bytes.
@@ -19,7 +19,7 @@ pub struct CType {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum CKind {
-    /// Also a function, and a struct that is only declared.
+    /// `void`, a function type, or a struct that is only declared.
     Void,
     Bool,
     Integer {
@@ -38,7 +38,7 @@ pub struct CMember {
     /// Empty for an anonymous struct or union.
     pub name: String,
     pub bit_offset: u64,
-    /// Of a bit field.
+    /// Set only for a bit field.
     pub bit_width: Option<u64>,
     pub ty: CType,
 }
@@ -51,7 +51,7 @@ pub struct CFunction {
 }
 
 impl Module {
-    /// Those that other files can use, in the order of the metadata.
+    /// The variables with external linkage, in the order of the metadata.
     pub fn c_variables(&self) -> Vec<(String, CType)> {
         self.nodes("DIGlobalVariable")
             .filter(|(_, node)| node.word("isLocal") == Some("false"))
@@ -59,7 +59,7 @@ impl Module {
             .collect()
     }
 
-    /// Those that other files can call.
+    /// The functions with external linkage.
     pub fn c_functions(&self) -> Vec<CFunction> {
         let parameters: Vec<_> = self
             .nodes("DILocalVariable")

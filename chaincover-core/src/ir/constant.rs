@@ -41,7 +41,7 @@ pub(super) fn starts_term(word: &str) -> bool {
 }
 
 impl Parser<'_, '_> {
-    /// A type, then a value of it.
+    /// Parses a type, and then a value of that type.
     pub(super) fn operand(&mut self) -> Parsed<Operand> {
         let ty = self.ty()?;
         self.term(ty)
@@ -101,7 +101,7 @@ fn number(word: &str, ty: &Type) -> Option<u128> {
             .or_else(|_| word.parse())
             .ok();
     };
-    // Both widths are printed as doubles.
+    // LLVM prints a `float` constant as the `double` of the same value.
     let double = match word.strip_prefix("0x") {
         Some(hex) => f64::from_bits(u64::from_str_radix(hex, 16).ok()?),
         None => word.parse().ok()?,

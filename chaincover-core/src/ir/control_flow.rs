@@ -14,20 +14,20 @@ use super::{Block, Op};
 
 #[derive(Debug, Default)]
 pub struct ControlFlow {
-    /// By block.
+    /// Each block's place in the visiting order, or `usize::MAX` if the block is unreachable.
     pub rank: Vec<usize>,
     /// Outer loops come first.
     pub loops: Vec<Loop>,
-    /// By block: every way on from it ends in `unreachable`, as after a panic.
+    /// For each block, whether every path from it ends in `unreachable`, as a panic does.
     pub doomed: Vec<bool>,
-    /// By register: paths that wait at the same time can disagree on its value.
+    /// For each register, whether paths that wait at the same time can disagree on its value.
     pub per_path: Vec<bool>,
 }
 
 #[derive(Debug)]
 pub struct Loop {
     pub head: usize,
-    /// The ranks of its blocks. The last rank is spare: a path waits there for the next round.
+    /// The ranks of the loop's blocks. The last rank has no block: a path waits there for the next round.
     pub ranks: Range<usize>,
 }
 
@@ -102,7 +102,8 @@ impl ControlFlow {
             .find(|around| around.ranks.contains(&self.rank[block]))
     }
 
-    /// Any other register is written once per round, before all its uses in that round.
+    /// Phis, and values that are used outside their loop, are kept per path. Any other register is written once per
+    /// round, before all its uses in that round, so the paths can share it.
     fn find_per_path_registers(
         &mut self,
         blocks: &[Block],
@@ -130,7 +131,7 @@ impl ControlFlow {
     }
 }
 
-/// When a walk from the entry first meets each block.
+/// Each block's number in a depth-first search from the entry, or `usize::MAX` if the block is unreachable.
 fn discovery_order(successors: &[Vec<usize>]) -> Vec<usize> {
     let mut discovery = vec![usize::MAX; successors.len()];
     let (mut pending, mut count) = (vec![0], 0);
@@ -144,7 +145,7 @@ fn discovery_order(successors: &[Vec<usize>]) -> Vec<usize> {
     discovery
 }
 
-/// The strongly connected components among `blocks`, the last to run first.
+/// The strongly connected components among `blocks`, in reverse topological order.
 fn components(blocks: &[usize], successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let members: FxHashSet<_> = blocks.iter().copied().collect();
     let mut graph = DiGraphMap::<usize, (), FxBuildHasher>::default();

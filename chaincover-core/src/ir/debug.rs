@@ -17,7 +17,7 @@ pub(super) struct Metadata<'a> {
 }
 
 impl<'a> Metadata<'a> {
-    /// The last token of a field's value: that drops the type in `extraData: i8 2`.
+    /// The last token of a field's value, which skips the type in `extraData: i8 2`.
     fn field(self, key: &str) -> Option<Token<'a>> {
         let mut cursor = Cursor::new(self.text);
         while cursor.peek() != Token::End {

@@ -8,14 +8,14 @@ use super::{ControlFlow, Instruction, Module, Op, Parsed, Term, Type};
 
 #[derive(Debug)]
 pub struct Function {
-    /// They are the first registers.
+    /// The parameters' types. The parameters occupy the first registers.
     pub parameters: Vec<Type>,
     pub result: Type,
     pub registers: usize,
-    /// The first is the entry.
+    /// The first block is the entry.
     pub blocks: Vec<Block>,
     pub flow: ControlFlow,
-    /// Its `DISubprogram`.
+    /// The number of the function's `DISubprogram`.
     pub debug: Option<u32>,
 }
 
@@ -196,7 +196,7 @@ fn parse_statement(module: &Module, names: &mut Names, text: &str, block: &mut B
         }));
 }
 
-/// Unoptimised code copies every variable to a stack slot that only a debugger reads.
+/// Drops the stack slots that nothing reads. Unoptimised code copies every variable to one, for the debugger.
 fn drop_unread_slots(blocks: &mut [Block], uses: &[(u32, usize)], registers: usize) {
     let stored_to = |instruction: &Instruction| match &instruction.op {
         Op::Store { address, .. } => match address.term {

@@ -37,8 +37,8 @@ impl Parser<'_, '_> {
         Ok(items)
     }
 
-    /// The operation of the statement `text`, and for an `invoke` the block where it goes on.
-    /// A panic ends a run, so the way out by unwinding is dropped.
+    /// The operation of the statement `text`, and for an `invoke` its normal successor. A panic ends a run, so the
+    /// unwind edge is dropped.
     pub(super) fn op(&mut self, text: &str) -> Parsed<(Op, Option<usize>)> {
         let align = || number_after(text, ", align ").map_or(1, u64::from).max(1);
         let mut opcode = self.cursor.word()?;
@@ -98,7 +98,7 @@ impl Parser<'_, '_> {
         Ok((op, None))
     }
 
-    /// The operations without effects. In a constant they come with a parenthesis, which the caller closes.
+    /// Parses an operation without side effects. A constant expression has parentheses, which the caller closes.
     pub(super) fn value_op(&mut self, opcode: &str) -> Parsed<Op> {
         if let Some(operator) = BINARY.iter().find(|&&name| name == opcode) {
             let (left, right) = self.pair()?;
@@ -177,7 +177,7 @@ impl Parser<'_, '_> {
         self.operand()
     }
 
-    /// Two operands of one type, which only a constant repeats.
+    /// Parses two operands of one type. Only a constant expression repeats the type before the second.
     fn pair(&mut self) -> Parsed<(Operand, Operand)> {
         let left = self.first_operand()?;
         self.cursor.expect(',')?;

@@ -9,7 +9,7 @@ pub enum Token<'a> {
     Local(&'a str),
     Global(&'a str),
     Metadata(&'a str),
-    /// Still escaped.
+    /// A string literal, with its escapes still in it.
     Text(&'a str),
     Punct(char),
     End,

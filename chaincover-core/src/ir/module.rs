@@ -40,7 +40,7 @@ pub enum Global {
         value: Operand,
         mutable: bool,
         align: u64,
-        /// Its `DIGlobalVariableExpression`.
+        /// The number of the variable's `DIGlobalVariableExpression`.
         debug: Option<u32>,
     },
     Alias(String),
@@ -128,7 +128,7 @@ impl Module {
         }
     }
 
-    /// Parses everything, which only tests and the fuzzer need, and says what could not be.
+    /// Parses the whole module and lists the errors. Only tests and the fuzzer need this.
     pub fn unreadable_parts(&self) -> Vec<String> {
         let mut errors = Vec::new();
         for name in self.index.definitions.keys() {
@@ -169,7 +169,7 @@ impl Module {
             .is_some_and(|definition| definition.exported)
     }
 
-    /// Some of its functions run when the program is loaded.
+    /// Whether the module has constructors, which run before `main`.
     pub fn has_constructors(&self) -> bool {
         self.defines("llvm.global_ctors")
     }
@@ -178,7 +178,7 @@ impl Module {
         self.index.is_c
     }
 
-    /// Whether the linker would prefer another file's definition: a weak one, or a tentative one under `-fcommon`.
+    /// Whether this file's definition of `name` gives way to another file's: it is weak, or tentative under `-fcommon`.
     pub(super) fn yields(&self, name: &str) -> bool {
         let definition = self.index.definitions.get(name).filter(|_| self.index.is_c);
         definition.is_some_and(|definition| {
@@ -187,7 +187,7 @@ impl Module {
         })
     }
 
-    /// Whether `name` is null here if nothing defines it.
+    /// Whether this file declares `name` as weak, so that its address is null if nothing defines it.
     pub fn refers_weakly_to(&self, name: &str) -> bool {
         self.index.weak_references.contains(name)
     }

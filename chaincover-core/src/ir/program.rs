@@ -12,8 +12,8 @@ use super::{Module, Parsed};
 
 type Indices = BTreeMap<PathBuf, (SystemTime, Arc<Index>)>;
 
-/// The files of the latest program, each with the time of its last change. A crate's models share their files, and
-/// indexing those takes longer than encoding a small model.
+/// A cache of the latest program's indexed files, each with its modification time. A crate's models share their files,
+/// and indexing takes longer than encoding a small model.
 fn indices() -> MutexGuard<'static, Indices> {
     static INDICES: Mutex<Indices> = Mutex::new(BTreeMap::new());
     INDICES.lock().unwrap_or_else(PoisonError::into_inner)
@@ -39,18 +39,18 @@ pub struct Program {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Symbol {
-    /// The module that defines it, if any does.
+    /// The module that defines the symbol, if any does.
     pub module: Option<usize>,
     pub name: Rc<str>,
 }
 
 impl Symbol {
-    /// Rust made the name, so no other symbol has it.
+    /// Whether rustc mangled the name, which makes it unique in the program.
     pub fn is_mangled(&self) -> bool {
         self.name.starts_with("_R") || self.name.starts_with("_ZN")
     }
 
-    /// Its name in the source.
+    /// The symbol's name in the source.
     pub fn demangled(&self) -> String {
         format!("{:#}", rustc_demangle::demangle(&self.name))
     }
@@ -69,7 +69,7 @@ impl Program {
         &self.modules[index]
     }
 
-    /// What `name` means in the module `user`, or outside all modules.
+    /// Resolves `name` as the linker would, for the module `user` or, without one, from outside all modules.
     pub fn resolve(&mut self, user: Option<usize>, name: &Rc<str>) -> Parsed<Symbol> {
         let symbol = |module| Symbol {
             module,

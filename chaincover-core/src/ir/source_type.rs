@@ -30,7 +30,7 @@ pub enum SourceType {
         size: u64,
         members: Vec<Member>,
     },
-    /// Any of its bytes may matter, and nothing says which member is in use.
+    /// A union. Any of its bytes may matter, since nothing says which member is in use.
     Union {
         size: u64,
         members: Vec<Member>,
@@ -52,7 +52,7 @@ pub struct Member {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Variant {
-    /// `None` for the variant whose data holds the tag: it is the one whenever no other is.
+    /// `None` for the untagged variant of a niche layout, which is in use whenever no other tag matches.
     pub tag: Option<u128>,
     pub data: Member,
 }
@@ -141,7 +141,7 @@ impl Reader {
             (Some("DW_TAG_pointer_type" | "DW_TAG_reference_type"), _) => match node.number("size")
             {
                 Some(64) => SourceType::Pointer,
-                // A function item.
+                // A Rust function item, which has no size.
                 _ => SourceType::Record {
                     size: 0,
                     members: Vec::new(),

@@ -28,7 +28,7 @@ pub enum Term {
 pub struct Instruction {
     pub result: Option<u32>,
     pub op: Op,
-    /// Its `DILocation`.
+    /// The number of the instruction's `DILocation`.
     pub debug: Option<u32>,
 }
 
@@ -95,7 +95,7 @@ pub enum Op {
     Switch(Operand, usize, Vec<(u128, usize)>),
     Return(Option<Operand>),
     Unreachable,
-    /// What could not be parsed.
+    /// An instruction that could not be parsed, with the error.
     Unknown(String),
 }
 
@@ -115,7 +115,7 @@ pub enum Callee {
 #[derive(Clone, Debug)]
 pub struct Argument {
     pub operand: Operand,
-    /// The size of the copy that the callee gets of what the argument points to.
+    /// For a `byval` pointer, how many bytes the callee gets a copy of.
     pub by_value: Option<u64>,
 }
 

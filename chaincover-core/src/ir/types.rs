@@ -19,7 +19,7 @@ pub enum Type {
 
 #[derive(Debug, PartialEq)]
 pub struct Struct {
-    /// Each with its offset.
+    /// Each field's offset in bytes, and its type.
     fields: Vec<(u64, Type)>,
     size: u64,
     align: u64,

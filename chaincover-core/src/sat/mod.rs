@@ -22,13 +22,13 @@ pub trait Solver {
     /// Gives up after about `conflicts` conflicts, at the same point on every run.
     fn solve(&mut self, assumptions: &[i32], conflicts: u64) -> Answer;
 
-    /// Directly after [`Answer::Sat`].
+    /// The variable's value in the model. Valid only directly after [`Answer::Sat`].
     fn value(&self, variable: i32) -> bool;
 
     /// Directly after [`Answer::Unsat`]: whether the refutation used this assumption.
     fn failed(&self, assumption: i32) -> bool;
 
-    /// Over all calls so far.
+    /// The number of conflicts over all calls so far.
     fn conflicts(&self) -> u64;
 }
 

@@ -1,8 +1,8 @@
 //! varisat, with the conflict limit and the interruption that it lacks.
 //!
-//! It logs each learnt clause to its proof, and returns when writing the proof fails. So the proof goes to a
-//! writer that counts the clauses and fails once the budget is spent. A solver that has failed cannot be
-//! used again, and is rebuilt from a copy of the clauses.
+//! varisat logs each learnt clause to its proof, and returns when writing the proof fails. So the proof goes to a
+//! writer that counts the clauses and fails once the budget is spent. A solver that has failed cannot be used again,
+//! and is rebuilt from a copy of the clauses.
 
 use std::cell::Cell;
 use std::io;
@@ -15,7 +15,7 @@ use crate::search::Stop;
 
 pub struct Varisat {
     solver: Option<varisat::Solver<'static>>,
-    /// Each ends with 0.
+    /// All clauses, each ended by 0, from which an interrupted solver is rebuilt.
     clauses: Vec<i32>,
     /// How much of `clauses` the solver has.
     loaded: usize,
@@ -30,20 +30,20 @@ struct Meter {
     limit: Cell<u64>,
 }
 
-/// Skims varisat's own proof format, the only one that allows assumptions.
+/// Counts the learnt clauses in varisat's own proof format, the only format that allows assumptions.
 ///
 /// A proof is a stream of numbers. A record is a code, then some numbers or some lists, each led by its length.
 struct ProofSink {
     meter: Rc<Meter>,
     /// The first bytes of a number that is not complete yet.
     partial: Vec<u8>,
-    /// What is left of the present record.
+    /// How many numbers to skip in the current record, before the lists that it still has.
     numbers: u64,
     lists: &'static [u64],
 }
 
 impl ProofSink {
-    /// Takes a code or the length of a list.
+    /// Consumes a record's code, or the length of one of its lists.
     fn read(&mut self, number: u64) {
         if let [entry_size, rest @ ..] = self.lists {
             (self.numbers, self.lists) = (number * entry_size, rest);
@@ -181,8 +181,8 @@ impl Varisat {
         answer
     }
 
-    /// varisat 0.2 can leave a needed assumption out of a core, when variables are added between calls.
-    /// A right core is refuted again at once, by the clauses that were just learnt.
+    /// Checks the unsatisfiable core, because varisat 0.2 can leave a needed assumption out of it when variables are
+    /// added between calls. A correct core is refuted again at once, by the clauses that were just learnt.
     fn confirm_core(&mut self, assumptions: &[i32]) {
         let mut core = assumptions.to_vec();
         core.retain(|&assumption| self.failed(assumption));

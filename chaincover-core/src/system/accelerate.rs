@@ -1,4 +1,4 @@
-//! A system in which one step can stand for many on the same input, while its counters only count.
+//! Acceleration: a system in which one step stands for many with the same input, during which only counters change.
 //!
 //! The first and the last of those steps must move every variable by the same amount, and agree on every comparison.
 //! Where numbers meet only thresholds, the steps between then do the same. Elsewhere they may not, so a run of the
@@ -12,10 +12,10 @@ const REPEAT_BITS: u32 = 20;
 const MAX_STRIDE: u128 = 1 << 16;
 const MAX_STRIDES: usize = 6;
 
-/// A counter that meets no number of this size is done within a few plain steps.
+/// If every constant is below this, counters end within a few plain steps and acceleration does not pay.
 const LONG: u128 = 16;
 
-/// What the numbers that flow into a variable's next value are made of.
+/// A summary of the arithmetic that computes a state variable's next value.
 #[derive(Default)]
 struct Flow {
     states: Vec<usize>,
@@ -51,8 +51,9 @@ impl Flow {
 }
 
 impl System {
-    /// Its last input says how often the step is repeated; goals are met on the last time. It has no faults: they
-    /// are forbidden. Nothing if no counter runs for long. Goals must span one step each.
+    /// The accelerated system, or `None` if no counter runs for long. Goals must span one step each. An added last
+    /// input says how often the step is repeated, and goals are met on the last repetition. Steps that fault are
+    /// forbidden, so the system has no faults.
     pub fn accelerated(&self) -> Option<Self> {
         let mut system = self.clone();
         system.allowed = system.viable();
@@ -101,7 +102,8 @@ impl System {
     }
 }
 
-/// For each variable that counts or copies a counter, what it may move by. `None` among them is any amount.
+/// For each variable that is a counter or copies one, the amounts that a step may change it by. An amount of `None`
+/// stands for one that depends on the input.
 fn strides(exprs: &Exprs, nexts: &[Expr]) -> Vec<Option<Vec<Option<i128>>>> {
     let flows: Vec<Flow> = nexts.iter().map(|&next| Flow::new(exprs, next)).collect();
     let is_counter = |(index, flow): (usize, &Flow)| flow.counts() && flow.states.contains(&index);
@@ -122,7 +124,7 @@ fn strides(exprs: &Exprs, nexts: &[Expr]) -> Vec<Option<Vec<Option<i128>>>> {
     flows.iter().map(of).collect()
 }
 
-/// `first + repeats * change`, and that `change` is one of the strides and the sum does not wrap around.
+/// `first + repeats * change`, and the condition that `change` is one of `strides` and the sum does not wrap around.
 fn moved(
     exprs: &mut Exprs,
     first: Expr,
@@ -165,7 +167,7 @@ fn moved(
     (last, exprs.and_not(fits, wraps))
 }
 
-/// Values that change when a number under `roots` passes a threshold, or starts a new round.
+/// Expressions that change when a number under `roots` crosses a threshold, or when a remainder or a truncation wraps.
 fn cells(exprs: &mut Exprs, roots: &[Expr]) -> Vec<Expr> {
     let mut cells = Vec::new();
     for expr in exprs.cone(roots) {

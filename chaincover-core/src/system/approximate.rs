@@ -1,13 +1,13 @@
-//! Three-valued logic on expressions: what can be said without some of the variables.
+//! Three-valued logic on expressions, to over-approximate a condition when some variables are unknown.
 
 use rustc_hash::FxHashMap;
 
 use super::{BinaryOp, Expr, Exprs, Node, UnaryOp, Var};
 
 impl Exprs {
-    /// For each condition, one that it implies and that reads no unknown variable.
+    /// Weakens each condition to one that it implies and that reads no unknown variable.
     pub fn may_hold(&mut self, conditions: &[Expr], is_unknown: impl Fn(Var) -> bool) -> Vec<Expr> {
-        // For what reads an unknown variable: when it may be false, and when it may be true.
+        // For each expression that reads an unknown variable: when it may be false, and when it may be true.
         let mut open: FxHashMap<Expr, [Expr; 2]> = FxHashMap::default();
         for expr in self.cone(conditions) {
             let node = self.node(expr);

@@ -133,7 +133,7 @@ impl Exprs {
             .fold(Expr::FALSE, |any, term| self.or(any, term))
     }
 
-    /// Two of the terms hold, or more.
+    /// At least two of the terms hold.
     pub fn several(&mut self, terms: impl IntoIterator<Item = Expr>) -> Expr {
         let (mut some, mut several) = (Expr::FALSE, Expr::FALSE);
         for term in terms {
@@ -157,12 +157,12 @@ impl Exprs {
         self.equal(a, b)
     }
 
-    /// Unsigned.
+    /// Unsigned `a < b`.
     pub fn less(&mut self, a: Expr, b: Expr) -> Expr {
         self.compare(CompareOp::UnsignedLess, a, b)
     }
 
-    /// Unsigned.
+    /// Unsigned `a <= value`.
     pub fn at_most(&mut self, a: Expr, value: u128) -> Expr {
         let limit = self.constant_like(a, value.min(mask(self.width(a))));
         let above = self.less(limit, a);

@@ -1,6 +1,6 @@
-//! A system without its costly arithmetic, which can do all that the real one can.
+//! An over-approximation of a system, in which the results of costly arithmetic are free inputs.
 //!
-//! What keeps mode logic in bounds seldom depends on a product or a float, yet those make up most of the circuit.
+//! The invariants of mode logic seldom depend on a product or a float, yet those make up most of the circuit.
 
 use super::{Choice, Expr, System};
 
@@ -14,11 +14,11 @@ impl System {
             .count()
     }
 
-    /// With a further input in the place of each such result, and with no hints or final states.
-    /// Its goals must span one step each.
+    /// The system with a new input in place of each costly result, and without hints or final states. Goals must span
+    /// one step each.
     pub fn coarsened(&self) -> Self {
         let mut system = self.clone();
-        // These must not read an input.
+        // Hints and final states may read only the state, so they cannot take the new inputs.
         (system.hints, system.accepting) = (Vec::new(), Expr::TRUE);
         let roots = system.roots();
         let mut is_needed = vec![false; system.exprs.count()];

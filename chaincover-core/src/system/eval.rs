@@ -30,7 +30,7 @@ struct Instruction {
     is_narrow: bool,
 }
 
-/// Some roots, compiled. Variables keep their values between runs, and start as 0.
+/// A compiled set of root expressions. Variables keep their values between runs, and start as 0.
 #[derive(Clone, Debug)]
 pub struct Evaluator {
     instructions: Vec<Instruction>,
@@ -150,7 +150,7 @@ impl Evaluator {
         }
     }
 
-    /// Loops of a fixed length are faster, even with lanes to spare.
+    /// Runs `N` lanes, since a loop of fixed length is faster even if some lanes are unused.
     fn run_padded<const N: usize>(&mut self, lanes: usize) {
         for instruction in &self.instructions {
             if !(instruction.is_narrow && instruction.run_narrow::<N>(&mut self.registers)) {

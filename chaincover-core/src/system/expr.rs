@@ -31,7 +31,7 @@ pub enum Var {
 }
 
 impl Var {
-    /// Its value, where `choices` are those of one input or of the parameters.
+    /// The variable's value, where `choices` are those of one input or of the parameters.
     #[inline]
     pub fn read(self, state: &[u128], choices: &[u128]) -> u128 {
         match self {
@@ -48,8 +48,8 @@ pub enum UnaryOp {
     LeadingZeros,
 }
 
-/// All are total, as in SMT-LIB: `x / 0` is all ones (for a negative signed `x`, 1), `x % 0` is `x`,
-/// and a shift by the width or more shifts everything out.
+/// Every operator is total, as in SMT-LIB: `x / 0` is all ones (for a negative signed `x`, 1), `x % 0` is `x`, and a
+/// shift by the width or more shifts everything out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BinaryOp {
     And,
@@ -82,7 +82,7 @@ pub enum Node {
     Binary(BinaryOp, Expr, Expr),
     Compare(CompareOp, Expr, Expr),
     Ite(Expr, Expr, Expr),
-    /// The node's width in bits of the operand, from this bit up.
+    /// A slice of the operand that starts at this bit, and is as wide as the node.
     Extract(Expr, u32),
     /// High part, low part.
     Concat(Expr, Expr),
@@ -103,7 +103,7 @@ impl Node {
         operands.into_iter().take(count)
     }
 
-    /// Its circuit is large, and hard for a solver.
+    /// Whether the node's circuit is large, and hard for a solver.
     pub fn is_costly(self) -> bool {
         use BinaryOp::{Mul, SignedDiv, SignedRem, UnsignedDiv, UnsignedRem};
         matches!(
@@ -133,7 +133,7 @@ struct Entry {
     node: Node,
     width: u32,
     range: Range,
-    /// How many leaves it has as a tree of `Ite`s over constants; 0 if it is not one.
+    /// The number of leaves, if the expression is a tree of `Ite`s over constants, and otherwise 0.
     constant_leaves: u32,
 }
 
@@ -141,12 +141,12 @@ struct Entry {
 #[derive(Clone, Debug)]
 pub struct Exprs {
     entries: Vec<Entry>,
-    /// Also maps unsimplified nodes to their simplified form.
+    /// The hash-consing table. It also maps unsimplified nodes to their simplified form.
     known: FxHashMap<(Node, u32), Expr>,
     nesting: u32,
 }
 
-/// Rewrites build other expressions; this bounds the stack that they use.
+/// The depth limit on rewrites. One rewrite triggers others, which could overflow the stack.
 const MAX_NESTING: u32 = 48;
 
 impl Default for Exprs {
@@ -176,12 +176,12 @@ impl Exprs {
         self.entries[expr.index()].width
     }
 
-    /// What the expression's form alone says about its value.
+    /// The bounds and known low bits that follow from the expression's syntax alone.
     pub fn range(&self, expr: Expr) -> Range {
         self.entries[expr.index()].range
     }
 
-    /// A Boolean that is drawn from numbers.
+    /// Whether `expr` is a Boolean with a wider operand, such as a comparison or a bit test.
     pub fn is_comparison(&self, expr: Expr) -> bool {
         self.width(expr) == 1 && self.node(expr).operands().any(|it| self.width(it) > 1)
     }

@@ -33,17 +33,17 @@ use std::fmt;
 
 /// A deterministic machine, and what is asked of it.
 ///
-/// Expressions speak of the state before a step and of that step's input, unless they say otherwise.
+/// Expressions read the state before a step and that step's input, unless their comment says otherwise.
 #[derive(Clone, Debug)]
 pub struct System {
     pub exprs: Exprs,
     pub states: Vec<StateVar>,
     pub inputs: Domain,
-    /// Chosen once per chain; they select the initial state.
+    /// The parameters select the initial state, and are chosen once per chain.
     pub parameters: Domain,
-    /// The constraints hold.
+    /// The condition that all constraints hold.
     pub allowed: Expr,
-    /// Over the state alone: a chain may end here.
+    /// The condition that a chain may end in this state. It reads no input.
     pub accepting: Expr,
     pub faults: Vec<Fault>,
     pub goals: Vec<Goal>,
@@ -55,9 +55,9 @@ pub struct System {
 pub struct StateVar {
     pub name: String,
     pub width: u32,
-    /// Over the parameters.
+    /// The initial value, which reads only the parameters.
     pub init: Expr,
-    /// Meaningless on a step that is not [`System::viable`].
+    /// The value after the step. It is meaningless if the step is not [`System::viable`].
     pub next: Expr,
 }
 
@@ -65,12 +65,13 @@ pub struct StateVar {
 #[derive(Clone, Debug)]
 pub struct Domain {
     pub choices: Vec<Choice>,
-    /// Holds of exactly the permitted assignments. It implies each choice's `max` and `only_if`, and may say more.
+    /// The condition that an assignment is permitted. It implies each choice's `max` and `only_if`, and may be
+    /// stronger.
     pub valid: Expr,
 }
 
 impl Domain {
-    /// Adds a choice to a step's inputs, and gives its variable. `valid` says nothing of it.
+    /// Adds a choice to a step's inputs, and returns its variable. `valid` does not constrain the new choice.
     pub fn add_input(&mut self, exprs: &mut Exprs, choice: Choice) -> Expr {
         let (index, width) = (self.choices.len() as u32, choice.width);
         self.choices.push(choice);
@@ -86,12 +87,12 @@ pub struct Choice {
     pub max: u128,
     /// The choice is 0 unless this earlier choice is itself in use and has this value: an enum's payload.
     pub only_if: Option<(usize, u128)>,
-    /// The bits are an IEEE float, so "round" values are not small integers.
+    /// The bits are an IEEE float, so the values worth trying first are not small integers.
     pub is_float: bool,
 }
 
 impl Choice {
-    /// It can have any value of its width.
+    /// A choice that can have any value of its width.
     pub fn any(name: &str, width: u32) -> Self {
         Self {
             name: name.to_owned(),
@@ -107,7 +108,7 @@ impl Choice {
 #[derive(Clone, Debug)]
 pub struct Fault {
     pub kind: FaultKind,
-    /// For a fault of the step or a constraint, this implies that the step is attempted (no constraint said no).
+    /// The condition under which the fault happens. It implies that no constraint has forbidden the step.
     pub when: Expr,
     pub message: String,
     pub location: Option<Location>,
@@ -143,16 +144,16 @@ pub struct Goal {
     /// How many steps' inputs the expressions may read, through [`Var::Input`]'s `ahead`.
     pub span: usize,
     pub trigger: Expr,
-    /// Triggered, and an assertion fails.
+    /// The condition that the goal is triggered and an assertion fails.
     pub violation: Expr,
-    /// In the order they run; they explain an unreachable goal.
+    /// The property's assumptions, in the order that they run. They explain why a goal is unreachable.
     pub assumptions: Vec<Assumption>,
-    /// A branch or a condition, and no property.
+    /// The goal is a branch or an MC/DC condition, rather than a property.
     pub is_structural: bool,
 }
 
 impl Goal {
-    /// A nameless one of one step.
+    /// A nameless goal that spans one step.
     pub fn of(trigger: Expr, violation: Expr) -> Self {
         Self {
             name: String::new(),
@@ -185,11 +186,11 @@ pub struct Hint {
 pub struct Signal {
     /// Such as `output.motor`, or `state.mode.Running.0` for an enum's data.
     pub name: String,
-    /// Where it lies in the result or in the `#[state]` value. A global's field lies in neither.
+    /// The signal's bytes in the step's result or in the `#[state]` value. `None` for a field of a global.
     pub bytes: Option<std::ops::Range<usize>>,
-    /// The enum variants that it belongs to are in use.
+    /// The condition that the enum variants which hold the signal are in use.
     pub live: Expr,
-    /// Zero unless it is live.
+    /// The signal's bits, or zero where it is not live.
     pub value: Expr,
     pub reading: Reading,
 }
@@ -204,7 +205,7 @@ pub enum Reading {
     /// An enum's variants by tag. The one without a tag is in use whenever no other is.
     /// A negative discriminant has its sign extended beyond the signal's width.
     Variants(std::sync::Arc<[(String, Option<u128>)]>),
-    /// It differs from run to run.
+    /// An address, which differs from run to run.
     Address,
     /// Part of a union or a bit field; it may be uninitialised.
     Raw,
@@ -231,7 +232,7 @@ impl System {
         }
     }
 
-    /// The step may be in a chain: its input is valid and allowed, and nothing faults.
+    /// The condition that a step may be in a chain: its input is valid and allowed, and no fault happens.
     pub fn viable(&mut self) -> Expr {
         let faulty = self.exprs.any(self.faults.iter().map(|fault| fault.when));
         let sound = self.exprs.not(faulty);

@@ -1,9 +1,9 @@
 //! Turns goals that span several steps into goals of one step, over added monitor state.
 //!
-//! A goal's expressions are moved one step later, again and again. Each move renames the inputs, and
-//! replaces what was known before the step by a latch, unless the model's own next state already holds it.
-//! A flag per move says that the goal can still trigger; where it cannot, all its latches are zero, so
-//! attempts that have failed do not tell states apart.
+//! A goal's expressions are delayed by one step at a time. Each delay renames the inputs, and puts the values from
+//! before the step into latches, unless the model's own next state already holds them. A flag per delay says that the
+//! goal can still trigger. Where it cannot, all its latches are zero, so that failed attempts do not multiply the
+//! states.
 
 use rustc_hash::FxHashMap;
 
@@ -58,7 +58,7 @@ impl System {
         self.goals[index] = goal;
     }
 
-    /// What `roots` are one step from now, provided that `guard` holds now.
+    /// Expressions that give, on the next step, the values that `roots` have now, provided that `guard` holds now.
     fn one_step_later(&mut self, roots: &[Expr], guard: Expr, name: &str) -> Vec<Expr> {
         let held: FxHashMap<Expr, usize> = (self.states.iter().enumerate())
             .map(|(index, state)| (state.next, index))

@@ -37,7 +37,7 @@ pub const ROUNDINGS: [Rounding; 5] = [
     Rounding::TiesEven,
 ];
 
-/// Those with a circuit, whose result is a float like their operands.
+/// The float operations that have a circuit, and whose result has the type of their operands.
 pub fn exact_float_ops() -> impl Iterator<Item = FloatOp> {
     use FloatOp::*;
     [Add, Sub, Mul, Div, Rem, Sqrt, MulAdd]
@@ -45,7 +45,8 @@ pub fn exact_float_ops() -> impl Iterator<Item = FloatOp> {
         .chain(ROUNDINGS.map(RoundToIntegral))
 }
 
-/// Often small, a shift amount, next to a power of two, or with few bits set; and often negated.
+/// A random integer, biased to edge cases: small values, shift amounts, neighbours of powers of two, sparse bits, and
+/// the complements of those.
 pub fn integer_value(random: &mut Rng, width: u32) -> u128 {
     let power = 1u128 << random.u32(..width);
     let value = match random.u8(..8) {
@@ -60,7 +61,7 @@ pub fn integer_value(random: &mut Rng, width: u32) -> u128 {
     (if random.u8(..4) == 0 { !value } else { value }) & mask(width)
 }
 
-/// Often zero, subnormal, huge, infinite or NaN, or of an exponent at which a conversion changes its ways.
+/// A random float, biased to edge cases: zero, subnormal, huge, infinite, NaN, or near the limits of a conversion.
 pub fn float_value(random: &mut Rng, width: u32) -> u128 {
     let fraction_width = fraction_bits(width);
     let top = infinity(width) >> fraction_width;

@@ -1,8 +1,8 @@
-//! Finds the state variables whose upper bits stay zero, from the ranges that the expressions' forms give.
+//! Finds the state variables whose upper bits stay zero, by a fixed point over the expressions' ranges.
 
 use super::{Expr, Exprs, System, Var};
 
-/// After so many rounds, a variable that still grows is taken to need all its bits.
+/// Widening: after this many rounds, a variable that still grows is taken to need all its bits.
 const PATIENT_ROUNDS: usize = 4;
 const MAX_ROUNDS: usize = 16;
 
@@ -18,7 +18,7 @@ fn low_bits(exprs: &mut Exprs, var: Var, width: u32, bits: &[u32]) -> Option<Exp
 }
 
 impl System {
-    /// Reads no bit of the state that is never set. What the system does in reachable states stays the same.
+    /// Replaces by zero the state bits that are never set. The system's behaviour in reachable states stays the same.
     pub fn ignore_unused_bits(&mut self) {
         let nexts: Vec<Expr> = self.states.iter().map(|state| state.next).collect();
         let at_first = self.states.iter().map(|it| bits_of(&self.exprs, it.init));

@@ -5,7 +5,7 @@
 
 use super::{BinaryOp, CompareOp, Expr, Exprs, Node, UnaryOp, mask};
 
-/// A table of at most this many constants absorbs an operation with a constant.
+/// An operation with a constant is pushed into a tree of `Ite`s over at most this many constants.
 const MAX_LIFTED_LEAVES: u32 = 64;
 
 impl Exprs {
@@ -102,7 +102,7 @@ impl Exprs {
         }
     }
 
-    /// `a op (x inner y)`, where `a` or its negation is `x` or `y`.
+    /// The absorption laws for `a op (x inner y)`, where `a` or its negation is `x` or `y`.
     fn absorb(
         &mut self,
         op: BinaryOp,
@@ -274,7 +274,7 @@ impl Exprs {
                 );
                 Some(self.concat(high, part))
             }
-            // An element's offset, divided by the element's size.
+            // This form arises where an array element's offset is divided by the element's size.
             Node::Binary(BinaryOp::Mul, x, k)
                 if self
                     .as_constant(k)
@@ -284,7 +284,7 @@ impl Exprs {
                 let (x, k) = (self.extract(x, 0, width), self.extract(k, low, width));
                 Some(self.binary(BinaryOp::Mul, x, k))
             }
-            // The operands are then narrower at no cost.
+            // Slicing a constant or a concatenation is free, so moving the slice inwards narrows the operation.
             Node::Ite(c, x, y) if self.is_made_of_parts(x) || self.is_made_of_parts(y) => {
                 let (x, y) = (self.extract(x, low, width), self.extract(y, low, width));
                 Some(self.ite(c, x, y))

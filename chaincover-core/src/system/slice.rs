@@ -5,8 +5,8 @@
 use super::{Evaluator, Expr, System, Var};
 
 impl System {
-    /// Without its outputs, its constant state, and the state that no goal, fault, hint, constraint or
-    /// final state depends on.
+    /// The system without its outputs, its constant state, and the state that no goal, fault, hint, constraint or final
+    /// state depends on.
     pub fn sliced(&self) -> Self {
         let mut system = self.clone();
         system.outputs.clear();
@@ -21,7 +21,7 @@ impl System {
         system
     }
 
-    /// The state variables that `roots` depend on, now or through any number of steps. In order.
+    /// The cone of influence: the sorted state variables that `roots` depend on, now or through any number of steps.
     pub fn influence(&self, roots: &[Expr]) -> Vec<usize> {
         let mut seen = vec![false; self.exprs.count()];
         let mut pending = roots.to_vec();
@@ -42,7 +42,7 @@ impl System {
         states
     }
 
-    /// Drops all state but `kept`, which is in order. Nothing that remains may read the rest.
+    /// Drops all state variables but `kept`, which must be sorted. No remaining expression may read a dropped one.
     pub fn keep_state(&mut self, kept: &[usize]) {
         self.states = kept.iter().map(|&old| self.states[old].clone()).collect();
         self.replace_variables(|system, var| {
@@ -52,7 +52,7 @@ impl System {
         });
     }
 
-    /// Substitutes in everything that speaks of the state and the input.
+    /// Substitutes variables in all of the system's [roots](Self::roots).
     pub fn replace_variables(&mut self, mut replace: impl FnMut(&mut Self, Var) -> Option<Expr>) {
         let roots = self.roots();
         let replacements: rustc_hash::FxHashMap<Var, Expr> = (self.exprs.support(&roots))
@@ -63,7 +63,7 @@ impl System {
         self.set_roots(&roots);
     }
 
-    /// Everything that speaks of the state and the input, the next state first.
+    /// The system's expressions over the state and the input: the next state, then the conditions and the outputs.
     pub fn roots(&mut self) -> Vec<Expr> {
         let nexts: Vec<Expr> = self.states.iter().map(|state| state.next).collect();
         nexts
@@ -72,12 +72,12 @@ impl System {
             .collect()
     }
 
-    /// All the expressions under its [roots](Self::roots).
+    /// All the expressions under the system's [roots](Self::roots).
     pub fn cone(&self) -> Vec<Expr> {
         self.exprs.cone(&self.clone().roots())
     }
 
-    /// In the order of [`System::roots`].
+    /// Replaces the roots, which come in the order of [`System::roots`].
     pub fn set_roots(&mut self, roots: &[Expr]) {
         let (nexts, conditions) = roots.split_at(self.states.len());
         for (state, &next) in self.states.iter_mut().zip(nexts) {
@@ -107,8 +107,8 @@ impl System {
         .chain(goals)
     }
 
-    /// The value of each variable that never changes: the largest set that, all held at their initial
-    /// constants, simplify to those constants again.
+    /// The value of each variable that never changes. This is a greatest fixed point: the largest set of variables
+    /// whose next values simplify to their initial constants when all of them have those constants.
     fn constant_state(&mut self) -> Vec<Option<Expr>> {
         let mut constants: Vec<Option<Expr>> = (self.states.iter())
             .map(|state| self.exprs.as_constant(state.init).map(|_| state.init))
@@ -135,7 +135,8 @@ impl System {
         }
     }
 
-    /// A short random run spares most rounds of rewriting. Its inputs need not be valid: rewriting ignores that too.
+    /// Rules out the variables that change in a short random run, which spares most rounds of rewriting. The inputs
+    /// need not be valid, since the rewriting does not use their validity either.
     fn rule_out_by_simulation(&self, constants: &mut [Option<Expr>]) {
         let nexts: Vec<Expr> = self.states.iter().map(|state| state.next).collect();
         let mut evaluator = Evaluator::new(&self.exprs, &nexts);

@@ -1,4 +1,4 @@
-//! Evaluates one assignment after another, and computes again only what the changed variables reach.
+//! Incremental evaluation: from one assignment to the next, only what depends on a changed variable is recomputed.
 //!
 //! Long runs are mostly timers, during which nearly all of a large step keeps its value.
 
@@ -11,23 +11,23 @@ use crate::stop::checkpoint;
 struct Operation {
     node: Node,
     operands: [u32; 3],
-    /// Of the result and of the first two operands.
+    /// The widths of the result and of the first two operands.
     widths: [u32; 3],
 }
 
-/// Expressions go by their places, in an order in which operands come first.
+/// An incremental evaluator. An expression's *place* is its index in a topological order, with operands first.
 #[derive(Clone, Debug)]
 pub struct Tracker {
     operations: Vec<Operation>,
     values: Vec<u128>,
-    /// Those of place `p` are at `first_user[p]..first_user[p + 1]`.
+    /// The places that read each place. Those that read `p` are at `first_user[p]..first_user[p + 1]`.
     users: Vec<u32>,
     first_user: Vec<u32>,
-    /// A bit for each place.
+    /// A bit set of the places that must be recomputed.
     stale: Vec<u64>,
     variables: Vec<(Var, usize)>,
     roots: Vec<usize>,
-    /// How many values it has set so far.
+    /// How many values have been computed so far, as a measure of effort.
     pub work: u64,
 }
 

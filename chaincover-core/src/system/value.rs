@@ -66,7 +66,8 @@ impl CompareOp {
 }
 
 impl Node {
-    /// Its value, from those of its operands, its own width and the widths of the first two. It is no variable.
+    /// The node's value, from its operands' values, its own width and the widths of the first two operands. The node
+    /// must not be a variable.
     #[inline]
     pub(super) fn apply(self, [a, b, c]: [u128; 3], [width, first, second]: [u32; 3]) -> u128 {
         match self {

@@ -1,8 +1,8 @@
 //! Writes a function's type checks, its entry point and its registration.
 //!
-//! All three stand in one `const _`, which is valid beside a free function and inside the body of
-//! a method. Only the checks exist outside test builds. They generate no code, and their mention of
-//! the function keeps it from counting as dead.
+//! All three stand in one `const _`, which is valid beside a free function and inside the body of a method. Only the
+//! checks exist outside test builds. They generate no code, and they name the function so that it gets no dead-code
+//! warning.
 
 use super::Role;
 use super::parse::{Owner, Place};
@@ -45,7 +45,7 @@ pub fn function(role: Role, mut function: ItemFn, mut types: Types, place: &Plac
     if role == Role::Step && compilation::by_tool() {
         body.insert(0, parse_quote!(#[cfg(test)] #runtime::step_entered();));
     }
-    // Within the body, a parameter could shadow a free function's name.
+    // A free function's support code goes beside it, because in its body a parameter could shadow its name.
     if matches!(place, Place::Free) {
         return quote!(#function #support);
     }
@@ -208,7 +208,7 @@ impl VisitMut for NameSelf<'_> {
 }
 
 impl NameSelf<'_> {
-    /// For `Self::rest`: the type, placed where `Self` stood, and `::rest`.
+    /// Splits `Self::rest` into the type, which gets the span of `Self`, and `::rest`.
     fn split(&self, path: &syn::Path) -> Option<(TokenStream, TokenStream)> {
         let mut segments = path.segments.iter();
         let first = segments.next().filter(|first| first.ident == "Self")?;

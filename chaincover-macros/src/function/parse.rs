@@ -15,7 +15,7 @@ pub enum Place {
     Impl(Box<Owner>),
     /// The source cannot be read, and nothing in the signature suggests an `impl`.
     ProbablyFree,
-    /// The source cannot be read, and so `Self` has no name.
+    /// The signature mentions `Self`, but the source cannot be read to find out which type that is.
     UnknownImpl,
 }
 

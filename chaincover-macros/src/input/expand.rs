@@ -28,7 +28,7 @@ pub fn input(item: &DeriveInput, variants: &[Variant]) -> TokenStream {
     let name = ident.unraw().to_string();
     let public = is_visible_in_crate(item);
     let variants = variants.iter().map(variant_shape);
-    // An associated constant is only evaluated when used, and with it the checks of its ranges.
+    // The compiler evaluates an associated constant only if it is used, so this use makes the range checks run.
     let evaluate = generics
         .params
         .is_empty()
@@ -57,7 +57,7 @@ pub fn input(item: &DeriveInput, variants: &[Variant]) -> TokenStream {
     }
 }
 
-/// Lets a refused type pass as an input, or each use of it would be an error too.
+/// A dummy `Input` implementation for a refused type, so that each use of the type is not an error too.
 pub fn stand_in(item: &DeriveInput) -> TokenStream {
     let runtime = compilation::runtime();
     let ident = &item.ident;
@@ -119,7 +119,7 @@ fn struct_conversions(item: &DeriveInput, only: &Variant) -> (TokenStream, Token
     )
 }
 
-/// A packed field cannot be borrowed, only copied.
+/// Whether the type is `repr(packed)`, whose fields must be copied because they cannot be borrowed.
 fn is_packed(item: &DeriveInput) -> bool {
     let lists = item
         .attrs

@@ -1,7 +1,7 @@
 //! The `#[input]` attribute.
 //!
-//! It hands the work to a derive macro, because only a derive sees the type after the compiler has
-//! resolved `#[cfg]` and `#[cfg_attr]` on its fields and variants.
+//! The attribute hands the work to a derive macro, because only a derive sees the type after the compiler has resolved
+//! `#[cfg]` and `#[cfg_attr]` on its fields and variants.
 
 mod expand;
 mod parse;

@@ -17,7 +17,7 @@ use std::path::PathBuf;
 use std::time::SystemTime;
 
 thread_local! {
-    /// An editor's macro server outlives edits, hence the time of modification.
+    /// Each file's outline, with its modification time, because an editor's macro server outlives edits.
     static OUTLINES: RefCell<BTreeMap<PathBuf, (Option<SystemTime>, Outline)>> =
         const { RefCell::new(BTreeMap::new()) };
 }

@@ -1,8 +1,8 @@
 //! Finds the `mod`, `impl`, `trait` and `fn` blocks of a source text.
 //!
-//! The compiler's tokeniser gives no positions for a string, so this is a small one of its own. It
-//! skips comments and literals, and notes for each brace the first item keyword since the last
-//! `;` or block. All other braces, such as a macro's, are transparent.
+//! The compiler's tokeniser gives no positions for a string, so this module has a small one of its own. It skips
+//! comments and literals, and notes for each brace the first item keyword since the last `;` or block. All other
+//! braces, such as a macro's, are transparent.
 
 use std::ops::Range;
 
@@ -20,7 +20,7 @@ pub enum Block {
 pub struct Outline {
     text: String,
     line_starts: Vec<usize>,
-    /// In the order of their ends, so inner blocks come first.
+    /// The blocks in the order of their ends, so that inner blocks come first.
     blocks: Vec<(Range<usize>, Block)>,
 }
 
@@ -30,7 +30,7 @@ struct Level {
     block: Option<(usize, Block)>,
     /// Where the item being read at this level has its keyword.
     keyword: Option<usize>,
-    /// Open `<` since that keyword: a brace within them is a const argument.
+    /// How many `<` are open since that keyword. A brace within them is a const argument, and not the item's body.
     angles: usize,
 }
 
@@ -140,7 +140,7 @@ fn quoted_length(text: &[u8]) -> usize {
     text.len().min(at + 1)
 }
 
-/// What follows the `r` of a raw string or a raw identifier.
+/// The length of what follows the `r` of a raw string or a raw identifier.
 fn raw_length(text: &str) -> usize {
     let rest = text.trim_start_matches('#');
     let hashes = text.len() - rest.len();

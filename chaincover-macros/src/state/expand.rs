@@ -7,7 +7,7 @@ use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{DeriveInput, Ident};
 
-/// The one thing that a state gains in ordinary builds.
+/// The `State` implementation, which is all that a state type gains outside test builds.
 pub fn marker(state: &DeriveInput) -> TokenStream {
     let runtime = compilation::runtime();
     let name = &state.ident;

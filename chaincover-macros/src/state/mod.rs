@@ -14,7 +14,7 @@ pub fn attribute(arguments: TokenStream, item: TokenStream) -> TokenStream {
         Ok(state) => state,
         Err(error) => return syntax::refused(item, &error),
     };
-    // Even a refused type is marked, or each of its functions would report it again.
+    // Even a refused type implements `State`, or each of its functions would report a further error.
     let marker = expand::marker(&state);
     let model = match validate(arguments, &state) {
         Ok(()) => expand::model(&state),
@@ -25,7 +25,7 @@ pub fn attribute(arguments: TokenStream, item: TokenStream) -> TokenStream {
 
 fn validate(arguments: TokenStream, state: &DeriveInput) -> Result<()> {
     syntax::no_arguments("state", arguments)?;
-    // Ordinary builds let it pass, for the examples in doc comments stand in a function.
+    // Only the tool's builds refuse a state inside a function, because that is where doc tests put theirs.
     let blocks = source::enclosing(&state.ident.to_string(), state.ident.span());
     if compilation::by_tool() && blocks.is_some_and(|blocks| blocks.contains(&Block::Function)) {
         let message = "generated tests cannot name a state inside a function: move it to a module";

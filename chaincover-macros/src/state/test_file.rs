@@ -31,7 +31,7 @@ pub fn key(state: &Ident) -> String {
     join(&words)
 }
 
-/// The files of a model's tests: its own, and with the other model's key, each `<key>.vs.<other>.rs`.
+/// The files of a model's tests: `<key>.rs`, and each `<key>.vs.<other>.rs` with the other model's key.
 pub fn all(folder: &Path, key: &str) -> Vec<(PathBuf, Option<String>)> {
     let role = |file: PathBuf| {
         let other = match file
@@ -57,7 +57,7 @@ pub fn all(folder: &Path, key: &str) -> Vec<(PathBuf, Option<String>)> {
 
 fn file_words(file: &Path, sources: &Path, has_library: bool) -> Vec<String> {
     let module = file.with_extension("");
-    // Elsewhere, such as in a build script's output, the folders may differ between machines.
+    // Outside `src`, as in a build script's output, only the file's name counts: folders may differ between machines.
     let outside = Path::new(module.file_name().unwrap_or_default());
     let parts = module.strip_prefix(sources).unwrap_or(outside).iter();
     let mut words: Vec<String> = parts.map(|part| part.to_string_lossy().into()).collect();

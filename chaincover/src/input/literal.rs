@@ -1,4 +1,4 @@
-//! Shows leaves as the Rust literal of their value, for input types need not implement `Debug`.
+//! Shows leaves as the Rust literal of their value, because input types need not implement `Debug`.
 
 use super::{Named, Scalar, Shape, Style};
 use core::fmt::{Debug, Formatter, Result};

@@ -37,13 +37,13 @@ pub trait Input: Sized + 'static {
         shape: Self::SHAPE,
     };
 
-    /// The value whose leaves begin at `at`. The tool executes this symbolically, so it stays plain.
+    /// Builds the value whose leaves begin at `at`. The tool executes this symbolically, so keep it simple.
     fn build(leaves: &[u128], at: usize) -> Self;
 
     fn flatten(&self, sink: Sink);
 }
 
-/// An input type, erased.
+/// A run-time description of an input type.
 #[derive(Clone, Copy)]
 pub struct InputType {
     id: fn() -> TypeId,

@@ -22,7 +22,7 @@ impl<T: Ranged> Ranged for Option<T> {
 }
 
 pub trait Ordered: Input + Copy + PartialOrd {
-    /// For floats, these are finite.
+    /// For floats, `LEAST` and `GREATEST` are finite.
     const LEAST: Self;
     const GREATEST: Self;
 
@@ -65,7 +65,7 @@ ordered!(char => |value| (value..=char::MAX).nth(1), (char::MIN..value).next_bac
 pub struct Range<T, R>(pub R, pub PhantomData<T>);
 
 pub trait Limits: Sync {
-    /// The leaves of the least and the greatest value, unless there is none.
+    /// The leaves of the least and the greatest value, or `None` if the range is empty.
     fn limits(&self) -> Option<(u128, u128)>;
 }
 

@@ -27,7 +27,7 @@ pub struct Named {
     /// The type and all its fields are `pub` or `pub(crate)`.
     pub public: bool,
     pub is_enum: bool,
-    /// A struct has one, with its own name.
+    /// A struct has one variant, which has the struct's name.
     pub variants: &'static [Variant],
 }
 
@@ -48,7 +48,7 @@ pub struct Field {
     pub name: &'static str,
     pub shape: &'static Shape,
     pub narrowing: Narrowing,
-    /// It keeps one value over a chain.
+    /// The field keeps one value over a whole chain.
     pub constant: bool,
 }
 

@@ -1,4 +1,4 @@
-//! The interface of generated tests. Committed files depend on it, so it only ever grows.
+//! The interface of generated tests. Users' committed files depend on it, so it must stay backward compatible.
 
 use super::host::{Host, Tested};
 use super::recording::Recorded;
@@ -160,7 +160,8 @@ impl<S: Tested> Chain<S> {
 
     /// Makes this a back-to-back test: the steps are to run on another model too, and give the same outputs.
     ///
-    /// `model` is the path of its state from the crate root. Claims made of single steps are not checked.
+    /// `model` is the path of the other model's state from the crate root. What [`Step`]'s methods claim is not
+    /// checked.
     pub fn against(self, model: &'static str) -> Comparison<S> {
         Comparison {
             chain: self,
@@ -214,7 +215,7 @@ impl<S: Tested> Step<'_, S> {
         self
     }
 
-    /// Claims the same of the state that this step leaves.
+    /// Claims that `Debug` shows the state after this step as `text`. An address is written `0x_`.
     pub fn leaves(self, text: &'static str) -> Self {
         self.recorded.extend([(self.index, Kind::State, text)]);
         self

@@ -1,6 +1,6 @@
 //! Runs one chain on two models, and compares them at every step.
 //!
-//! Each model runs the whole chain by itself, so an isolated chain also keeps apart two that share globals.
+//! Each model runs the whole chain by itself, so in an isolated chain two models that share globals do not interfere.
 
 use super::fields::{self, Leeway};
 use super::host::{Host, Tested};
@@ -77,19 +77,19 @@ impl<S: Tested> Comparison<S> {
 const STALE: &str =
     "\nif the models have changed, run `cargo chaincover compare` to update this test";
 
-/// Where two models are not seen to agree.
+/// The first step on which two models differ, or cannot be compared.
 pub struct Parting<H: Host> {
     pub step: usize,
-    /// What each does there. An output is empty if it lacks `Debug`.
+    /// Each model's output or fault on that step, as text. An output is empty if it lacks `Debug`.
     pub results: [H::Text; 2],
     pub cause: Cause<H>,
 }
 
 pub enum Cause<H: Host> {
-    /// One of them has no output to show.
+    /// A model has no output, because it panics or a constraint forbids the input.
     Fault,
     NoDebug,
-    /// Its place, and its value in each.
+    /// The path of the field that differs, and its value in each model.
     Field(H::Text, [H::Text; 2]),
 }
 
@@ -145,7 +145,8 @@ fn describe<H: Host>(fault: &Finding<H>) -> H::Text {
 }
 
 impl<H: Host> Replay<'_, H> {
-    /// Each of the first outputs that differs from the one before: as `item` its text, as `message` its fields.
+    /// Adds a finding for each of the first `steps` outputs that differs from the one before. The finding's `item` is
+    /// the output's text, and its `message` lists the fields.
     pub(super) fn outputs(&self, steps: usize, found: &mut H::List<Finding<H>>) {
         let _ = self.start(&mut |state| {
             for (step, input) in self.script.inputs().take(steps).enumerate() {

@@ -1,7 +1,7 @@
 //! Compares two outputs field by field, from what `Debug` shows of them.
 //!
-//! That needs nothing else of their types, which may differ, and works across processes. The rules are those
-//! of the tool's proof: fields are paired by name, and numbers compared by value.
+//! Comparing text needs no other trait of the two types, which may differ, and it works across processes. The rules are
+//! those of the tool's proof: fields are paired by name, and numbers compared by value.
 
 use super::host::Host;
 use core::fmt::{Debug, Write};
@@ -13,11 +13,11 @@ const DECIMALS: usize = 345;
 #[derive(Clone, Copy)]
 pub struct Leeway<'a> {
     pub tolerance: f64,
-    /// Names of types that stand for each other.
+    /// Pairs of type names that count as equal.
     pub alike: &'a [[&'a str; 2]],
 }
 
-/// One line for each number and name in `output`, in order: its place, a tab, and itself.
+/// One line for each number and name in `output`, sorted: its path, a tab, and its text.
 pub fn list<H: Host>(output: &dyn Debug) -> H::Text {
     let text = H::text(format_args!("{output:.DECIMALS$?}"));
     let mut unordered = H::Text::default();
@@ -31,12 +31,12 @@ pub fn list<H: Host>(output: &dyn Debug) -> H::Text {
     ordered
 }
 
-/// Not generic, so that users do not compile a sorting algorithm.
+/// This function is not generic, so that users' crates do not compile a sorting algorithm.
 fn sort(lines: &mut [&str]) {
     lines.sort_unstable();
 }
 
-/// Reads up to the bracket that closes `parent`. Any text will do, for `Debug` may be written by hand.
+/// Lists the fields up to the bracket that closes `parent`. Accepts any text, since `Debug` may be written by hand.
 fn flatten<H: Host>(rest: &mut &str, parent: Option<&str>, out: &mut H::Text) {
     let (mut index, mut label) = (0_usize, None);
     loop {
@@ -128,11 +128,11 @@ impl Leeway<'_> {
     }
 }
 
-/// What the integer `word` lost on becoming the float `rounded`. Any other word lost nothing.
+/// The rounding error of converting the integer `word` to `rounded`. Zero if `word` is no integer.
 fn rounded_away(word: &str, rounded: f64) -> f64 {
     match word.trim_start_matches('-').parse::<u128>() {
         Ok(magnitude) if magnitude >> f64::MANTISSA_DIGITS != 0 => {
-            // Half of `rounded` fits, even where the whole was rounded up beyond the type.
+            // `rounded` may have been rounded up beyond `u128`, so only half of it is converted back.
             let whole = ((rounded.abs() / 2.0) as u128).wrapping_mul(2);
             magnitude.wrapping_sub(whole) as i128 as f64 * rounded.signum()
         }

@@ -6,14 +6,14 @@ use core::fmt::{self, Formatter};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
-    // The faults of a walk.
+    // What can go wrong in running the chain itself.
     Init,
     Panic,
     Crash,
     Constraint,
     Invariant,
     FinalState,
-    // The verdicts on a mark.
+    // The verdicts on a property that a step is marked with.
     Held,
     Violated,
     Rejected,
@@ -22,7 +22,7 @@ pub enum Kind {
     Unreached,
     /// The message is the state, as `Debug` shows it.
     State,
-    /// The same for the output.
+    /// The message is the output, as `Debug` shows it.
     Output,
 }
 
@@ -58,7 +58,7 @@ impl Kind {
             .map(|entry| entry.0)
     }
 
-    /// Whether no step follows such a fault.
+    /// Whether a fault of this kind ends the run.
     pub fn ends_run(self) -> bool {
         matches!(self, Kind::Init | Kind::Panic | Kind::Crash)
     }
@@ -66,7 +66,7 @@ impl Kind {
 
 pub struct Finding<H: Host> {
     pub kind: Kind,
-    /// The number of steps done before it.
+    /// The number of steps done before the finding.
     pub step: usize,
     /// The function concerned.
     pub item: H::Text,

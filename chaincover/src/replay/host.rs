@@ -7,7 +7,7 @@ use core::fmt::{Display, Write};
 use core::ops::{Deref, DerefMut};
 use core::sync::atomic::{AtomicBool, Ordering};
 
-/// Set in a process that exists to do one task.
+/// The environment variable that marks a child process, which does one task of an isolated chain.
 pub const TASK: &str = "CHAINCOVER_TASK";
 
 #[allow(missing_docs, reason = "only `__private` exports it")]
@@ -22,7 +22,7 @@ pub trait Host: Sized + 'static {
     /// Runs the closure. A panic is returned and not printed.
     fn catch(run: &mut dyn FnMut()) -> Result<(), Panic<Self>>;
 
-    /// The name of the running test, if its thread tells.
+    /// The current thread's name, which most test runners set to the test's name.
     fn thread_name() -> Option<Self::Text>;
 
     /// The content of the file that an environment variable names, if it is set.
@@ -67,7 +67,7 @@ pub trait Tested: 'static {
     type Host: Host;
 }
 
-/// Runs one closure at a time: the models' panic hooks must not overwrite each other.
+/// Runs the closure under a spin lock, so that the models' panic hooks do not overwrite each other.
 pub fn exclusively(run: impl FnOnce()) {
     static BUSY: AtomicBool = AtomicBool::new(false);
     while BUSY.swap(true, Ordering::Acquire) {
@@ -90,7 +90,7 @@ macro_rules! __host {
             use $crate::__private::host::{Host, Panic, TASK, exclusively};
 
             __std::thread_local! {
-                /// While a closure is being caught: the location of its latest panic.
+                /// Set during `catch`, to the location of the latest panic.
                 static CAUGHT_AT: RefCell<Option<String>> = const { RefCell::new(None) };
             }
 
@@ -103,7 +103,7 @@ macro_rules! __host {
                             .as_mut()
                             .map(|at| *at = location.unwrap_or_default())
                     });
-                    // A process of its own shows the message in case the panic ends in an abort.
+                    // A child process prints the message too, in case the panic ends in an abort.
                     if caught != Ok(Some(())) || env::var_os(TASK).is_some() {
                         earlier(info);
                     }
@@ -118,7 +118,7 @@ macro_rules! __host {
                     .stdout(process::Stdio::piped())
                     .stderr(process::Stdio::piped())
                     .spawn()?;
-                // A child that ends before it has read all this says why in its output.
+                // A write error is ignored: a child that ends before it has read its input says why in its output.
                 let _ = child
                     .stdin
                     .take()

@@ -10,15 +10,15 @@ use crate::markers::ASSUMPTION_FAILED;
 use crate::registry::from_crate_root;
 use core::fmt::Formatter;
 
-/// Stands before the answer, to set it apart from what the model and the test runner print.
+/// The prefix that sets a child's answer apart from what the model and the test runner print.
 const ANSWER: &str = "\nchaincover answers: ";
 
-/// How many bytes of a dead process's last words are reported.
+/// How many bytes from the end of a crashed process's standard error are reported.
 const LAST_WORDS: usize = 2000;
 
 /// The name by which the test runner knows the running test. `path` is what `test_path!` gives.
 pub fn test_name<H: Host>(path: &str) -> H::Text {
-    // Only the thread's name is right within a helper function, but some runners use the main thread.
+    // The thread's name is right even within a helper function, but some runners use the main thread.
     H::thread_name()
         .filter(|name| &**name != "main")
         .unwrap_or_else(|| {
@@ -27,7 +27,7 @@ pub fn test_name<H: Host>(path: &str) -> H::Text {
         })
 }
 
-/// Fails, with a description of its end, if the process dies.
+/// Does `task` in a child process. If the child dies, the error describes how.
 pub fn delegate<H: Host>(
     replay: &Replay<H>,
     test: &str,
@@ -84,7 +84,7 @@ pub fn delegate<H: Host>(
     })
 }
 
-/// If this process exists to do a task, does it and exits.
+/// If this process is such a child, does its task and exits.
 pub fn serve_parent<H: Host>() {
     if let Some(request) = H::standard_input() {
         let findings = do_task::<H>(Value::new(&request)).expect("the parent sends a valid task");

@@ -4,7 +4,7 @@ use super::host::Host;
 use crate::input::InputType;
 use crate::registry::{Entry, ITEMS, Item, MODELS, Model};
 
-/// A model that has what a run needs.
+/// A model with its functions, checked to be complete enough to run.
 pub struct Machine<H: Host> {
     pub model: &'static Model,
     pub init: Option<&'static Item>,
@@ -13,7 +13,7 @@ pub struct Machine<H: Host> {
     items: H::List<&'static Item>,
 }
 
-/// The registry's own order depends on the linker.
+/// The wanted items, sorted because the registry's own order depends on the linker.
 pub fn sorted_items<H: Host>(wanted: &dyn Fn(&Item) -> bool) -> H::List<&'static Item> {
     let mut items = H::List::default();
     for item in ITEMS.iter() {
@@ -25,13 +25,13 @@ pub fn sorted_items<H: Host>(wanted: &dyn Fn(&Item) -> bool) -> H::List<&'static
     items
 }
 
-/// Not generic, so that users do not compile a sorting algorithm.
+/// This function is not generic, so that users' crates do not compile a sorting algorithm.
 fn sort(items: &mut [&'static Item]) {
     items.sort_unstable_by_key(|item| (item.declaration.path(), item.declaration.line, item.role));
 }
 
 impl<H: Host> Machine<H> {
-    /// Fails with what the model lacks, or has twice.
+    /// Fails if the model lacks a function, has one twice, or mixes input types.
     pub fn new(model: &'static Model) -> Result<Self, H::Text> {
         let name = model.declaration.path();
         let items = sorted_items::<H>(&|item| model.owns(item));

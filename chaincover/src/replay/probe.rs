@@ -1,7 +1,7 @@
 //! Registers a state, using `Default` and `Debug` if it has them.
 //!
-//! Method lookup on `&Probe<S>` prefers the impl for `Probe<S>`, whose bound may fail, to the
-//! fallback for `&Probe<S>`. That works only where `S` is concrete, hence the macro.
+//! This is autoref specialisation: method lookup on `&Probe<S>` prefers the impl for `Probe<S>`, whose bound may fail,
+//! to the fallback for `&Probe<S>`. It works only where `S` is concrete, hence the macro.
 
 use crate::registry::Show;
 use core::fmt::{Debug, Result, Write};
@@ -10,7 +10,7 @@ use core::marker::PhantomData;
 pub struct Probe<S>(pub PhantomData<S>);
 
 impl<S> Probe<S> {
-    /// For a type that the macro cannot name, such as a step's output.
+    /// A probe for a type that the macro cannot name, such as a step's output.
     pub fn of(_: &S) -> Self {
         Self(PhantomData)
     }

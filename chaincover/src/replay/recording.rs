@@ -1,13 +1,13 @@
-//! Outputs and states as `Debug` shows them: taken down for the tool, and held against those in a test.
+//! Records outputs and states as `Debug` shows them, for the tool, and compares them with those that a test expects.
 
 use super::host::Host;
 use super::{Finding, Kind, Replay, Task};
 use core::fmt::Write;
 
-/// What a test says of one step. The kind is `Output` or `State`.
+/// The text that a test expects on one step. The kind is `Output` or `State`.
 pub type Recorded = (usize, Kind, &'static str);
 
-/// Shorter numbers in hexadecimal are taken for data.
+/// A hexadecimal number with fewer digits than this is taken for data, and not for an address.
 const ADDRESS_DIGITS: usize = 6;
 
 impl<H: Host> Replay<'_, H> {
@@ -41,8 +41,8 @@ impl<H: Host> Replay<'_, H> {
         });
     }
 
-    /// The first output and the first state that differ; those after them seldom tell more.
-    /// The `item` of each is what was recorded.
+    /// The first output and the first state that differ from the recording, since later differences seldom tell more.
+    /// Each finding's `item` is the recorded text.
     pub(super) fn departures(
         &self,
         recorded: &[Recorded],
@@ -84,7 +84,7 @@ impl<H: Host> Replay<'_, H> {
     }
 }
 
-/// Addresses differ from run to run.
+/// Writes each address as `0x_`, because addresses differ from run to run.
 fn without_addresses<H: Host>(text: &str) -> H::Text {
     let mut parts = text.split("0x");
     let mut plain = H::text(parts.next().unwrap_or_default());

@@ -39,7 +39,7 @@ impl<H: Host> Replay<'_, H> {
         all.unwrap_or_else(|end| self.faults_up_to_crash(stages, end))
     }
 
-    /// A dead process cannot say how far it came, so bisection finds the stage.
+    /// Finds by bisection the stage at which the process crashes, since a dead process cannot say how far it came.
     fn faults_up_to_crash(&self, mut fatal: usize, mut end: H::Text) -> Findings<H> {
         let (mut survived, mut faults) = (0, Findings::<H>::default());
         while survived + 1 < fatal {
@@ -98,7 +98,7 @@ impl<H: Host> Replay<'_, H> {
         Some(shown.message).filter(|state| !state.is_empty())
     }
 
-    /// Fails, with a description of its end, if the task's process dies.
+    /// Does `task`, in a child process if the chain is isolated. If the child dies, the error describes how.
     pub(crate) fn run(&self, task: Task) -> Result<Findings<H>, H::Text> {
         match self.isolated_in {
             Some(test) => isolation::delegate(self, test, task),
@@ -130,7 +130,7 @@ impl<H: Host> Replay<'_, H> {
         H::catch(&mut || self.machine.start().start(&self.script.initial, with_state))
     }
 
-    /// Calls `with_state` before `step`, unless the model panics first. The walk reports that.
+    /// Calls `with_state` on the state before `step`. An earlier panic is ignored, since [`Task::Walk`] reports it.
     fn at(&self, step: usize, with_state: WithState) {
         let _ = self.start(&mut |state| {
             for input in self.script.inputs().take(step) {
@@ -193,7 +193,8 @@ impl<H: Host> Replay<'_, H> {
     }
 }
 
-/// Functions that judge. Each is dropped at its first failure, which would often repeat on every step.
+/// The constraints, invariants or final states of a model. Each is dropped at its first failure, which would often
+/// repeat on every step.
 struct Checks<H: Host> {
     kind: Kind,
     items: H::List<Option<&'static Item>>,

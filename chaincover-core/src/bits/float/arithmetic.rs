@@ -1,4 +1,4 @@
-//! Addition, multiplication, and the two fused.
+//! Addition, multiplication and fused multiply-add.
 
 use super::number::{Number, keep_if, offset, shift_right_sticky};
 use super::packed::{Answer, Packed};
@@ -11,7 +11,7 @@ pub fn add(aig: &mut Aig, a: &Packed, b: &Packed) -> Answer {
     let mut sum = aligned_sum(aig, &first, &second, swap, opposite);
     let cancelled = aig.is_zero(&sum.significand);
     let sign = sign_of_sum(aig, [a.sign, b.sign], swap, cancelled);
-    // The sum has gained a top bit, so its exponent is one too small, as the next step wants it.
+    // The sum has gained a top bit, so its exponent is one too small, as `normalise_to_least` expects.
     sum = sum.normalise_to_least(aig);
     Answer {
         sign,
@@ -68,7 +68,7 @@ pub fn multiply_add(aig: &mut Aig, a: &Packed, b: &Packed, c: &Packed) -> Answer
     }
 }
 
-/// Exact, with at most one leading zero.
+/// The exact product. Its significand has at most one leading zero.
 fn product(aig: &mut Aig, a: &Packed, b: &Packed) -> Number {
     let (x, y) = (a.normalised(aig), b.normalised(aig));
     let exponent = aig.add(&x.exponent, &y.exponent);
@@ -103,7 +103,7 @@ fn aligned_sum(aig: &mut Aig, a: &Number, b: &Number, swap: Lit, subtract: Lit) 
     }
 }
 
-/// That of the larger term; an exact zero is negative only if both terms are.
+/// A sum has the sign of its larger term. An exact zero is negative only if both terms are.
 fn sign_of_sum(aig: &mut Aig, [a, b]: [Lit; 2], swap: Lit, cancelled: Lit) -> Lit {
     let (larger, both) = (aig.mux(swap, b, a), aig.and(a, b));
     aig.mux(cancelled, both, larger)

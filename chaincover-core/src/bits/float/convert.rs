@@ -1,4 +1,4 @@
-//! Between formats, to and from integers, and to whole numbers.
+//! Conversions between float formats and to and from integers, and rounding to whole numbers.
 
 use super::number::{Number, constant, increment, keep_if, offset, shift_right_sticky, stages};
 use super::packed::{Answer, Format, Packed};
@@ -45,7 +45,7 @@ pub fn from_integer(aig: &mut Aig, mut bits: &[Lit], signed: bool, format: Forma
     } else {
         Lit::FALSE
     };
-    // An operand that was extended costs no more than the original.
+    // Redundant sign bits are dropped, so that an extended operand costs no more than the original.
     while matches!(bits, [.., below, top] if *top == sign && (*below == sign || !signed)) {
         bits = &bits[..bits.len() - 1];
     }
@@ -96,7 +96,7 @@ pub fn to_integral(aig: &mut Aig, a: &Packed, rounding: Rounding) -> Answer {
         )
     };
     let below_one = exponent_below(aig, 0);
-    // A value from one half up to one has its hidden bit as the half.
+    // In a value from one half up to one, the hidden bit is the bit that weighs one half.
     let significand = a.stored(aig).significand;
     let fractional: Word = (0..significand.len() + 1)
         .map(|bit| exponent_below(aig, format.fraction as i128 - bit as i128))

@@ -1,4 +1,4 @@
-//! Finite values on their way to being rounded.
+//! Unpacked finite values, and how they are normalised and rounded.
 
 use super::packed::Format;
 use crate::bits::{Aig, Lit, Word, resize};
@@ -8,7 +8,7 @@ use crate::bits::{Aig, Lit, Word, resize};
 /// Below the rounding position only "is any bit set" matters, so lost bits are folded into bit 0.
 #[derive(Clone)]
 pub struct Number {
-    /// Biased, and signed unless said otherwise.
+    /// The biased exponent, which is signed unless a function says otherwise.
     pub exponent: Word,
     pub significand: Word,
 }
@@ -21,7 +21,7 @@ impl Number {
         }
     }
 
-    /// The same value with `width` significand bits, the lowest standing for all that were dropped.
+    /// The same value with `width` significand bits. The lowest is a sticky bit for all that were dropped.
     pub fn resized(mut self, aig: &mut Aig, width: usize) -> Self {
         let bits = &self.significand;
         self.significand = match bits.len().checked_sub(width) {
@@ -47,8 +47,8 @@ impl Number {
         self
     }
 
-    /// Shifts left as far as the format's least exponent allows. `self.exponent` is unsigned and one too small,
-    /// which makes it the number of places that may still be shifted; the result's is right.
+    /// Normalises as far as the format's least exponent allows. `self.exponent` must be unsigned and one too small,
+    /// which makes it the number of places that may still be shifted. The result has the true exponent.
     pub fn normalise_to_least(mut self, aig: &mut Aig) -> Self {
         let stages = stages(self.significand.len() - 1).min(self.exponent.len());
         for stage in (0..stages).rev() {
@@ -103,7 +103,7 @@ impl Number {
     }
 }
 
-/// How many shifts by powers of two reach `most` places.
+/// How many stages a barrel shifter needs to shift by up to `most` places.
 pub fn stages(most: usize) -> usize {
     (usize::BITS - most.leading_zeros()) as usize
 }

@@ -26,7 +26,7 @@ impl Format {
         extent.ilog2() as usize + 2
     }
 
-    /// Without a sign.
+    /// The bits of infinity, without the sign bit.
     pub fn infinity(self) -> Word {
         [
             vec![Lit::FALSE; self.fraction],
@@ -40,7 +40,7 @@ impl Format {
 pub struct Packed {
     pub format: Format,
     pub sign: Lit,
-    /// The fraction, then the exponent. As an integer it orders the absolute values.
+    /// The fraction, then the exponent. Comparing these bits as integers compares the absolute values.
     pub magnitude: Word,
     pub zero: Lit,
     pub infinite: Lit,
@@ -113,7 +113,7 @@ impl Packed {
     pub fn equal(&self, aig: &mut Aig, other: &Self) -> Lit {
         let same_magnitude = aig.equal(&self.magnitude, &other.magnitude);
         let opposite = aig.xor(self.sign, other.sign);
-        // Either operand's classes would do. Those of a constant fold away.
+        // Equal magnitudes have the same class, so one operand's flags will do. A constant's flags fold away.
         let known = if other.nan == Lit::FALSE { other } else { self };
         let same_sign = aig.or(!opposite, known.zero);
         aig.all([!known.nan, same_magnitude, same_sign])
@@ -140,7 +140,7 @@ impl Answer {
         }
     }
 
-    /// The result's bits. The first NaN among `operands` wins, made quiet.
+    /// The result's bits. If an operand is NaN, the result is the first such operand, made quiet.
     pub fn pack(self, aig: &mut Aig, operands: &[Packed]) -> Word {
         let format = operands[0].format;
         let passed_on = aig.any(operands.iter().map(|operand| operand.nan));

@@ -46,7 +46,7 @@ macro_rules! quoted {
 
 pub struct Quoted(pub &'static str);
 
-/// What should have stood in front of the rest of the text.
+/// A parse error: what was expected, and the text that remains from there on.
 pub struct Mismatch {
     expected: Expected,
     rest: &'static str,
@@ -75,7 +75,7 @@ impl Display for Mismatch {
 }
 
 impl Quoted {
-    /// Fills `leaves`, which are zero and as many as the shape has.
+    /// Parses the literal into `leaves`, which must be zeroed and have one entry for each leaf of `shape`.
     pub fn read(&self, shape: &Shape, leaves: &mut [u128]) -> Result<(), Mismatch> {
         let mut reader = Reader { rest: self.0 };
         reader.value(shape, leaves)?;
@@ -91,7 +91,7 @@ struct Reader {
     rest: &'static str,
 }
 
-/// The fields read so far, as a list on the stack.
+/// The fields read so far, as a linked list on the stack, since this crate cannot allocate.
 struct Seen<'a> {
     name: &'a str,
     earlier: Option<&'a Seen<'a>>,
