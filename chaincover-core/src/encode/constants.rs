@@ -1,6 +1,7 @@
 //! Inputs that `#[chaincover(constant)]` holds over a chain.
 //!
-//! The first step chooses them freely. State remembers that choice, and a later step is allowed only if it repeats it.
+//! The first step chooses these inputs freely. Added state remembers the choice, and a later step is allowed only if it
+//! repeats it.
 
 use super::model::Encoder;
 use crate::input::Shape;
@@ -8,7 +9,7 @@ use crate::refusal::Refusal;
 use crate::system::{Expr, Node, StateVar, Var};
 
 impl Encoder<'_> {
-    /// Comes last, as the state that it adds is in no memory.
+    /// Call this after all entry points have run, because the state variables that it adds have no place in memory.
     pub fn hold_constants(&mut self, shape: &Shape) -> Result<(), Refusal> {
         let mut is_constant = Vec::new();
         mark(shape, false, false, &mut is_constant)?;

@@ -21,7 +21,8 @@ pub struct Invocation<'a> {
 }
 
 impl Executor<'_> {
-    /// The memory afterwards and a predicate's answer, unless no path gets to the end. The rest is in `self.run`.
+    /// Returns the memory afterwards and a predicate's result, or `None` if no path returns. The incidents and all else
+    /// that was seen are left in `self.run`.
     pub fn run_entry(
         &mut self,
         invocation: &Invocation<'_>,
@@ -30,7 +31,7 @@ impl Executor<'_> {
     ) -> Result<Option<(Memory, Expr)>, Refusal> {
         self.run = run;
         let (mut path, height) = (Path::new(memory.clone()), self.objects.stack_height());
-        // The frames outlive an abandonment, and say where it struck.
+        // Unwinding leaves `self.frames` as they were, so the refusal can say where the encoding was stopped.
         let Some(result) = unless_abandoned(|| self.enter(invocation, &mut path)) else {
             return Err(self.stopped());
         };

@@ -15,11 +15,12 @@ pub struct Field {
     pub width: u32,
     pub is_index: bool,
     reading: Reading,
-    /// The enum variants that it belongs to, innermost first.
+    /// The enum variants that hold the field, innermost first.
     variant: Option<Rc<Variant>>,
 }
 
-/// A variant is in use when its tag is one of `values`, or for the variant without a tag of its own, none.
+/// A variant is in use when the tag is one of `values`. The untagged variant of a niche layout is not `is_listed`, and
+/// is in use when the tag is none of them.
 struct Variant {
     tag: std::ops::Range<usize>,
     values: Vec<u128>,
@@ -62,7 +63,7 @@ impl Field {
         }
     }
 
-    /// Whether the field exists, in an object with this content.
+    /// The condition that the field's variants are in use, in an object with this content.
     pub fn is_live(&self, terms: &mut Terms, cells: &[Cell]) -> Expr {
         let mut live = Expr::TRUE;
         for variant in
@@ -85,7 +86,7 @@ impl Field {
     }
 }
 
-/// Padding is in no field. Fields of different variants overlap, as do those of a union.
+/// The scalars of `ty`. Padding is in none of them. The fields of different variants overlap, as do those of a union.
 pub fn fields(name: &str, ty: &SourceType) -> Vec<Field> {
     let mut fields = Vec::new();
     flatten(name.to_owned(), 0, ty, None, &mut fields);
@@ -110,7 +111,7 @@ pub fn padding(name: &str, size: u64, fields: &[Field]) -> Vec<Field> {
         .collect()
 }
 
-/// Those of the `size` bytes from `offset` on that none of `fields` covers, counted from there.
+/// The bytes in `offset..offset + size` that none of `fields` covers, relative to `offset`.
 fn uncovered(offset: u64, size: u64, fields: &[Field]) -> Vec<u64> {
     let mut is_covered = vec![false; size as usize];
     for field in fields {

@@ -9,9 +9,9 @@ use crate::system::Expr;
 pub enum Role {
     Init,
     Step,
-    /// A constraint, a final state or an invariant: it gives a verdict and changes nothing.
+    /// A constraint, a final state or an invariant, which returns a `bool` and changes nothing.
     Predicate,
-    /// With the number of its goal.
+    /// A property, with the index of its goal.
     Property(usize),
 }
 
@@ -19,13 +19,13 @@ pub enum Role {
 pub struct Function {
     pub entry: Entry,
     pub role: Role,
-    /// How many steps' inputs it takes.
+    /// How many steps' inputs the function takes.
     pub inputs: usize,
-    /// It ends without a panic or a failed assumption.
+    /// The condition that the function returns: it does not panic, fail an assumption or meet a gap.
     pub returns: Expr,
     /// The verdict of a predicate.
     pub holds: Expr,
-    /// It meets a gap or undefined behaviour, so the compiled code may do anything.
+    /// The condition that the function meets a gap or undefined behaviour, where the compiled code may do anything.
     pub is_unknown: Expr,
     pub branches: Vec<Branch>,
 }

@@ -13,9 +13,9 @@ pub type Flow<T> = Result<T, Halt>;
 
 #[derive(Debug)]
 pub enum Halt {
-    /// The path is over, and why has been recorded.
+    /// The path has ended, and its incident, if any, has been recorded.
     Ended,
-    /// The path is over for this reason, which is yet to be recorded.
+    /// The path has ended for this reason, which the caller must still record.
     Because(Cause, String),
     /// A limit was hit that ends all paths.
     Refused(Box<Refusal>),
@@ -35,7 +35,7 @@ pub enum Cause {
     StandardLibrary,
     MissingSymbol,
     Instruction,
-    /// A loop that unrolling it further would not help.
+    /// A loop that never ends, or that is too long for deeper unrolling to help.
     Endless,
     CutOff(Site),
 }
@@ -71,7 +71,7 @@ impl Incident {
         !matches!(self.cause, Cause::Panic | Cause::Rejected)
     }
 
-    /// To follow a verb in a message.
+    /// ` at file:line:column` for a message, or nothing if the place is unknown.
     pub fn place(&self) -> String {
         self.location
             .as_ref()

@@ -12,11 +12,11 @@ pub const STATE_BYTES: u64 = 256 << 10;
 pub const OBJECT_BYTES: u64 = 16 << 20;
 /// Instructions executed for one function of the model, with all paths and rounds.
 pub const INSTRUCTIONS: u64 = 20_000_000;
-/// Expressions in all.
+/// Expressions in the whole model.
 pub const EXPRESSIONS: usize = 4_000_000;
 /// Rounds of a loop whose end depends on data.
 pub const ROUNDS: usize = 1024;
-/// The same for a loop that also counts, such as a search through an array.
+/// Rounds of a loop that can end on data but also counts to a constant, such as a search through an array.
 pub const COUNTED_ROUNDS: usize = 4096;
 /// Rounds of any loop.
 pub const CERTAIN_ROUNDS: usize = 1 << 18;
@@ -25,8 +25,8 @@ pub const RECURSION: usize = 256;
 
 /// How deep each loop and recursion that depends on data is unrolled.
 ///
-/// Many end only because of what holds in reachable states, which the encoder cannot see. So it starts
-/// shallow, and goes deeper where the search shows that a run needs more.
+/// Many loops end only because of an invariant of the reachable states, which the encoder cannot see. So unrolling
+/// starts shallow, and goes deeper where the search shows that a run needs more.
 #[derive(Clone, Default)]
 pub struct Depths(FxHashMap<Site, usize>);
 
@@ -38,7 +38,7 @@ impl Depths {
             .unwrap_or(if site.loop_head.is_some() { 16 } else { 4 })
     }
 
-    /// False at the limit.
+    /// Raises the depth of `site`. Returns false if the depth is at its limit already.
     pub fn deepen(&mut self, site: &Site) -> bool {
         let (depth, is_loop) = (self.of(site), site.loop_head.is_some());
         let deeper = if is_loop {

@@ -26,18 +26,19 @@ pub struct Model {
     pub state: Vec<Signal>,
     pub input: Layout,
     pub parameter: Option<Layout>,
-    /// `init` or the step changes a static, or C runs, which can abort. So each run needs a process of its own.
+    /// Each native run needs a process of its own, because `init` or the step changes a static, or C runs and may
+    /// abort.
     pub has_globals: bool,
-    /// In the order of the criteria, then of the probes.
+    /// The branch and MC/DC goals, sorted by criterion and then by probe.
     pub structural: Vec<Structural>,
     /// For each property, the ways in which it can fail.
     pub violations: Vec<Vec<Fault>>,
-    /// `init`, the step, then the rest.
+    /// The annotated functions: `init`, the step, then the rest.
     pub functions: Vec<Function>,
     pub unwritten: BTreeSet<UnwrittenVariable>,
     pub warnings: Vec<String>,
     pub doubt: Option<Doubt>,
-    /// How many calls the audit that it passed has compared, and in what time.
+    /// If the model has passed its audit: how many calls were compared, and how long that took.
     pub audit: Option<(usize, Duration)>,
 }
 
@@ -51,7 +52,7 @@ pub struct Doubt {
 /// A place beyond which the encoding does not know the code. It is harmless if no run gets there.
 pub struct Gap {
     pub incident: Incident,
-    /// How many steps' inputs its condition reads. In `init` it is 0, and the gap is known to be met.
+    /// How many steps' inputs the gap's condition reads. A gap in `init` has 0, and counts as met.
     pub span: usize,
 }
 
@@ -63,10 +64,10 @@ pub struct Encoded {
 pub(super) struct Encoder<'a> {
     pub executor: Executor<'a>,
     pub state: State,
-    /// In any state.
+    /// Memory in an arbitrary state: each slot that can change holds its variable.
     pub memory: Memory,
     pub input: Layout,
-    /// Its expressions are the executor's until the end.
+    /// The system under construction. Its expressions live in the executor's arena until the encoding ends.
     pub system: System,
     pub gaps: Vec<Gap>,
     pub functions: Vec<Function>,
@@ -270,7 +271,7 @@ fn initial_state(
 }
 
 impl Encoder<'_> {
-    /// Runs an entry point in any state.
+    /// Runs an entry point from an arbitrary state.
     pub fn run(
         &mut self,
         entry: &Entry,
@@ -338,7 +339,8 @@ impl Encoder<'_> {
         Ok(())
     }
 
-    /// Follows [`Self::step`], whose incidents happen only where the constraints let it run.
+    /// Encodes the constraints. Call this directly after [`Self::step`], since the step's incidents become faults only
+    /// where the constraints allow the step.
     fn constraints(&mut self, constraints: &[Entry]) -> Result<(), Refusal> {
         let (of_step, leaves) = (
             std::mem::take(&mut self.executor.run.incidents),
@@ -375,7 +377,8 @@ impl Encoder<'_> {
         }
     }
 
-    /// One that panics does not hold. As that is hardly meant, it counts as a gap to be warned of.
+    /// Encodes a final state or an invariant. A predicate that panics counts as false. That is hardly intended, so its
+    /// panics are listed with the gaps, to be warned of if a run reaches them.
     fn predicate(&mut self, entry: &Entry) -> Result<Expr, Refusal> {
         let holds = self
             .run(entry, &[], true, Run::new(Expr::TRUE))?

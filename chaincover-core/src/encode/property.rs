@@ -95,14 +95,14 @@ impl Encoder<'_> {
             .then_some("changes the state other than by stepping with its inputs")
     }
 
-    /// Only a solution counts: no warning comes of a question that was too hard.
+    /// Whether the solver refutes `claim`. A query that is too hard gives false, so that it causes no warning.
     fn can_fail(&mut self, claim: Expr) -> bool {
         let fails = self.executor.terms.exprs.not(claim);
         self.executor.solve(&[fails, self.executor.run.alive]) == Answer::Sat
     }
 }
 
-/// `roots` as of `ahead` steps later, and in `state` if one is given.
+/// `roots` with the input of `ahead` steps later, and with `state` in place of the state variables if it is given.
 fn later(exprs: &mut Exprs, roots: &[Expr], ahead: usize, state: Option<&[Expr]>) -> Vec<Expr> {
     exprs.substitute(roots, |exprs, var, width| match var {
         Var::Input { index, .. } => Some(exprs.var(

@@ -1,6 +1,7 @@
 //! One scalar of the state, and the values that it is so far known to take.
 //!
-//! Each set of values is a guess that the step then has to keep to, so together they are an inductive invariant.
+//! Each set of values is a guess that grows until the step stays within it, so together the sets are an inductive
+//! invariant.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -12,12 +13,13 @@ use crate::reach::Oracle;
 use crate::sat::Answer;
 use crate::system::{Expr, Exprs, Node, mask};
 
-/// A pointer that keeps finding new places in the same objects is an ordinary number.
+/// Widening: a pointer whose list of addresses has grown this often becomes a plain bit vector.
 const MAX_POINTER_GROWTH: usize = 6;
-/// So is an index that keeps passing its bound, or gets this large.
+/// Widening: an index becomes a plain bit vector once its bound has grown this often, or would exceed `MAX_INDEX`.
 const MAX_INDEX_GROWTH: usize = 24;
 const MAX_INDEX: u128 = 4096;
-/// Far more than it took to find the bound, as a new solver has learnt nothing yet.
+/// The conflict limit for rechecking a bound. It is far higher than for finding one, as a new solver has learnt
+/// nothing.
 const RECHECK_CONFLICTS: u64 = 100_000;
 
 #[derive(Clone, PartialEq)]
@@ -25,18 +27,19 @@ enum Values {
     Initial,
     /// A pointer to one of few places; the variable is an index into this list.
     Listed(Vec<u128>),
-    /// Containers trust their lengths and positions unchecked. Without a bound, each access could go anywhere.
+    /// A `usize` with an upper bound. Containers use their lengths and positions unchecked, so without a bound each
+    /// access could go anywhere.
     AtMost(u128),
     Bits(u32),
 }
 
 pub struct Slot {
     pub bytes: Range<usize>,
-    /// The fields that it is part of.
+    /// The fields that the slot is part of, by their index in its region.
     pub fields: Vec<usize>,
     pub initial: Expr,
     pub origin: Origin,
-    /// How many bits the fields' types say that it needs.
+    /// How many bits the slot needs for the valid values of its fields' types.
     usual_width: u32,
     is_index: bool,
     values: Values,
@@ -111,7 +114,8 @@ impl Slot {
             })
     }
 
-    /// Makes room for `next`, and returns whether any was missing. A suspect is taken to change even if it has not yet.
+    /// Widens the slot's values to include `next`, and returns whether they grew. If `is_suspect`, a slot that holds no
+    /// pointer gets a variable even if its value has not changed yet.
     pub fn admit(&mut self, executor: &mut Executor<'_>, next: Word, is_suspect: bool) -> bool {
         let origin = executor.terms.origins.union(self.origin, next.origin);
         let is_pointer = origin != Origin::NONE;
@@ -137,7 +141,7 @@ impl Slot {
         loosened
     }
 
-    /// Returns whether the slot had a bound that `oracle` could not show `next` to keep to.
+    /// Drops the slot's bound unless `oracle` proves that `next` stays within it. Returns whether it was dropped.
     pub fn drop_unproved_bound(
         &mut self,
         executor: &mut Executor<'_>,
@@ -169,7 +173,7 @@ impl Slot {
         (values == self.values || self.growth < MAX_POINTER_GROWTH).then_some(values)
     }
 
-    /// The least bound that `next` keeps to, among the constants that the step compares with.
+    /// The least upper bound of `next`, among the constants that the step compares with.
     fn bounded(&self, executor: &mut Executor<'_>, next: Expr) -> Option<Values> {
         let exprs = &executor.terms.exprs;
         let known = match self.values {
@@ -182,7 +186,8 @@ impl Slot {
             .thresholds
             .iter()
             .flat_map(|&value| [value.saturating_sub(1), value]);
-        // The form of `next` may give only one more than before, which is no reason to stop short of a capacity.
+        // A counter's range gives a bound that is only one higher in each round. Skip that, to reach its capacity at
+        // once.
         let by_form =
             Some(exprs.range(next).max).filter(|&max| max > known.saturating_add(1) || max <= 2);
         let candidates: BTreeSet<u128> = compared

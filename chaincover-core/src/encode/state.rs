@@ -1,8 +1,8 @@
 //! Which parts of memory are state, and the variables that stand for them.
 //!
-//! Everything starts out as the constant that `init` left there. The step is executed, whatever it changes is
-//! loosened, and so on until nothing changes. So settings, tables and fixed pointers never reach the solver.
-//! Padding is state like any other byte, since C may store there. The payload of an enum's other variants counts as zero.
+//! Everything starts out as the constant that `init` left there. The step is executed, whatever it changes is loosened,
+//! and so on to a fixed point. So settings, tables and fixed pointers never reach the solver. Padding is state like any
+//! other byte, since C may store there. The payload of an enum's other variants counts as zero.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -17,13 +17,14 @@ use crate::reach::Oracle;
 use crate::refusal::Refusal;
 use crate::system::{Signal, StateVar, Var};
 
-/// After this many rounds, whatever is stored to counts as changing. A delay line would take a round per element.
+/// After this many rounds, whatever is stored to counts as changing. Otherwise a delay line would take a round per
+/// element.
 const PATIENT_ROUNDS: usize = 3;
 
 /// An object that the step stores to.
 struct Region {
     size: u64,
-    /// Those of its type, then its padding.
+    /// The fields of the object's type, then its padding.
     fields: Vec<Field>,
     declared_fields: usize,
     slots: Vec<Slot>,
@@ -31,11 +32,11 @@ struct Region {
 }
 
 pub struct State {
-    /// Of the `#[state]` value.
+    /// The address of the `#[state]` value.
     pub address: u64,
     ty: SourceType,
     initial: Memory,
-    /// By address.
+    /// The tracked objects, by address.
     regions: BTreeMap<u64, Region>,
     rounds: usize,
 }
@@ -51,7 +52,7 @@ impl State {
         }
     }
 
-    /// Whether a run leaves traces outside the `#[state]` value.
+    /// Whether `init` or the step stores to a global.
     pub fn has_globals(&self) -> bool {
         self.regions.values().any(|region| region.is_global)
     }
@@ -139,7 +140,7 @@ impl State {
         Ok(region)
     }
 
-    /// Memory in any state: each slot that can change holds its variable.
+    /// Memory in an arbitrary state: each slot that can change holds its variable.
     pub fn symbolic(&self, executor: &mut Executor<'_>) -> Memory {
         let (mut memory, mut count) = (self.initial.clone(), 0);
         for (address, slot) in self
@@ -165,7 +166,7 @@ impl State {
         memory
     }
 
-    /// Makes room for what a step has left in `after`. Returns whether any was missing.
+    /// Widens each slot to include the value that a step has left in `after`. Returns whether any slot grew.
     pub fn loosen(&mut self, executor: &mut Executor<'_>, after: &Memory) -> Result<bool, Refusal> {
         self.track_written(executor)?;
         self.rounds += 1;
@@ -241,7 +242,7 @@ impl State {
 }
 
 impl Region {
-    /// The value of each slot, and zero where no field that it is part of exists.
+    /// The value of each slot, or zero where none of its fields is live.
     fn read(&self, executor: &mut Executor<'_>, address: u64, memory: &Memory) -> Vec<Word> {
         let (cells, terms) = (
             memory.read(&executor.objects, address, self.size),

@@ -10,7 +10,7 @@ use crate::refusal::Refusal;
 use crate::system::{Expr, Goal};
 
 impl Encoder<'_> {
-    /// A probe that the step can call but never ran gets a trigger that is false.
+    /// Adds a goal for each value of each probe that the step refers to. A probe that never ran gets a false trigger.
     pub fn structural_goals(
         &mut self,
         step: &Entry,

@@ -9,8 +9,8 @@ use crate::system::{Expr, Exprs};
 
 /// The objects whose addresses went into a value, as a handle into [`Origins`].
 ///
-/// A pointer is an ordinary 64-bit number, so it can be cast, split and copied like any other.
-/// Its origin travels beside it and says where to look when it is used.
+/// A pointer is an ordinary 64-bit number, so it can be cast, split and copied like any other. Its origin is its
+/// provenance: it travels beside the number, and says which objects an access may touch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Origin(u32);
 

@@ -1,11 +1,11 @@
-//! Why a property fails on a run. The native run tells that for Rust, but C only kills its process.
+//! Why a property fails on a run. A native run gives the reason for Rust, but a failure in C only kills the process.
 
 use super::Model;
 use crate::search::Chain;
 use crate::system::{Evaluator, Expr, Fault, Var};
 
 impl Model {
-    /// `run` ends with the inputs on which `goal` is violated.
+    /// The fault that violates `goal`, whose inputs are the last of `run`.
     pub fn violation(&self, goal: usize, run: &Chain) -> Option<&Fault> {
         let (system, faults) = (&self.system, self.violations.get(goal)?);
         let start = run.inputs.len().checked_sub(system.goals[goal].span)?;

@@ -154,7 +154,8 @@ impl Executor<'_> {
         Ok(places)
     }
 
-    /// Runs `access`, which happens only if `condition` holds. If it cannot work, the path goes on without that case.
+    /// Runs `access`, which happens only if `condition` holds. If the access fails, an incident is recorded under
+    /// `condition`, and the path goes on for the other runs.
     pub fn attempt<T>(
         &mut self,
         path: &mut Path,
@@ -170,7 +171,7 @@ impl Executor<'_> {
         }
     }
 
-    /// The entry for the place that `pointer` names.
+    /// Selects the entry of the place that `pointer` names. `entries` has one for each of `places`.
     fn pick<T: Clone>(
         &mut self,
         pointer: Expr,
@@ -205,7 +206,8 @@ impl Executor<'_> {
     }
 }
 
-/// Places that are about evenly spaced, as an array's elements are, go by a narrow index.
+/// A narrow index for places that are about evenly spaced, as an array's elements are. It spares comparing whole
+/// addresses.
 struct Numbering {
     index: Expr,
     stride: u64,

@@ -1,7 +1,7 @@
 //! Which places a pointer can name.
 //!
-//! A list that is too long is still right, but it ties fields together that have nothing to do with each
-//! other. So the pointer's form and the bounds checks before it are tried first, and then the solver.
+//! A list with too many places is still sound, but it makes unrelated fields depend on each other. So the list is
+//! narrowed: first by the pointer's expression and the bounds checks before it, and then by the solver.
 
 use std::rc::Rc;
 
@@ -18,16 +18,16 @@ use crate::system::{BinaryOp, Expr, Exprs, Node};
 
 const MAX_VALUES: usize = 1 << 18;
 const MAX_DEPTH: u32 = 64;
-/// Up to this many places are found one by one; of more, only the first and the last.
+/// The solver enumerates up to this many places. Of a longer list, only the two ends are trimmed.
 const MAX_ENUMERATED: usize = 24;
-/// Once one run has spent this on the solver's answers about places, lists of up to so many are taken as they are.
+/// Once a run has spent this effort on narrowing, lists of up to `MAX_UNNARROWED` places are taken as they are.
 const NARROWING_EFFORT: u64 = 2 * SECOND;
 const MAX_UNNARROWED: usize = 1024;
 
 pub(super) struct Targets {
-    /// In order, and never empty.
+    /// The places, sorted. An access with no place fails.
     pub addresses: Vec<u64>,
-    /// The pointer is none of them.
+    /// The condition that the pointer names none of `addresses`.
     pub stray: Expr,
 }
 
@@ -141,7 +141,7 @@ impl Executor<'_> {
             .collect()
     }
 
-    /// Those of `candidates` that `pointer` can be in `context`, or a few more.
+    /// The candidates that `pointer` can equal where `context` holds, or a superset of them.
     fn narrow(&mut self, context: Expr, pointer: Expr, candidates: Vec<u64>) -> Targets {
         let among = is_among(&mut self.terms.exprs, pointer, &candidates);
         if self.run.narrowing > NARROWING_EFFORT && candidates.len() <= MAX_UNNARROWED {
@@ -195,12 +195,12 @@ impl Executor<'_> {
     }
 }
 
-/// Below this, an address is a member of null and no peripheral.
+/// An address below this is taken for a field of a null pointer, and not for a peripheral.
 const NULL_PAGE: u128 = 4096;
 const NULL: &str = "undefined behaviour: a null pointer is followed";
 const OUT_OF_BOUNDS: &str = "undefined behaviour: memory is accessed outside of any object";
 
-/// `addresses` is in order. Evenly spaced runs become one test each.
+/// The condition that `pointer` is one of the sorted `addresses`. Each evenly spaced run of them takes one test.
 fn is_among(exprs: &mut Exprs, pointer: Expr, addresses: &[u64]) -> Expr {
     let (mut among, mut rest) = (Expr::FALSE, addresses);
     while let Some(&first) = rest.first() {
@@ -232,7 +232,7 @@ fn is_among(exprs: &mut Exprs, pointer: Expr, addresses: &[u64]) -> Expr {
 
 type Values = Option<Rc<Vec<u128>>>;
 
-/// A superset of the values of `expr` on `path`, in order, if its form gives one of a manageable size.
+/// A sorted superset of the values of `expr` on `path`, if the expression's syntax gives one of a manageable size.
 fn possible_values(
     exprs: &Exprs,
     path: &Path,

@@ -1,6 +1,6 @@
 //! Notes when each branch of the IR is taken, so that the [audit](crate::audit) can aim at it.
 //!
-//! The conditions are noted at the fork, before any merge. So they still lead to code that a wrong merge has lost.
+//! The conditions are noted at the fork, before any merge, so that they lead even to code that a wrong merge has lost.
 
 use std::hash::{Hash, Hasher};
 
@@ -22,7 +22,8 @@ pub struct Branches {
 }
 
 impl Executor<'_> {
-    /// Of a fork in a loop, only the rounds whose number is a power of two are noted.
+    /// Notes the exits of a fork. In a loop, only the visits whose number is a power of two count, to keep the list
+    /// short.
     pub(super) fn note_branches(&mut self, path: &Path, exits: &[(usize, Expr)]) {
         let branches = &mut self.run.branches;
         if exits.len() < 2 || branches.skips_step && self.frames.iter().any(|frame| frame.is_step) {

@@ -12,7 +12,7 @@ use crate::system::Location;
 
 const BETWEEN_SAMPLES: Duration = Duration::from_millis(5);
 
-/// A sampling profile of the encoding. It only words a refusal, so no result depends on the clock.
+/// A sampling profile of the encoding. Only a refusal's message uses it, so no result depends on the clock.
 pub(super) struct Profile {
     last_sample: Instant,
     time: BTreeMap<Hotspot, Duration>,

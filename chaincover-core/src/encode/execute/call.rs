@@ -14,9 +14,9 @@ use crate::system::Expr;
 
 pub struct Routine {
     pub symbol: Symbol,
-    /// As in the source.
+    /// The demangled name.
     pub name: String,
-    /// What stands in for the body.
+    /// The encoder's own model of the function, which takes the place of the body.
     pub builtin: Option<Builtin>,
     pub body: Option<Parsed<Function>>,
 }
@@ -236,7 +236,8 @@ impl Executor<'_> {
 }
 
 impl Routine {
-    /// A pointer that was read from a table can seem to name a neighbour, of another type.
+    /// Whether the signature matches `call`. The origin of a pointer from a table includes its neighbours, which may be
+    /// functions of other types.
     fn fits(&self, call: &Call) -> bool {
         let Some(Ok(function)) = &self.body else {
             return true;

@@ -1,7 +1,8 @@
-//! Rids a loop's variables of what only the paths that leave it have stored there.
+//! Simplifies a loop's local variables under the condition that the loop goes on.
 //!
-//! Generated C has no `break`: it sets a flag, and often overwrites the counter as well. Both paths merge before the
-//! loop tests the flag, and the counter would depend on data from then on, and with it all that is computed from it.
+//! Generated C has no `break`: it sets a flag, and often overwrites the counter as well. The two paths merge before the
+//! loop tests the flag. Without this simplification, the counter and all that is computed from it would be symbolic
+//! from then on.
 
 use rustc_hash::FxHashMap;
 
@@ -9,16 +10,16 @@ use super::{Executor, Path};
 use crate::encode::memory::Cell;
 use crate::system::{BinaryOp, Expr, Exprs, Node, UnaryOp};
 
-/// Counters and flags are no larger.
+/// Larger locals are skipped, since they are neither counters nor flags.
 const MAX_BYTES: u64 = 16;
 const MAX_NESTING: u32 = 6;
 
-/// The conditions whose values follow from the form of one that holds.
+/// The subconditions whose values follow from the syntax of a condition that holds.
 #[derive(Default)]
 struct Decided(FxHashMap<Expr, bool>);
 
 impl Executor<'_> {
-    /// `path` goes on in a loop, because `condition` holds.
+    /// Simplifies the small locals of `path`, which stays in a loop because `condition` holds.
     pub(super) fn simplify_locals(&mut self, path: &mut Path, condition: Expr) {
         let mut decided = Decided::default();
         decided.learn(&self.terms.exprs, condition, true, MAX_NESTING);

@@ -46,7 +46,7 @@ impl Executor<'_> {
             .collect();
         let result = self.invoke(routine, &arguments, &function.result, path)?;
         if function.result == Type::Void || call.result == Type::Void {
-            // C takes a function that it has not seen declared to return `int`.
+            // Old C assumes that an undeclared function returns `int`, so the call and the definition may disagree.
             return self.zero(&call.result);
         }
         Ok(self.convert(&result, &function.result, &call.result))

@@ -12,7 +12,7 @@ use crate::encode::value::Value;
 use crate::ir::{Function, Loop, Op};
 use crate::system::{Expr, Exprs};
 
-/// The returned value waits in this register, at this rank, for the function's other paths.
+/// A path that returns keeps its value in the register `RESULT`, and waits at the rank `EXIT` for the other paths.
 const RESULT: u32 = u32::MAX;
 pub(super) const EXIT: usize = usize::MAX;
 
@@ -24,9 +24,9 @@ pub(super) struct Frame {
     /// How many stack objects belong to the callers.
     pub stack_height: usize,
     pub block: usize,
-    /// Of the current instruction.
+    /// The `DILocation` of the current instruction.
     pub debug: Option<u32>,
-    /// The run has taken a branch that ends in a panic.
+    /// The current block can only end in a panic.
     pub doomed: bool,
     pub is_step: bool,
     /// The value that each probe last saw.
@@ -88,7 +88,7 @@ impl Executor<'_> {
         path: &mut Path,
     ) -> Flow<Vec<(usize, Expr)>> {
         let instructions = &function.blocks[block].instructions;
-        // A property that ends in a panic has still to make its assumptions.
+        // A property that always panics is not doomed from its start, since its assumptions may yet reject the run.
         let has_branched = !function.flow.doomed[0] || self.frame().entered != Expr::TRUE;
         self.frame_mut().doomed = function.flow.doomed[block] && has_branched;
         self.frame_mut().block = block;
@@ -113,7 +113,7 @@ impl Executor<'_> {
                 }
                 Op::Switch(value, default, cases) => {
                     match (&function.blocks[*default].instructions[..], &cases[..]) {
-                        // The compiler knows that an enum has no further variant.
+                        // rustc makes the default of an exhaustive match unreachable, so the last case takes its place.
                         ([only], [cases @ .., (_, last)]) if matches!(only.op, Op::Unreachable) => {
                             (value, *last, cases)
                         }
@@ -206,8 +206,8 @@ impl Executor<'_> {
         Ok(())
     }
 
-    /// Runs a branch that can only end in a panic to that end, as if it were a call that never returns.
-    /// It must not wait among the other paths: the guard of a sole survivor does not exclude it.
+    /// Runs a branch that can only end in a panic to that end, as if it were a call that never returns. The branch must
+    /// not wait among the other paths, because the guard of a sole survivor does not exclude it.
     fn run_doomed(
         &mut self,
         function: &Function,
@@ -253,7 +253,7 @@ impl Executor<'_> {
         Ok(())
     }
 
-    /// The steps of other models that a step calls do not count.
+    /// Counts a call of the step. The steps of other models that this one calls do not count.
     pub fn enter_step(&mut self, path: &Path) {
         if !self.frames.iter().any(|frame| frame.is_step) {
             self.run.steps.push(path.guard.total());

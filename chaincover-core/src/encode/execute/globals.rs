@@ -1,6 +1,6 @@
 //! Finds the user's globals that something outside the model may write: an interrupt, a driver or a calibration tool.
 //!
-//! The encoding knows of no such writer, so a proof that reads one of them holds only without it.
+//! The encoding has no such writer, so a proof that reads one of these globals assumes that there is none.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -28,7 +28,7 @@ pub(super) enum Access {
     Write = 4,
 }
 
-/// By address.
+/// The watched globals, by address.
 #[derive(Default)]
 pub(super) struct Globals(BTreeMap<u64, Global>);
 
@@ -37,7 +37,7 @@ struct Global {
     debug: u32,
     size: u64,
     is_mutable: bool,
-    /// Per byte, the kinds of [`Access`] that it has had. Empty before the first.
+    /// For each byte, the kinds of [`Access`] to it, as a bit set. Empty until the global is first accessed.
     accesses: Vec<u8>,
 }
 
@@ -69,7 +69,8 @@ impl Executor<'_> {
         }
     }
 
-    /// The elements of an array count as one variable, which is written if any of them is.
+    /// The variables that are read but never written, or are read as volatile. The elements of an array count as one
+    /// variable, which is written if any of them is.
     pub fn unwritten_variables(&self) -> BTreeSet<UnwrittenVariable> {
         let mut found = BTreeSet::new();
         for global in self.globals.0.values().filter(|it| !it.accesses.is_empty()) {

@@ -1,7 +1,7 @@
 //! The condition under which a path is taken, as the list of the decisions that led to it.
 //!
-//! A guard only has to tell its path from the others that are still running. Decisions that no longer do
-//! are dropped, so after an `if` and its `else` meet, the guard is again what it was before them.
+//! A guard only has to tell its path from the others that are still running. Decisions that are no longer needed for
+//! that are dropped, so after an `if` and its `else` meet, the guard is again what it was before them.
 //!
 //! # Why the guards are right
 //!
@@ -30,7 +30,7 @@ struct Decision {
     /// Different decisions at one fork exclude each other.
     fork: u32,
     condition: Expr,
-    /// This condition and all before it.
+    /// The conjunction of this condition and all before it.
     total: Expr,
 }
 
@@ -93,7 +93,8 @@ impl Guard {
         }
     }
 
-    /// Becomes the guard of both paths, and returns a condition that holds on `other`'s but not on this one's.
+    /// Makes this the guard of both paths. Returns a selector that holds on `other`'s path but not on this one. `rest`
+    /// has the guards of all other waiting paths.
     pub fn merge(
         &mut self,
         mut other: Self,

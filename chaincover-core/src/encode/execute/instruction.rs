@@ -108,7 +108,7 @@ impl<'a> Executor<'a> {
         Ok(old)
     }
 
-    /// The instructions without effects, which constants may use too.
+    /// Computes an instruction without side effects. Constant expressions use these too.
     pub(super) fn compute(&mut self, op: &Op, of: &mut Operands<'a, '_>) -> Flow<Value> {
         match op {
             Op::Binary(name, a, b) => {

@@ -1,9 +1,9 @@
 //! Asks whether a loop can go on, without regard to how the run got to it.
 //!
-//! Late in a large step, a question about the path carries the whole step with it, and the solver spends its effort
-//! there. What ends a loop is mostly inside it. So whatever the way to the loop computed from the state becomes a free
-//! variable, and at first so does all costly arithmetic: a search through a table ends whatever it looks for. That only
-//! adds solutions: if none is left, the real question has none.
+//! Late in a large step, the path condition includes most of the step, and the solver spends its effort there. But a
+//! loop mostly ends for reasons inside it. So every value that was computed from the state on the way to the loop
+//! becomes a free variable. At first all costly arithmetic does too, since a search through a table ends whatever it
+//! looks for. This over-approximates: if the abstract query is unsatisfiable, so is the real one.
 
 use rustc_hash::FxHashMap;
 
@@ -12,11 +12,11 @@ use crate::reach::{Oracle, SECOND};
 use crate::sat::Answer;
 use crate::system::{Expr, Node, Var};
 
-/// From this many gates on, the whole path is too much to ask about in every round.
+/// From this many gates on, a query about the whole path costs too much to ask in every round.
 const LARGE_CIRCUIT: usize = 50_000;
-/// More than a question about the whole path gets, as each costs less.
+/// The conflict limit is higher than for a query about the whole path, because each conflict costs less.
 const CONFLICTS: u64 = 10_000;
-/// Once a run has spent this, its loops are asked about only without their arithmetic.
+/// Once a run has spent this effort on its loops, only the queries without costly arithmetic are asked.
 const EXACT_EFFORT: u64 = 20 * SECOND;
 
 impl Executor<'_> {
@@ -40,7 +40,8 @@ impl Executor<'_> {
         })
     }
 
-    /// The variables are numbered as they are met, so that each call of one function tends to ask the same question.
+    /// Abstracts `condition` with free variables. They are numbered as they are met, so that each call of one function
+    /// tends to give the same query, whose answer is cached.
     fn detach(&mut self, condition: Expr, entry: &[Expr], is_coarse: bool) -> Expr {
         let exprs = &mut self.terms.exprs;
         let (earlier, mut pending) = (&mut self.run.before_loops, entry.to_vec());

@@ -45,7 +45,7 @@ use crate::sat::Answer;
 use crate::search::Options;
 use crate::system::Expr;
 
-/// What one question about a path may cost. An unanswered one is taken as "it may be so".
+/// The conflict limit of one query about a path. A query that runs out counts as satisfiable.
 const CONFLICTS: u64 = 2000;
 
 pub struct Executor<'a> {
@@ -56,7 +56,7 @@ pub struct Executor<'a> {
     pub unknown_results: Vec<UnknownResult>,
     pub options: &'a Options,
     depths: &'a Depths,
-    /// By the module that uses the name.
+    /// The address of each name, by the module that uses it, since a local name differs between modules.
     addresses: FxHashMap<(Option<usize>, Rc<str>), Word>,
     symbols: FxHashMap<Symbol, Word>,
     routines: FxHashMap<Symbol, Rc<Routine>>,
@@ -69,26 +69,27 @@ pub struct Executor<'a> {
 
 /// What belongs to the execution of one entry point.
 pub struct Run {
-    /// The variables have permitted values.
+    /// The condition that the inputs or the parameters are valid. Every query assumes it.
     pub given: Expr,
-    /// No incident has happened so far.
+    /// The condition that no incident has happened so far.
     pub alive: Expr,
     pub incidents: Vec<Incident>,
     pub may_allocate: bool,
     /// The run ends at `observe`, before the value is dropped.
     pub ends_when_observed: bool,
     pub observed: Option<Observation>,
-    /// Under which conditions the step function was entered.
+    /// The guard of each call of the step function.
     pub steps: Vec<Expr>,
-    /// For each page outside the stack, the bytes that were stored to.
+    /// For each page outside the stack, a mask of the bytes that were stored to.
     pub written: FxHashMap<u64, u32>,
-    /// Without it, probes are passed over.
+    /// What the probes saw. If this is `None`, probes are ignored.
     pub sightings: Option<Sightings>,
-    /// The constants that a `usize` was compared with.
+    /// The constants that a 64-bit integer was compared with. They are the candidate bounds of a `usize` in the state.
     pub thresholds: BTreeSet<u128>,
     pub branches: branches::Branches,
     instructions: u64,
-    /// The solver's work, on paths, on the places of pointers among that, and on loops alone.
+    /// The solver's effort: `solving` on paths, `narrowing` the part of that on pointers, and `on_loops` on abstracted
+    /// loops.
     solving: u64,
     narrowing: u64,
     on_loops: u64,
@@ -150,7 +151,7 @@ impl<'a> Executor<'a> {
         }
     }
 
-    /// The run is on `path`, and `condition` holds.
+    /// The condition that the run is alive and on `path`, and that `condition` holds.
     pub fn reaches(&mut self, path: &Path, condition: Expr) -> Expr {
         self.terms
             .exprs
@@ -177,7 +178,7 @@ impl<'a> Executor<'a> {
         self.solve(&[condition]) != Answer::Unsat
     }
 
-    /// After [`Self::solve`] has found a solution.
+    /// The value of `expr` in the solution that [`Self::solve`] has just found.
     fn solution(&mut self, expr: Expr) -> u128 {
         self.run
             .oracle

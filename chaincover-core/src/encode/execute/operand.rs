@@ -9,7 +9,8 @@ use crate::encode::memory::{Cell, ObjectKind};
 use crate::encode::value::{Value, Word};
 use crate::ir::{Global, Operand, Symbol, Term, Type};
 
-/// The standard library reads this to see whether a `Mutex` is being poisoned. No run goes on after a panic.
+/// The standard library reads this static to see whether a `Mutex` is being poisoned. It is encoded as zero, since no
+/// run goes on after a panic.
 const PANIC_COUNT: &str = "GLOBAL_PANIC_COUNT";
 
 impl Executor<'_> {

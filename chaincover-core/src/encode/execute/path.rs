@@ -6,7 +6,7 @@ use crate::encode::memory::Memory;
 use crate::encode::value::Value;
 use crate::system::{BinaryOp, CompareOp, Expr, Exprs, Node, UnaryOp};
 
-/// An index is used soon after its check, so older bounds are forgotten.
+/// A path keeps only this many bounds, since an index is mostly used soon after its check.
 const MAX_BOUNDS: usize = 24;
 
 #[derive(Clone, Default)]

@@ -15,7 +15,8 @@ use crate::system::Expr;
 #[derive(Default)]
 pub struct Sightings {
     pub coverage: Coverage,
-    /// When a probe had a value, by each criterion. Right only while no incident happens.
+    /// For each criterion, probe and value, the condition that a run covers it. Valid only for runs without an
+    /// incident.
     pub triggers: BTreeMap<(Criterion, usize, bool), Expr>,
     /// The functions in which probes ran.
     pub functions: FxHashSet<Symbol>,
@@ -55,7 +56,7 @@ impl Executor<'_> {
             }
         }
         if coverage.criteria.contains(&Criterion::Mcdc) {
-            // A guard is compiled once per alternative of its pattern, and those paths may take turns.
+            // A match guard is compiled once per alternative of its pattern, so one probe can run on several paths.
             let known = frame.conditions.entry(probe).or_insert(is_true);
             *known = exprs.ite(here, is_true, *known);
         }

@@ -7,7 +7,7 @@ use crate::refusal::Refusal;
 use crate::system::{Expr, Location};
 
 impl Executor<'_> {
-    /// Fails only where the whole encoding must stop.
+    /// Records why `path` ends. Fails only if the whole encoding must stop.
     pub fn end_path(&mut self, path: &Path, halt: Halt) -> Flow<()> {
         match halt {
             Halt::Ended => {}
@@ -17,7 +17,8 @@ impl Executor<'_> {
         Ok(())
     }
 
-    /// The run ends here if `condition` holds. Without a `location` outside the standard library, it is the innermost in the user's code.
+    /// Records that the run ends here if `condition` holds. If `location` is missing or in the standard library, the
+    /// innermost place in the user's code is used.
     pub fn record(
         &mut self,
         path: &Path,
@@ -38,14 +39,14 @@ impl Executor<'_> {
         };
         let builds_a_message = matches!(incident.cause, Cause::Heap | Cause::StandardLibrary);
         if builds_a_message && self.frames.iter().skip(1).any(|frame| frame.doomed) {
-            // What a panic's message is made of does not matter.
+            // The path panics anyway, so code that only builds the message need not be encodable.
             (incident.cause, incident.message) = (Cause::Panic, "explicit panic".to_owned());
         }
         if when == Expr::FALSE || (incident.is_gap() && !self.may_hold(when)) {
             return;
         }
         if incident.cause == Cause::UndefinedBehaviour && self.is_in_c() {
-            // What would be a panic in Rust.
+            // Undefined behaviour in C is a finding, as the matching panic in Rust would be.
             incident.cause = Cause::Panic;
         }
         let exprs = &mut self.terms.exprs;
@@ -73,7 +74,7 @@ impl Executor<'_> {
         Err(Halt::Refused(Box::new(self.refusal(message, advice))))
     }
 
-    /// Without the entry point, which the macros wrote, and with a recursion named once.
+    /// The functions on the call stack, each named once, without the entry point that the macros wrote.
     pub fn call_path(&self) -> Vec<String> {
         call_path(&self.frames)
     }

@@ -11,13 +11,13 @@ use crate::system::Expr;
 
 #[derive(Default)]
 pub(super) struct Rounds {
-    /// In this round, a test for the loop's end depended on data.
+    /// In this round, a test for the loop's end may have succeeded.
     may_have_ended: bool,
-    /// In this round, such a test did not: the loop probably counts to a constant.
+    /// In this round, a test for the loop's end was constantly false, so the loop probably counts to a constant.
     is_counted: bool,
     uncertain: usize,
     total: usize,
-    /// From the last round whose number was a power of two.
+    /// The path as of the last round whose number was a power of two, for Brent's cycle detection.
     earlier: Option<Path>,
     /// The conditions under which the run came to the loop.
     entry: Vec<Expr>,
@@ -81,7 +81,7 @@ impl Executor<'_> {
             };
             return halt(cause, format!("a loop runs for more than {depth} rounds"));
         }
-        // Asking in every round of a long loop would cost more than the few rounds too many.
+        // A query in every round of a long loop would cost more than unrolling a few rounds too many.
         let is_due = rounds.uncertain.is_power_of_two() || (!is_counted && rounds.uncertain <= 32);
         let here = self.reaches(path, Expr::TRUE);
         if is_due && !self.may_hold_in_loop(here, &rounds.entry) {

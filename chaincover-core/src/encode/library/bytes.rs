@@ -7,7 +7,7 @@ use crate::encode::value::{Value, Word};
 use crate::sat::Answer;
 use crate::system::Expr;
 
-/// A stretch of bytes that is touched as a whole, if its condition holds.
+/// A range of bytes that is accessed as a whole if its condition holds, and otherwise not at all.
 struct Piece {
     offset: u64,
     size: u64,
@@ -119,7 +119,7 @@ impl Executor<'_> {
             None => self.terms.split(byte.into()).next().unwrap_or(Cell::Unset),
         };
         for piece in self.pieces(path, &[to], length) {
-            // A size beyond the limit fits no object, and fails as such.
+            // The size is capped to bound the allocation. It still fits no object, so the write fails as it should.
             let size = piece.size.min(crate::encode::limits::OBJECT_BYTES + 1);
             self.write_piece(path, to, &piece, &vec![cell; size as usize])?;
         }

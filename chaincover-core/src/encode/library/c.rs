@@ -9,7 +9,7 @@ use crate::system::{BinaryOp, Expr};
 
 const MAX_TEXT: u64 = 1024;
 
-/// Known by name even where the build defines them, as it must for the native run.
+/// Whether `name` is an assumption or an assertion in C. Its body is ignored, and exists only for the native run.
 pub fn is_check(name: &str) -> bool {
     matches!(name, "__CPROVER_assume" | "__CPROVER_assert" | "assert")
 }
@@ -29,7 +29,7 @@ impl Executor<'_> {
             ("__CPROVER_assert" | "assert", [holds, ..]) => self
                 .check(path, *holds, Cause::Panic, "assertion failed")
                 .and_then(|()| self.zero(result)),
-            // glibc and musl, Windows, then Apple's and the BSDs'.
+            // What `assert` calls in glibc and musl and on Windows, then on Apple's systems and the BSDs.
             ("__assert_fail" | "_assert" | "_wassert", [condition, ..])
             | ("__assert_rtn" | "__assert_func" | "__assert", [.., condition]) => {
                 let message = match self.c_string(path, *condition) {
@@ -99,7 +99,7 @@ impl Executor<'_> {
         None
     }
 
-    /// `value` times two to the `exponent`, which is one exact factor as long as that is a normal number.
+    /// `ldexp`, as one exact multiplication by a power of two. If that power is no normal number, a gap is recorded.
     fn scale(&mut self, path: &Path, value: Expr, exponent: Expr) -> Flow<Expr> {
         let exprs = &mut self.terms.exprs;
         let width = exprs.width(value);

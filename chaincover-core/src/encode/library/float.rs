@@ -87,14 +87,16 @@ impl Terms {
         self.exprs.concat(sign, magnitude)
     }
 
-    /// A NaN loses. Between zeros of both signs Rust leaves the choice open; x86 code keeps the first.
+    /// `max` or `min`. If one operand is NaN, the result is the other. Between zeros of both signs Rust leaves the
+    /// choice open; x86 code keeps the first.
     fn float_extreme(&mut self, beats: &str, a: Expr, b: Expr) -> Flow<Expr> {
         let reasons = [self.compare(beats, true, b, a)?, self.is_nan(a)];
         let second_wins = self.exprs.any(reasons);
         Ok(self.exprs.ite(second_wins, b, a))
     }
 
-    /// `classes` has a bit each for signalling and quiet NaN, then from negative infinity up to positive infinity.
+    /// `llvm.is.fpclass`. `classes` has a bit each for signalling and quiet NaN, then for the classes from negative
+    /// infinity up to positive infinity.
     fn is_in_class(&mut self, float: Expr, classes: u128) -> Expr {
         let exprs = &mut self.exprs;
         let width = exprs.width(float);

@@ -120,7 +120,8 @@ fn product_overflows(exprs: &mut Exprs, is_signed: bool, a: Expr, b: Expr) -> Ex
         let wrapped = resize(exprs, wrapped, 2 * width);
         return exprs.differ(exact, wrapped);
     }
-    // No expression is twice as wide, so compare one factor with the limit divided by the other.
+    // Expressions have at most 128 bits, too few for the product. So compare one factor with the limit divided by the
+    // other.
     let mut limit = exprs.constant(width, mask(width - u32::from(is_signed)));
     let mut factors = [a, b];
     if is_signed {

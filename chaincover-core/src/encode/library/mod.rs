@@ -19,13 +19,13 @@ use crate::system::Expr;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Builtin {
-    /// An entry point shows its result.
+    /// `observe`, by which an entry point hands over the initial state or the step's output.
     Observe,
     StepEntered,
     Probe,
     AssumptionFailed,
     Panic,
-    /// Has no effect on the model.
+    /// A function that has no effect on the model, such as logging.
     Ignored,
     Allocate,
     CatchUnwind,
@@ -229,7 +229,7 @@ impl Executor<'_> {
         }
     }
 
-    /// A function that no module defines.
+    /// Runs a function that no module defines, if the encoder knows it by name.
     fn external(
         &mut self,
         routine: &Routine,

@@ -22,7 +22,7 @@ pub fn is_failure_function(name: &str) -> bool {
 }
 
 impl Executor<'_> {
-    /// The message is a stand-in, as formatting is not run. Replaying the inputs gives the real one.
+    /// Ends the path with a panic. The message is a stand-in, since formatting is not run; a replay gives the real one.
     pub(super) fn panic(
         &mut self,
         cause: Cause,

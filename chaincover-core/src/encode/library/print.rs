@@ -1,4 +1,4 @@
-//! The C library's printing functions. They print nothing here and never fail, but they have their results.
+//! The C library's printing functions. Only their results are encoded, on the assumption that they never fail.
 
 use crate::encode::execute::{Executor, Path};
 use crate::encode::halt::Flow;
@@ -28,7 +28,7 @@ impl Executor<'_> {
             ("printf", [format, values @ ..]) | ("fprintf", [_, format, values @ ..]) => {
                 self.printed_length(path, *format, values)
             }
-            // C says only that their results are not negative.
+            // C says only that the results of these two are not negative.
             ("puts" | "fputs", _) => None,
             _ => return None,
         };
@@ -91,7 +91,7 @@ impl Executor<'_> {
         Some((self.terms.exprs).binary_with(BinaryOp::Add, total, rest.len() as u128))
     }
 
-    /// A minus sign counts as one.
+    /// The length of `value` when it is printed in `base`, including a minus sign.
     fn count_digits(&mut self, value: Expr, base: u128, is_signed: bool) -> Expr {
         let exprs = &mut self.terms.exprs;
         let is_negative = if is_signed {

@@ -1,11 +1,12 @@
-//! One byte of memory. It remembers the value that it is part of, so a value read back is the one written.
+//! One byte of memory. A cell remembers the value that it is part of, so reading a value back gives the same
+//! expression.
 
 use crate::encode::value::{Origin, Terms, Word};
 use crate::system::Expr;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cell {
-    /// Never written. It reads as 0, and where paths merge it takes the other path's content.
+    /// A byte that was never written. It reads as 0, and where paths merge it takes the other path's content.
     Unset,
     Byte(u8),
     Part {

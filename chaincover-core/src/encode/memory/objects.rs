@@ -8,9 +8,9 @@ use crate::encode::halt::{Cause, Flow, halt};
 use crate::encode::limits;
 use crate::ir::Symbol;
 
-/// Small numbers are no addresses: Rust keeps enum tags and dangling pointers there.
+/// The lowest address. Rust uses smaller numbers for dangling pointers and for enum tags in a pointer's niche.
 const FIRST: u64 = 1 << 17;
-/// Stack objects lie from here up, and all that outlives a call below.
+/// Stack objects lie at this address and above. Globals and heap blocks lie below it.
 pub const STACK: u64 = 1 << 28;
 
 #[derive(Clone, Debug)]

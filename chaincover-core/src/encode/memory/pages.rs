@@ -15,7 +15,7 @@ pub type Page = [Cell; PAGE as usize];
 
 #[derive(Clone, Default, PartialEq, Eq)]
 pub enum Memory {
-    /// As the program starts: see [`Objects::pristine_page`].
+    /// Memory as it is when the program starts: see [`Objects::pristine_page`].
     #[default]
     Pristine,
     Branch(Rc<[Memory; FANOUT]>),
@@ -101,7 +101,7 @@ impl Memory {
         }
     }
 
-    /// Forgets whole pages: the frame of a function that has returned.
+    /// Resets the whole pages of a stack slot whose function has returned, so that merges skip them.
     pub fn release(&mut self, address: u64, length: u64) {
         for (page, _) in spans(address, length) {
             if matches!(self.leaf(page), Self::Page(_)) {
@@ -110,7 +110,7 @@ impl Memory {
         }
     }
 
-    /// Becomes `then` where `condition` holds.
+    /// Makes this memory equal `then` where `condition` holds.
     pub fn overwrite_if(
         &mut self,
         condition: Expr,
