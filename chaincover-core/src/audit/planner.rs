@@ -11,15 +11,16 @@ use super::draw::Drawer;
 use super::predictor::{Expected, Predictor, STEP};
 use super::{Call, Extent, Plan, Walk};
 use crate::analysis::Model;
+use crate::effort::{Effort, PROPAGATION, SECOND, whole_propagations};
 use crate::encode::Role;
-use crate::reach::{Effort, OPERATIONS_PER_UNIT, Oracle, SECOND};
+use crate::reach::Oracle;
 use crate::sat::Answer;
 use crate::search::{Chain, Options};
 use crate::system::{Expr, Exprs, Node, Var};
 
 /// What each of the three phases may take, here and natively together: so much, and more for each expression.
-const EFFORT: u64 = SECOND / 30;
-const EFFORT_PER_EXPRESSION: u64 = 20;
+const EFFORT: u64 = whole_propagations(SECOND / 30);
+const EFFORT_PER_EXPRESSION: u64 = 20 * PROPAGATION;
 /// What it costs natively to start a trial, with a process of its own and without.
 const TRIAL_COST: [usize; 2] = [3000, 200];
 /// How many random steps follow an input that the solver found.
@@ -242,7 +243,7 @@ impl<'a> Planner<'a> {
             .collect();
         let mut at = |exprs: &mut Exprs, roots: &[Expr], state: &[Expr], later: u32| {
             exprs.rewrite(roots, |exprs, expr| {
-                effort.spend(2);
+                effort.spend_propagations(2);
                 match exprs.node(expr) {
                     Node::Var(Var::State(index)) => Some(state[index as usize]),
                     Node::Var(Var::Input { ahead, index }) => {
@@ -339,7 +340,7 @@ impl<'a> Planner<'a> {
 
     fn spend_on_trial(&mut self, steps: usize) {
         self.effort
-            .spend(TRIAL_COST[usize::from(!self.model.has_globals)] + 3 * steps);
+            .spend_propagations(TRIAL_COST[usize::from(!self.model.has_globals)] + 3 * steps);
     }
 
     fn walk_randomly(&mut self, place: &mut Waypoint, steps: usize, sampling: Sampling) {
@@ -361,7 +362,7 @@ impl<'a> Planner<'a> {
         let parameters = &self.walks[place.walk].run.parameters;
         let work = self.predictor.evaluate(parameters, &place.state, inputs) as usize;
         self.effort
-            .spend(5 + (work + self.open.len()) / OPERATIONS_PER_UNIT);
+            .spend_propagations(5 + (work + self.open.len()) / PROPAGATION as usize);
         let met = self
             .open
             .extract_if(.., |aim| self.predictor.is_watched_true(*aim));
@@ -412,7 +413,7 @@ impl<'a> Planner<'a> {
         // Any other call ends its trial, or leaves the state off the walk.
         let stays_on_walk = match &expected {
             Expected::Steps(signals) => {
-                self.effort.spend(4 * signals.len());
+                self.effort.spend_propagations(4 * signals.len());
                 true
             }
             other => matches!(other, Expected::Returns(_)) && called.role == Role::Predicate,

@@ -8,7 +8,7 @@
 use super::Counters;
 use super::runs::Runs;
 use crate::bits::Lit;
-use crate::reach::{Effort, SECOND};
+use crate::effort::{Effort, SECOND};
 use crate::sat::Answer;
 use crate::search::Chain;
 

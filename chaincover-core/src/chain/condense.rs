@@ -3,7 +3,8 @@
 //! That lets timers run side by side which a walk has run one after the other. It proves no bound.
 
 use crate::bits::{Circuit, Lit};
-use crate::reach::{Effort, OPERATIONS_PER_UNIT, Proposal, Repeating, SECOND, Start, Unroller};
+use crate::effort::{Effort, SECOND, whole_propagations};
+use crate::reach::{Proposal, Repeating, Start, Unroller};
 use crate::sat::Answer;
 use crate::search::{Chain, Options, Replayer};
 use crate::system::System;
@@ -38,7 +39,10 @@ impl<'a> Condenser<'a> {
         share: usize,
     ) -> Option<Chain> {
         (goals.len() <= MAX_GOALS).then_some(())?;
-        let mut effort = Effort::new(EFFORT / share as u64, &self.options.stop);
+        let mut effort = Effort::new(
+            whole_propagations(EFFORT / share as u64),
+            &self.options.stop,
+        );
         let (machine, mut best) = (&self.repeating.machine, None);
         let mut unroller = Unroller::new(machine, Start::Initial, self.options);
         let (mut covered, mut unrolled) = (vec![Lit::FALSE; goals.len()], 0);
@@ -70,7 +74,7 @@ impl<'a> Condenser<'a> {
             {
                 (most, best) = (chain.inputs.len() - 1, Some(chain));
             }
-            effort.spend((self.replayer.work() - before) as usize / OPERATIONS_PER_UNIT);
+            effort.spend(whole_propagations(self.replayer.work() - before) as usize);
         }
         best
     }

@@ -11,7 +11,8 @@ use super::model::Model;
 use super::runs::Runs;
 use super::tour::{self, Costs};
 use crate::bits::Lit;
-use crate::reach::{Effort, SECOND, Start};
+use crate::effort::{Effort, SECOND};
+use crate::reach::Start;
 use crate::sat::Answer;
 
 /// Vertex `i` is `goals[i]`. Two more follow: the initial states, and the final ones.

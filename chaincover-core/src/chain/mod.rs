@@ -22,7 +22,8 @@ mod suite;
 mod tests;
 mod tour;
 
-use crate::reach::{Effort, Invariant, SECOND, narrowed};
+use crate::effort::{Effort, SECOND};
+use crate::reach::{Invariant, narrowed};
 use crate::search::{Chain, Options, STOPPED};
 use crate::system::{Expr, System};
 pub use condense::Condenser;

@@ -5,7 +5,8 @@
 //! before the step.
 
 use crate::bits::Lit;
-use crate::reach::{Effort, Machine, Start};
+use crate::effort::{Effort, PROPAGATION};
+use crate::reach::{Machine, Start};
 use crate::search::{Chain, Options};
 use crate::system::{Choice, Expr, Goal, StateVar, System, Var};
 
@@ -254,6 +255,6 @@ impl<'a> Model<'a> {
     }
 
     pub fn trace_cost(&self, steps: usize) -> usize {
-        steps * (self.gates() / 20 + 10)
+        steps * (self.gates() / 20 + 10) * PROPAGATION as usize
     }
 }

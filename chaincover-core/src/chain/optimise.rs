@@ -8,7 +8,7 @@ use super::model::Model;
 use super::proofs::{self, Settled};
 use super::shorten::Shortener;
 use super::suite::Suite;
-use crate::reach::{Effort, SECOND};
+use crate::effort::{Effort, SECOND};
 use crate::search::{Chain, Options};
 use crate::system::{Expr, System};
 

@@ -10,7 +10,8 @@ use super::graph::Graph;
 use super::model::Model;
 use super::runs::Runs;
 use super::tour::{DEAREST_RESET, Problem};
-use crate::reach::{Effort, SECOND, Start};
+use crate::effort::{Effort, SECOND};
+use crate::reach::Start;
 use crate::search::Chain;
 
 type Distances = Vec<Vec<Option<usize>>>;

@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 
 use super::model::Model;
 use crate::bits::Lit;
-use crate::reach::{Effort, Start, Unroller};
+use crate::effort::{Effort, PROPAGATION};
+use crate::reach::{Start, Unroller};
 use crate::sat::Answer;
 use crate::search::Chain;
 
@@ -150,12 +151,12 @@ impl<'m> Runs<'m> {
         }
         let circuit = &mut self.unroller.circuit;
         let gates = circuit.aig.count();
-        let price = 150 + gates as u64 / 40;
+        let price = (150 + gates as u64 / 40) * PROPAGATION;
         let before = circuit.conflicts();
         let answer = circuit.solve(assumptions, units.min(effort.left()) / price + 1);
         let building = gates - std::mem::replace(&mut self.charged, gates);
-        effort
-            .spend(300 + 10 * building + gates + ((circuit.conflicts() - before) * price) as usize);
+        effort.spend_propagations(300 + 10 * building + gates);
+        effort.spend(((circuit.conflicts() - before) * price) as usize);
         answer
     }
 

@@ -3,7 +3,8 @@
 use super::model::Model;
 use super::runs::Runs;
 use crate::bits::Lit;
-use crate::reach::{Effort, SECOND, Start};
+use crate::effort::{Effort, PROPAGATION, SECOND};
+use crate::reach::Start;
 use crate::sat::Answer;
 use crate::search::Chain;
 
@@ -115,7 +116,7 @@ impl<'m> Walk<'m> {
                 let start = hops
                     .last()
                     .map_or(Start::Initial, |hop| Start::At(&hop.end));
-                let share = effort.left() / 2 + 1;
+                let share = effort.left() / 2 + PROPAGATION;
                 let Some(hop) = effort.within(share, |effort| self.hop(start, &mut open, effort))
                 else {
                     break;

@@ -9,7 +9,8 @@
 use super::model::Model;
 use super::runs::Runs;
 use crate::bits::Lit;
-use crate::reach::{Effort, SECOND, Start};
+use crate::effort::{Effort, PROPAGATION, SECOND};
+use crate::reach::Start;
 use crate::sat::Answer;
 use crate::search::Chain;
 
@@ -125,10 +126,11 @@ impl<'m> Shortener<'m> {
                 .flat_map(|(frame, input)| self.runs.has_input(frame, input))
                 .collect();
             demands.extend(self.demands(frames));
-            if self
-                .runs
-                .solve(&demands, effort, 400 * self.runs.model.gates() as u64)
-                == Answer::Sat
+            if self.runs.solve(
+                &demands,
+                effort,
+                400 * PROPAGATION * self.runs.model.gates() as u64,
+            ) == Answer::Sat
             {
                 *run = self.runs.run(frames);
             } else if end > frames {
@@ -180,8 +182,8 @@ impl<'m> Shortener<'m> {
         if run.inputs.len() > model.max_frames() {
             return;
         }
-        let mut share =
-            SECOND / 10 + model.gates() as u64 * if model.data.is_empty() { 1000 } else { 5000 };
+        let per_gate = PROPAGATION * if model.data.is_empty() { 1000 } else { 5000 };
+        let mut share = SECOND / 10 + model.gates() as u64 * per_gate;
         while !self.is_done(run, effort) {
             let gap = run.inputs.len() - self.lower_bound;
             effort.within(share, |effort| self.raise_bound(run, effort));

@@ -12,8 +12,9 @@ use super::model::Model;
 use super::runs::Runs;
 use super::suite::Suite;
 use crate::bits::Lit;
+use crate::effort::{Effort, SECOND};
 use crate::explicit::tour::{self, Adjacency, Edge, Graph, Kind, NEVER, Price, ROOT, STEP};
-use crate::reach::{Effort, SECOND, Start};
+use crate::reach::Start;
 use crate::sat::Answer;
 use crate::search::Chain;
 
@@ -186,7 +187,8 @@ impl<'m> Pool<'m> {
         let whole = self.graph(|_| true);
         let home = whole.distances(&whole.backward, ROOT);
         let graph = self.graph(|node| home[node as usize] < NEVER);
-        effort.spend(TOUR_EFFORT as usize / 8 + 4 * graph.size() * graph.covering.len());
+        effort
+            .spend_propagations(TOUR_EFFORT as usize / 8 + 4 * graph.size() * graph.covering.len());
         let mut chains: Vec<Chain> = Vec::new();
         let mut from = ROOT;
         for edge in tour::solve(&graph, TOUR_EFFORT, &self.model.options.stop).edges {

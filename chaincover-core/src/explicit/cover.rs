@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use super::Explicit;
 use super::bound::{Bound, least_cost};
-use super::effort::Effort;
 use super::tour::{self, Graph, Price, STEP, Tour};
 use super::view::View;
 use super::walk::{Plan, Walk, World};
+use crate::effort::Effort;
 use crate::search::{Chain, Progress, Replayer};
 use crate::system::Expr;
 
@@ -350,13 +350,13 @@ impl Explicit {
             let found: Vec<usize> = (0..targets.len())
                 .filter(|&goal| best.cover.covered[goal])
                 .collect();
-            if found.len() < wanted.len() && !found.is_empty() && effort.remains() {
+            if found.len() < wanted.len() && !found.is_empty() && !effort.is_spent() {
                 // Plans and bounds that count on goals out of reach are of no use for the rest.
                 wanted = found;
                 plans = self.plan(best, &wanted);
             } else if best.cover.minimal
                 || found.is_empty()
-                || !effort.remains()
+                || effort.is_spent()
                 || WALK_EFFORT - effort.left() > RETRY_EFFORT
             {
                 break;

@@ -7,7 +7,6 @@ mod alphabet;
 mod answer;
 mod bound;
 mod cover;
-mod effort;
 mod part;
 mod rows;
 mod selector;

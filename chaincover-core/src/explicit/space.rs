@@ -1,11 +1,11 @@
 //! The reachable states of a part, explored breadth first.
 
 use super::alphabet::{Alphabet, input};
-use super::effort::Effort;
 use super::part::{Packing, Part};
 use super::rows::{Rows, has, ones, set, words_for};
 use super::stepper::{Move, Stepper, Steps};
 use super::tour::{Adjacency, Edge, Graph, Kind, NEVER, Price, ROOT, STEP};
+use crate::effort::Effort;
 use crate::search::{Chain, Options, STOPPED};
 use crate::system::{Evaluator, Expr, Exprs, System, Var};
 
@@ -180,7 +180,7 @@ impl Space {
                 || is_exploding
                 || count > size.states + size.per_depth * self.layer.0
                 || bytes > MAX_BYTES
-                || !effort.remains()
+                || effort.is_spent()
             {
                 break;
             }
@@ -214,7 +214,7 @@ impl Space {
         let mut ids = self.expanded() as u32..self.expanded() as u32;
         while pairs.len() < BATCH
             && (ids.end as usize) < self.layer.1
-            && (ids.is_empty() || effort.remains())
+            && (ids.is_empty() || !effort.is_spent())
         {
             let (row, packing) = (self.states.get(ids.end), &self.stepper.packing);
             let letters =

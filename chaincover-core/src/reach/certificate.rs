@@ -5,8 +5,9 @@
 //! check, or whose check runs out of effort, is not used.
 
 use super::invariant::with_state;
-use super::{Effort, Invariant, Oracle, SECOND, Safety, Start, Unroller};
+use super::{Invariant, Oracle, Safety, Start, Unroller};
 use crate::bits::{Circuit, Lit};
+use crate::effort::{Effort, SECOND};
 use crate::sat::Answer;
 use crate::search::Options;
 use crate::system::{Expr, System, Var};

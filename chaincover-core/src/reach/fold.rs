@@ -5,7 +5,8 @@
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Effort, Oracle, SECOND};
+use super::Oracle;
+use crate::effort::{Effort, SECOND};
 use crate::sat::Answer;
 use crate::search::Options;
 use crate::system::{Evaluator, Expr, Exprs, LANES, System, Var, draw};

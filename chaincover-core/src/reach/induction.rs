@@ -5,8 +5,9 @@
 //! another. Claims that fail that leave the set, and the rest are tried again.
 
 use super::certificate::check_induction;
-use super::{Claims, Effort, Safety, Start, Unroller};
+use super::{Claims, Safety, Start, Unroller};
 use crate::bits::Lit;
+use crate::effort::Effort;
 use crate::sat::Answer;
 use crate::search::Options;
 
@@ -47,7 +48,7 @@ impl<'m> Runs<'m> {
                 self.was_too_hard = true;
                 return None;
             }
-            effort.spend(size);
+            effort.spend_propagations(size);
             let step = [
                 self.reached[last],
                 self.unroller.at(last, viable),

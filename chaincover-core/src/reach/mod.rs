@@ -2,7 +2,6 @@
 
 mod certificate;
 mod claims;
-mod effort;
 mod fold;
 mod induction;
 mod invariant;
@@ -17,7 +16,6 @@ mod unroll;
 mod walk;
 
 pub use claims::Claims;
-pub use effort::{Effort, OPERATIONS_PER_UNIT, SECOND};
 pub use fold::fold_comparisons;
 pub use induction::Induction;
 pub use invariant::Invariant;

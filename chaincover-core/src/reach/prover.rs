@@ -2,13 +2,14 @@
 
 use super::invariant::some_start;
 use super::walk::Walker;
-use super::{Claims, Effort, Induction, Invariant, Pdr, Safety, repeating};
+use super::{Claims, Induction, Invariant, Pdr, Safety, repeating};
+use crate::effort::{Effort, PROPAGATION, SECOND};
 use crate::search::Options;
 use crate::system::{Expr, System, Var};
 
-const GLANCE: u64 = 1_000_000;
+const GLANCE: u64 = SECOND / 10;
 /// What each method gets on its first turn. Each later turn gets four times the last.
-const FIRST_TURN: u64 = 600_000;
+const FIRST_TURN: u64 = 600_000 * PROPAGATION;
 /// A large circuit makes each turn long, and gets fewer: gates times turns stay below this, times four for each turn.
 const GATE_TURNS: usize = 8000;
 const MAX_REPEATED_GATES: usize = 15_000;
@@ -17,7 +18,7 @@ const MAX_REPEATED_GATES: usize = 15_000;
 pub fn settle_at_a_glance(system: &System, claims: &mut Claims, options: &Options) {
     let safety = Safety::new(system, Expr::TRUE);
     let mut effort = Effort::new(
-        GLANCE + 40 * safety.machine.aig.count() as u64,
+        GLANCE + 40 * PROPAGATION * safety.machine.aig.count() as u64,
         &options.stop,
     );
     Induction::new(&safety, options).run(claims, 1, &mut effort);
@@ -58,7 +59,8 @@ pub fn settle_by_solver(
     let safety = Safety::new(&merged, invariant.holds);
     let (mut induction, mut pdr) = (Induction::new(&safety, options), Pdr::new(&safety, options));
     let effort = |turn: u32| {
-        let units = (FIRST_TURN << (2 * turn)) + 100 * safety.machine.aig.count() as u64;
+        let units =
+            (FIRST_TURN << (2 * turn)) + 100 * PROPAGATION * safety.machine.aig.count() as u64;
         Effort::new(units, &options.stop)
     };
     for turn in 0..turns {

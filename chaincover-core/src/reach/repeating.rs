@@ -3,8 +3,9 @@
 use std::iter::repeat_n;
 use std::ops::RangeInclusive;
 
-use super::{Claims, Effort, Machine, OPERATIONS_PER_UNIT, Start, Unroller};
+use super::{Claims, Machine, Start, Unroller};
 use crate::bits::{Circuit, Lit, Word, constant, resize};
+use crate::effort::{Effort, whole_propagations};
 use crate::sat::Answer;
 use crate::search::{Chain, Options, Replayer};
 use crate::system::{Expr, System};
@@ -147,7 +148,7 @@ pub fn refute(system: &System, claims: &mut Claims, options: &Options, effort: &
             let real = (proposals.take_while(|_| !options.stop.is_raised()))
                 .map(Proposal::chain)
                 .find(|run| ends_in(&system, &mut replayer, run, bad));
-            effort.spend((replayer.work() - before) as usize / OPERATIONS_PER_UNIT);
+            effort.spend(whole_propagations(replayer.work() - before) as usize);
             if let Some(run) = real {
                 claims.refute_for_now(claim, run);
             }

@@ -2,7 +2,8 @@
 
 use fastrand::Rng;
 
-use super::{Claims, Effort};
+use super::Claims;
+use crate::effort::Effort;
 use crate::search::Chain;
 use crate::system::{Choice, Evaluator, Expr, System, Var, mask};
 
@@ -65,7 +66,7 @@ impl Walker {
 
     /// Each walk tries one input, and stays where it is if that step is not viable.
     pub fn advance(&mut self, effort: &mut Effort) {
-        effort.spend(self.step.cost() / 4 + 20);
+        effort.spend_propagations(self.step.cost() / 4 + 20);
         for lane in 0..WALKS {
             self.choose_input(lane);
             let walk = &self.walks[lane];
@@ -126,7 +127,7 @@ impl Walker {
         let mut steps = 0;
         while !open.is_empty() && !effort.is_spent() {
             self.advance(effort);
-            effort.spend(open.len() / 4);
+            effort.spend_propagations(open.len() / 4);
             open.retain(|&claim| {
                 let lane = (0..WALKS).find(|&lane| self.step.holds(first_watched + claim, lane));
                 if let Some(lane) = lane {

@@ -1,7 +1,7 @@
 //! Held and Karp's dynamic programme over the set of goals visited and the last of them.
 
 use super::{Costs, MAX_EXACT};
-use crate::reach::Effort;
+use crate::effort::Effort;
 
 /// The best order, or `None` if that is too much work. It looks only for orders that beat `known`.
 pub fn shortest(costs: &Costs, known: &[usize], effort: &mut Effort) -> Option<Vec<usize>> {
@@ -47,7 +47,7 @@ pub fn shortest(costs: &Costs, known: &[usize], effort: &mut Effort) -> Option<V
                 .map(|last| (last, i64::from(table[set * count + last]) - 1))
                 .filter(|&(_, cost)| cost >= 0),
         );
-        effort.spend(4 + ends.len());
+        effort.spend_propagations(4 + ends.len());
         let remaining =
             entering[count] + members(all ^ set).map(|goal| entering[goal]).sum::<i64>();
         for next in members(all ^ set) {

@@ -2,7 +2,7 @@
 //! neighbouring stretches of the tour while that helps: the one 3-opt move that reverses nothing.
 
 use super::Costs;
-use crate::reach::Effort;
+use crate::effort::Effort;
 
 /// The true cost of an order, where the matrix does not tell it.
 type Judge<'a> = Option<&'a dyn Fn(&[usize]) -> i64>;
@@ -29,13 +29,13 @@ pub fn search(costs: &Costs, judge: Judge, rounds: usize, effort: &mut Effort) -
         }
         let mut swapped = order.clone();
         while swap_stretches(costs, &mut swapped) {
-            effort.spend(count * count / 10);
+            effort.spend_propagations(count * count / 10);
         }
         best = [swapped, order, best]
             .into_iter()
             .min_by_key(|order| cost(order))
             .unwrap_or_default();
-        effort.spend(count * count * if judge.is_some() { 20 } else { 1 } / 5);
+        effort.spend_propagations(count * count * if judge.is_some() { 20 } else { 1 } / 5);
         if effort.is_spent() {
             break;
         }

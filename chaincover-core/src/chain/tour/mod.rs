@@ -6,7 +6,7 @@
 mod exact;
 mod local;
 
-use crate::reach::Effort;
+use crate::effort::Effort;
 
 /// The most goals whose best order is computed exactly.
 pub const MAX_EXACT: usize = 20;

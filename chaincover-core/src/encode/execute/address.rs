@@ -8,11 +8,11 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{Executor, Path};
+use crate::effort::SECOND;
 use crate::encode::halt::{Cause, Flow, halt};
 use crate::encode::library::missing;
 use crate::encode::memory::ObjectKind;
 use crate::encode::value::{Origin, Word};
-use crate::reach::SECOND;
 use crate::sat::Answer;
 use crate::system::{BinaryOp, Expr, Exprs, Node};
 

@@ -8,7 +8,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Executor, work};
-use crate::reach::{Oracle, SECOND};
+use crate::effort::SECOND;
+use crate::reach::Oracle;
 use crate::sat::Answer;
 use crate::system::{Expr, Node, Var};
 

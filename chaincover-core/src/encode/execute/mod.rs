@@ -39,6 +39,7 @@ use super::library::UnknownResult;
 use super::limits::Depths;
 use super::memory::{Cell, Memory, Objects};
 use super::value::{Terms, Word};
+use crate::effort::PROPAGATION;
 use crate::ir::{Program, SourceType, Symbol};
 use crate::reach::Oracle;
 use crate::sat::Answer;
@@ -192,8 +193,9 @@ impl<'a> Executor<'a> {
     }
 }
 
-/// What the oracle's last answer took, in the units of an [`Effort`](crate::reach::Effort).
+/// What the oracle's last answer took, in the units of an [`Effort`](crate::effort::Effort).
 fn work(oracle: &Oracle, earlier_conflicts: u64) -> u64 {
     let circuit = &oracle.circuit;
     (5 + circuit.conflicts() - earlier_conflicts) * circuit.variable_count() as u64 / 10
+        * PROPAGATION
 }

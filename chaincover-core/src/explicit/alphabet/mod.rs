@@ -11,7 +11,7 @@ pub use candidates::{float_bits, float_value, is_wide, relevant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::effort::Effort;
+use crate::effort::Effort;
 use crate::search::Options;
 use crate::system::{Choice, Domain, Evaluator, Expr, Exprs, LANES, Var};
 use candidates::Candidates;
@@ -272,7 +272,7 @@ impl Alphabet {
             effort.spend((LISTING_EFFORT - allowance.left()) as usize);
             return (is_all && found.len() <= limit).then_some(found);
         }
-        if !self.candidates.is_exhaustive && found.len() < 64 && self.sampling.remains() {
+        if !self.candidates.is_exhaustive && found.len() < 64 && !self.sampling.is_spent() {
             let (mut allowance, limit) = (self.sampling.clone(), found.len() + 16);
             self.solve_for_more(
                 exprs,

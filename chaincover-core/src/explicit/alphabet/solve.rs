@@ -2,7 +2,7 @@
 
 use super::Alphabet;
 use crate::bits::{Aig, Blaster, Circuit, Lit, constant};
-use crate::explicit::effort::Effort;
+use crate::effort::Effort;
 use crate::sat::Answer;
 use crate::system::{Expr, Exprs, Node, Var};
 
@@ -44,7 +44,7 @@ impl Alphabet {
         circuit.add_clause(&[valid]);
         seen.iter().for_each(|values| exclude(&mut circuit, values));
         effort.spend(100_000 + 500 * circuit.aig.count());
-        while found.len() <= limit && effort.remains() {
+        while found.len() <= limit && !effort.is_spent() {
             let before = circuit.conflicts();
             let answer = circuit.solve(&[], CONFLICTS);
             let conflicts = (circuit.conflicts() - before) as usize;

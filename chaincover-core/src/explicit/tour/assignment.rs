@@ -6,7 +6,7 @@
 
 use super::graph::{Graph, ROOT};
 use super::price::NEVER;
-use crate::explicit::effort::Effort;
+use crate::effort::Effort;
 use crate::explicit::rows::has;
 
 const FORBIDDEN: i64 = 1 << 58;

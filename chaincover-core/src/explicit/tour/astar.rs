@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::assignment::Assignment;
 use super::graph::{Edge, Graph, ROOT};
 use super::pattern::Pattern;
-use crate::explicit::effort::Effort;
+use crate::effort::Effort;
 use crate::explicit::rows::{Rows, has, set, words_for};
 
 const MAX_BYTES: usize = 200 << 20;

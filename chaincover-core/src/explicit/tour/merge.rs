@@ -5,7 +5,7 @@
 //! O(log n) times, and a long timer costs no more than its length.
 
 use super::graph::{Adjacency, Edge, Graph, ROOT};
-use crate::explicit::effort::Effort;
+use crate::effort::Effort;
 
 pub struct Merged {
     pub graph: Graph,

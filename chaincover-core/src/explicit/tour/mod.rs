@@ -18,7 +18,7 @@ pub use graph::{Adjacency, Edge, Graph, Kind, ROOT};
 pub use order::{Itinerary, order_of};
 pub use price::{NEVER, Price, STEP};
 
-use super::effort::Effort;
+use crate::effort::Effort;
 use crate::search::Stop;
 use assignment::Assignment;
 use astar::Estimates;

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Edge, Graph, ROOT};
 use super::price::{NEVER, STEP};
-use crate::explicit::effort::Effort;
+use crate::effort::Effort;
 
 const MAX_STOPS: usize = 3000;
 
@@ -29,7 +29,7 @@ pub fn improve(
     let mut best = current.clone();
     let (mut cost, mut least) = (stops.total(&current), stops.total(&best));
     let whole = effort.left();
-    while least > bound && effort.remains() {
+    while least > bound && !effort.is_spent() {
         let mut trial = current.clone();
         if random.u8(..4) == 0 {
             effort.spend(stops.swap_stretches(&mut trial, &mut random));
@@ -115,7 +115,7 @@ impl<'a> Stops<'a> {
                     .collect()
             });
             costs.push(row);
-            effort.remains().then_some(())?;
+            (!effort.is_spent()).then_some(())?;
         }
         let mut of_goal = vec![Vec::new(); graph.covering.len()];
         for (stop, &(_, edge)) in edges.iter().enumerate().skip(1) {

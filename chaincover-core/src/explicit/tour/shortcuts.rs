@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::graph::{Adjacency, Edge, Graph, Kind, ROOT};
 use super::price::NEVER;
-use crate::explicit::effort::Effort;
+use crate::effort::Effort;
 
 pub struct Shortcuts {
     pub graph: Graph,
@@ -125,5 +125,5 @@ fn needed(
             effort.spend(graph.size());
         }
     }
-    effort.remains().then_some(ends)
+    (!effort.is_spent()).then_some(ends)
 }

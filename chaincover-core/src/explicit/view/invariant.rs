@@ -4,7 +4,7 @@
 //! and SAT can tell whether the condition fits those.
 
 use super::View;
-use crate::explicit::effort::Effort;
+use crate::effort::Effort;
 use crate::explicit::part::Field;
 use crate::reach::Oracle;
 use crate::sat::Answer;
@@ -32,7 +32,7 @@ pub fn rules_out(
     let mut effort = Effort::new(EFFORT, &options.stop);
     let is_impossible = |&condition: &Expr| {
         let before = oracle.circuit.conflicts();
-        let is_unsat = effort.remains()
+        let is_unsat = !effort.is_spent()
             && oracle.solve(&system.exprs, &[condition], CONFLICTS) == Answer::Unsat;
         let conflicts = (oracle.circuit.conflicts() - before) as usize;
         effort.spend((10 + conflicts) * (10_000 + oracle.circuit.variable_count()));

@@ -14,7 +14,7 @@ use super::guide::Guides;
 use super::hold::Holder;
 use super::novelty::Novelty;
 use super::world::{Stride, World};
-use crate::explicit::effort::Effort;
+use crate::effort::Effort;
 use crate::explicit::rows::{Rows, ones};
 
 const MAX_BYTES: usize = 100 << 20;
@@ -82,7 +82,7 @@ pub fn escape(
         },
         0,
     );
-    while effort.remains() && search.states.bytes() < MAX_BYTES {
+    while !effort.is_spent() && search.states.bytes() < MAX_BYTES {
         match search.tasks.pop()?.0.1 {
             Task::Expand(id) => {
                 if let found @ Some(_) = search.expand(id, effort) {

@@ -1,6 +1,6 @@
 //! Rates a state of the whole system by what the views' plans still cost from there.
 
-use crate::explicit::effort::Effort;
+use crate::effort::Effort;
 use crate::explicit::part::{Field, Packing};
 use crate::explicit::rows::{has, ones};
 use crate::explicit::tour::{Graph, Itinerary, MAX_TABLE_ENTRIES, NEVER, ROOT, STEP};

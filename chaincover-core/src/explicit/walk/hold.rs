@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::world::World;
-use crate::explicit::effort::Effort;
+use crate::effort::Effort;
 use crate::explicit::part::Part;
 use crate::explicit::rows::hash;
 use crate::explicit::stepper::{Move, Stepper, Steps};
@@ -67,7 +67,7 @@ impl Holder {
         // For each variable: whether it has risen, and whether it has fallen.
         let mut trends = vec![(false, false); fields.len()];
         let (mut stride, mut was_steady) = (Vec::new(), false);
-        while count < MAX_STEPS && effort.remains() {
+        while count < MAX_STEPS && !effort.is_spent() {
             let moves: Vec<Move> = rows.iter().map(|row| (&row[..], input)).collect();
             effort.spend(self.stepper.run(&moves, &mut self.steps) + 300);
             let mut lane = 0;

@@ -2,7 +2,7 @@
 
 use super::world::{Stride, World};
 use crate::bits::{Circuit, Lit};
-use crate::explicit::effort::Effort;
+use crate::effort::Effort;
 use crate::explicit::rows::{has, ones};
 use crate::reach::{Proposal, Repeating, Start, Unroller};
 use crate::sat::Answer;
@@ -59,7 +59,7 @@ pub fn jump(
 
 fn is_possible(circuit: &mut Circuit, conditions: &[Lit], effort: &mut Effort) -> bool {
     // A way that has been found is worth a little more effort to shorten.
-    let conflicts = if effort.remains() { CONFLICTS } else { 100 };
+    let conflicts = if effort.is_spent() { 100 } else { CONFLICTS };
     let before = circuit.conflicts();
     let answer = circuit.solve(conditions, conflicts);
     let conflicts = (circuit.conflicts() - before) as usize;

@@ -18,9 +18,9 @@ use std::cmp::Reverse;
 
 use fastrand::Rng;
 
-use super::effort::Effort;
 use super::rows::{has, ones, set, words_for};
 use super::tour::Price;
+use crate::effort::Effort;
 use crate::search::{Chain, Replayer};
 use guide::{Guides, Rating, overlaid};
 use world::Stride;
@@ -88,7 +88,7 @@ impl<'a> Walk<'a> {
             .iter()
             .for_each(|&goal| set(&mut self.open, goal, true));
         let mut failures = 0;
-        while self.has_open_goals() && self.effort.remains() && failures < 8 {
+        while self.has_open_goals() && !self.effort.is_spent() && failures < 8 {
             self.guides.aim_at(&self.open);
             let before = self.open.clone();
             if !self.begin(failures) {
@@ -155,7 +155,7 @@ impl<'a> Walk<'a> {
     }
 
     fn may_go_on(&self) -> bool {
-        self.effort.remains() && self.has_room_for(0)
+        !self.effort.is_spent() && self.has_room_for(0)
     }
 
     fn has_room_for(&self, more: usize) -> bool {
@@ -324,10 +324,10 @@ impl<'a> Walk<'a> {
     fn find_way(&mut self) -> Option<Vec<Stride>> {
         for units in [LOOK_AHEAD / 64, LOOK_AHEAD / 8, LOOK_AHEAD] {
             let (world, row, open) = (&mut *self.world, &self.row, &self.open);
-            let way = self.effort.lend(units, |effort| {
+            let way = self.effort.within(units, |effort| {
                 escape::escape(world, &self.guides, row, open, effort)
             });
-            if way.is_some() || !self.effort.remains() {
+            if way.is_some() || self.effort.is_spent() {
                 return way;
             }
             let jumpers = world
@@ -335,7 +335,7 @@ impl<'a> Walk<'a> {
                 .take()
                 .unwrap_or_else(|| jump::machines(world));
             let way = jumpers.iter().find_map(|jumper| {
-                (self.effort).lend(units, |effort| {
+                (self.effort).within(units, |effort| {
                     jump::jump(jumper, world, (row, open), effort)
                 })
             });

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::world::World;
-use crate::explicit::effort::Effort;
+use crate::effort::Effort;
 use crate::explicit::part::Field;
 use crate::explicit::rows::hash;
 

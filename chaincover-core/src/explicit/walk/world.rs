@@ -1,8 +1,8 @@
 //! The whole system, as a walk sees it: one concrete state at a time.
 
 use super::hold::Holder;
+use crate::effort::Effort;
 use crate::explicit::alphabet::{Alphabet, input};
-use crate::explicit::effort::Effort;
 use crate::explicit::part::{Packing, Part};
 use crate::explicit::space::{Initial, initial_states};
 use crate::explicit::stepper::{Move, Stepper, Steps};

@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::guess::Part;
+use crate::effort::Effort;
+use crate::reach::Oracle;
 use crate::reach::walk::Point;
-use crate::reach::{Effort, Oracle};
 use crate::sat::Answer;
 use crate::search::Options;
 use crate::system::{Expr, Exprs, System, Var};
@@ -111,7 +112,7 @@ impl Entry {
             !self.oracle.bit(exprs, arrived)
         };
         let broken: Vec<_> = parts.iter().map(broken).collect();
-        effort.spend(
+        effort.spend_propagations(
             8 * (exprs.count() - known)
                 + 2 * (self.oracle.circuit.aig.count() - gates)
                 + 2 * parts.len(),

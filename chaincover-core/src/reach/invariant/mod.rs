@@ -13,8 +13,9 @@ mod traits;
 
 use rustc_hash::FxHashSet;
 
+use super::certificate;
 use super::walk::{Point, Walker};
-use super::{Effort, certificate};
+use crate::effort::{Effort, PROPAGATION};
 use crate::search::Options;
 use crate::system::{Expr, System};
 use entry::{Check, Entry};
@@ -22,7 +23,7 @@ pub use entry::{some_start, with_state};
 use guess::Guess;
 use traits::Traits;
 
-const EFFORT: u64 = 24_000_000;
+const EFFORT: u64 = 24_000_000 * PROPAGATION;
 const FIRST_STEPS: usize = 200;
 /// A run from a counterexample ends once this many steps have shown nothing new.
 const IDLE_STEPS: usize = 4;
@@ -139,7 +140,7 @@ impl<'a> Inference<'a> {
             self.walker.advance(&mut self.effort);
             idle += 1;
             for state in self.walker.arrivals() {
-                self.effort.spend(self.guess.cost());
+                self.effort.spend_propagations(self.guess.cost());
                 if self.guess.admit(state) {
                     idle = 0;
                 }

@@ -1,7 +1,8 @@
 //! PDR's lemmas, and the questions that it asks of one step.
 
 use crate::bits::{Circuit, Lit};
-use crate::reach::{Effort, Machine, Safety};
+use crate::effort::Effort;
+use crate::reach::{Machine, Safety};
 use crate::sat::Answer;
 use crate::search::Options;
 

@@ -11,8 +11,9 @@
 mod frames;
 
 use super::certificate::check_cubes;
-use super::{Claims, Effort, Safety};
+use super::{Claims, Safety};
 use crate::bits::{Lit, Word};
+use crate::effort::Effort;
 use crate::search::{Chain, Options};
 use frames::{Cube, Frames};
 

@@ -1,6 +1,7 @@
 use fastrand::Rng;
 
 use super::*;
+use crate::effort::{Effort, PROPAGATION};
 use crate::reach::Invariant;
 use crate::sat::SOLVERS;
 use crate::search::{Chain, Counterexample, Engine, Replayer, verify};
@@ -210,7 +211,7 @@ fn pdr_alone_is_sound_however_often_it_is_interrupted() {
     let [proved, refuted, _] = against_brute_force(40, |system, bad, options| {
         alone(system, bad, |safety, claims| {
             let mut pdr = reach::Pdr::new(safety, options);
-            let effort = |units| reach::Effort::new(units, &options.stop);
+            let effort = |count| Effort::new(count * PROPAGATION, &options.stop);
             (10..19)
                 .for_each(|power| pdr.run(claims, &mut effort(1 << power), &mut effort(50_000)));
         })
@@ -227,7 +228,7 @@ fn induction_alone_is_sound_however_often_it_is_interrupted() {
                 induction.run(
                     claims,
                     20,
-                    &mut reach::Effort::new(1 << power, &options.stop),
+                    &mut Effort::new(PROPAGATION << power, &options.stop),
                 )
             });
         })
