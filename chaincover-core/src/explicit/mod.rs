@@ -21,7 +21,7 @@ pub(crate) mod tour;
 mod view;
 mod walk;
 
-pub use alphabet::{float_bits, float_value, is_wide};
+pub use alphabet::is_wide;
 pub use answer::Question;
 pub use cover::Cover;
 pub use spread::confine;

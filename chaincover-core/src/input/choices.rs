@@ -1,8 +1,8 @@
 //! From leaves back to choices: the inverse of what [`super::Layout`] builds.
 
-use super::layout::{extremes, float_rank};
+use super::layout::extremes;
 use super::{Fields, Scalar, Shape};
-use crate::system::mask;
+use crate::system::{Order, mask};
 
 /// The leaves of variants that are not in use are ignored.
 pub fn of(shape: &Shape, leaves: &[u128]) -> Option<Vec<u128>> {
@@ -66,8 +66,8 @@ impl<'a> Reader<'a> {
         let width = scalar.width();
         let leaf = self.take(1)?[0] & mask(width);
         if let Scalar::Float(_) = scalar {
-            let ranks = float_rank(min, width)..=float_rank(max, width);
-            let is_within = ranks.contains(&float_rank(leaf, width));
+            let ranks = Order::Float.rank(min, width)..=Order::Float.rank(max, width);
+            let is_within = ranks.contains(&Order::Float.rank(leaf, width));
             return self.choose(is_within.then_some(leaf), mask(width), in_use);
         }
         let last = max.wrapping_sub(min) & mask(width);

@@ -2,7 +2,7 @@
 
 use super::{Fields, Scalar, Shape};
 use crate::system::float::infinity;
-use crate::system::{BinaryOp, Choice, Domain, Expr, Exprs, Var, mask, signed};
+use crate::system::{BinaryOp, Choice, Domain, Expr, Exprs, Order, Var, mask, signed};
 
 /// An input type in terms of expressions.
 #[derive(Clone, Debug)]
@@ -155,7 +155,7 @@ impl Builder<'_> {
         let width = scalar.width();
         let ordered = match scalar {
             Scalar::Signed(_) => signed(min, width) <= signed(max, width),
-            Scalar::Float(_) => float_rank(min, width) <= float_rank(max, width),
+            Scalar::Float(_) => Order::Float.rank(min, width) <= Order::Float.rank(max, width),
             _ => min <= max,
         };
         if !ordered {
@@ -163,7 +163,7 @@ impl Builder<'_> {
         }
         let leaf = if let Scalar::Float(_) = scalar {
             let bits = self.choice(name, mask(width), true, guard, active);
-            let within = self.float_within(bits, min, max);
+            let within = Order::Float.within(self.exprs, bits, min, max);
             self.require(active, within);
             bits
         } else {
@@ -184,19 +184,6 @@ impl Builder<'_> {
         }
         self.layout.leaves.push(leaf);
         Ok(())
-    }
-
-    fn float_within(&mut self, bits: Expr, min: u128, max: u128) -> Expr {
-        let width = self.exprs.width(bits);
-        let (negative, flipped) = (self.exprs.sign(bits), self.exprs.not(bits));
-        let raised = self.exprs.binary_with(BinaryOp::Or, bits, 1 << (width - 1));
-        let rank = self.exprs.ite(negative, flipped, raised);
-        let lowest = self.exprs.constant(width, float_rank(min, width));
-        let (below, not_above) = (
-            self.exprs.less(rank, lowest),
-            self.exprs.at_most(rank, float_rank(max, width)),
-        );
-        self.exprs.and_not(not_above, below)
     }
 
     fn choice(
@@ -230,16 +217,6 @@ impl Builder<'_> {
     fn require(&mut self, active: Expr, condition: Expr) {
         let required = self.exprs.implies(active, condition);
         self.layout.domain.valid = self.exprs.and(self.layout.domain.valid, required);
-    }
-}
-
-/// Orders floats as unsigned numbers, with -0 just below +0.
-pub(super) fn float_rank(bits: u128, width: u32) -> u128 {
-    let sign = 1 << (width - 1);
-    if bits & sign == 0 {
-        bits | sign
-    } else {
-        !bits & mask(width)
     }
 }
 

@@ -4,7 +4,8 @@
 //! what it has to.
 
 use super::{Chain, Stop};
-use crate::explicit::{float_bits, float_value, is_wide};
+use crate::explicit::is_wide;
+use crate::system::float::{from_f64, to_f64};
 use crate::system::{Choice, Evaluator, Expr, System, Tracker, mask, signed};
 
 /// A change is given up if the states stay apart for so many steps.
@@ -145,12 +146,12 @@ fn round_values(choice: &Choice, value: u128) -> Vec<u128> {
     }
     if choice.is_float {
         let numbers = round_numbers(
-            float_value(value, choice.width),
+            to_f64(value, choice.width),
             if choice.width == 32 { 7 } else { 12 },
         );
         return numbers
             .into_iter()
-            .map(|number| float_bits(number, choice.width))
+            .map(|number| from_f64(number, choice.width))
             .collect();
     }
     // The sign of the type is not known here. Just below the top of a full range, a negative reading is the plainer.

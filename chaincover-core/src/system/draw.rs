@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::float::{fraction_bits, infinity};
+use super::float::{fraction_bits, from_f64, infinity};
 use super::{Choice, Domain, mask};
 
 /// Not always valid: a float's range, for one, is left to the caller.
@@ -44,13 +44,7 @@ fn integer(choice: &Choice, rng: &mut Rng) -> u128 {
 }
 
 fn float(width: u32, rng: &mut Rng) -> u128 {
-    let bits = |value: f64| {
-        if width == 32 {
-            u128::from((value as f32).to_bits())
-        } else {
-            value.to_bits().into()
-        }
-    };
+    let bits = |value| from_f64(value, width);
     let (fraction, sign) = (
         mask(fraction_bits(width)),
         u128::from(rng.u32(..4) == 0) << (width - 1),

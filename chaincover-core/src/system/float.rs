@@ -110,6 +110,24 @@ fn double(bits: u128) -> f64 {
     f64::from_bits(bits as u64)
 }
 
+/// The number that the bits of an `f32` or an `f64` stand for.
+pub fn to_f64(bits: u128, width: u32) -> f64 {
+    if width == 32 {
+        single(bits).into()
+    } else {
+        double(bits)
+    }
+}
+
+/// The bits of the `f32` or `f64` nearest to `number`.
+pub fn from_f64(number: f64, width: u32) -> u128 {
+    if width == 32 {
+        (number as f32).to_bits().into()
+    } else {
+        number.to_bits().into()
+    }
+}
+
 /// The stored bits of the significand.
 pub fn fraction_bits(width: u32) -> u32 {
     if width == 32 { 23 } else { 52 }
@@ -170,13 +188,7 @@ impl FloatOp {
     /// made quiet, or else the default NaN.
     pub fn apply(self, operands: [u128; 3], from: u32, to: u32) -> u128 {
         let [a, b, c] = operands;
-        let wide = |bits| {
-            if from == 32 {
-                f64::from(single(bits))
-            } else {
-                double(bits)
-            }
-        };
+        let wide = |bits| to_f64(bits, from);
         let result = match (self, to) {
             (Self::Less, _) => return (wide(a) < wide(b)).into(),
             (Self::Equal, _) => return (wide(a) == wide(b)).into(),

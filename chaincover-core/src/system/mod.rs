@@ -9,6 +9,7 @@ mod eval;
 mod expr;
 pub mod float;
 mod monitor;
+mod order;
 #[cfg(test)]
 pub mod random;
 mod range;
@@ -25,6 +26,7 @@ mod value;
 
 pub use eval::{Evaluator, LANES};
 pub use expr::{BinaryOp, CompareOp, Expr, Exprs, Node, UnaryOp, Var};
+pub use order::Order;
 pub use range::Range;
 pub use tracker::Tracker;
 pub use value::{mask, signed};

@@ -5,8 +5,8 @@ use fastrand::Rng;
 use crate::reach::Oracle;
 use crate::sat::Answer;
 use crate::search::Options;
-use crate::system::float::FloatOp;
-use crate::system::{BinaryOp, Choice, Domain, Expr, Exprs, Node, Var, mask};
+use crate::system::float::{FloatOp, from_f64, to_f64};
+use crate::system::{BinaryOp, Choice, Domain, Expr, Exprs, Node, Order, Var};
 
 const MAX_LISTED: u128 = 1 << 16;
 const MAX_LISTED_VALUES: u128 = 1 << 22;
@@ -224,7 +224,7 @@ fn sample(
             } = choices[index];
             let near = values[random.usize(..values.len())];
             input[index] = match is_float {
-                true => float_bits(float_value(near, width) * random.f64(), width),
+                true => from_f64(to_f64(near, width) * random.f64(), width),
                 false => random.u128(..=max),
             };
         }
@@ -286,20 +286,12 @@ fn values_to_try(choice: &Choice, thresholds: &[Threshold]) -> Vec<u128> {
 fn floats_to_try(width: u32, thresholds: &[Threshold]) -> Vec<u128> {
     let number = |it: &Threshold| {
         // The bounds of a range are compared as ranks: the bits, in an order in which negative numbers come first.
-        let sign = 1 << (it.width - 1);
-        let flip = if it.value & sign == 0 {
-            mask(it.width)
+        let bits = if it.is_float {
+            it.value
         } else {
-            sign
+            Order::Float.unrank(it.value, it.width)
         };
-        let number = float_value(
-            if it.is_float {
-                it.value
-            } else {
-                it.value ^ flip
-            },
-            it.width,
-        );
+        let number = to_f64(bits, it.width);
         let is_plausible = it.is_float || it.width == width && (1e-6..1e12).contains(&number.abs());
         is_plausible.then_some(number)
     };
@@ -311,21 +303,5 @@ fn floats_to_try(width: u32, thresholds: &[Threshold]) -> Vec<u128> {
         .into_iter()
         .chain(near.take(90))
         .chain([10.0, 100.0, -100.0]);
-    numbers.map(|number| float_bits(number, width)).collect()
-}
-
-pub fn float_value(bits: u128, width: u32) -> f64 {
-    if width == 32 {
-        f32::from_bits(bits as u32).into()
-    } else {
-        f64::from_bits(bits as u64)
-    }
-}
-
-pub fn float_bits(number: f64, width: u32) -> u128 {
-    if width == 32 {
-        (number as f32).to_bits().into()
-    } else {
-        number.to_bits().into()
-    }
+    numbers.map(|number| from_f64(number, width)).collect()
 }

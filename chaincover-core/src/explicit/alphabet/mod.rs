@@ -7,12 +7,13 @@ mod candidates;
 mod lens;
 mod solve;
 
-pub use candidates::{float_bits, float_value, is_wide, relevant};
+pub use candidates::{is_wide, relevant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::effort::Effort;
 use crate::search::Options;
+use crate::system::float::to_f64;
 use crate::system::{Choice, Domain, Evaluator, Expr, Exprs, LANES, Var};
 use candidates::Candidates;
 use lens::Lenses;
@@ -309,7 +310,7 @@ impl Alphabet {
                 is_float, width, ..
             } = self.choices[choice];
             let number = |index: usize| match self.candidates.list[index][choice] {
-                bits if is_float => float_value(bits, width),
+                bits if is_float => to_f64(bits, width),
                 value => value as f64,
             };
             for class in sorted.chunk_by(|a, b| a.1 == b.1) {

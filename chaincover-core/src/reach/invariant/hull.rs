@@ -1,7 +1,7 @@
 //! A summary of the values that one variable was seen to take. It only grows, and only so often.
 
-use super::traits::{Order, Traits};
-use crate::system::{BinaryOp, Expr, Exprs, mask};
+use super::traits::Traits;
+use crate::system::{BinaryOp, Expr, Exprs, Order, mask};
 
 /// After it has grown in this many rounds, a hull grows in ever larger strides.
 const CAREFUL_ROUNDS: u32 = 8;

@@ -9,15 +9,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::system::float::{FloatOp, infinity};
-use crate::system::{BinaryOp, Expr, Exprs, Node, System, UnaryOp, Var, mask, signed};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Order {
-    Unsigned,
-    Signed,
-    /// With -0 just below +0, and NaNs beyond the infinities.
-    Float,
-}
+use crate::system::{Expr, Exprs, Node, Order, System, UnaryOp, Var, mask, signed};
 
 #[derive(Clone, Debug)]
 pub struct Traits {
@@ -26,30 +18,6 @@ pub struct Traits {
     pub family: usize,
     /// Each order worth keeping bounds in, with the ranks that a bound may move to, ascending.
     pub orders: Rc<[(Order, Vec<u128>)]>,
-}
-
-impl Order {
-    /// Ranks compare as unsigned numbers.
-    pub fn rank(self, value: u128, width: u32) -> u128 {
-        let top = 1 << (width - 1);
-        match self {
-            Self::Unsigned => value,
-            Self::Float if value & top != 0 => !value & mask(width),
-            Self::Signed | Self::Float => value ^ top,
-        }
-    }
-
-    pub fn rank_of(self, exprs: &mut Exprs, value: Expr) -> Expr {
-        let flipped = exprs.binary_with(BinaryOp::Xor, value, 1 << (exprs.width(value) - 1));
-        match self {
-            Self::Unsigned => value,
-            Self::Signed => flipped,
-            Self::Float => {
-                let (negative, inverted) = (exprs.sign(value), exprs.not(value));
-                exprs.ite(negative, inverted, flipped)
-            }
-        }
-    }
 }
 
 impl Traits {
