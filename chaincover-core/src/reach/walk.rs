@@ -5,7 +5,8 @@ use fastrand::Rng;
 use super::Claims;
 use crate::effort::Effort;
 use crate::search::Chain;
-use crate::system::{Choice, Evaluator, Expr, System, Var, mask};
+use crate::system::draw::Sampler;
+use crate::system::{Evaluator, Expr, System, Var};
 
 const WALKS: usize = 8;
 /// Per walk: it changes its input about once in this many steps. Timers need an input that is held.
@@ -29,9 +30,7 @@ struct Walk {
 pub struct Walker {
     /// The next state, that the step is viable, and the watched conditions.
     step: Evaluator,
-    choices: Vec<Choice>,
-    /// Wide inputs are drawn from these too: a comparison is seldom met by chance.
-    constants: Vec<u128>,
+    sampler: Sampler,
     random: Rng,
     walks: Vec<Walk>,
 }
@@ -45,11 +44,7 @@ impl Walker {
         let cone = exprs.cone(&roots);
         Self {
             step: Evaluator::new(exprs, &roots),
-            choices: system.inputs.choices.clone(),
-            constants: cone
-                .iter()
-                .filter_map(|&expr| exprs.as_constant(expr))
-                .collect(),
+            sampler: Sampler::new(&system.inputs, exprs, &cone),
             random: Rng::with_seed(0),
             walks: Vec::new(),
         }
@@ -97,27 +92,18 @@ impl Walker {
             .map(|walk| walk.at.state.as_slice())
     }
 
-    /// Changes all of the last viable input or, since a whole new one may seldom be valid, one choice of it.
+    /// Holds the last viable input, mutates it, or draws a new one.
     fn choose_input(&mut self, lane: usize) {
         let (walk, random) = (&mut self.walks[lane], &mut self.random);
-        walk.tried.clone_from(&walk.at.input);
-        if self.choices.is_empty() || (walk.moved && random.u32(..PATIENCE[lane]) > 0) {
+        if walk.moved && random.u32(..PATIENCE[lane]) > 0 {
+            walk.tried.clone_from(&walk.at.input);
             return;
         }
-        let only = random.bool().then(|| random.usize(..self.choices.len()));
-        let mut in_use = Vec::with_capacity(self.choices.len());
-        for (index, choice) in self.choices.iter().enumerate() {
-            in_use.push(
-                choice
-                    .only_if
-                    .is_none_or(|(tag, value)| in_use[tag] && walk.tried[tag] == value),
-            );
-            if !in_use[index] {
-                walk.tried[index] = 0;
-            } else if only.is_none_or(|only| only == index) {
-                walk.tried[index] = draw(choice, &self.constants, random);
-            }
-        }
+        walk.tried = match random.bool() {
+            true => self.sampler.mutate(&walk.at.input, random),
+            false => self.sampler.draw(random),
+        };
+        self.sampler.clear_unused(&mut walk.tried);
     }
 
     /// Looks for runs, too long for a solver, on which a watched condition holds. Claim `i` is condition `i`.
@@ -152,18 +138,4 @@ impl Walker {
         };
         (0..steps).filter_map(step).collect()
     }
-}
-
-fn draw(choice: &Choice, constants: &[u128], random: &mut Rng) -> u128 {
-    let known = random.choice(constants).copied().unwrap_or(0);
-    let small = f64::from(random.i8(-16..=100)) / if random.bool() { 1.0 } else { 16.0 };
-    let value = match random.u8(..4) {
-        _ if choice.max < 64 => return random.u128(..=choice.max),
-        0 => known.wrapping_add(random.u128(..3)).wrapping_sub(1),
-        1 | 2 if choice.is_float && choice.width == 32 => (small as f32).to_bits().into(),
-        1 | 2 if choice.is_float => small.to_bits().into(),
-        1 => small as i128 as u128,
-        _ => random.u128(..=choice.max),
-    };
-    (value & mask(choice.width)).min(choice.max)
 }

@@ -5,12 +5,14 @@
 //! run to meet an open goal is trimmed and joins the chain. When that leads nowhere, the initial state has a try, for
 //! a new chain.
 
+use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
-use super::habit::{Dice, Habit, Input};
+use super::habit::{Habit, Input};
 use super::leap::{PERIOD, Thresholds, Trend};
 use crate::search::{Chain, Options, Progress, Replayer};
-use crate::system::{Evaluator, Expr, LANES, System, Var, draw, mask};
+use crate::system::draw::{self, Sampler};
+use crate::system::{Evaluator, Expr, LANES, System, Var, mask};
 
 const FIRST_PATIENCE: u64 = 60_000_000;
 /// For all tries of one call together, as a multiple of the patience for one.
@@ -31,7 +33,8 @@ pub struct Fuzzer {
     step: Evaluator,
     variables: Vec<Var>,
     replayer: Replayer,
-    dice: Dice,
+    sampler: Sampler,
+    rng: Rng,
     thresholds: Thresholds,
     /// How often a run that had leapt did not do the same step by step.
     false_leaps: usize,
@@ -74,7 +77,8 @@ impl Fuzzer {
             variables: step.variables().collect(),
             step,
             replayer: Replayer::new(system),
-            dice: Dice::new(system),
+            sampler: Sampler::new(&system.inputs, &system.exprs, &system.cone()),
+            rng: Rng::with_seed(1),
             thresholds: Thresholds::new(system),
             false_leaps: 0,
             ends: Vec::new(),
@@ -114,7 +118,7 @@ impl Fuzzer {
                 return;
             } else {
                 patience = most_patience.min(4 * patience);
-                current = current.map(|_| self.dice.rng.usize(..self.chains.len()));
+                current = current.map(|_| self.rng.usize(..self.chains.len()));
             }
         }
     }
@@ -163,7 +167,7 @@ impl Fuzzer {
 
     fn begin(&mut self, open: &[usize], patience: u64) -> bool {
         let started = (0..200).find_map(|_| {
-            let parameters = draw::choices(&self.system.parameters, &[], &mut self.dice.rng);
+            let parameters = draw::choices(&self.system.parameters, &[], &mut self.rng);
             Some((self.replayer.start(&parameters)?, parameters))
         });
         let Some((start, parameters)) = started else {
@@ -253,18 +257,18 @@ impl Fuzzer {
             depth: 0,
             inputs: Vec::new(),
             state: start.to_vec(),
-            habit: Habit::idle(&self.dice),
+            habit: Habit::idle(&self.sampler),
         }];
         let (mut magnitudes, mut unseen) =
             (FxHashSet::default(), Vec::from_iter(0..self.covered.len()));
         let (mut skipped, room) = (0, MAX_STEPS.saturating_sub(self.length()));
         let mut runs: Vec<Run> = (0..LANES)
-            .map(|_| Run::new(&waypoints, &mut self.dice))
+            .map(|_| Run::new(&waypoints, &self.sampler, &mut self.rng))
             .collect();
         while self.spent < limit && !self.options.stop.is_raised() {
             let inputs: Vec<Input> = runs
                 .iter_mut()
-                .map(|run| run.way.habit.next(&mut self.dice))
+                .map(|run| run.way.habit.next(&self.sampler, &mut self.rng))
                 .collect();
             for (index, &var) in self.variables.iter().enumerate() {
                 let values = runs
@@ -310,7 +314,7 @@ impl Fuzzer {
                 }
                 run.life -= 1;
                 if run.life == 0 {
-                    *run = Run::new(&waypoints, &mut self.dice);
+                    *run = Run::new(&waypoints, &self.sampler, &mut self.rng);
                 }
             }
         }
@@ -334,13 +338,13 @@ impl Waypoint {
 
 impl Run {
     /// Starts at a waypoint, and at a recent one more often.
-    fn new(waypoints: &[Waypoint], dice: &mut Dice) -> Self {
-        let among = if dice.rng.bool() {
+    fn new(waypoints: &[Waypoint], sampler: &Sampler, rng: &mut Rng) -> Self {
+        let among = if rng.bool() {
             waypoints.len()
         } else {
             waypoints.len().min(8)
         };
-        let parent = waypoints.len() - 1 - dice.rng.usize(..among);
+        let parent = waypoints.len() - 1 - rng.usize(..among);
         let Waypoint {
             state,
             habit,
@@ -353,12 +357,12 @@ impl Run {
             depth: depth + inputs.len(),
             inputs: Vec::new(),
             state: state.clone(),
-            habit: habit.successor(dice),
+            habit: habit.successor(sampler, rng),
         };
         // Each doubling of life is half as likely, so that all take the same share of the time.
         Self {
             way,
-            life: 8 << dice.rng.u32(..).leading_zeros().min(8),
+            life: 8 << rng.u32(..).leading_zeros().min(8),
             age: 0,
             trend: Trend::default(),
         }
