@@ -4,7 +4,7 @@
 
 use crate::bits::{Circuit, Lit};
 use crate::effort::{Effort, SECOND, whole_propagations};
-use crate::reach::{Proposal, Repeating, Start, Unroller};
+use crate::reach::{Repeating, Start, Unroller, first_real};
 use crate::sat::Answer;
 use crate::search::{Chain, Options, Replayer};
 use crate::system::System;
@@ -63,18 +63,12 @@ impl<'a> Condenser<'a> {
             let ask =
                 |circuit: &mut Circuit, lits: &[Lit]| effort.solve(circuit, lits, 6) == Answer::Sat;
             let proposals =
-                (self.repeating).propose(&mut unroller, (frames, wanted), least..=most, ask);
-            let before = self.replayer.work();
-            let is_real = |chain: &Chain| self.replayer.replay(chain).serves(goals);
-            if let Some(chain) = (proposals
-                .into_iter()
-                .take_while(|_| !self.options.stop.is_raised()))
-            .map(Proposal::chain)
-            .find(is_real)
-            {
+                (self.repeating).propose(&mut unroller, frames, wanted, least..=most, ask);
+            let is_real =
+                |replayer: &mut Replayer, chain: &Chain| replayer.replay(chain).serves(goals);
+            if let Some(chain) = first_real(proposals, &mut self.replayer, &mut effort, is_real) {
                 (most, best) = (chain.inputs.len() - 1, Some(chain));
             }
-            effort.spend(whole_propagations(self.replayer.work() - before) as usize);
         }
         best
     }

@@ -24,6 +24,6 @@ pub use narrow::narrowed;
 pub use oracle::Oracle;
 pub use pdr::Pdr;
 pub use prover::{settle_at_a_glance, settle_by_solver, settle_coarsely};
-pub use repeating::{Proposal, Repeating};
+pub use repeating::{Proposal, Repeating, first_real};
 pub use safety::Safety;
 pub use unroll::{Start, Unroller};

@@ -38,13 +38,29 @@ impl Proposal {
         self.stretches.iter().map(|stretch| stretch.1).sum()
     }
 
-    pub fn chain(self) -> Chain {
+    fn chain(self) -> Chain {
         let inputs = (self.stretches.into_iter()).flat_map(|(input, steps)| repeat_n(input, steps));
         Chain {
             parameters: self.parameters,
             inputs: inputs.collect(),
         }
     }
+}
+
+/// Replays the proposals in order, and returns the first that `is_real` accepts. The replays are charged to `effort`.
+pub fn first_real(
+    proposals: Vec<Proposal>,
+    replayer: &mut Replayer,
+    effort: &mut Effort,
+    is_real: impl Fn(&mut Replayer, &Chain) -> bool,
+) -> Option<Chain> {
+    let before = replayer.work();
+    let real = (proposals.into_iter())
+        .take_while(|_| !effort.is_stopped())
+        .map(Proposal::chain)
+        .find(|chain| is_real(replayer, chain));
+    effort.spend(whole_propagations(replayer.work() - before) as usize);
+    real
 }
 
 impl Repeating {
@@ -72,7 +88,8 @@ impl Repeating {
     pub fn propose(
         &self,
         unroller: &mut Unroller,
-        (frames, wanted): (usize, Lit),
+        frames: usize,
+        wanted: Lit,
         steps: RangeInclusive<usize>,
         mut ask: impl FnMut(&mut Circuit, &[Lit]) -> bool,
     ) -> Vec<Proposal> {
@@ -136,20 +153,15 @@ pub fn refute(system: &System, claims: &mut Claims, options: &Options, effort: &
         let is_single = unroller.circuit.aig.is_zero(&repeats);
         for claim in claims.unrefuted() {
             let is_bad = unroller.at(frame, repeating.goals[claim]);
-            let wanted = (frame + 1, unroller.circuit.aig.and(is_single, is_bad));
+            let wanted = unroller.circuit.aig.and(is_single, is_bad);
             let ask =
                 |circuit: &mut Circuit, lits: &[Lit]| effort.solve(circuit, lits, 8) == Answer::Sat;
             let steps = claims.depth(claim) + 1..=usize::MAX;
-            let proposals = repeating
-                .propose(&mut unroller, wanted, steps, ask)
-                .into_iter();
+            let proposals = repeating.propose(&mut unroller, frame + 1, wanted, steps, ask);
             let bad = system.goals[claim].trigger;
-            let before = replayer.work();
-            let real = (proposals.take_while(|_| !options.stop.is_raised()))
-                .map(Proposal::chain)
-                .find(|run| ends_in(&system, &mut replayer, run, bad));
-            effort.spend(whole_propagations(replayer.work() - before) as usize);
-            if let Some(run) = real {
+            let is_real =
+                |replayer: &mut Replayer, run: &Chain| ends_in(&system, replayer, run, bad);
+            if let Some(run) = first_real(proposals, &mut replayer, effort, is_real) {
                 claims.refute_for_now(claim, run);
             }
         }

@@ -45,9 +45,9 @@ pub fn jump(
         if wanted.is_empty() {
             wanted.push(unroller.at(frame + 1, machine.accepting));
         }
-        let wanted = (frame + 1, unroller.circuit.aig.any(wanted));
+        let wanted = unroller.circuit.aig.any(wanted);
         let ask = |circuit: &mut Circuit, lits: &[Lit]| is_possible(circuit, lits, effort);
-        let proposals = repeating.propose(&mut unroller, wanted, 0..=usize::MAX, ask);
+        let proposals = repeating.propose(&mut unroller, frame + 1, wanted, 0..=usize::MAX, ask);
         let variables = unroller.circuit.variable_count();
         let may_go_on = effort.spend(1000 * variables) && variables <= MAX_VARIABLES;
         if !proposals.is_empty() || !may_go_on {
