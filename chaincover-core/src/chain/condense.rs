@@ -35,7 +35,8 @@ impl<'a> Condenser<'a> {
     pub fn chain(
         &mut self,
         goals: &[usize],
-        (least, mut most): (usize, usize),
+        least: usize,
+        mut most: usize,
         share: usize,
     ) -> Option<Chain> {
         (goals.len() <= MAX_GOALS).then_some(())?;

@@ -124,7 +124,7 @@ fn solve(system: &System, known: &Known, options: &Options, covers_more: bool) -
     for chain in search.planned.iter().chain(&search.suite.chains()) {
         pool.add_chain(chain, &mut effort);
     }
-    let mut optimiser = Optimiser::new(&system, (&narrow, invariant), options, &mut search.suite);
+    let mut optimiser = Optimiser::new(&system, &narrow, invariant, options, &mut search.suite);
     let least = graph.map_or(0, |graph| optimiser.bound_by(&graph));
     pool.improve(optimiser.suite, least, &mut effort);
     let minimal = optimiser.run();

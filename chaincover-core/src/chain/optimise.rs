@@ -17,8 +17,10 @@ const IMPOSSIBLE: usize = usize::MAX;
 
 pub struct Optimiser<'a, 's> {
     system: &'a System,
-    /// The same system narrowed, and its invariant.
-    narrow: (&'a System, Expr),
+    /// The same system in one-hot form.
+    narrow: &'a System,
+    /// The invariant of the one-hot form.
+    invariant: Expr,
     options: &'a Options,
     pub suite: &'a mut Suite<'s>,
     goals: Vec<usize>,
@@ -29,7 +31,8 @@ pub struct Optimiser<'a, 's> {
 impl<'a, 's> Optimiser<'a, 's> {
     pub fn new(
         system: &'a System,
-        narrow: (&'a System, Expr),
+        narrow: &'a System,
+        invariant: Expr,
         options: &'a Options,
         suite: &'a mut Suite<'s>,
     ) -> Self {
@@ -37,6 +40,7 @@ impl<'a, 's> Optimiser<'a, 's> {
         Self {
             system,
             narrow,
+            invariant,
             options,
             suite,
             bounds: vec![1; goals.len()],
@@ -89,7 +93,7 @@ impl<'a, 's> Optimiser<'a, 's> {
     }
 
     fn model(&self, resets: usize) -> Model<'a> {
-        Model::new(self.narrow.0, self.narrow.1, resets, self.options)
+        Model::new(self.narrow, self.invariant, resets, self.options)
     }
 
     fn could_win(&self, resets: usize) -> bool {

@@ -1,7 +1,7 @@
 //! Whether a run can get to a bad step, as far as the explored states tell.
 
-use super::Explicit;
 use super::space::Space;
+use super::{Explicit, probe};
 use crate::search::{Chain, Counterexample, Proof, Replayer};
 use crate::system::{BinaryOp, Expr, Exprs, Node, Var};
 
@@ -76,7 +76,7 @@ impl Explicit {
         // For each case, the views that watch it, and its probe there.
         let mut watchers = vec![Vec::new(); self.question_of.len()];
         for view in self.viewer.iter().flat_map(|viewer| &viewer.views) {
-            for (probe, &case) in (2 * view.goals.len()..).zip(&view.watches) {
+            for (probe, &case) in (probe::count(view.goals.len())..).zip(&view.watches) {
                 watchers[case].push((&view.space, probe));
             }
         }
@@ -97,7 +97,7 @@ impl Explicit {
     ) -> Proof {
         let (when, probe) = (
             self.questions[index].when,
-            2 * self.system.goals.len() + index,
+            probe::count(self.system.goals.len()) + index,
         );
         let of_case = |watchers: &Vec<(&Space, usize)>| {
             watchers.iter().try_fold(1, |most, &(space, probe)| {

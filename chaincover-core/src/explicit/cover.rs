@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::Explicit;
 use super::bound::{Bound, least_cost};
 use super::tour::{self, Graph, Price, STEP, Tour};
 use super::view::View;
 use super::walk::{Plan, Walk, World};
+use super::{Explicit, probe};
 use crate::effort::Effort;
 use crate::search::{Chain, Progress, Replayer};
 use crate::system::Expr;
@@ -105,7 +105,7 @@ impl Best {
     ) -> Vec<Option<usize>> {
         let mut probes = vec![None; self.violating.len()];
         for (place, goal) in goals.enumerate().filter(|&(_, goal)| is_wanted(goal)) {
-            probes[goal] = Some(2 * place + usize::from(self.violating[goal]));
+            probes[goal] = Some(probe::of_goal(place, self.violating[goal]));
         }
         probes
     }
@@ -152,7 +152,7 @@ impl Explicit {
             fewest: (0..violating.len())
                 .map(|goal| {
                     self.whole
-                        .fewest_steps(2 * goal + usize::from(violating[goal]))
+                        .fewest_steps(probe::of_goal(goal, violating[goal]))
                 })
                 .collect(),
             price: Price::new(&self.options),
@@ -177,7 +177,9 @@ impl Explicit {
     /// The explored states hold a suite of all goals, and any run that leaves them is longer than that.
     pub(super) fn is_deep_enough(&self) -> bool {
         let goals = self.system.goals.len();
-        if goals == 0 || (0..goals).any(|goal| self.whole.sightings[2 * goal].is_none()) {
+        if goals == 0
+            || (0..goals).any(|goal| self.whole.sightings[probe::of_goal(goal, false)].is_none())
+        {
             return false;
         }
         let mut best = self.nothing_yet(&vec![false; goals]);
@@ -336,12 +338,7 @@ impl Explicit {
         };
         let questions: Vec<Expr> = self.questions.iter().zip(asked).map(question).collect();
         let selector = self.selector.as_ref().map(|selector| selector.choice);
-        let mut world = World::new(
-            &self.system,
-            (&targets, &questions),
-            selector,
-            &self.options,
-        );
+        let mut world = World::new(&self.system, &targets, &questions, selector, &self.options);
         let mut effort = Effort::new(WALK_EFFORT, &self.options.stop);
         for attempt in 0..MAX_ATTEMPTS {
             let chains = Walk::new(&mut world, &plans, &mut best.cover.sightings, &mut effort)

@@ -8,6 +8,7 @@ mod answer;
 mod bound;
 mod cover;
 mod part;
+mod probe;
 mod rows;
 mod selector;
 mod space;
@@ -115,14 +116,14 @@ impl Explicit {
     }
 
     fn unexplored(mut system: System, questions: Vec<Question>, options: &Options) -> Self {
-        let goals = system
-            .goals
-            .iter()
-            .flat_map(|goal| [goal.trigger, goal.violation]);
+        let goals = system.goals.iter().flat_map(probe::conditions);
         let probes = goals
             .chain(questions.iter().map(|question| question.when))
             .collect();
-        let (part, labelling) = (Part::whole(&mut system, probes), 2 * system.goals.len());
+        let (part, labelling) = (
+            Part::whole(&mut system, probes),
+            probe::count(system.goals.len()),
+        );
         Self {
             whole: Space::new(&mut system, &part, labelling, options),
             system,

@@ -68,14 +68,20 @@ pub struct Space {
     labels: Rows,
     marks: Rows,
     label_of_marks: Vec<u32>,
-    /// The depth of the next state to expand, and the first state beyond that depth.
-    layer: (usize, usize),
+    /// The depth of the next state to expand.
+    depth: usize,
+    /// The first state beyond that depth.
+    layer_end: usize,
     /// Why exploring last paused.
     pub limit: String,
 }
 
-/// Parameters, and the state that they give.
-pub type Initial = (Vec<u128>, Vec<u64>);
+/// An initial state, packed, and the parameters that give it.
+#[derive(Clone)]
+pub struct Initial {
+    pub parameters: Vec<u128>,
+    pub row: Vec<u64>,
+}
 
 /// One initial state of each class, and the alphabet that they came from.
 pub fn initial_states(
@@ -105,7 +111,10 @@ pub fn initial_states(
             Var::Parameter(index) => parameters[index as usize],
             _ => 0,
         });
-        (parameters.clone(), packing.pack(state))
+        Initial {
+            parameters: parameters.clone(),
+            row: packing.pack(state),
+        }
     };
     (letters.into_iter().map(start).collect(), alphabet)
 }
@@ -115,7 +124,7 @@ impl Space {
         let stepper = Stepper::new(system, part, None);
         let (mut starts, parameters) = initial_states(system, &stepper.packing, options);
         let mut states = Rows::new(stepper.packing.words);
-        starts.retain(|(_, row)| states.insert(row).1);
+        starts.retain(|start| states.insert(&start.row).1);
         let mut labels = Rows::new(words_for(labelling));
         labels.insert(&vec![0; words_for(labelling)]);
         Self {
@@ -137,12 +146,10 @@ impl Space {
             first_step: vec![0],
             marks: Rows::new(words_for(part.probes.len() + 1)),
             label_of_marks: Vec::new(),
-            layer: (0, starts.len()),
+            depth: 0,
+            layer_end: starts.len(),
             limit: String::new(),
-            starts: starts
-                .into_iter()
-                .map(|(parameters, _)| parameters)
-                .collect(),
+            starts: starts.into_iter().map(|start| start.parameters).collect(),
             states,
             stepper,
             labelling,
@@ -175,10 +182,10 @@ impl Space {
             let bytes =
                 self.states.bytes() + self.marks.bytes() + 16 * count + 12 * self.steps.len();
             // States that multiply this fast are past any limit within a few more steps.
-            let is_exploding = count > 30_000 && count > 3 * self.expanded() && self.layer.0 > 2;
+            let is_exploding = count > 30_000 && count > 3 * self.expanded() && self.depth > 2;
             if has_sampled_enough
                 || is_exploding
-                || count > size.states + size.per_depth * self.layer.0
+                || count > size.states + size.per_depth * self.depth
                 || bytes > MAX_BYTES
                 || effort.is_spent()
             {
@@ -213,7 +220,7 @@ impl Space {
         let mut pairs: Vec<(u32, u32)> = Vec::with_capacity(BATCH);
         let mut ids = self.expanded() as u32..self.expanded() as u32;
         while pairs.len() < BATCH
-            && (ids.end as usize) < self.layer.1
+            && (ids.end as usize) < self.layer_end
             && (ids.is_empty() || !effort.is_spent())
         {
             let (row, packing) = (self.states.get(ids.end), &self.stepper.packing);
@@ -234,7 +241,7 @@ impl Space {
         effort.spend(self.stepper.run(&moves, results) + 60 * pairs.len());
         let (mut index, mut steps) = (0, Vec::new());
         for id in ids {
-            while let Some(&(_, letter)) = pairs.get(index).filter(|pair| pair.0 == id) {
+            while let Some(&(_, letter)) = pairs.get(index).filter(|&&(state, _)| state == id) {
                 let label = self.label(results.marks(index), id, letter);
                 let next = results.next(index);
                 let stays = next.iter().eq(self.states.get(id));
@@ -250,8 +257,9 @@ impl Space {
             self.steps.append(&mut steps);
             self.first_step.push(self.steps.len() as u32);
         }
-        if self.expanded() == self.layer.1 {
-            self.layer = (self.layer.0 + 1, self.states.count());
+        if self.expanded() == self.layer_end {
+            self.depth += 1;
+            self.layer_end = self.states.count();
             self.exact_depth += usize::from(self.is_exact);
         }
     }
@@ -267,7 +275,7 @@ impl Space {
                 self.sightings[probe].get_or_insert(Sighting {
                     state,
                     letter,
-                    depth: self.layer.0,
+                    depth: self.depth,
                 });
                 if probe < self.labelling {
                     set(&mut label, probe, true);
@@ -287,8 +295,9 @@ impl Space {
     pub fn run_to(&self, sighting: Sighting) -> Chain {
         let (mut state, mut letters) = (sighting.state as usize, vec![sighting.letter]);
         while state >= self.starts.len() {
-            letters.push(self.parents[state].1);
-            state = self.parents[state].0 as usize;
+            let (parent, letter) = self.parents[state];
+            letters.push(letter);
+            state = parent as usize;
         }
         let inputs = letters
             .iter()

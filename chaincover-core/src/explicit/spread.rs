@@ -9,6 +9,14 @@ use super::{Question, answer, selector};
 use crate::search::Options;
 use crate::system::{Expr, System};
 
+/// One way to cover a goal.
+struct GoalCase {
+    goal: usize,
+    trigger: Expr,
+    /// The state variables that `trigger` reads.
+    read: Vec<usize>,
+}
+
 /// Replaces the triggers of such goals, and gives back each one's index and real trigger.
 pub fn confine(system: &mut System, options: &Options) -> Vec<(usize, Expr)> {
     // A property names the part that it is about.
@@ -27,36 +35,35 @@ pub fn confine(system: &mut System, options: &Options) -> Vec<(usize, Expr)> {
         })
         .collect();
     let cases = answer::cases(&mut untangled.exprs, &questions);
-    let owners: Vec<usize> = cases.iter().map(|case| case.of).collect();
+
     let nexts: Vec<Expr> = untangled.states.iter().map(|state| state.next).collect();
     let nexts_read = state_read(&untangled, &nexts);
-    let cases: Vec<Expr> = (cases.iter())
+    let triggers: Vec<Expr> = (cases.iter())
         .map(|case| untangled.exprs.and(case.context, case.question.when))
         .collect();
-    let cases: Vec<_> = owners
-        .into_iter()
-        .zip(&cases)
-        .zip(state_read(&untangled, &cases))
+    let cases: Vec<GoalCase> = (cases.iter().zip(&triggers))
+        .zip(state_read(&untangled, &triggers))
+        .map(|((case, &trigger), read)| GoalCase {
+            goal: goals[case.of],
+            trigger,
+            read,
+        })
         .collect();
 
     let mut confined = Vec::new();
     for own in cases
-        .chunk_by(|a, b| a.0.0 == b.0.0)
+        .chunk_by(|a, b| a.goal == b.goal)
         .filter(|own| own.len() > 1)
     {
         let cones: Vec<_> = own
             .iter()
-            .map(|((_, case), read)| (cone(&nexts_read, read), **case))
+            .map(|case| (cone(&nexts_read, &case.read), case))
             .collect();
-        let all = cone(
-            &nexts_read,
-            &own.iter()
-                .flat_map(|(_, read)| read.clone())
-                .collect::<Vec<_>>(),
-        );
+        let read: Vec<usize> = own.iter().flat_map(|case| case.read.clone()).collect();
+        let all = cone(&nexts_read, &read);
         if cones.iter().all(|(cone, _)| cone.len() < all.len()) {
             let smallest = cones.iter().min_by_key(|(cone, _)| (cone.len(), cone));
-            confined.extend(smallest.map(|(_, case)| (goals[own[0].0.0], *case)));
+            confined.extend(smallest.map(|(_, case)| (case.goal, case.trigger)));
         }
     }
     if confined.is_empty() || super::is_small(system, options) {

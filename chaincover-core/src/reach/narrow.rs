@@ -131,7 +131,7 @@ fn value_sets(system: &System, invariant: Expr, options: &Options) -> Vec<Option
 }
 
 fn exactly_one(exprs: &mut Exprs, cases: &Cases) -> Expr {
-    let conditions = cases.iter().map(|case| case.1);
+    let conditions = cases.iter().map(|&(_, condition)| condition);
     let (some, several) = (exprs.any(conditions.clone()), exprs.several(conditions));
     exprs.and_not(some, several)
 }
@@ -229,7 +229,7 @@ impl Tables {
             let bit = if zeros.is_empty() {
                 Expr::TRUE
             } else {
-                exprs.any(ones.iter().map(|case| case.1))
+                exprs.any(ones.iter().map(|&(_, condition)| condition))
             };
             word = Some(word.map_or(bit, |low| exprs.concat(bit, low)));
         }
@@ -245,8 +245,8 @@ impl Tables {
         match self.cases.get(&expr) {
             Some(cases) => cases
                 .iter()
-                .find(|case| case.0 == value)
-                .map_or(Expr::FALSE, |case| case.1),
+                .find(|&&(other, _)| other == value)
+                .map_or(Expr::FALSE, |&(_, condition)| condition),
             None => exprs.is(self.words[&expr], value),
         }
     }

@@ -35,7 +35,7 @@ pub struct Proposal {
 
 impl Proposal {
     fn steps(&self) -> usize {
-        self.stretches.iter().map(|stretch| stretch.1).sum()
+        self.stretches.iter().map(|(_, steps)| steps).sum()
     }
 
     fn chain(self) -> Chain {

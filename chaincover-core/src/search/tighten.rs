@@ -10,6 +10,13 @@ const EFFORT: u64 = 250_000_000;
 /// A stretch that is shorter than this share of its chain is not worth the replays.
 const SMALL_SHARE: usize = 500;
 
+/// A chain, and the goals that the suite relies on it to cover.
+#[derive(Default)]
+struct AssignedChain {
+    chain: Chain,
+    goals: Vec<usize>,
+}
+
 /// The system's goals span one step each. The chains stay valid, and cover no less. `bound` is on their length.
 pub fn tighten(system: &System, chains: &mut Vec<Chain>, bound: usize, options: &Options) {
     let (mut replayer, stop) = (Replayer::new(system), &options.stop);
@@ -19,12 +26,13 @@ pub fn tighten(system: &System, chains: &mut Vec<Chain>, bound: usize, options: 
         let is_own = |&goal: &usize| {
             covered[goal].is_some() && !std::mem::replace(&mut is_taken[goal], true)
         };
-        (chain, (0..covered.len()).filter(is_own).collect())
+        let goals = (0..covered.len()).filter(is_own).collect();
+        AssignedChain { chain, goals }
     };
-    let mut suite: Vec<(Chain, Vec<usize>)> = chains.drain(..).map(with_goals).collect();
-    suite.retain(|(_, goals)| !goals.is_empty());
+    let mut suite: Vec<AssignedChain> = chains.drain(..).map(with_goals).collect();
+    suite.retain(|it| !it.goals.is_empty());
     while join_two(&mut replayer, &mut suite, stop) {}
-    for (chain, goals) in &mut suite {
+    for AssignedChain { chain, goals } in &mut suite {
         trim(&mut replayer, chain, goals.clone(), stop);
     }
     if let Some(mut condenser) = (!stop.is_raised())
@@ -33,27 +41,27 @@ pub fn tighten(system: &System, chains: &mut Vec<Chain>, bound: usize, options: 
     {
         condense(&mut condenser, &mut suite, bound, options);
     }
-    chains.extend(suite.into_iter().map(|(chain, _)| chain));
+    chains.extend(suite.into_iter().map(|it| it.chain));
 }
 
 /// Puts one chain behind another, where it still does there what it is for.
-fn join_two(replayer: &mut Replayer, suite: &mut Vec<(Chain, Vec<usize>)>, stop: &Stop) -> bool {
+fn join_two(replayer: &mut Replayer, suite: &mut Vec<AssignedChain>, stop: &Stop) -> bool {
     for first in 0..suite.len() {
         if suite.len() < 2 || replayer.work() > EFFORT || stop.is_raised() {
             break;
         }
-        let end = replayer.replay(&suite[first].0).state;
+        let end = replayer.replay(&suite[first].chain).state;
         let follows = |&second: &usize| {
-            let (chain, goals) = &suite[second];
+            let AssignedChain { chain, goals } = &suite[second];
             first != second
                 && replayer
                     .replay_from(Some(end.clone()), &chain.inputs)
                     .serves(goals)
         };
         if let Some(second) = (0..suite.len()).find(follows) {
-            let (chain, goals) = std::mem::take(&mut suite[second]);
-            suite[first].0.inputs.extend(chain.inputs);
-            suite[first].1.extend(goals);
+            let AssignedChain { chain, goals } = std::mem::take(&mut suite[second]);
+            suite[first].chain.inputs.extend(chain.inputs);
+            suite[first].goals.extend(goals);
             suite.remove(second);
             return true;
         }
@@ -63,23 +71,24 @@ fn join_two(replayer: &mut Replayer, suite: &mut Vec<(Chain, Vec<usize>)>, stop:
 
 fn condense(
     condenser: &mut Condenser,
-    suite: &mut Vec<(Chain, Vec<usize>)>,
+    suite: &mut Vec<AssignedChain>,
     bound: usize,
     options: &Options,
 ) {
     let count = suite.len();
     if count > 1 {
-        let goals: Vec<usize> = suite.iter().flat_map(|it| it.1.clone()).collect();
-        let length: usize = suite.iter().map(|it| it.0.inputs.len()).sum();
+        let goals: Vec<usize> = suite.iter().flat_map(|it| it.goals.clone()).collect();
+        let length: usize = suite.iter().map(|it| it.chain.inputs.len()).sum();
         let saved = options.reset_cost.map_or(usize::MAX, |cost| cost as usize);
         let most = length.saturating_add(saved.saturating_mul(count - 1));
-        if let Some(chain) = condenser.chain(&goals, (bound, most), 1) {
-            return *suite = vec![(chain, goals)];
+        if let Some(chain) = condenser.chain(&goals, bound, most, 1) {
+            return *suite = vec![AssignedChain { chain, goals }];
         }
     }
-    for (chain, goals) in suite {
-        let steps = (if count == 1 { bound } else { 0 }, chain.inputs.len() - 1);
-        if let Some(shorter) = condenser.chain(goals, steps, count) {
+    for AssignedChain { chain, goals } in suite {
+        let least = if count == 1 { bound } else { 0 };
+        let most = chain.inputs.len() - 1;
+        if let Some(shorter) = condenser.chain(goals, least, most, count) {
             *chain = shorter;
         }
     }

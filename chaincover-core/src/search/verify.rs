@@ -87,8 +87,9 @@ fn panics_early(system: &System, goal: &Goal, options: &Options) -> Option<Proof
             Var::State(index) => state.as_ref().map(|state| state[index as usize]),
             Var::Parameter(_) => None,
         });
+        let (faults, is_viable, is_valid, next) = (now[0], now[1], now[2], &now[3..]);
         if ahead + 1 < goal.span {
-            let here = exprs.and(reached, now[0]);
+            let here = exprs.and(reached, faults);
             early = exprs.or(early, here);
         }
         if ahead > 0 {
@@ -100,9 +101,9 @@ fn panics_early(system: &System, goal: &Goal, options: &Options) -> Option<Proof
                 .inputs
                 .choices
                 .extend(domain.choices.iter().map(shifted));
-            system.inputs.valid = exprs.and(system.inputs.valid, now[2]);
+            system.inputs.valid = exprs.and(system.inputs.valid, is_valid);
         }
-        (reached, state) = (exprs.and(reached, now[1]), Some(now[3..].to_vec()));
+        (reached, state) = (exprs.and(reached, is_viable), Some(next.to_vec()));
     }
     let violation = exprs.substitute(&[goal.violation], |exprs, var, bits| match var {
         Var::Input { ahead, index } => Some(exprs.var(flat(ahead as usize, index), bits)),

@@ -47,8 +47,8 @@ struct Stage {
 /// What a lens makes of a list of inputs, which go by their indices.
 #[derive(Default)]
 struct Classes {
-    /// Each valid input, with the number of its class.
-    members: Vec<(usize, usize)>,
+    /// The valid inputs.
+    members: Vec<Member>,
     /// By class: its first input, and what the lens shows.
     firsts: Vec<usize>,
     values: Vec<Vec<u128>>,
@@ -56,11 +56,18 @@ struct Classes {
     is_whole: bool,
 }
 
+#[derive(Clone, Copy)]
+struct Member {
+    input: usize,
+    class: usize,
+}
+
 impl Stage {
     /// Stops early once there are more than `most` classes, or more than fit in memory.
     fn classify(
         &mut self,
-        (list, most): (&[Vec<u128>], usize),
+        list: &[Vec<u128>],
+        most: usize,
         state: &dyn Fn(u32) -> u128,
         effort: &mut Effort,
     ) -> Classes {
@@ -91,7 +98,10 @@ impl Stage {
                     classes.firsts.push(batch * LANES + lane);
                     classes.values.len() - 1
                 });
-                classes.members.push((batch * LANES + lane, number));
+                classes.members.push(Member {
+                    input: batch * LANES + lane,
+                    class: number,
+                });
             }
         }
         classes.is_whole = true;
@@ -112,7 +122,7 @@ impl Stage {
         else {
             return false;
         };
-        let found = self.classify((scattered, limit), state, effort);
+        let found = self.classify(scattered, limit, state, effort);
         let (valid, classes) = (found.members.len(), found.values.len());
         classes > limit || valid.pow(2) / (1 + valid - classes) > 4 * limit && valid > 64
     }
@@ -250,7 +260,7 @@ impl Alphabet {
             return None;
         }
         let most = self.stages[last].limit.unwrap_or(4 * MAX_SAMPLED);
-        let classes = self.stages[last].classify((&self.candidates.list, most), state, effort);
+        let classes = self.stages[last].classify(&self.candidates.list, most, state, effort);
         let (stage, list, seen) = (
             &self.stages[last],
             &self.candidates.list,
@@ -297,9 +307,9 @@ impl Alphabet {
     }
 
     /// In each class, the candidates with the least and the greatest value of each wide choice: they move data fastest.
-    fn extremes(&self, members: &[(usize, usize)]) -> Vec<usize> {
+    fn extremes(&self, members: &[Member]) -> Vec<usize> {
         let mut sorted = members.to_vec();
-        sorted.sort_by_key(|&(_, class)| class);
+        sorted.sort_by_key(|member| member.class);
         let mut extremes = Vec::new();
         for &choice in self
             .used()
@@ -313,8 +323,8 @@ impl Alphabet {
                 bits if is_float => to_f64(bits, width),
                 value => value as f64,
             };
-            for class in sorted.chunk_by(|a, b| a.1 == b.1) {
-                let members = || class.iter().map(|(index, _)| *index);
+            for class in sorted.chunk_by(|a, b| a.class == b.class) {
+                let members = || class.iter().map(|member| member.input);
                 extremes.extend(members().min_by(|&a, &b| number(a).total_cmp(&number(b))));
                 extremes.extend(members().min_by(|&a, &b| number(b).total_cmp(&number(a))));
             }

@@ -54,6 +54,14 @@ impl Merged {
     }
 }
 
+/// Sorting these brings the nodes of a block together, and within it those with equal signatures.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct DirtyNode<'a> {
+    block: u32,
+    signature: &'a [Edge],
+    node: u32,
+}
+
 struct Partition {
     /// All nodes, block by block.
     members: Vec<u32>,
@@ -88,13 +96,17 @@ impl Partition {
             edges.extend(self.edges(graph, node));
             signatures.push(&mut edges);
         }
-        let mut order: Vec<(u32, &[Edge], u32)> = (0..)
+        let mut order: Vec<DirtyNode> = (0..)
             .zip(dirty)
-            .map(|(index, &node)| (self.block_of[node as usize], signatures.of(index), node))
+            .map(|(index, &node)| DirtyNode {
+                block: self.block_of[node as usize],
+                signature: signatures.of(index),
+                node,
+            })
             .collect();
         order.sort_unstable();
         let mut moved = Vec::new();
-        for block in order.chunk_by(|a, b| a.0 == b.0) {
+        for block in order.chunk_by(|a, b| a.block == b.block) {
             self.split(block, &mut moved);
         }
         let sources = moved.iter().flat_map(|&node| graph.backward.of(node));
@@ -106,13 +118,13 @@ impl Partition {
     }
 
     /// A dirty node has an edge into a block that is new, so it never belongs with the block's clean nodes.
-    fn split(&mut self, dirty: &[(u32, &[Edge], u32)], moved: &mut Vec<u32>) {
-        let block = dirty[0].0 as usize;
+    fn split(&mut self, dirty: &[DirtyNode], moved: &mut Vec<u32>) {
+        let block = dirty[0].block as usize;
         let mut clean = self.blocks[block].clone();
         let mut pieces = Vec::new();
-        for alike in dirty.chunk_by(|a, b| a.1 == b.1) {
+        for alike in dirty.chunk_by(|a, b| a.signature == b.signature) {
             pieces.push(clean.start..clean.start + alike.len());
-            for &(_, _, node) in alike {
+            for &DirtyNode { node, .. } in alike {
                 let (from, other) = (self.place[node as usize], self.members[clean.start]);
                 self.members.swap(from as usize, clean.start);
                 self.place.swap(node as usize, other as usize);

@@ -166,7 +166,7 @@ impl<'a> Stops<'a> {
             if counts[goal] > 0 {
                 continue;
             }
-            let mut best = (u64::MAX, 0, 0);
+            let (mut best_score, mut best_place, mut best_stop) = (u64::MAX, 0, 0);
             for &stop in &self.of_goal[goal] {
                 let gained = self
                     .goals_at(stop)
@@ -177,14 +177,14 @@ impl<'a> Stops<'a> {
                 for (place, pair) in list.windows(2).enumerate() {
                     let before = &self.costs[pair[0]];
                     let score = base + before[stop] + self.costs[stop][pair[1]] - before[pair[1]];
-                    if score < best.0 || score == best.0 && random.bool() {
-                        best = (score, place + 1, stop);
+                    if score < best_score || score == best_score && random.bool() {
+                        (best_score, best_place, best_stop) = (score, place + 1, stop);
                     }
                 }
             }
             work += self.of_goal[goal].len() * list.len();
-            list.insert(best.1, best.2);
-            self.goals_at(best.2)
+            list.insert(best_place, best_stop);
+            self.goals_at(best_stop)
                 .iter()
                 .for_each(|&goal| counts[goal] += 1);
         }
@@ -205,7 +205,8 @@ impl<'a> Stops<'a> {
     fn swap_stretches(&self, list: &mut [usize], random: &mut Rng) -> usize {
         let first = random.usize(1..list.len());
         let link = |from: usize, to: usize| self.costs[list[from - 1]][list[to]];
-        let (mut best, mut work) = ((u64::MAX, first, first), list.len());
+        let (mut best_score, mut best_middle, mut best_end) = (u64::MAX, first, first);
+        let mut work = list.len();
         for middle in first + 1..list.len() {
             if link(first, middle) > link(first, first) {
                 continue;
@@ -214,13 +215,13 @@ impl<'a> Stops<'a> {
                 let added = link(first, middle) + link(end, first) + link(middle, end);
                 let score =
                     NEVER + added - link(first, first) - link(middle, middle) - link(end, end);
-                if score < best.0 || score == best.0 && random.bool() {
-                    best = (score, middle, end);
+                if score < best_score || score == best_score && random.bool() {
+                    (best_score, best_middle, best_end) = (score, middle, end);
                 }
             }
             work += 2 * (list.len() - middle);
         }
-        list[first..best.2].rotate_left(best.1 - first);
+        list[first..best_end].rotate_left(best_middle - first);
         work
     }
 

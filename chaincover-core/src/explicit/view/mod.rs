@@ -11,11 +11,11 @@ mod local;
 
 pub use invariant::rules_out;
 
-use super::Question;
 use super::part::Part;
 use super::rows::Rows;
 use super::space::{Size, Space};
 use super::support::{is_within, overlap, state_read};
+use super::{Question, probe};
 use crate::search::Options;
 use crate::system::{Expr, System};
 
@@ -126,7 +126,7 @@ impl Viewer {
             };
             let goals =
                 (0..self.goals_read.len()).filter(|&goal| is_within(&self.goals_read[goal], cone));
-            let view = self.explore(system, cone, (goals.collect(), count), size, options);
+            let view = self.explore(system, cone, goals.collect(), count, size, options);
             if view.space.is_complete() {
                 self.views
                     .retain(|smaller| !is_within(smaller.states(), cone));
@@ -161,7 +161,7 @@ impl Viewer {
                     effort: effort.div_ceil(2),
                 };
                 let before = self.effort;
-                let view = self.explore(system, &cone, (Vec::new(), count), size, options);
+                let view = self.explore(system, &cone, Vec::new(), count, size, options);
                 effort = effort.saturating_sub(before - self.effort);
                 self.views.push(view);
             }
@@ -185,9 +185,7 @@ impl Viewer {
         if lost.is_empty() || control.is_empty() {
             return;
         }
-        if control.len() > 2 * FEW
-            || !self.add_local(system, control.clone(), (lost.clone(), 1), options)
-        {
+        if control.len() > 2 * FEW || !self.add_local(system, control.clone(), &lost, 1, options) {
             self.add_in_pieces(
                 system,
                 &control,
@@ -232,8 +230,7 @@ impl Viewer {
                     .views
                     .iter()
                     .any(|view| is_within(&states, view.states()));
-            if !is_known && !self.add_local(system, states.clone(), (goals.clone(), count), options)
-            {
+            if !is_known && !self.add_local(system, states.clone(), &goals, count, options) {
                 self.add_in_pieces(system, &states, &goals, states.len() / 2, options);
             }
         }
@@ -244,7 +241,8 @@ impl Viewer {
         &mut self,
         system: &mut System,
         mut states: Vec<usize>,
-        share: (Vec<usize>, usize),
+        goals: &[usize],
+        view_count: usize,
         options: &Options,
     ) -> bool {
         for _ in 0..6 {
@@ -252,7 +250,7 @@ impl Viewer {
             // The whole has been tried; it is explored again only to see which variable is to blame.
             let is_whole = states.len() == system.states.len();
             let size = Size {
-                states: if share.1 == 1 && !is_whole {
+                states: if view_count == 1 && !is_whole {
                     100_000
                 } else {
                     3000
@@ -260,7 +258,7 @@ impl Viewer {
                 per_depth: if is_whole { 0 } else { 200 },
                 effort: self.effort / 6,
             };
-            let view = self.explore(system, &states, share.clone(), size, options);
+            let view = self.explore(system, &states, goals.to_vec(), view_count, size, options);
             if view.space.is_complete() {
                 self.views.push(view);
                 return true;
@@ -280,25 +278,25 @@ impl Viewer {
         &mut self,
         system: &mut System,
         states: &[usize],
-        share: (Vec<usize>, usize),
+        goals: Vec<usize>,
+        view_count: usize,
         size: Size,
         options: &Options,
     ) -> View {
-        let (goals, count) = share;
         let is_watched = |&watch: &usize| {
             let read = &self.watches_read[watch];
             let inside = overlap(read, states);
-            inside == read.len() || inside > 0 && (count <= FEW || 2 * inside > read.len())
+            inside == read.len() || inside > 0 && (view_count <= FEW || 2 * inside > read.len())
         };
         let watches: Vec<usize> = (0..self.watches.len()).filter(is_watched).collect();
         let probes = goals
             .iter()
-            .flat_map(|&goal| [system.goals[goal].trigger, system.goals[goal].violation]);
+            .flat_map(|&goal| probe::conditions(&system.goals[goal]));
         let probes: Vec<Expr> = probes
             .chain(watches.iter().map(|&watch| self.watches[watch].when))
             .collect();
         let part = local::part(&mut system.exprs, &self.whole, states, &probes);
-        let mut space = Space::new(system, &part, 2 * goals.len(), options);
+        let mut space = Space::new(system, &part, probe::count(goals.len()), options);
         self.effort -= space.grow(&system.exprs, size, options).min(self.effort);
         View {
             space,

@@ -83,7 +83,8 @@ pub fn escape(
         0,
     );
     while !effort.is_spent() && search.states.bytes() < MAX_BYTES {
-        match search.tasks.pop()?.0.1 {
+        let Reverse((_, task)) = search.tasks.pop()?;
+        match task {
             Task::Expand(id) => {
                 if let found @ Some(_) = search.expand(id, effort) {
                     return found;
@@ -166,7 +167,7 @@ impl Search<'_> {
             if self.states.find(&next).is_some() {
                 continue;
             }
-            let judgement = self.novelty.judge((&row, &next), epoch, effort);
+            let judgement = self.novelty.judge(&row, &next, epoch, effort);
             if judgement.staleness < 2 || self.nodes.len() < MAX_STALE {
                 self.add(
                     &next,

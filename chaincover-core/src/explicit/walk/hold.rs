@@ -63,7 +63,7 @@ impl Holder {
     ) -> Option<(Vec<u64>, usize)> {
         let fields = self.stepper.packing.fields.clone();
         let mut rows = vec![start.to_vec()];
-        let (mut count, mut checked) = (0, (0, start.to_vec()));
+        let (mut count, mut checked_at, mut checked_row) = (0, 0, start.to_vec());
         // For each variable: whether it has risen, and whether it has fallen.
         let mut trends = vec![(false, false); fields.len()];
         let (mut stride, mut was_steady) = (Vec::new(), false);
@@ -105,17 +105,18 @@ impl Holder {
             stride = moved;
             if is_steady
                 && !was_steady
-                && !self.has_news_ahead((&rows[0], &stride), input, seen, effort)
+                && !self.has_news_ahead(&rows[0], &stride, input, seen, effort)
             {
                 return None;
             }
             was_steady = is_steady;
-            if count >= checked.0 + CHECK_EVERY {
-                for (field, trend) in fields.iter().zip(&mut trends) {
-                    let order = field.read(&rows[0]).cmp(&field.read(&checked.1));
-                    *trend = (trend.0 || order.is_gt(), trend.1 || order.is_lt());
+            if count >= checked_at + CHECK_EVERY {
+                for (field, (rose, fell)) in fields.iter().zip(&mut trends) {
+                    let order = field.read(&rows[0]).cmp(&field.read(&checked_row));
+                    *rose |= order.is_gt();
+                    *fell |= order.is_lt();
                 }
-                checked = (count, rows[0].clone());
+                (checked_at, checked_row) = (count, rows[0].clone());
                 if count >= PATIENCE && trends.iter().all(|(rose, fell)| rose == fell) {
                     break;
                 }
@@ -127,7 +128,8 @@ impl Holder {
     /// Whether the comparisons come out anew at any of some ever more distant states, if every step adds `stride`.
     fn has_news_ahead(
         &mut self,
-        (row, stride): (&[u64], &[u64]),
+        row: &[u64],
+        stride: &[u64],
         input: &[u128],
         seen: &FxHashSet<u64>,
         effort: &mut Effort,

@@ -27,7 +27,8 @@ pub fn machines(world: &World) -> Vec<Repeating> {
 pub fn jump(
     repeating: &Repeating,
     world: &mut World,
-    (row, open): (&[u64], &[u64]),
+    row: &[u64],
+    open: &[u64],
     effort: &mut Effort,
 ) -> Option<Vec<Stride>> {
     let variables = world.system.states.iter().zip(&world.packing().fields);
@@ -51,7 +52,7 @@ pub fn jump(
         let variables = unroller.circuit.variable_count();
         let may_go_on = effort.spend(1000 * variables) && variables <= MAX_VARIABLES;
         if !proposals.is_empty() || !may_go_on {
-            return (proposals.into_iter()).find_map(|it| followed(world, (row, open), it, effort));
+            return (proposals.into_iter()).find_map(|it| followed(world, row, open, it, effort));
         }
     }
     None
@@ -70,7 +71,8 @@ fn is_possible(circuit: &mut Circuit, conditions: &[Lit], effort: &mut Effort) -
 /// The proposal's strides, if single steps do the same.
 fn followed(
     world: &mut World,
-    (start, open): (&[u64], &[u64]),
+    start: &[u64],
+    open: &[u64],
     proposal: Proposal,
     effort: &mut Effort,
 ) -> Option<Vec<Stride>> {

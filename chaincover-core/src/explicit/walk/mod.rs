@@ -19,6 +19,7 @@ use std::cmp::Reverse;
 use fastrand::Rng;
 
 use super::rows::{has, ones, set, words_for};
+use super::space::Initial;
 use super::tour::Price;
 use crate::effort::Effort;
 use crate::search::{Chain, Replayer};
@@ -33,6 +34,11 @@ struct Checkpoint {
     length: usize,
     row: Vec<u64>,
     goals: Vec<usize>,
+}
+
+struct RatedInput {
+    rating: Rating,
+    input: Vec<u128>,
 }
 
 pub struct Walk<'a> {
@@ -112,7 +118,7 @@ impl<'a> Walk<'a> {
             self.guides.stand_at(row);
             self.guides.total()
         };
-        starts.sort_by_cached_key(|(_, row)| total(row));
+        starts.sort_by_cached_key(|start| total(&start.row));
         let Some(mut start) = starts.get(rank).cloned() else {
             return false;
         };
@@ -122,24 +128,26 @@ impl<'a> Walk<'a> {
                 let varied = space
                     .starts
                     .iter()
-                    .map(|own| overlaid(&start.0, own, &space.used_parameters));
+                    .map(|own| overlaid(&start.parameters, own, &space.used_parameters));
                 let started = varied.filter_map(|it| Some((replayer.start(&it)?, it)));
-                let packed = started
-                    .map(|(state, parameters)| (parameters, self.world.packing().pack(state)));
+                let packed = started.map(|(state, parameters)| Initial {
+                    parameters,
+                    row: self.world.packing().pack(state),
+                });
                 start = [start.clone()]
                     .into_iter()
                     .chain(packed)
-                    .min_by_key(|(_, row)| total(row))
+                    .min_by_key(|start| total(&start.row))
                     .unwrap_or(start);
             }
         }
         self.chain = Chain {
-            parameters: start.0,
+            parameters: start.parameters,
             inputs: Vec::new(),
         };
         self.checkpoints = vec![Checkpoint {
             length: 0,
-            row: start.1,
+            row: start.row,
             goals: Vec::new(),
         }];
         self.return_to_checkpoint();
@@ -250,7 +258,7 @@ impl<'a> Walk<'a> {
         if let (Some((rating, 4..)), Some(input)) = (self.streak, &previous)
             && self
                 .best_of(std::slice::from_ref(input))
-                .is_some_and(|best| best.0 <= rating)
+                .is_some_and(|best| best.rating <= rating)
         {
             self.advance(input.clone());
             return true;
@@ -266,20 +274,23 @@ impl<'a> Walk<'a> {
         let mut best = self.best_of(&inputs);
         if !self.world.alphabet.is_complete() {
             for guide in 0..self.guides.count() {
-                let Some(input) = best.as_ref().map(|best| &best.1).or(inputs.first()) else {
+                let Some(input) = best.as_ref().map(|best| &best.input).or(inputs.first()) else {
                     break;
                 };
                 let varied = self.best_of(&self.guides.variations(guide, &self.row, input));
-                best = best.into_iter().chain(varied).min_by_key(|best| best.0);
+                best = best
+                    .into_iter()
+                    .chain(varied)
+                    .min_by_key(|best| best.rating);
             }
         }
-        let Some((rating, input)) = best.filter(|best| best.0.improves()) else {
+        let Some(RatedInput { rating, input }) = best.filter(|best| best.rating.improves()) else {
             return false;
         };
         let repeats = self
             .streak
             .filter(|_| previous.as_ref() == Some(&input))
-            .map_or(0, |streak| streak.1);
+            .map_or(0, |(_, repeats)| repeats);
         self.streak = Some((rating, repeats + 1));
         self.world
             .try_inputs(&self.row, std::slice::from_ref(&input), self.effort);
@@ -288,7 +299,7 @@ impl<'a> Walk<'a> {
     }
 
     /// The first of the best viable inputs.
-    fn best_of(&mut self, inputs: &[Vec<u128>]) -> Option<(Rating, Vec<u128>)> {
+    fn best_of(&mut self, inputs: &[Vec<u128>]) -> Option<RatedInput> {
         self.world.try_inputs(&self.row, inputs, self.effort);
         let steps = &self.world.steps;
         for (index, input) in inputs.iter().enumerate() {
@@ -317,7 +328,10 @@ impl<'a> Walk<'a> {
             (Reverse(patience), rating, index)
         };
         let (rating, index) = rated.min_by_key(rank)?;
-        Some((rating, inputs[index].clone()))
+        Some(RatedInput {
+            rating,
+            input: inputs[index].clone(),
+        })
     }
 
     /// Simulation and SAT take turns, with more effort each time: either may be hopeless where the other is quick.
@@ -335,9 +349,7 @@ impl<'a> Walk<'a> {
                 .take()
                 .unwrap_or_else(|| jump::machines(world));
             let way = jumpers.iter().find_map(|jumper| {
-                (self.effort).within(units, |effort| {
-                    jump::jump(jumper, world, (row, open), effort)
-                })
+                (self.effort).within(units, |effort| jump::jump(jumper, world, row, open, effort))
             });
             world.jumpers = Some(jumpers);
             if way.is_some() {

@@ -53,7 +53,8 @@ impl<'a> Novelty<'a> {
     /// Of a step from `before` to `row`. Steps of different `epoch`s are never in the same situation.
     pub fn judge(
         &mut self,
-        (before, row): (&[u64], &[u64]),
+        before: &[u64],
+        row: &[u64],
         epoch: u32,
         effort: &mut Effort,
     ) -> Judgement {

@@ -39,7 +39,8 @@ pub struct World {
 impl World {
     pub fn new(
         system: &System,
-        (goals, questions): (&[Expr], &[Expr]),
+        goals: &[Expr],
+        questions: &[Expr],
         selector: Option<usize>,
         options: &Options,
     ) -> Self {
