@@ -9,14 +9,14 @@ use crate::system::{Domain, Exprs, Tracker, Var, draw};
 /// How many choices of an invalid draw are tried one by one.
 const MUTATIONS: usize = 8;
 
-pub struct Drawer {
+pub struct ValidSampler {
     domain: Domain,
     validity: Tracker,
     /// Always valid.
     last: Vec<u128>,
 }
 
-impl Drawer {
+impl ValidSampler {
     /// `var` names the variable of each choice. Gives nothing if no valid value is found.
     pub fn new(
         exprs: &mut Exprs,

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::aims::{self, Aim};
 use super::circuit::{Circuit, Sample};
-use super::draw::Drawer;
+use super::draw::ValidSampler;
 use super::predictor::{Expected, Predictor, STEP};
 use super::{Call, Extent, Plan, Walk};
 use crate::analysis::Model;
@@ -54,7 +54,7 @@ pub struct Planner<'a> {
     walks: Vec<Walk>,
     waypoints: Vec<Waypoint>,
     /// Of `init`'s argument and of inputs.
-    drawers: Option<[Drawer; 2]>,
+    drawers: Option<[ValidSampler; 2]>,
     /// The most inputs that a function takes.
     span: usize,
     turn: usize,
@@ -76,9 +76,10 @@ impl<'a> Planner<'a> {
         let aims = aims::of(model, &mut system);
         // Arguments on which `init` panics are drawn too.
         let parameters = (model.parameter.as_ref()).map_or(&system.parameters, |it| &it.domain);
-        let drawers = Drawer::new(&mut system.exprs, parameters, Var::Parameter, options).zip(
-            Drawer::new(&mut system.exprs, &system.inputs, input(0), options),
-        );
+        let drawers =
+            ValidSampler::new(&mut system.exprs, parameters, Var::Parameter, options).zip(
+                ValidSampler::new(&mut system.exprs, &system.inputs, input(0), options),
+            );
         let watched: Vec<Expr> = aims.iter().map(|aim| aim.condition).collect();
         Self {
             model,

@@ -26,7 +26,7 @@ pub enum Failure {
     TooHard(usize),
 }
 
-pub struct Path<'a, 'm> {
+pub struct Concretiser<'a, 'm> {
     runs: &'a mut Runs<'m>,
     legs: &'a [Leg],
     /// Per leg, the frames that it has now.
@@ -34,7 +34,7 @@ pub struct Path<'a, 'm> {
     bound: usize,
 }
 
-impl<'a, 'm> Path<'a, 'm> {
+impl<'a, 'm> Concretiser<'a, 'm> {
     /// `runs` start in the initial states, and the last leg leads to a final one.
     pub fn new(runs: &'a mut Runs<'m>, legs: &'a [Leg], bound: usize) -> Self {
         Self {

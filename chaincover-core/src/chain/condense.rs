@@ -4,7 +4,7 @@
 
 use crate::bits::{Circuit, Lit};
 use crate::effort::{Effort, SECOND, whole_propagations};
-use crate::reach::{Repeating, Start, Unroller, first_real};
+use crate::reach::{AcceleratedMachine, StartState, Unroller, first_real};
 use crate::sat::Answer;
 use crate::search::{Chain, Options, Replayer};
 use crate::system::System;
@@ -15,7 +15,7 @@ const MAX_GATES: usize = 30_000;
 const EFFORT: u64 = 6 * SECOND;
 
 pub struct Condenser<'a> {
-    repeating: Repeating,
+    accelerated: AcceleratedMachine,
     replayer: Replayer,
     options: &'a Options,
 }
@@ -23,9 +23,9 @@ pub struct Condenser<'a> {
 impl<'a> Condenser<'a> {
     /// The system's goals span one step each. Nothing if it has no timers, or is too large.
     pub fn new(system: &System, options: &'a Options) -> Option<Self> {
-        let repeating = Repeating::new(system)?;
-        (repeating.machine.aig.count() <= MAX_GATES).then(|| Self {
-            repeating,
+        let accelerated = AcceleratedMachine::new(system)?;
+        (accelerated.machine.aig.count() <= MAX_GATES).then(|| Self {
+            accelerated,
             replayer: Replayer::new(system),
             options,
         })
@@ -44,8 +44,8 @@ impl<'a> Condenser<'a> {
             whole_propagations(EFFORT / share as u64),
             &self.options.stop,
         );
-        let (machine, mut best) = (&self.repeating.machine, None);
-        let mut unroller = Unroller::new(machine, Start::Initial, self.options);
+        let (machine, mut best) = (&self.accelerated.machine, None);
+        let mut unroller = Unroller::new(machine, StartState::Initial, self.options);
         let (mut covered, mut unrolled) = (vec![Lit::FALSE; goals.len()], 0);
         for frames in FRAMES {
             if effort.is_spent() || most < least.max(frames) {
@@ -55,7 +55,7 @@ impl<'a> Condenser<'a> {
                 let viable = unroller.at(frame, machine.viable);
                 unroller.circuit.add_clause(&[viable]);
                 for (covered, &goal) in covered.iter_mut().zip(goals) {
-                    let here = unroller.at(frame, self.repeating.goals[goal]);
+                    let here = unroller.at(frame, self.accelerated.goals[goal]);
                     *covered = unroller.circuit.aig.or(*covered, here);
                 }
             }
@@ -64,7 +64,7 @@ impl<'a> Condenser<'a> {
             let ask =
                 |circuit: &mut Circuit, lits: &[Lit]| effort.solve(circuit, lits, 6) == Answer::Sat;
             let proposals =
-                (self.repeating).propose(&mut unroller, frames, wanted, least..=most, ask);
+                (self.accelerated).propose(&mut unroller, frames, wanted, least..=most, ask);
             let is_real =
                 |replayer: &mut Replayer, chain: &Chain| replayer.replay(chain).serves(goals);
             if let Some(chain) = first_real(proposals, &mut self.replayer, &mut effort, is_real) {

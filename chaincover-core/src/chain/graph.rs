@@ -7,16 +7,16 @@
 use petgraph::algo::{dijkstra, tarjan_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::model::Model;
+use super::model::BmcModel;
 use super::runs::Runs;
 use super::tour::{self, Costs};
 use crate::bits::Lit;
 use crate::effort::{Effort, SECOND};
-use crate::reach::Start;
+use crate::reach::StartState;
 use crate::sat::Answer;
 
 /// Vertex `i` is `goals[i]`. Two more follow: the initial states, and the final ones.
-pub struct Graph {
+pub struct GoalGraph {
     pub goals: Vec<usize>,
     edges: DiGraph<(), usize>,
     /// Per source: all its edges with a smaller weight are known.
@@ -27,9 +27,9 @@ pub struct Graph {
     depth: usize,
 }
 
-impl Graph {
+impl GoalGraph {
     /// Deepens until no missing edge could shorten the best covering path, or to weight `bound`.
-    pub fn new(model: &Model, goals: &[usize], bound: usize, effort: &mut Effort) -> Self {
+    pub fn new(model: &BmcModel, goals: &[usize], bound: usize, effort: &mut Effort) -> Self {
         let count = goals.len();
         let mut graph = Self {
             goals: goals.to_vec(),
@@ -41,7 +41,8 @@ impl Graph {
         for _ in 0..count + 2 {
             graph.edges.add_node(());
         }
-        let mut runs = [Start::Anywhere, Start::Initial].map(|start| Runs::new(model, start));
+        let mut runs =
+            [StartState::Anywhere, StartState::Initial].map(|start| Runs::new(model, start));
         let bound = bound.min(model.max_frames());
         for runs in &mut runs {
             // Without the arithmetic, weights may come out too low, which repair makes up for.

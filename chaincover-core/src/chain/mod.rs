@@ -23,18 +23,18 @@ mod tests;
 mod tour;
 
 use crate::effort::{Effort, SECOND};
-use crate::reach::{Invariant, narrowed};
+use crate::reach::{Invariant, one_hot_encoded};
 use crate::search::{Chain, Options, STOPPED};
 use crate::system::{Expr, System};
 pub use condense::Condenser;
-use graph::Graph;
-use model::Model;
+use graph::GoalGraph;
+use model::BmcModel;
 use optimise::Optimiser;
-use plan::Planner;
+use plan::TourPlanner;
 use proofs::Settled;
-use scout::Walk;
+use scout::Scout;
 use splice::Pool;
-use suite::Suite;
+use suite::BestSuite;
 
 /// How many steps ahead goals are looked for before, and after, the prover has been asked about them.
 const NEAR: usize = 64;
@@ -94,7 +94,7 @@ pub fn improve(system: &System, known: &Known, options: &Options) -> Found {
 }
 
 fn solve(system: &System, known: &Known, options: &Options, covers_more: bool) -> Found {
-    let mut suite = Suite::new(system, options);
+    let mut suite = BestSuite::new(system, options);
     suite.offer(known.suite.clone());
     let mut system = system.clone();
     let invariant = known
@@ -103,9 +103,9 @@ fn solve(system: &System, known: &Known, options: &Options, covers_more: bool) -
     if options.stop.is_raised() {
         return Found::new(&suite, &known.unreachable, system.goals.len(), options);
     }
-    let (narrow, invariant) = narrowed(&system, invariant, options);
-    let model = Model::new(&narrow, invariant, 0, options);
-    let mut search = Search {
+    let (one_hot, invariant) = one_hot_encoded(&system, invariant, options);
+    let model = BmcModel::new(&one_hot, invariant, 0, options);
+    let mut search = BmcSearch {
         system: &system,
         model: &model,
         suite,
@@ -124,7 +124,7 @@ fn solve(system: &System, known: &Known, options: &Options, covers_more: bool) -
     for chain in search.planned.iter().chain(&search.suite.chains()) {
         pool.add_chain(chain, &mut effort);
     }
-    let mut optimiser = Optimiser::new(&system, &narrow, invariant, options, &mut search.suite);
+    let mut optimiser = Optimiser::new(&system, &one_hot, invariant, options, &mut search.suite);
     let least = graph.map_or(0, |graph| optimiser.bound_by(&graph));
     pool.improve(optimiser.suite, least, &mut effort);
     let minimal = optimiser.run();
@@ -140,10 +140,10 @@ fn solve(system: &System, known: &Known, options: &Options, covers_more: bool) -
     }
 }
 
-struct Search<'a> {
+struct BmcSearch<'a> {
     system: &'a System,
-    model: &'a Model<'a>,
-    suite: Suite<'a>,
+    model: &'a BmcModel<'a>,
+    suite: BestSuite<'a>,
     unreachable: Vec<usize>,
     /// What the paper's method gave, be it the best or not.
     planned: Vec<Chain>,
@@ -152,7 +152,7 @@ struct Search<'a> {
     counters: Counters,
 }
 
-impl Search<'_> {
+impl BmcSearch<'_> {
     fn open_goals(&self) -> Vec<usize> {
         let is_open = |goal: &usize| !self.suite.covers(*goal) && !self.unreachable.contains(goal);
         (0..self.system.goals.len()).filter(is_open).collect()
@@ -182,11 +182,11 @@ impl Search<'_> {
         }
         // The way to a far goal may lead past those that are covered.
         let goals = [self.suite.goals(), open].concat();
-        let mut walk = Walk::new(self.model, limit);
+        let mut scout = Scout::new(self.model, limit);
         let units = units + goals.len() as u64 * SECOND / 100;
         self.suite
-            .offer(walk.chains(&goals, &mut self.model.effort(units)));
-        self.longest_hop = self.longest_hop.max(walk.longest_hop);
+            .offer(scout.chains(&goals, &mut self.model.effort(units)));
+        self.longest_hop = self.longest_hop.max(scout.longest_hop);
 
         let chains = scout::single_chains(
             self.model,
@@ -202,7 +202,7 @@ impl Search<'_> {
     }
 
     /// The paper's method. Returns the graph, for its lower bound.
-    fn plan(&mut self, covers_more: bool) -> Option<Graph> {
+    fn plan(&mut self, covers_more: bool) -> Option<GoalGraph> {
         let (model, given) = (self.model, self.model.options.bound);
         let mut goals = self.suite.goals();
         // Under a bound, a goal may be in reach only along the graph's paths.
@@ -223,9 +223,10 @@ impl Search<'_> {
         let mut effort = model.effort(2 * SECOND);
         loop {
             let share = effort.left() / 2;
-            let mut graph = effort.within(share, |effort| Graph::new(model, &goals, bound, effort));
+            let mut graph =
+                effort.within(share, |effort| GoalGraph::new(model, &goals, bound, effort));
             let chains =
-                Planner::new(model, &mut graph, bound, &mut self.counters).chains(&mut effort);
+                TourPlanner::new(model, &mut graph, bound, &mut self.counters).chains(&mut effort);
             self.planned.clone_from(&chains);
             self.suite.offer(chains);
             // Several chains may only mean that the bound was too low.
@@ -240,7 +241,7 @@ impl Search<'_> {
 }
 
 impl Found {
-    fn new(suite: &Suite, unreachable: &[usize], goals: usize, options: &Options) -> Self {
+    fn new(suite: &BestSuite, unreachable: &[usize], goals: usize, options: &Options) -> Self {
         let limit = match options.bound {
             _ if options.stop.is_raised() => STOPPED.to_owned(),
             Some(bound) => format!("no chain was found within the bound of {bound}"),

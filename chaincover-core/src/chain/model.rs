@@ -6,16 +6,16 @@
 
 use crate::bits::Lit;
 use crate::effort::{Effort, PROPAGATION};
-use crate::reach::{Machine, Start};
+use crate::reach::{BitMachine, StartState};
 use crate::search::{Chain, Options};
 use crate::system::{Choice, Expr, Goal, StateVar, System, Var};
 
 /// The most gates in one unrolling. It keeps memory to a few hundred megabytes.
 const MAX_GATES: usize = 1_500_000;
 
-pub struct Model<'a> {
+pub struct BmcModel<'a> {
     pub options: &'a Options,
-    pub machine: Machine,
+    pub machine: BitMachine,
     pub triggers: Vec<Lit>,
     pub invariant: Lit,
     /// Beside the circuit of a step.
@@ -107,12 +107,12 @@ pub fn with_resets(system: &System, resets: usize) -> System {
     system
 }
 
-impl<'a> Model<'a> {
+impl<'a> BmcModel<'a> {
     pub fn new(system: &System, invariant: Expr, resets: usize, options: &'a Options) -> Self {
         let own_inputs = system.inputs.choices.len();
         let mut system = with_resets(system, resets);
         add_flag(&mut system, "skip");
-        let mut machine = Machine::new(&system);
+        let mut machine = BitMachine::new(&system);
         let skip = machine.inputs.pop().map_or(Lit::FALSE, |word| word[0]);
         for latch in &mut machine.latches {
             latch.next = machine.aig.mux(skip, latch.current, latch.next);
@@ -206,8 +206,8 @@ impl<'a> Model<'a> {
         chains
     }
 
-    /// Simulates `run`, whose parameters count only from [`Start::Initial`].
-    pub fn trace(&self, start: Start, run: &Chain, effort: &mut Effort) -> Trace {
+    /// Simulates `run`, whose parameters count only from [`StartState::Initial`].
+    pub fn trace(&self, start: StartState, run: &Chain, effort: &mut Effort) -> Trace {
         let machine = &self.machine;
         effort.spend(self.trace_cost(run.inputs.len()));
         let mut values = vec![0; self.gates()];
@@ -220,7 +220,7 @@ impl<'a> Model<'a> {
             machine.aig.simulate(values);
         };
         let holds = |values: &[u64], lit: Lit| lit.sample(values) & 1 == 1;
-        let mut state = if let Start::At(state) = start {
+        let mut state = if let StartState::At(state) = start {
             state.to_vec()
         } else {
             load(&mut values, &machine.parameters, &run.parameters);

@@ -3,11 +3,11 @@
 //! It keeps, per number `r`, a lower bound on the steps of suites with at most `r` resets. The best suite is
 //! minimal once no bound, with the price of its resets added, is below its cost.
 
-use super::graph::Graph;
-use super::model::Model;
+use super::graph::GoalGraph;
+use super::model::BmcModel;
 use super::proofs::{self, Settled};
 use super::shorten::Shortener;
-use super::suite::Suite;
+use super::suite::BestSuite;
 use crate::effort::{Effort, SECOND};
 use crate::search::{Chain, Options};
 use crate::system::{Expr, System};
@@ -18,11 +18,11 @@ const IMPOSSIBLE: usize = usize::MAX;
 pub struct Optimiser<'a, 's> {
     system: &'a System,
     /// The same system in one-hot form.
-    narrow: &'a System,
+    one_hot: &'a System,
     /// The invariant of the one-hot form.
     invariant: Expr,
     options: &'a Options,
-    pub suite: &'a mut Suite<'s>,
+    pub suite: &'a mut BestSuite<'s>,
     goals: Vec<usize>,
     /// Per number of resets. A suite needs no more chains than goals.
     bounds: Vec<usize>,
@@ -31,15 +31,15 @@ pub struct Optimiser<'a, 's> {
 impl<'a, 's> Optimiser<'a, 's> {
     pub fn new(
         system: &'a System,
-        narrow: &'a System,
+        one_hot: &'a System,
         invariant: Expr,
         options: &'a Options,
-        suite: &'a mut Suite<'s>,
+        suite: &'a mut BestSuite<'s>,
     ) -> Self {
         let goals = suite.goals();
         Self {
             system,
-            narrow,
+            one_hot,
             invariant,
             options,
             suite,
@@ -49,7 +49,7 @@ impl<'a, 's> Optimiser<'a, 's> {
     }
 
     /// Takes the graph's bounds, and returns the one for a single chain.
-    pub fn bound_by(&mut self, graph: &Graph) -> usize {
+    pub fn bound_by(&mut self, graph: &GoalGraph) -> usize {
         let Some(most_resets) = self.goals.len().checked_sub(1) else {
             return 0;
         };
@@ -92,8 +92,8 @@ impl<'a, 's> Optimiser<'a, 's> {
         !(0..self.bounds.len()).any(|resets| self.could_win(resets))
     }
 
-    fn model(&self, resets: usize) -> Model<'a> {
-        Model::new(self.narrow, self.invariant, resets, self.options)
+    fn model(&self, resets: usize) -> BmcModel<'a> {
+        BmcModel::new(self.one_hot, self.invariant, resets, self.options)
     }
 
     fn could_win(&self, resets: usize) -> bool {

@@ -5,19 +5,19 @@
 //! single path, the tour splits into several.
 
 use super::Counters;
-use super::concretise::{Failure, Leg, Path};
-use super::graph::Graph;
-use super::model::Model;
+use super::concretise::{Concretiser, Failure, Leg};
+use super::graph::GoalGraph;
+use super::model::BmcModel;
 use super::runs::Runs;
 use super::tour::{DEAREST_RESET, Problem};
 use crate::effort::{Effort, SECOND};
-use crate::reach::Start;
+use crate::reach::StartState;
 use crate::search::Chain;
 
 type Distances = Vec<Vec<Option<usize>>>;
 
-pub struct Planner<'a, 'm> {
-    graph: &'a mut Graph,
+pub struct TourPlanner<'a, 'm> {
+    graph: &'a mut GoalGraph,
     runs: Runs<'m>,
     counters: &'a mut Counters,
     bound: usize,
@@ -27,17 +27,17 @@ pub struct Planner<'a, 'm> {
     forbidden: Vec<Vec<usize>>,
 }
 
-impl<'a, 'm> Planner<'a, 'm> {
+impl<'a, 'm> TourPlanner<'a, 'm> {
     pub fn new(
-        model: &'m Model,
-        graph: &'a mut Graph,
+        model: &'m BmcModel,
+        graph: &'a mut GoalGraph,
         bound: usize,
         counters: &'a mut Counters,
     ) -> Self {
         let vertices = (0..graph.goals.len()).collect();
         Self {
             graph,
-            runs: Runs::new(model, Start::Initial),
+            runs: Runs::new(model, StartState::Initial),
             counters,
             bound,
             vertices,
@@ -115,26 +115,27 @@ impl<'a, 'm> Planner<'a, 'm> {
             weight: distances[pair[0]][pair[1]].unwrap_or(self.bound),
         };
         let legs: Vec<Leg> = path.windows(2).map(leg).collect();
-        let culprit =
-            match Path::new(&mut self.runs, &legs, self.bound).concretise(self.counters, effort) {
-                Ok(chain) => return Some(chain),
-                Err(Failure::TooHard(leg)) => leg,
-                Err(Failure::Infeasible(core)) => {
-                    let order: Vec<usize> = core
-                        .iter()
-                        .filter_map(|&leg| route.get(leg).copied())
-                        .collect();
-                    if let [.., middle, _] = core[..]
-                        && order.len() > 1
-                    {
-                        let frames = legs[..=middle].iter().map(|leg| leg.weight).sum::<usize>()
-                            + self.bound;
-                        self.exclude(order, (path[middle + 1], path[middle + 2]), frames, effort);
-                        return None;
-                    }
-                    core.first().copied().unwrap_or(0)
+        let culprit = match Concretiser::new(&mut self.runs, &legs, self.bound)
+            .concretise(self.counters, effort)
+        {
+            Ok(chain) => return Some(chain),
+            Err(Failure::TooHard(leg)) => leg,
+            Err(Failure::Infeasible(core)) => {
+                let order: Vec<usize> = core
+                    .iter()
+                    .filter_map(|&leg| route.get(leg).copied())
+                    .collect();
+                if let [.., middle, _] = core[..]
+                    && order.len() > 1
+                {
+                    let frames =
+                        legs[..=middle].iter().map(|leg| leg.weight).sum::<usize>() + self.bound;
+                    self.exclude(order, (path[middle + 1], path[middle + 2]), frames, effort);
+                    return None;
                 }
-            };
+                core.first().copied().unwrap_or(0)
+            }
+        };
         let culprit = route[culprit.min(route.len() - 1)];
         self.vertices.retain(|&vertex| vertex != culprit);
         None

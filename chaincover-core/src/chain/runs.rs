@@ -2,15 +2,15 @@
 
 use std::ops::RangeInclusive;
 
-use super::model::Model;
+use super::model::BmcModel;
 use crate::bits::Lit;
 use crate::effort::{Effort, PROPAGATION};
-use crate::reach::{Start, Unroller};
+use crate::reach::{StartState, Unroller};
 use crate::sat::Answer;
 use crate::search::Chain;
 
 pub struct Runs<'m> {
-    pub model: &'m Model<'m>,
+    pub model: &'m BmcModel<'m>,
     unroller: Unroller<'m>,
     /// The steps before this frame are viable or skipped.
     frames: usize,
@@ -22,10 +22,10 @@ pub struct Runs<'m> {
 }
 
 impl<'m> Runs<'m> {
-    /// [`Start::Anywhere`] means any state of the invariant.
-    pub fn new(model: &'m Model, start: Start) -> Self {
+    /// [`StartState::Anywhere`] means any state of the invariant.
+    pub fn new(model: &'m BmcModel, start: StartState) -> Self {
         let mut unroller = Unroller::new(&model.machine, start, model.options);
-        if let Start::Anywhere = start {
+        if let StartState::Anywhere = start {
             let invariant = unroller.at(0, model.invariant);
             unroller.circuit.add_clause(&[invariant]);
         }
@@ -35,7 +35,7 @@ impl<'m> Runs<'m> {
             frames: 0,
             covered: vec![vec![Lit::FALSE]; model.triggers.len()],
             charged: 0,
-            repeats_invariant: model.is_invariant_small && !matches!(start, Start::At(_)),
+            repeats_invariant: model.is_invariant_small && !matches!(start, StartState::At(_)),
         }
     }
 

@@ -1,10 +1,10 @@
 //! Finds some chain for each goal, so that there is a suite to return from the first moment on.
 
-use super::model::Model;
+use super::model::BmcModel;
 use super::runs::Runs;
 use crate::bits::Lit;
 use crate::effort::{Effort, PROPAGATION, SECOND};
-use crate::reach::Start;
+use crate::reach::StartState;
 use crate::sat::Answer;
 use crate::search::Chain;
 
@@ -48,12 +48,12 @@ fn cover_one(
 
 /// Chains of up to `limit` steps that each cover one of `goals` or more.
 pub fn single_chains(
-    model: &Model,
+    model: &BmcModel,
     goals: &[usize],
     limit: usize,
     effort: &mut Effort,
 ) -> Vec<Chain> {
-    let mut runs = Runs::new(model, Start::Initial);
+    let mut runs = Runs::new(model, StartState::Initial);
     let mut open = goals.to_vec();
     let mut chains = Vec::new();
     for depth in depths(limit.min(model.max_frames())) {
@@ -80,16 +80,16 @@ struct Hop {
 }
 
 /// Always walks to the nearest goal that is left. Where no final state is then in reach, it backs up.
-pub struct Walk<'m> {
-    model: &'m Model<'m>,
+pub struct Scout<'m> {
+    model: &'m BmcModel<'m>,
     /// The most steps in one hop.
     limit: usize,
     /// The most steps that a hop has taken.
     pub longest_hop: usize,
 }
 
-impl<'m> Walk<'m> {
-    pub fn new(model: &'m Model, limit: usize) -> Self {
+impl<'m> Scout<'m> {
+    pub fn new(model: &'m BmcModel, limit: usize) -> Self {
         Self {
             model,
             limit: limit.min(model.max_frames()),
@@ -115,7 +115,7 @@ impl<'m> Walk<'m> {
             loop {
                 let start = hops
                     .last()
-                    .map_or(Start::Initial, |hop| Start::At(&hop.end));
+                    .map_or(StartState::Initial, |hop| StartState::At(&hop.end));
                 let share = effort.left() / 2 + PROPAGATION;
                 let Some(hop) = effort.within(share, |effort| self.hop(start, &mut open, effort))
                 else {
@@ -144,7 +144,7 @@ impl<'m> Walk<'m> {
         ))
     }
 
-    fn hop(&self, start: Start, open: &mut Vec<usize>, effort: &mut Effort) -> Option<Hop> {
+    fn hop(&self, start: StartState, open: &mut Vec<usize>, effort: &mut Effort) -> Option<Hop> {
         let mut runs = Runs::new(self.model, start);
         let depth = depths(self.limit).find(|&depth| {
             !effort.is_spent() && cover_one(&mut runs, open, depth, Lit::TRUE, effort)
@@ -179,7 +179,7 @@ impl<'m> Walk<'m> {
     }
 
     fn way_home(&self, state: &[bool], effort: &mut Effort) -> Option<Chain> {
-        let mut runs = Runs::new(self.model, Start::At(state));
+        let mut runs = Runs::new(self.model, StartState::At(state));
         if runs.accepting(0) == Lit::TRUE {
             return Some(Chain::default());
         }

@@ -6,11 +6,11 @@
 //! Arithmetic can hide a simple reason why there is no shorter run. So a query is first put with the model's data
 //! free from some frame on, and a refutation of that holds all the more.
 
-use super::model::Model;
+use super::model::BmcModel;
 use super::runs::Runs;
 use crate::bits::Lit;
 use crate::effort::{Effort, PROPAGATION, SECOND};
-use crate::reach::Start;
+use crate::reach::StartState;
 use crate::sat::Answer;
 use crate::search::Chain;
 
@@ -33,9 +33,9 @@ pub struct Shortener<'m> {
 
 impl<'m> Shortener<'m> {
     /// For whole runs.
-    pub fn new(model: &'m Model, goals: &[usize], lower_bound: usize) -> Self {
+    pub fn new(model: &'m BmcModel, goals: &[usize], lower_bound: usize) -> Self {
         Self {
-            runs: Runs::new(model, Start::Initial),
+            runs: Runs::new(model, StartState::Initial),
             goals: goals.to_vec(),
             end: None,
             exact_frames: 0,
@@ -116,7 +116,7 @@ impl<'m> Shortener<'m> {
     }
 
     /// Slides a window over the run, and takes one frame out of it.
-    fn sweep(&mut self, run: &mut Chain, effort: &mut Effort) {
+    fn slide_window(&mut self, run: &mut Chain, effort: &mut Effort) {
         let mut first = 0;
         while first + 1 < run.inputs.len() && !effort.is_spent() {
             let (end, frames) = (run.inputs.len().min(first + WINDOW), run.inputs.len() - 1);
@@ -206,13 +206,13 @@ impl<'m> Shortener<'m> {
 }
 
 /// One pass over a long run. Each piece keeps its first and last state, and the goals that only it covers.
-fn shorten_pieces(model: &Model, run: &mut Chain, goals: &[usize], effort: &mut Effort) {
+fn shorten_pieces(model: &BmcModel, run: &mut Chain, goals: &[usize], effort: &mut Effort) {
     let size = PIECE.min(model.max_frames());
     let mut end = run.inputs.len();
     if model.trace_cost(end) as u64 > effort.left() / 4 {
         return;
     }
-    let mut trace = model.trace(Start::Initial, run, effort);
+    let mut trace = model.trace(StartState::Initial, run, effort);
     while end > 1 && !effort.is_spent() {
         let first = end.saturating_sub(size);
         let mut is_elsewhere = vec![false; model.triggers.len()];
@@ -220,7 +220,7 @@ fn shorten_pieces(model: &Model, run: &mut Chain, goals: &[usize], effort: &mut 
         outside
             .flatten()
             .for_each(|&goal| is_elsewhere[goal] = true);
-        let start = Start::At(&trace.states[first]);
+        let start = StartState::At(&trace.states[first]);
         let mut shortener = Shortener {
             runs: Runs::new(model, start),
             goals: goals
@@ -238,7 +238,7 @@ fn shorten_pieces(model: &Model, run: &mut Chain, goals: &[usize], effort: &mut 
             inputs: run.inputs[first..end].to_vec(),
         };
         let share = (effort.left() * size as u64 / end as u64).max(SECOND / 10);
-        effort.within(share, |effort| shortener.sweep(&mut piece, effort));
+        effort.within(share, |effort| shortener.slide_window(&mut piece, effort));
         let new = model.trace(start, &piece, effort);
         trace.covered.splice(first..end, new.covered);
         trace.states.splice(first..=end, new.states);

@@ -8,13 +8,13 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::model::Model;
+use super::model::BmcModel;
 use super::runs::Runs;
-use super::suite::Suite;
+use super::suite::BestSuite;
 use crate::bits::Lit;
 use crate::effort::{Effort, SECOND};
-use crate::explicit::tour::{self, Adjacency, Edge, Graph, Kind, NEVER, Price, ROOT, STEP};
-use crate::reach::Start;
+use crate::explicit::tour::{self, Adjacency, Edge, EdgeKind, Graph, NEVER, Price, ROOT, STEP};
+use crate::reach::StartState;
 use crate::sat::Answer;
 use crate::search::Chain;
 
@@ -24,7 +24,7 @@ const REACH: usize = 7;
 const PATIENCE: usize = 3;
 const TOUR_EFFORT: u64 = 6_000_000;
 
-struct Step {
+struct PoolStep {
     to: u32,
     goals: Vec<usize>,
     /// From the root, the parameters.
@@ -32,27 +32,27 @@ struct Step {
 }
 
 #[derive(Default)]
-struct Node {
+struct PoolNode {
     state: Vec<bool>,
-    steps: Vec<Step>,
+    steps: Vec<PoolStep>,
     is_accepting: bool,
     is_expanded: bool,
 }
 
 pub struct Pool<'m> {
-    model: &'m Model<'m>,
+    model: &'m BmcModel<'m>,
     /// The first is the root, which leads to the initial states.
-    nodes: Vec<Node>,
+    nodes: Vec<PoolNode>,
     known: FxHashMap<Vec<bool>, u32>,
     /// The states to look from next.
     queue: VecDeque<u32>,
 }
 
 impl<'m> Pool<'m> {
-    pub fn new(model: &'m Model) -> Self {
-        let root = Node {
+    pub fn new(model: &'m BmcModel) -> Self {
+        let root = PoolNode {
             is_expanded: true,
-            ..Node::default()
+            ..PoolNode::default()
         };
         Self {
             model,
@@ -66,28 +66,28 @@ impl<'m> Pool<'m> {
     pub fn add_chain(&mut self, chain: &Chain, effort: &mut Effort) {
         let queued = self.queue.len();
         if self.model.trace_cost(chain.inputs.len()) as u64 <= effort.left() / 100 {
-            self.add(Start::Initial, chain, effort);
+            self.add(StartState::Initial, chain, effort);
         }
         self.queue.rotate_left(queued);
     }
 
-    fn add(&mut self, start: Start, run: &Chain, effort: &mut Effort) {
+    fn add(&mut self, start: StartState, run: &Chain, effort: &mut Effort) {
         let trace = self.model.trace(start, run, effort);
         let mut nodes = Vec::new();
         for (state, is_accepting) in trace.states.into_iter().zip(trace.accepting) {
             nodes.push(*self.known.entry(state).or_insert_with_key(|state| {
-                self.nodes.push(Node {
+                self.nodes.push(PoolNode {
                     state: state.clone(),
                     is_accepting,
-                    ..Node::default()
+                    ..PoolNode::default()
                 });
                 self.nodes.len() as u32 - 1
             }));
         }
-        if let Start::Initial = start {
+        if let StartState::Initial = start {
             self.link(
                 ROOT,
-                Step {
+                PoolStep {
                     to: nodes[0],
                     goals: Vec::new(),
                     input: run.parameters.clone(),
@@ -97,7 +97,7 @@ impl<'m> Pool<'m> {
         for ((pair, goals), input) in nodes.windows(2).zip(trace.covered).zip(&run.inputs) {
             self.link(
                 pair[0],
-                Step {
+                PoolStep {
                     to: pair[1],
                     goals,
                     input: input.clone(),
@@ -106,7 +106,7 @@ impl<'m> Pool<'m> {
         }
     }
 
-    fn link(&mut self, from: u32, step: Step) {
+    fn link(&mut self, from: u32, step: PoolStep) {
         if from == ROOT || !step.goals.is_empty() {
             self.queue.push_back(step.to);
         }
@@ -133,7 +133,7 @@ impl<'m> Pool<'m> {
             .chain((!node.is_accepting).then_some(None))
             .collect();
 
-        let mut runs = Runs::new(self.model, Start::At(&state));
+        let mut runs = Runs::new(self.model, StartState::At(&state));
         runs.never_skip(REACH);
         for frame in 0..REACH.min(self.model.max_frames()) {
             loop {
@@ -148,7 +148,7 @@ impl<'m> Pool<'m> {
                 }
                 let mut targets = targets.into_iter();
                 open.retain(|_| targets.next().is_some_and(|target| !runs.holds(target)));
-                self.add(Start::At(&state), &runs.run(frame + 1), effort);
+                self.add(StartState::At(&state), &runs.run(frame + 1), effort);
             }
         }
         Some(())
@@ -160,7 +160,7 @@ impl<'m> Pool<'m> {
         let mut numbers = FxHashMap::default();
         let mut edge = |to, cost, goals: &[usize]| {
             let kind = *numbers
-                .entry(Kind {
+                .entry(EdgeKind {
                     cost,
                     goals: goals.to_vec(),
                 })
@@ -210,7 +210,7 @@ impl<'m> Pool<'m> {
     }
 
     /// Grows the pool in ever larger batches, until the suite is one chain of `least` steps or nothing is left.
-    pub fn improve(&mut self, suite: &mut Suite, least: usize, effort: &mut Effort) {
+    pub fn improve(&mut self, suite: &mut BestSuite, least: usize, effort: &mut Effort) {
         let goals = suite.goals();
         // States with data in them hardly ever recur, which leaves little to splice.
         let patience = if self.model.data.is_empty() {

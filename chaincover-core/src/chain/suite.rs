@@ -12,7 +12,7 @@ struct Checked {
     goals: Vec<usize>,
 }
 
-pub struct Suite<'a> {
+pub struct BestSuite<'a> {
     options: &'a Options,
     replayer: Replayer,
     best: Vec<Checked>,
@@ -21,7 +21,7 @@ pub struct Suite<'a> {
     pub lower_bound: usize,
 }
 
-impl<'a> Suite<'a> {
+impl<'a> BestSuite<'a> {
     pub fn new(system: &System, options: &'a Options) -> Self {
         Self {
             options,

@@ -1,6 +1,6 @@
 //! Whether a run can get to a bad step, as far as the explored states tell.
 
-use super::space::Space;
+use super::space::StateSpace;
 use super::{Explicit, probe};
 use crate::search::{Chain, Counterexample, Proof, Replayer};
 use crate::system::{BinaryOp, Expr, Exprs, Node, Var};
@@ -66,7 +66,7 @@ fn reads_state(exprs: &Exprs, expr: Expr) -> bool {
 }
 
 /// The fewest steps of a run on which the probe holds; nothing if there is no such run.
-fn fewest_steps(space: &Space, probe: usize) -> Option<usize> {
+fn fewest_steps(space: &StateSpace, probe: usize) -> Option<usize> {
     (space.sightings[probe].is_some() || !space.is_complete()).then(|| space.fewest_steps(probe))
 }
 
@@ -75,7 +75,7 @@ impl Explicit {
     pub fn answers(&self) -> Vec<Proof> {
         // For each case, the views that watch it, and its probe there.
         let mut watchers = vec![Vec::new(); self.question_of.len()];
-        for view in self.viewer.iter().flat_map(|viewer| &viewer.views) {
+        for view in self.view_set.iter().flat_map(|view_set| &view_set.views) {
             for (probe, &case) in (probe::count(view.goals.len())..).zip(&view.watches) {
                 watchers[case].push((&view.space, probe));
             }
@@ -92,19 +92,19 @@ impl Explicit {
     fn answer(
         &self,
         index: usize,
-        cases: &[Vec<(&Space, usize)>],
+        cases: &[Vec<(&StateSpace, usize)>],
         replayer: &mut Option<Replayer>,
     ) -> Proof {
         let (when, probe) = (
             self.questions[index].when,
             probe::count(self.system.goals.len()) + index,
         );
-        let of_case = |watchers: &Vec<(&Space, usize)>| {
+        let of_case = |watchers: &Vec<(&StateSpace, usize)>| {
             watchers.iter().try_fold(1, |most, &(space, probe)| {
                 Some(fewest_steps(space, probe)?.max(most))
             })
         };
-        let in_views = if self.viewer.is_some() {
+        let in_views = if self.view_set.is_some() {
             cases.iter().filter_map(of_case).min()
         } else {
             Some(1)

@@ -11,7 +11,7 @@ pub struct Bound {
     pub goals: Vec<usize>,
     pub cost: u64,
     /// The values of the selector under which the part does anything, if there is a selector.
-    pub turns: Option<Vec<u128>>,
+    pub selector_values: Option<Vec<u128>>,
 }
 
 /// The least that a suite of the `covered` goals can cost.
@@ -21,13 +21,13 @@ pub fn least_cost(bounds: &[Bound], covered: &[bool], price: Price) -> u64 {
         .filter(|bound| bound.goals.iter().all(|&goal| covered[goal]));
     let mut holding: Vec<&Bound> = holding.collect();
     let largest = holding.iter().map(|bound| bound.cost).max().unwrap_or(0);
-    holding.sort_by_key(|bound| bound.turns.as_ref().map(Vec::len));
+    holding.sort_by_key(|bound| bound.selector_values.as_ref().map(Vec::len));
     let mut taken = FxHashSet::default();
     holding.retain(|bound| {
         let free = bound
-            .turns
+            .selector_values
             .as_ref()
-            .filter(|turns| turns.iter().all(|turn| !taken.contains(turn)));
+            .filter(|selector_values| selector_values.iter().all(|value| !taken.contains(value)));
         taken.extend(free.into_iter().flatten().copied());
         free.is_some()
     });

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::bound::{Bound, least_cost};
 use super::tour::{self, Graph, Price, STEP, Tour};
 use super::view::View;
-use super::walk::{Plan, Walk, World};
+use super::walk::{GuidedWalk, Simulator, ViewPlan};
 use super::{Explicit, probe};
 use crate::effort::Effort;
 use crate::search::{Chain, Progress, Replayer};
@@ -160,9 +160,9 @@ impl Explicit {
     }
 
     fn views(&self) -> impl Iterator<Item = &View> {
-        self.viewer
+        self.view_set
             .iter()
-            .flat_map(|viewer| &viewer.views)
+            .flat_map(|view_set| &view_set.views)
             .filter(|view| view.space.is_complete())
     }
 
@@ -219,7 +219,7 @@ impl Explicit {
             best.bounds.push(Bound {
                 goals,
                 cost: tour.bound.min(beyond),
-                turns: None,
+                selector_values: None,
             });
         }
         missing
@@ -232,7 +232,7 @@ impl Explicit {
     }
 
     /// Plans each view's tour of the `wanted` goals. That gives bounds, and shows some goals to be unreachable.
-    fn plan<'a>(&'a self, best: &mut Best, wanted: &[usize]) -> Vec<Plan<'a>> {
+    fn plan<'a>(&'a self, best: &mut Best, wanted: &[usize]) -> Vec<ViewPlan<'a>> {
         let count = self.views().count() as u64;
         let mut is_taken = vec![false; best.violating.len()];
         let share = |view: &'a View| {
@@ -262,14 +262,14 @@ impl Explicit {
                 goals.extend((!graph.covering[goal].is_empty()).then_some(goal));
             }
             best.bounds.push(Bound {
-                turns: self.turns(view),
+                selector_values: self.selector_values(view),
                 goals,
                 cost: tour.bound,
             });
             if count == 1 {
                 self.try_as_it_is(view.space.chains(&tour.edges, &probes, best.price), best);
             }
-            Plan {
+            ViewPlan {
                 view,
                 order: tour::order_of(&graph, &tour.edges),
                 graph,
@@ -278,14 +278,15 @@ impl Explicit {
         solved.into_iter().map(plan).collect()
     }
 
-    fn turns(&self, view: &View) -> Option<Vec<u128>> {
+    fn selector_values(&self, view: &View) -> Option<Vec<u128>> {
         let selector = self.selector.as_ref()?;
         let changing = view.states().iter().map(|&state| &selector.changing[state]);
         let triggering = view.goals.iter().map(|&goal| &selector.triggering[goal]);
-        let mut turns: Vec<u128> = changing.chain(triggering).flatten().copied().collect();
-        turns.sort_unstable();
-        turns.dedup();
-        Some(turns)
+        let mut selector_values: Vec<u128> =
+            changing.chain(triggering).flatten().copied().collect();
+        selector_values.sort_unstable();
+        selector_values.dedup();
+        Some(selector_values)
     }
 
     /// Offers those of the chains that are valid in the whole system.
@@ -338,11 +339,17 @@ impl Explicit {
         };
         let questions: Vec<Expr> = self.questions.iter().zip(asked).map(question).collect();
         let selector = self.selector.as_ref().map(|selector| selector.choice);
-        let mut world = World::new(&self.system, &targets, &questions, selector, &self.options);
+        let mut simulator =
+            Simulator::new(&self.system, &targets, &questions, selector, &self.options);
         let mut effort = Effort::new(WALK_EFFORT, &self.options.stop);
         for attempt in 0..MAX_ATTEMPTS {
-            let chains = Walk::new(&mut world, &plans, &mut best.cover.sightings, &mut effort)
-                .run(&wanted, attempt);
+            let chains = GuidedWalk::new(
+                &mut simulator,
+                &plans,
+                &mut best.cover.sightings,
+                &mut effort,
+            )
+            .run(&wanted, attempt);
             self.try_as_it_is(chains, best);
             let found: Vec<usize> = (0..targets.len())
                 .filter(|&goal| best.cover.covered[goal])

@@ -6,13 +6,13 @@
 mod alphabet;
 mod answer;
 mod bound;
+mod confine;
 mod cover;
 mod part;
 mod probe;
 mod rows;
 mod selector;
 mod space;
-mod spread;
 mod state_graph;
 mod stepper;
 mod support;
@@ -24,29 +24,29 @@ mod walk;
 
 pub use alphabet::is_wide;
 pub use answer::Question;
+pub use confine::confine;
 pub use cover::Cover;
-pub use spread::confine;
 pub use state_graph::StateGraph;
 
 use crate::search::{Options, Proof};
 use crate::system::{Expr, System};
 use part::Part;
 use selector::Selector;
-use space::{Size, Space};
-use view::Viewer;
+use space::{Limits, StateSpace};
+use view::ViewSet;
 
 /// Most systems fit in the first size. The second is enough for shallow goals beside an endless counter.
-const SMALL: Size = Size {
+const SMALL: Limits = Limits {
     states: 20_000,
     per_depth: 0,
     effort: 60_000_000,
 };
-const MEDIUM: Size = Size {
+const MEDIUM: Limits = Limits {
     states: 300_000,
     per_depth: 0,
     effort: 2_000_000_000,
 };
-const LARGE: Size = Size {
+const LARGE: Limits = Limits {
     states: 1_500_000,
     per_depth: 100,
     effort: 5_000_000_000,
@@ -91,10 +91,10 @@ pub struct Explicit {
     options: Options,
     questions: Vec<Question>,
     /// Its probes are each goal's trigger and violation, then the questions.
-    whole: Space,
+    whole: StateSpace,
     is_deepened: bool,
     /// Only if the whole is not small.
-    viewer: Option<Viewer>,
+    view_set: Option<ViewSet>,
     selector: Option<Selector>,
     /// For each of the viewer's watches, the question that it is one case of.
     question_of: Vec<usize>,
@@ -125,12 +125,12 @@ impl Explicit {
             probe::count(system.goals.len()),
         );
         Self {
-            whole: Space::new(&mut system, &part, labelling, options),
+            whole: StateSpace::new(&mut system, &part, labelling, options),
             system,
             options: options.clone(),
             questions,
             is_deepened: false,
-            viewer: None,
+            view_set: None,
             selector: None,
             question_of: Vec::new(),
         }
@@ -141,8 +141,8 @@ impl Explicit {
         &self.system
     }
 
-    fn grow(&mut self, size: Size) {
-        self.whole.grow(&self.system.exprs, size, &self.options);
+    fn grow(&mut self, limits: Limits) {
+        self.whole.grow(&self.system.exprs, limits, &self.options);
     }
 
     /// There are no goals, and more states could not change any answer.
@@ -161,16 +161,16 @@ impl Explicit {
         let cases = answer::cases(&mut self.system.exprs, &self.questions);
         self.question_of = cases.iter().map(|case| case.of).collect();
         let watches = cases.iter().map(|case| case.question).collect();
-        let viewer = Viewer::new(&mut self.system, watches, &self.options);
-        let (needs_whole, has_failed) = (viewer.needs_whole, viewer.has_failed);
-        self.viewer = Some(viewer);
+        let view_set = ViewSet::new(&mut self.system, watches, &self.options);
+        let (needs_whole, has_failed) = (view_set.needs_whole, view_set.has_failed);
+        self.view_set = Some(view_set);
         if has_failed {
             self.grow(MEDIUM);
         } else if needs_whole {
             self.deepen();
         }
-        if let Some(viewer) = self.viewer.as_mut().filter(|_| !self.whole.is_complete()) {
-            viewer.add_clusters(&mut self.system, &self.options);
+        if let Some(view_set) = self.view_set.as_mut().filter(|_| !self.whole.is_complete()) {
+            view_set.add_clusters(&mut self.system, &self.options);
             self.rule_out_across_views();
         }
     }
@@ -181,13 +181,17 @@ impl Explicit {
         let open: Vec<usize> = (0..answers.len())
             .filter(|&it| matches!(answers[it], Proof::Open { .. }))
             .collect();
-        if let Some(viewer) = self.viewer.as_ref().filter(|_| !open.is_empty()) {
+        if let Some(view_set) = self.view_set.as_ref().filter(|_| !open.is_empty()) {
             let conditions: Vec<Expr> = open
                 .iter()
                 .map(|&index| self.questions[index].when)
                 .collect();
-            let ruled_out =
-                view::rules_out(&mut self.system, &viewer.views, &conditions, &self.options);
+            let ruled_out = view::rules_out(
+                &mut self.system,
+                &view_set.views,
+                &conditions,
+                &self.options,
+            );
             for (index, _) in open.into_iter().zip(ruled_out).filter(|&(_, is)| is) {
                 self.questions[index].when = Expr::FALSE;
             }

@@ -40,7 +40,7 @@ impl Part {
 
 /// Where a state variable lies in a row of words. Only one of more than 64 bits takes two.
 #[derive(Clone, Copy, Debug)]
-pub struct Field {
+pub struct BitField {
     word: usize,
     shift: u32,
     /// Of the low word.
@@ -48,7 +48,7 @@ pub struct Field {
     high_mask: u64,
 }
 
-impl Field {
+impl BitField {
     #[inline]
     pub fn read(self, row: &[u64]) -> u128 {
         let high = if self.high_mask == 0 {
@@ -75,7 +75,7 @@ impl Field {
 pub struct Packing {
     pub words: usize,
     /// One for each of `states`.
-    pub fields: Vec<Field>,
+    pub fields: Vec<BitField>,
     pub states: Vec<usize>,
 }
 
@@ -88,7 +88,7 @@ impl Packing {
                 (word, used) = (word + 1, 0);
             }
             let all = crate::system::mask(width);
-            let field = Field {
+            let field = BitField {
                 word,
                 shift: used,
                 mask: all as u64,
@@ -106,7 +106,7 @@ impl Packing {
     }
 
     /// That of one of the system's variables, which must be in the part.
-    pub fn field(&self, state: u32) -> Field {
+    pub fn field(&self, state: u32) -> BitField {
         let place = self.states.binary_search(&(state as usize));
         self.fields[place.expect("a part reads only its own state")]
     }

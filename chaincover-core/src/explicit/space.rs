@@ -3,8 +3,8 @@
 use super::alphabet::{Alphabet, input};
 use super::part::{Packing, Part};
 use super::rows::{Rows, has, ones, set, words_for};
-use super::stepper::{Move, Stepper, Steps};
-use super::tour::{Adjacency, Edge, Graph, Kind, NEVER, Price, ROOT, STEP};
+use super::stepper::{Move, StepResults, Stepper};
+use super::tour::{Adjacency, Edge, EdgeKind, Graph, NEVER, Price, ROOT, STEP};
 use crate::effort::Effort;
 use crate::search::{Chain, Options, STOPPED};
 use crate::system::{Evaluator, Expr, Exprs, System, Var};
@@ -20,7 +20,7 @@ const BATCH: usize = 512;
 
 /// How far to explore.
 #[derive(Clone, Copy)]
-pub struct Size {
+pub struct Limits {
     pub states: usize,
     /// More states for each step of depth: a timer makes many states, but few at a time.
     pub per_depth: usize,
@@ -43,7 +43,7 @@ pub struct Sighting {
     pub depth: usize,
 }
 
-pub struct Space {
+pub struct StateSpace {
     pub states: Rows,
     pub alphabet: Alphabet,
     /// The parameters of each initial state. Those states come first.
@@ -78,7 +78,7 @@ pub struct Space {
 
 /// An initial state, packed, and the parameters that give it.
 #[derive(Clone)]
-pub struct Initial {
+pub struct InitialState {
     pub parameters: Vec<u128>,
     pub row: Vec<u64>,
 }
@@ -88,7 +88,7 @@ pub fn initial_states(
     system: &mut System,
     packing: &Packing,
     options: &Options,
-) -> (Vec<Initial>, Alphabet) {
+) -> (Vec<InitialState>, Alphabet) {
     let inits: Vec<Expr> = packing
         .states
         .iter()
@@ -111,7 +111,7 @@ pub fn initial_states(
             Var::Parameter(index) => parameters[index as usize],
             _ => 0,
         });
-        Initial {
+        InitialState {
             parameters: parameters.clone(),
             row: packing.pack(state),
         }
@@ -119,7 +119,7 @@ pub fn initial_states(
     (letters.into_iter().map(start).collect(), alphabet)
 }
 
-impl Space {
+impl StateSpace {
     pub fn new(system: &mut System, part: &Part, labelling: usize, options: &Options) -> Self {
         let stepper = Stepper::new(system, part, None);
         let (mut starts, parameters) = initial_states(system, &stepper.packing, options);
@@ -170,22 +170,22 @@ impl Space {
         self.is_exact && self.expanded() == self.states.count()
     }
 
-    /// Goes on until all is known, or `size` is reached. Returns the effort spent.
-    pub fn grow(&mut self, exprs: &Exprs, size: Size, options: &Options) -> u64 {
-        let mut effort = Effort::new(size.effort, &options.stop);
-        let mut results = Steps::default();
+    /// Goes on until all is known, or `limits` is reached. Returns the effort spent.
+    pub fn grow(&mut self, exprs: &Exprs, limits: Limits, options: &Options) -> u64 {
+        let mut effort = Effort::new(limits.effort, &options.stop);
+        let mut results = StepResults::default();
         while self.expanded() < self.states.count() {
             let count = self.states.count();
             // A sample proves nothing, however far it goes.
             let has_sampled_enough = !self.is_exact
-                && (count > MAX_SAMPLED || size.effort - effort.left() > SAMPLING_EFFORT);
+                && (count > MAX_SAMPLED || limits.effort - effort.left() > SAMPLING_EFFORT);
             let bytes =
                 self.states.bytes() + self.marks.bytes() + 16 * count + 12 * self.steps.len();
             // States that multiply this fast are past any limit within a few more steps.
             let is_exploding = count > 30_000 && count > 3 * self.expanded() && self.depth > 2;
             if has_sampled_enough
                 || is_exploding
-                || count > size.states + size.per_depth * self.depth
+                || count > limits.states + limits.per_depth * self.depth
                 || bytes > MAX_BYTES
                 || effort.is_spent()
             {
@@ -212,11 +212,11 @@ impl Space {
             self.is_final
                 .extend((0..moves.len()).map(|index| results.is_viable(index)));
         }
-        size.effort - effort.left()
+        limits.effort - effort.left()
     }
 
     /// Expands some states, all of one depth.
-    fn expand_batch(&mut self, exprs: &Exprs, results: &mut Steps, effort: &mut Effort) {
+    fn expand_batch(&mut self, exprs: &Exprs, results: &mut StepResults, effort: &mut Effort) {
         let mut pairs: Vec<(u32, u32)> = Vec::with_capacity(BATCH);
         let mut ids = self.expanded() as u32..self.expanded() as u32;
         while pairs.len() < BATCH
@@ -363,7 +363,7 @@ impl Space {
     }
 
     /// The kinds of edge, and the kind of each label.
-    fn kinds(&self, wanted: &[Option<usize>], price: Price) -> (Vec<Kind>, Vec<u32>) {
+    fn kinds(&self, wanted: &[Option<usize>], price: Price) -> (Vec<EdgeKind>, Vec<u32>) {
         let mut distinct = Rows::new(words_for(wanted.len()));
         let kind_of = |label: u32| {
             let mut goals = vec![0; words_for(wanted.len())];
@@ -377,18 +377,18 @@ impl Space {
             END + 1 + distinct.insert(&goals).0
         };
         let kind_of = (0..self.labels.count() as u32).map(kind_of).collect();
-        let plain = [0, price.chain()].map(|cost| Kind {
+        let plain = [0, price.chain()].map(|cost| EdgeKind {
             cost,
             goals: Vec::new(),
         });
-        let steps = (0..distinct.count() as u32).map(|id| Kind {
+        let steps = (0..distinct.count() as u32).map(|id| EdgeKind {
             cost: STEP,
             goals: ones(distinct.get(id)).collect(),
         });
         (plain.into_iter().chain(steps).collect(), kind_of)
     }
 
-    /// The chains that a tour of [`Space::graph`] stands for.
+    /// The chains that a tour of [`StateSpace::graph`] stands for.
     pub fn chains(&self, tour: &[Edge], wanted: &[Option<usize>], price: Price) -> Vec<Chain> {
         let (_, kind_of) = self.kinds(wanted, price);
         let chain = |edges: &[Edge]| {

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::part::Part;
-use super::space::{Size, Space};
+use super::space::{Limits, StateSpace};
 use crate::search::Options;
 use crate::system::System;
 
@@ -34,13 +34,13 @@ impl StateGraph {
         let (options, goals) = (Options::default(), system.goals.len());
         let triggers = system.goals.iter().map(|goal| goal.trigger).collect();
         let part = Part::whole(&mut system, triggers);
-        let mut space = Space::new(&mut system, &part, goals, &options);
-        let size = Size {
+        let mut space = StateSpace::new(&mut system, &part, goals, &options);
+        let limits = Limits {
             states: most,
             per_depth: 0,
             effort: EFFORT,
         };
-        space.grow(&system.exprs, size, &options);
+        space.grow(&system.exprs, limits, &options);
         (space.is_complete() && space.states.count() <= most).then_some(())?;
         let states = 0..space.states.count() as u32;
         let values = |state| {

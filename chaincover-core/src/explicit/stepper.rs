@@ -1,6 +1,6 @@
 //! Takes many steps at once, on packed states.
 
-use super::part::{Field, Packing, Part};
+use super::part::{BitField, Packing, Part};
 use super::rows::{has, words_for};
 use super::selector::with_selected;
 use crate::system::{Evaluator, Expr, Exprs, LANES, Node, System, Var};
@@ -13,14 +13,14 @@ pub type Move<'a> = (&'a [u64], &'a [u128]);
 
 /// What a batch of moves gave, by the index of the move.
 #[derive(Default)]
-pub struct Steps {
+pub struct StepResults {
     nexts: Vec<u64>,
     marks: Vec<u64>,
     words: usize,
     probes: usize,
 }
 
-impl Steps {
+impl StepResults {
     #[inline]
     pub fn next(&self, index: usize) -> &[u64] {
         &self.nexts[index * self.words..][..self.words]
@@ -39,15 +39,15 @@ impl Steps {
 }
 
 enum Source {
-    State(Field),
+    State(BitField),
     Input(usize),
 }
 
 /// Computes only the state that can change and the marks that can be set.
-struct Program {
+struct CompiledStep {
     evaluator: Evaluator,
     sources: Vec<Source>,
-    changed: Vec<Field>,
+    changed: Vec<BitField>,
     marks: Vec<usize>,
 }
 
@@ -56,17 +56,17 @@ pub struct Stepper {
     probes: usize,
     /// With a selector there is a program for each of its values, and that is far shorter than one for all.
     selector: Option<usize>,
-    programs: Vec<Program>,
+    programs: Vec<CompiledStep>,
 }
 
 impl Stepper {
     pub fn new(system: &mut System, part: &Part, selector: Option<usize>) -> Self {
         let (packing, roots) = (Packing::new(system, &part.states), part.roots());
-        let by_cases: Option<Vec<Program>> = selector.and_then(|selector| {
+        let by_cases: Option<Vec<CompiledStep>> = selector.and_then(|selector| {
             let mut size = 0;
             let program = |value| {
                 let roots = with_selected(system, &roots, selector, value);
-                let program = Program::new(&system.exprs, &packing, &roots);
+                let program = CompiledStep::new(&system.exprs, &packing, &roots);
                 size += program.evaluator.cost();
                 (size <= MAX_INSTRUCTIONS).then_some(program)
             };
@@ -77,7 +77,7 @@ impl Stepper {
         Self {
             selector: selector.filter(|_| by_cases.is_some()),
             programs: by_cases
-                .unwrap_or_else(|| vec![Program::new(&system.exprs, &packing, &roots)]),
+                .unwrap_or_else(|| vec![CompiledStep::new(&system.exprs, &packing, &roots)]),
             probes: part.probes.len(),
             packing,
         }
@@ -104,7 +104,7 @@ impl Stepper {
     }
 
     /// Returns the work done.
-    pub fn run(&mut self, moves: &[Move], steps: &mut Steps) -> usize {
+    pub fn run(&mut self, moves: &[Move], steps: &mut StepResults) -> usize {
         (steps.words, steps.probes) = (self.packing.words, self.probes);
         steps.nexts.clear();
         moves
@@ -130,7 +130,7 @@ impl Stepper {
     }
 }
 
-impl Program {
+impl CompiledStep {
     fn new(exprs: &Exprs, packing: &Packing, roots: &[Expr]) -> Self {
         let (nexts, marks) = roots.split_at(packing.states.len());
         let changes = |&place: &usize| {
@@ -157,7 +157,7 @@ impl Program {
         }
     }
 
-    fn run(&mut self, moves: &[Move], lanes: &[usize], steps: &mut Steps) {
+    fn run(&mut self, moves: &[Move], lanes: &[usize], steps: &mut StepResults) {
         for (variable, source) in self.sources.iter().enumerate() {
             let moves = lanes.iter().map(|&index| moves[index]);
             match *source {

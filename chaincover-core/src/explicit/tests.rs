@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::tour::{Price, STEP};
-use super::{Explicit, Question, SMALL, Size};
+use super::{Explicit, Limits, Question, SMALL};
 use crate::search::{Options, Proof};
 use crate::system::testing::Machine;
 use crate::system::{Expr, System};
@@ -82,7 +82,7 @@ fn views_claim_nothing_false_and_walks_miss_little() {
             .collect();
         let mut exact = Explicit::new(system.clone(), questions.clone(), &options);
         let mut rough = Explicit::unexplored(system, questions, &options);
-        rough.grow(Size { effort: 0, ..SMALL });
+        rough.grow(Limits { effort: 0, ..SMALL });
         rough.is_deepened = true;
         rough.split();
 

@@ -6,7 +6,7 @@ use crate::system::{Order, mask};
 
 /// The leaves of variants that are not in use are ignored.
 pub fn of(shape: &Shape, leaves: &[u128]) -> Option<Vec<u128>> {
-    let mut reader = Reader {
+    let mut reader = LeafReader {
         leaves,
         choices: Vec::new(),
     };
@@ -14,12 +14,12 @@ pub fn of(shape: &Shape, leaves: &[u128]) -> Option<Vec<u128>> {
     reader.leaves.is_empty().then_some(reader.choices)
 }
 
-struct Reader<'a> {
+struct LeafReader<'a> {
     leaves: &'a [u128],
     choices: Vec<u128>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> LeafReader<'a> {
     fn shape(&mut self, shape: &Shape, in_use: bool) -> Option<()> {
         match shape {
             Shape::Scalar(scalar) => self.scalar(*scalar, extremes(*scalar), in_use),

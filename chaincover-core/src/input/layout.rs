@@ -13,7 +13,7 @@ pub struct Layout {
     shape: Shape,
 }
 
-type Guard = Option<(usize, u128)>;
+type OnlyIf = Option<(usize, u128)>;
 
 impl Layout {
     /// `var` names the variable of each choice. Fails, with the reason, where a field has no value at all.
@@ -57,7 +57,7 @@ impl Builder<'_> {
         &mut self,
         shape: &Shape,
         name: &str,
-        guard: Guard,
+        guard: OnlyIf,
         active: Expr,
     ) -> Result<(), String> {
         match shape {
@@ -109,7 +109,7 @@ impl Builder<'_> {
         &mut self,
         fields: &Fields,
         name: &str,
-        guard: Guard,
+        guard: OnlyIf,
         active: Expr,
     ) -> Result<(), String> {
         fields.list().iter().try_for_each(|(field, shape)| {
@@ -121,7 +121,7 @@ impl Builder<'_> {
         &mut self,
         variants: &[(&str, &Fields)],
         name: &str,
-        guard: Guard,
+        guard: OnlyIf,
         active: Expr,
     ) -> Result<(), String> {
         let last = variants
@@ -149,7 +149,7 @@ impl Builder<'_> {
         scalar: Scalar,
         (min, max): (u128, u128),
         name: &str,
-        guard: Guard,
+        guard: OnlyIf,
         active: Expr,
     ) -> Result<(), String> {
         let width = scalar.width();
@@ -191,7 +191,7 @@ impl Builder<'_> {
         name: &str,
         max: u128,
         is_float: bool,
-        only_if: Guard,
+        only_if: OnlyIf,
         active: Expr,
     ) -> Expr {
         if max == 0 {

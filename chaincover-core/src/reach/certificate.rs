@@ -5,7 +5,7 @@
 //! check, or whose check runs out of effort, is not used.
 
 use super::invariant::with_state;
-use super::{Invariant, Oracle, Safety, Start, Unroller};
+use super::{Invariant, Oracle, Safety, StartState, Unroller};
 use crate::bits::{Circuit, Lit};
 use crate::effort::{Effort, SECOND};
 use crate::sat::Answer;
@@ -29,17 +29,17 @@ fn excludes(circuit: &mut Circuit, given: &[Lit], bad: &[Lit], options: &Options
     }
 }
 
-/// Whether `parts` hold in every initial state, imply that each variable equals its twin, and are kept by every
+/// Whether `conjuncts` hold in every initial state, imply that each variable equals its twin, and are kept by every
 /// viable step. Their conjunction is `invariant.holds`.
 pub fn check_inferred(
     system: &mut System,
     invariant: &Invariant,
-    parts: &[Expr],
+    conjuncts: &[Expr],
     options: &Options,
 ) -> bool {
     let (viable, twins) = (system.viable(), &invariant.twins);
     let (exprs, states) = (&mut system.exprs, &system.states);
-    let initially = with_state(exprs, parts, |index| Some(states[index].init));
+    let initially = with_state(exprs, conjuncts, |index| Some(states[index].init));
     let mut equalities = Vec::new();
     for (index, twin) in (0..).zip(twins) {
         if let &Some(twin) = twin {
@@ -50,7 +50,7 @@ pub fn check_inferred(
     // Given those equalities, twins may stand in for their variables, which lets copies of a computation cancel.
     let step: Vec<Expr> = states.iter().map(|it| it.next).chain([viable]).collect();
     let step = with_state(exprs, &step, |index| twins[index]);
-    let afterwards = with_state(exprs, parts, |index| Some(step[index]));
+    let afterwards = with_state(exprs, conjuncts, |index| Some(step[index]));
     let implies = |given: &[Expr], wanted: &[Expr]| {
         let mut oracle = Oracle::new(options);
         let given: Vec<Lit> = given.iter().map(|&it| oracle.bit(exprs, it)).collect();
@@ -113,11 +113,11 @@ pub fn check_induction(
         bad.map(|bad| unroller.at(frame, bad)).collect()
     };
     let (mut base, mut reached, mut early) = (
-        Unroller::new(&safety.machine, Start::Initial, options),
+        Unroller::new(&safety.machine, StartState::Initial, options),
         Lit::TRUE,
         Vec::new(),
     );
-    let mut step = Unroller::new(&safety.machine, Start::Anywhere, options);
+    let mut step = Unroller::new(&safety.machine, StartState::Anywhere, options);
     let mut given = Vec::new();
     for frame in 0..=k {
         given.push(step.at(frame, safety.invariant));

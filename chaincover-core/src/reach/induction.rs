@@ -5,7 +5,7 @@
 //! another. Claims that fail that leave the set, and the rest are tried again.
 
 use super::certificate::check_induction;
-use super::{Claims, Safety, Start, Unroller};
+use super::{Claims, Safety, StartState, Unroller};
 use crate::bits::Lit;
 use crate::effort::Effort;
 use crate::sat::Answer;
@@ -15,7 +15,7 @@ use crate::search::Options;
 const MAX_GATES: usize = 600_000;
 const MAX_COPIES: usize = 16_000_000;
 
-struct Runs<'m> {
+struct Unrolling<'m> {
     unroller: Unroller<'m>,
     /// Holds of every frame's state.
     given: Lit,
@@ -25,8 +25,8 @@ struct Runs<'m> {
     was_too_hard: bool,
 }
 
-impl<'m> Runs<'m> {
-    fn new(safety: &'m Safety, start: Start, given: Lit, options: &Options) -> Self {
+impl<'m> Unrolling<'m> {
+    fn new(safety: &'m Safety, start: StartState, given: Lit, options: &Options) -> Self {
         let mut unroller = Unroller::new(&safety.machine, start, options);
         Self {
             reached: vec![unroller.at(0, given)],
@@ -118,8 +118,8 @@ pub struct Induction<'m> {
     safety: &'m Safety,
     options: &'m Options,
     bad: &'m [Lit],
-    base: Runs<'m>,
-    step: Runs<'m>,
+    base: Unrolling<'m>,
+    step: Unrolling<'m>,
     /// The length of the shortest step case that has not been answered in full.
     k: usize,
 }
@@ -130,8 +130,8 @@ impl<'m> Induction<'m> {
             safety,
             options,
             bad: &safety.bad,
-            base: Runs::new(safety, Start::Initial, Lit::TRUE, options),
-            step: Runs::new(safety, Start::Anywhere, safety.invariant, options),
+            base: Unrolling::new(safety, StartState::Initial, Lit::TRUE, options),
+            step: Unrolling::new(safety, StartState::Anywhere, safety.invariant, options),
             k: 0,
         }
     }

@@ -15,7 +15,7 @@ pub struct Latch {
 
 /// A system whose goals span one step each.
 #[derive(Clone, Debug)]
-pub struct Machine {
+pub struct BitMachine {
     pub aig: Aig,
     pub latches: Vec<Latch>,
     /// Per state variable, input choice and parameter choice.
@@ -29,7 +29,7 @@ pub struct Machine {
     blaster: Blaster,
 }
 
-impl Machine {
+impl BitMachine {
     pub fn new(system: &System) -> Self {
         let (mut aig, mut blaster) = (Aig::default(), Blaster::default());
         let mut declare = |widths: Vec<u32>, var: &dyn Fn(u32) -> Var| -> Vec<Word> {

@@ -1,29 +1,29 @@
 //! What a system can reach, asked of a SAT solver.
 
+mod accelerated;
 mod certificate;
 mod claims;
 mod fold;
 mod induction;
 mod invariant;
 mod machine;
-mod narrow;
+mod one_hot;
 mod oracle;
 mod pdr;
 mod prover;
-mod repeating;
+mod random_runs;
 mod safety;
 mod unroll;
-mod walk;
 
+pub use accelerated::{AcceleratedMachine, Proposal, first_real};
 pub use claims::Claims;
 pub use fold::fold_comparisons;
 pub use induction::Induction;
 pub use invariant::Invariant;
-pub use machine::{Latch, Machine};
-pub use narrow::narrowed;
+pub use machine::{BitMachine, Latch};
+pub use one_hot::one_hot_encoded;
 pub use oracle::Oracle;
 pub use pdr::Pdr;
-pub use prover::{settle_at_a_glance, settle_by_solver, settle_coarsely};
-pub use repeating::{Proposal, Repeating, first_real};
+pub use prover::{settle_by_solver, settle_coarsely, settle_in_one_step};
 pub use safety::Safety;
-pub use unroll::{Start, Unroller};
+pub use unroll::{StartState, Unroller};

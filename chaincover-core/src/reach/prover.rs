@@ -1,13 +1,13 @@
 //! The order in which the proof methods are tried. Claim `i` is that goal `i` of the system is never triggered.
 
 use super::invariant::some_start;
-use super::walk::Walker;
-use super::{Claims, Induction, Invariant, Pdr, Safety, repeating};
+use super::random_runs::RandomRuns;
+use super::{Claims, Induction, Invariant, Pdr, Safety, accelerated};
 use crate::effort::{Effort, PROPAGATION, SECOND};
 use crate::search::Options;
 use crate::system::{Expr, System, Var};
 
-const GLANCE: u64 = SECOND / 10;
+const ONE_STEP_EFFORT: u64 = SECOND / 10;
 /// What each method gets on its first turn. Each later turn gets four times the last.
 const FIRST_TURN: u64 = 600_000 * PROPAGATION;
 /// A large circuit makes each turn long, and gets fewer: gates times turns stay below this, times four for each turn.
@@ -15,10 +15,10 @@ const GATE_TURNS: usize = 8000;
 const MAX_REPEATED_GATES: usize = 15_000;
 
 /// Settles what needs no invariant: most assertions follow from their own assumptions.
-pub fn settle_at_a_glance(system: &System, claims: &mut Claims, options: &Options) {
+pub fn settle_in_one_step(system: &System, claims: &mut Claims, options: &Options) {
     let safety = Safety::new(system, Expr::TRUE);
     let mut effort = Effort::new(
-        GLANCE + 40 * PROPAGATION * safety.machine.aig.count() as u64,
+        ONE_STEP_EFFORT + 40 * PROPAGATION * safety.machine.aig.count() as u64,
         &options.stop,
     );
     Induction::new(&safety, options).run(claims, 1, &mut effort);
@@ -27,7 +27,7 @@ pub fn settle_at_a_glance(system: &System, claims: &mut Claims, options: &Option
 /// Proves what holds whatever the costly arithmetic gives. The runs that it finds may not be real, and are dropped.
 pub fn settle_coarsely(system: &System, claims: &mut Claims, turns: u32, options: &Options) {
     let (system, mut coarse) = (system.coarsened(), Claims::new(system.goals.len()));
-    settle_at_a_glance(&system, &mut coarse, options);
+    settle_in_one_step(&system, &mut coarse, options);
     if !coarse.open().is_empty() {
         settle_by_solver(system, &mut coarse, turns, options, |_| {});
     }
@@ -72,19 +72,24 @@ pub fn settle_by_solver(
             interlude(claims);
         }
         if !claims.unrefuted().is_empty() && gates <= MAX_REPEATED_GATES && turn % 3 == 1 {
-            repeating::refute(&system, claims, options, &mut effort(2.max(turn)));
+            accelerated::refute(&system, claims, options, &mut effort(2.max(turn)));
         }
         if !claims.unrefuted().is_empty() {
-            walk(&mut system, claims, options, &mut effort(turn));
+            refute_by_random_runs(&mut system, claims, options, &mut effort(turn));
         }
     }
 }
 
-fn walk(system: &mut System, claims: &mut Claims, options: &Options, effort: &mut Effort) {
+fn refute_by_random_runs(
+    system: &mut System,
+    claims: &mut Claims,
+    options: &Options,
+    effort: &mut Effort,
+) {
     if let Some((parameters, start)) = some_start(system, options, effort) {
         let triggers: Vec<Expr> = system.goals.iter().map(|goal| goal.trigger).collect();
-        let mut walker = Walker::new(system, &triggers);
-        walker.start_at(start);
-        walker.refute(&parameters, claims, effort);
+        let mut runs = RandomRuns::new(system, &triggers);
+        runs.start_at(start);
+        runs.refute(&parameters, claims, effort);
     }
 }

@@ -1,11 +1,11 @@
 //! The question that the proof methods answer, at the level of bits.
 
-use super::Machine;
+use super::BitMachine;
 use crate::bits::Lit;
 use crate::system::{Expr, System};
 
 pub struct Safety {
-    pub machine: Machine,
+    pub machine: BitMachine,
     /// Known to hold in every reachable state.
     pub invariant: Lit,
     /// Per claim, that the state and a valid input refute it.
@@ -15,7 +15,7 @@ pub struct Safety {
 impl Safety {
     /// The claims are that no goal of `system` is ever triggered.
     pub fn new(system: &System, invariant: Expr) -> Self {
-        let mut machine = Machine::new(system);
+        let mut machine = BitMachine::new(system);
         let valid = machine.bit(&system.exprs, system.inputs.valid);
         let bad = |trigger| {
             let trigger = machine.bit(&system.exprs, trigger);

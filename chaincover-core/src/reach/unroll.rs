@@ -3,13 +3,13 @@
 //! Frame `k` is the state before step `k`, and that step's input. Gates are copied only when asked for, and
 //! constants are folded on the way. No step is required to be viable: callers assume or assert that.
 
-use super::Machine;
+use super::BitMachine;
 use crate::bits::{Aig, Circuit, Lit, Word};
 use crate::search::{Chain, Options};
 
 /// The state of frame 0.
 #[derive(Clone, Copy, Debug)]
-pub enum Start<'a> {
+pub enum StartState<'a> {
     /// An initial state, for valid parameters.
     Initial,
     Anywhere,
@@ -18,7 +18,7 @@ pub enum Start<'a> {
 }
 
 pub struct Unroller<'m> {
-    pub machine: &'m Machine,
+    pub machine: &'m BitMachine,
     pub circuit: Circuit,
     /// Per node of the machine that is a latch, its next value.
     next: Vec<Option<Lit>>,
@@ -27,7 +27,7 @@ pub struct Unroller<'m> {
 }
 
 impl<'m> Unroller<'m> {
-    pub fn new(machine: &'m Machine, start: Start, options: &Options) -> Self {
+    pub fn new(machine: &'m BitMachine, start: StartState, options: &Options) -> Self {
         let mut next = vec![None; machine.aig.count()];
         for latch in &machine.latches {
             next[latch.current.node()] = Some(latch.next);
@@ -41,12 +41,12 @@ impl<'m> Unroller<'m> {
         };
         for (index, latch) in machine.latches.iter().enumerate() {
             unroller.frames[0][latch.current.node()] = match start {
-                Start::Initial => Some(unroller.at(0, latch.init)),
-                Start::Anywhere => None,
-                Start::At(state) => Some(state[index].into()),
+                StartState::Initial => Some(unroller.at(0, latch.init)),
+                StartState::Anywhere => None,
+                StartState::At(state) => Some(state[index].into()),
             };
         }
-        if let Start::Initial = start {
+        if let StartState::Initial = start {
             let valid = unroller.at(0, machine.parameters_valid);
             unroller.circuit.add_clause(&[valid]);
         }

@@ -8,7 +8,7 @@ use super::tighten::tighten;
 use super::{Counterexample, Engine, Options, Proof, STOPPED};
 use crate::chain::{self, Known, Status};
 use crate::explicit::{Cover, Explicit, Question};
-use crate::sweep;
+use crate::fuzzing;
 use crate::system::{Expr, System};
 
 /// SAT is not asked to improve on runs of more steps than this.
@@ -22,8 +22,8 @@ pub struct Engines {
     explicit: Option<Explicit>,
     /// The goals of which the explicit engine knows only one case.
     confined: Vec<usize>,
-    /// [`sweep`] takes the place of both engines for the goals.
-    pub is_sweeping: bool,
+    /// [`fuzzing`] takes the place of both engines for the goals.
+    pub is_fuzzing: bool,
     /// One for each question.
     pub proofs: Vec<Proof>,
 }
@@ -36,12 +36,12 @@ pub struct Suite {
 
 impl Engines {
     pub fn new(mut system: System, questions: Vec<Question>, options: &Options) -> Self {
-        let is_sweeping = sweep::suits(&system, options);
+        let is_fuzzing = fuzzing::suits(&system, options);
         let triggers = match options.engine {
-            Engine::Auto if !is_sweeping => crate::explicit::confine(&mut system, options),
+            Engine::Auto if !is_fuzzing => crate::explicit::confine(&mut system, options),
             _ => Vec::new(),
         };
-        let explicit = (options.engine != Engine::Bmc && !is_sweeping)
+        let explicit = (options.engine != Engine::Bmc && !is_fuzzing)
             .then(|| Explicit::new(system.clone(), questions.clone(), options));
         let open = || {
             vec![
@@ -54,7 +54,7 @@ impl Engines {
         };
         let mut this = Self {
             confined: Vec::new(),
-            is_sweeping,
+            is_fuzzing,
             proofs: explicit.as_ref().map_or_else(open, Explicit::answers),
             system: explicit
                 .as_ref()
@@ -125,8 +125,8 @@ impl Engines {
 
     /// Covers each goal, at a step that violates it where `violating` says so.
     pub fn cover(&mut self, violating: &[bool]) -> Suite {
-        if self.is_sweeping {
-            let cover = sweep::cover(&self.aiming(violating), &self.options);
+        if self.is_fuzzing {
+            let cover = fuzzing::cover(&self.aiming(violating), &self.options);
             if cover.is_decided()
                 && cover.length() <= MAX_UNROLLED
                 && !self.options.stop.is_raised()
@@ -179,7 +179,7 @@ impl Engines {
             }
         }
         if !cover.is_exhaustive && !cover.is_decided() {
-            sweep::add_to(&mut cover, &self.aiming(violating), &self.options);
+            fuzzing::add_to(&mut cover, &self.aiming(violating), &self.options);
         }
         self.tighten(violating, &mut cover);
         let is_short = cover.lower_bound <= MAX_UNROLLED && cover.length() <= 5 * MAX_UNROLLED;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Chain, Stop};
 
 /// Is told of each better suite, and may look at its chains.
-pub type Watcher = Arc<dyn Fn(Progress, &[&Chain]) + Send + Sync>;
+pub type ProgressCallback = Arc<dyn Fn(Progress, &[&Chain]) + Send + Sync>;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Engine {
@@ -34,14 +34,14 @@ pub struct Options {
     /// What a further chain costs, in steps. Without it, fewer chains beat any number of steps.
     pub reset_cost: Option<u64>,
     pub stop: Stop,
-    pub progress: Option<Watcher>,
+    pub progress: Option<ProgressCallback>,
 }
 
 impl Options {
     /// Tells whoever watches of a better suite.
     pub fn report<'a>(&self, progress: Progress, chains: impl IntoIterator<Item = &'a Chain>) {
-        if let Some(watcher) = &self.progress {
-            watcher(progress, &Vec::from_iter(chains));
+        if let Some(callback) = &self.progress {
+            callback(progress, &Vec::from_iter(chains));
         }
     }
 }

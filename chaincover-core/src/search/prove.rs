@@ -80,7 +80,7 @@ fn run_stages(
         reach::settle_coarsely(&system, claims, TURNS, options);
     }
     if let Some(system) = left(claims, Engine::Explicit) {
-        reach::settle_at_a_glance(&system, claims, options);
+        reach::settle_in_one_step(&system, claims, options);
     }
     exhaust(claims, is_explicit);
     // Listing many states takes seconds, where an invariant often takes milliseconds.

@@ -17,17 +17,17 @@ pub fn run(system: &System, options: &Options) -> Outcome {
     let mut machine = system.monitored().sliced();
     let viable = machine.viable();
     let questions = questions(&mut machine, viable);
-    let mut search = Search {
+    let mut driver = Driver {
         engines: Engines::new(machine.clone(), questions.clone(), options),
         replayer: Replayer::new(&machine),
         machine,
         viable,
         options,
     };
-    let (mut suite, replays, violating) = search.best_suite();
-    search.polish_chains(&mut suite.cover.chains, &replays, &violating);
-    search.polish_counterexamples(&questions);
-    search.conclude(system, suite)
+    let (mut suite, replays, violating) = driver.best_suite();
+    driver.polish_chains(&mut suite.cover.chains, &replays, &violating);
+    driver.polish_counterexamples(&questions);
+    driver.conclude(system, suite)
 }
 
 /// Each goal's violation, then the faults, then the hints.
@@ -78,7 +78,7 @@ pub(super) fn violated_at(replays: &[Replay], goal: usize) -> Option<Position> {
     position(replays, goal, |replay| &replay.violated)
 }
 
-struct Search<'a> {
+struct Driver<'a> {
     /// Sliced, and its goals span one step each.
     machine: System,
     viable: Expr,
@@ -87,7 +87,7 @@ struct Search<'a> {
     options: &'a Options,
 }
 
-impl Search<'_> {
+impl Driver<'_> {
     /// The suite, its replays, and which goals it violates.
     fn best_suite(&mut self) -> (Suite, Vec<Replay>, Vec<bool>) {
         let goals = self.machine.goals.len();
@@ -235,7 +235,7 @@ impl Search<'_> {
                 Proof::Holds => {}
             }
         }
-        let (mut unreachable, is_sweeping) = (Vec::new(), self.engines.is_sweeping);
+        let (mut unreachable, is_fuzzing) = (Vec::new(), self.engines.is_fuzzing);
         let verdict = |(goal, (proof, limit)): (usize, (Proof, String))| {
             let place = covered_at(&replays, goal);
             assert!(
@@ -268,7 +268,7 @@ impl Search<'_> {
             .collect();
         // Telling the reasons apart would take as long again as the proofs did.
         for goal in
-            unreachable.extract_if(.., |goal| is_sweeping && system.goals[*goal].is_structural)
+            unreachable.extract_if(.., |goal| is_fuzzing && system.goals[*goal].is_structural)
         {
             let reason =
                 "no run triggers it, unless on a step that panics or is forbidden".to_owned();

@@ -1,10 +1,10 @@
 //! The inputs to try in a state: one for each way in which the step can go.
 //!
 //! Few inputs are listed. Of many, a sample is evaluated and SAT finds the classes that it has missed. When a
-//! [lens](lens) shows too many classes the next is tried, and after the last the alphabet is a mere sample.
+//! [lens](cut) shows too many classes the next is tried, and after the last the alphabet is a mere sample.
 
 mod candidates;
-mod lens;
+mod cut;
 mod solve;
 
 pub use candidates::{is_wide, relevant};
@@ -16,7 +16,7 @@ use crate::search::Options;
 use crate::system::float::to_f64;
 use crate::system::{Choice, Domain, Evaluator, Expr, Exprs, LANES, Var};
 use candidates::Candidates;
-use lens::Lenses;
+use cut::Cuts;
 
 const MAX_CACHED: usize = 50_000;
 const MAX_SAMPLED: usize = 1024;
@@ -35,7 +35,7 @@ pub fn input(index: u32) -> Var {
 }
 
 struct Stage {
-    lens: Vec<Expr>,
+    cut: Vec<Expr>,
     /// That the input is valid, then the lens.
     evaluator: Evaluator,
     key: Evaluator,
@@ -71,10 +71,8 @@ impl Stage {
         state: &dyn Fn(u32) -> u128,
         effort: &mut Effort,
     ) -> Classes {
-        let Stage {
-            evaluator, lens, ..
-        } = self;
-        let most = most.min(MAX_CLASS_VALUES / lens.len().max(1));
+        let Stage { evaluator, cut, .. } = self;
+        let most = most.min(MAX_CLASS_VALUES / cut.len().max(1));
         let mut classes = Classes::default();
         let (mut numbers, mut class) = (FxHashMap::default(), Vec::new());
         for (batch, inputs) in list.chunks(LANES).enumerate() {
@@ -91,7 +89,7 @@ impl Stage {
             effort.spend((evaluator.cost() + 100) * inputs.len());
             for lane in (0..inputs.len()).filter(|&lane| evaluator.holds(0, lane)) {
                 class.clear();
-                class.extend((1..=lens.len()).map(|root| evaluator.value(root, lane)));
+                class.extend((1..=cut.len()).map(|root| evaluator.value(root, lane)));
                 let number = numbers.get(&class).copied().unwrap_or_else(|| {
                     numbers.insert(class.clone(), classes.values.len());
                     classes.values.push(class.clone());
@@ -151,11 +149,11 @@ impl Alphabet {
         options: &Options,
     ) -> Self {
         let candidates = Candidates::new(exprs, domain, var, roots, options);
-        let Lenses {
+        let Cuts {
             input_only,
             conditions,
             data,
-        } = Lenses::new(exprs, &domain.choices, roots);
+        } = Cuts::new(exprs, &domain.choices, roots);
         let has_wide = candidates
             .used
             .iter()
@@ -175,11 +173,11 @@ impl Alphabet {
         } else {
             stages.push((input_only, Some(most)));
         }
-        let stage = |(lens, limit): (Vec<Expr>, _)| Stage {
-            evaluator: Evaluator::new(exprs, &[&[candidates.valid], &lens[..]].concat()),
-            key: Evaluator::new(exprs, &lens::key(exprs, &domain.choices, &lens)),
+        let stage = |(cut, limit): (Vec<Expr>, _)| Stage {
+            evaluator: Evaluator::new(exprs, &[&[candidates.valid], &cut[..]].concat()),
+            key: Evaluator::new(exprs, &cut::key(exprs, &domain.choices, &cut)),
             cache: FxHashMap::default(),
-            lens,
+            cut,
             limit,
         };
         Self {
@@ -275,7 +273,7 @@ impl Alphabet {
             let is_all = self.candidates.is_exhaustive
                 || self.solve_for_more(
                     exprs,
-                    (&stage.lens, state),
+                    (&stage.cut, state),
                     (seen, &mut found),
                     limit,
                     &mut allowance,
@@ -287,7 +285,7 @@ impl Alphabet {
             let (mut allowance, limit) = (self.sampling.clone(), found.len() + 16);
             self.solve_for_more(
                 exprs,
-                (&stage.lens, state),
+                (&stage.cut, state),
                 (seen, &mut found),
                 limit,
                 &mut allowance,

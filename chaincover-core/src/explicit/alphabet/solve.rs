@@ -9,12 +9,12 @@ use crate::system::{Expr, Exprs, Node, Var};
 const CONFLICTS: u64 = 2000;
 
 impl Alphabet {
-    /// Adds to `found` one input for each value of `lens` that is not in `seen`, up to `limit` in all.
+    /// Adds to `found` one input for each value of `cut` that is not in `seen`, up to `limit` in all.
     /// Returns whether that was every one.
     pub(super) fn solve_for_more(
         &self,
         exprs: &Exprs,
-        (lens, state): (&[Expr], &dyn Fn(u32) -> u128),
+        (cut, state): (&[Expr], &dyn Fn(u32) -> u128),
         (seen, found): (&[Vec<u128>], &mut Vec<Vec<u128>>),
         limit: usize,
         effort: &mut Effort,
@@ -23,13 +23,13 @@ impl Alphabet {
             Circuit::new(Aig::default(), &self.options),
             Blaster::default(),
         );
-        for expr in exprs.cone(lens) {
+        for expr in exprs.cone(cut) {
             if let Node::Var(var @ Var::State(index)) = exprs.node(expr) {
                 blaster.bind(var, constant(exprs.width(expr), state(index)));
             }
         }
         let valid = blaster.bit(&mut circuit.aig, exprs, self.candidates.valid);
-        let words: Vec<Vec<Lit>> = lens
+        let words: Vec<Vec<Lit>> = cut
             .iter()
             .map(|&expr| blaster.word(&mut circuit.aig, exprs, expr))
             .collect();

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::assignment::Assignment;
 use super::graph::{Edge, Graph, ROOT};
-use super::pattern::Pattern;
+use super::pattern::PatternDatabase;
 use crate::effort::Effort;
 use crate::explicit::rows::{Rows, has, set, words_for};
 
@@ -18,7 +18,7 @@ const VISIT_BYTES: usize = 90;
 
 /// The cost to go is at least the largest of these estimates.
 pub struct Estimates<'a> {
-    pub patterns: &'a [Pattern],
+    pub patterns: &'a [PatternDatabase],
     pub assignment: Option<&'a Assignment>,
 }
 

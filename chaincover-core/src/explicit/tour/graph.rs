@@ -12,7 +12,7 @@ pub const ROOT: u32 = 0;
 
 /// What edges have in common.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Kind {
+pub struct EdgeKind {
     pub cost: u64,
     /// In order.
     pub goals: Vec<usize>,
@@ -80,7 +80,7 @@ impl Adjacency {
 pub struct Graph {
     pub forward: Adjacency,
     pub backward: Adjacency,
-    pub kinds: Vec<Kind>,
+    pub kinds: Vec<EdgeKind>,
     /// For each kind that has goals, its edges as source and target.
     pub marked: Vec<Vec<(u32, u32)>>,
     /// For each goal, the kinds that cover it and have an edge.
@@ -88,7 +88,7 @@ pub struct Graph {
 }
 
 impl Graph {
-    pub fn new(forward: Adjacency, kinds: Vec<Kind>, goals: usize) -> Self {
+    pub fn new(forward: Adjacency, kinds: Vec<EdgeKind>, goals: usize) -> Self {
         let mut marked = vec![Vec::new(); kinds.len()];
         for from in 0..forward.first.len() as u32 - 1 {
             for edge in forward.of(from) {

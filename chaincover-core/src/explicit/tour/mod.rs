@@ -6,15 +6,15 @@
 
 mod assignment;
 mod astar;
+mod bisimulation;
 mod graph;
-mod merge;
 mod order;
 mod pattern;
 mod price;
 mod rebuild;
 mod shortcuts;
 
-pub use graph::{Adjacency, Edge, Graph, Kind, ROOT};
+pub use graph::{Adjacency, Edge, EdgeKind, Graph, ROOT};
 pub use order::{Itinerary, order_of};
 pub use price::{NEVER, Price, STEP};
 
@@ -22,8 +22,8 @@ use crate::effort::Effort;
 use crate::search::Stop;
 use assignment::Assignment;
 use astar::Estimates;
-use merge::Merged;
-use pattern::Pattern;
+use bisimulation::Quotient;
+use pattern::PatternDatabase;
 use shortcuts::Shortcuts;
 
 /// How many costs, by node, one table of estimates may hold.
@@ -59,7 +59,7 @@ pub fn solve(graph: &Graph, effort: u64, stop: &Stop) -> Tour {
             ..tour
         };
     }
-    let Some(merged) = Merged::new(graph, &mut allowance()) else {
+    let Some(merged) = Quotient::new(graph, &mut allowance()) else {
         return Solver::new(graph, stop).run(effort);
     };
     let tour = Solver::new(&merged.graph, stop).run(effort);
@@ -78,7 +78,7 @@ struct Solver<'a> {
     cost: u64,
     /// For each of `goals`, from each node. Empty until it can be afforded.
     to_goal: Vec<Vec<u64>>,
-    patterns: Vec<Pattern>,
+    patterns: Vec<PatternDatabase>,
     assignment: Option<Assignment>,
 }
 
@@ -193,7 +193,7 @@ impl<'a> Solver<'a> {
         }
         for index in 0..PATTERNS {
             if index == self.patterns.len() {
-                self.patterns.push(Pattern::new(self.graph));
+                self.patterns.push(PatternDatabase::new(self.graph));
             }
             // The first pattern is the largest: one that holds enough goals ends the search.
             let share = if index == 0 { 2 } else { 8 };

@@ -11,7 +11,7 @@ use super::price::NEVER;
 use crate::explicit::rows::has;
 use crate::search::Stop;
 
-pub struct Pattern {
+pub struct PatternDatabase {
     pub goals: Vec<usize>,
     /// For each kind of edge, which of `goals` it covers.
     masks: Vec<usize>,
@@ -21,7 +21,7 @@ pub struct Pattern {
     extras: Vec<(usize, u64)>,
 }
 
-impl Pattern {
+impl PatternDatabase {
     pub fn new(graph: &Graph) -> Self {
         Self {
             extras: Vec::new(),
@@ -86,7 +86,7 @@ impl Pattern {
         self.extras = goals.into_iter().filter_map(take_share).collect();
     }
 
-    /// What the remaining goals add to the costs of [`Pattern::layer`].
+    /// What the remaining goals add to the costs of [`PatternDatabase::layer`].
     pub fn extra(&self, is_remaining: impl Fn(usize) -> bool) -> u64 {
         self.extras
             .iter()

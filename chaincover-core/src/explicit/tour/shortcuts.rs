@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{Adjacency, Edge, Graph, Kind, ROOT};
+use super::graph::{Adjacency, Edge, EdgeKind, Graph, ROOT};
 use super::price::NEVER;
 use crate::effort::Effort;
 
@@ -34,7 +34,7 @@ impl Shortcuts {
             if start != ROOT {
                 ways.push((
                     ROOT,
-                    Kind {
+                    EdgeKind {
                         cost: costs[ROOT as usize],
                         goals: Vec::new(),
                     },
@@ -47,14 +47,14 @@ impl Shortcuts {
                 for (to, cost) in needed(graph, ends.collect(), effort)? {
                     ways.push((
                         to,
-                        Kind {
+                        EdgeKind {
                             cost,
                             goals: kind.goals.clone(),
                         },
                     ));
                 }
             }
-            let edge = |(to, kind): (u32, Kind)| Edge {
+            let edge = |(to, kind): (u32, EdgeKind)| Edge {
                 to: number(&mut numbers, &mut originals, to),
                 kind: number(&mut kind_numbers, &mut kinds, kind),
             };

@@ -5,7 +5,7 @@
 
 use super::View;
 use crate::effort::Effort;
-use crate::explicit::part::Field;
+use crate::explicit::part::BitField;
 use crate::reach::Oracle;
 use crate::sat::Answer;
 use crate::search::Options;
@@ -56,7 +56,7 @@ fn invariant(system: &mut System, view: &View) -> Expr {
             exprs.or(any, is_row)
         });
     }
-    let in_range = |(&variable, field): (&Expr, &Field)| {
+    let in_range = |(&variable, field): (&Expr, &BitField)| {
         exprs.at_most(
             variable,
             rows().map(|row| field.read(row)).max().unwrap_or(0),

@@ -13,7 +13,7 @@ pub use invariant::rules_out;
 
 use super::part::Part;
 use super::rows::Rows;
-use super::space::{Size, Space};
+use super::space::{Limits, StateSpace};
 use super::support::{is_within, overlap, state_read};
 use super::{Question, probe};
 use crate::search::Options;
@@ -32,7 +32,7 @@ const MANY_VALUES: usize = 64;
 
 pub struct View {
     /// Complete, if it has goals. Its probes are each goal's trigger and violation, then the watches.
-    pub space: Space,
+    pub space: StateSpace,
     pub goals: Vec<usize>,
     pub watches: Vec<usize>,
 }
@@ -43,7 +43,7 @@ impl View {
     }
 }
 
-pub struct Viewer {
+pub struct ViewSet {
     pub views: Vec<View>,
     /// Some goal or watch depends on all the state.
     pub needs_whole: bool,
@@ -58,7 +58,7 @@ pub struct Viewer {
     effort: u64,
 }
 
-impl Viewer {
+impl ViewSet {
     /// With the views of all cones that are small enough.
     pub fn new(system: &mut System, watches: Vec<Question>, options: &Options) -> Self {
         let mut whole = Part::whole(system, Vec::new());
@@ -119,14 +119,14 @@ impl Viewer {
             } else {
                 100_000
             };
-            let size = Size {
+            let limits = Limits {
                 states,
                 per_depth: 200,
                 effort: self.effort / 2,
             };
             let goals =
                 (0..self.goals_read.len()).filter(|&goal| is_within(&self.goals_read[goal], cone));
-            let view = self.explore(system, cone, goals.collect(), count, size, options);
+            let view = self.explore(system, cone, goals.collect(), count, limits, options);
             if view.space.is_complete() {
                 self.views
                     .retain(|smaller| !is_within(smaller.states(), cone));
@@ -155,13 +155,13 @@ impl Viewer {
                 |view: &View| !view.space.is_complete() && is_within(view.states(), &cone);
             if effort > 0 && !self.views[known..].iter().any(has_failed) {
                 let states = if is_main_job { 1_000_000 } else { 300_000 };
-                let size = Size {
+                let limits = Limits {
                     states,
                     per_depth: 0,
                     effort: effort.div_ceil(2),
                 };
                 let before = self.effort;
-                let view = self.explore(system, &cone, Vec::new(), count, size, options);
+                let view = self.explore(system, &cone, Vec::new(), count, limits, options);
                 effort = effort.saturating_sub(before - self.effort);
                 self.views.push(view);
             }
@@ -249,7 +249,7 @@ impl Viewer {
             states = local::without_data(system, states);
             // The whole has been tried; it is explored again only to see which variable is to blame.
             let is_whole = states.len() == system.states.len();
-            let size = Size {
+            let limits = Limits {
                 states: if view_count == 1 && !is_whole {
                     100_000
                 } else {
@@ -258,7 +258,7 @@ impl Viewer {
                 per_depth: if is_whole { 0 } else { 200 },
                 effort: self.effort / 6,
             };
-            let view = self.explore(system, &states, goals.to_vec(), view_count, size, options);
+            let view = self.explore(system, &states, goals.to_vec(), view_count, limits, options);
             if view.space.is_complete() {
                 self.views.push(view);
                 return true;
@@ -280,7 +280,7 @@ impl Viewer {
         states: &[usize],
         goals: Vec<usize>,
         view_count: usize,
-        size: Size,
+        limits: Limits,
         options: &Options,
     ) -> View {
         let is_watched = |&watch: &usize| {
@@ -296,8 +296,8 @@ impl Viewer {
             .chain(watches.iter().map(|&watch| self.watches[watch].when))
             .collect();
         let part = local::part(&mut system.exprs, &self.whole, states, &probes);
-        let mut space = Space::new(system, &part, probe::count(goals.len()), options);
-        self.effort -= space.grow(&system.exprs, size, options).min(self.effort);
+        let mut space = StateSpace::new(system, &part, probe::count(goals.len()), options);
+        self.effort -= space.grow(&system.exprs, limits, options).min(self.effort);
         View {
             space,
             goals,
@@ -307,7 +307,7 @@ impl Viewer {
 }
 
 /// The most values that one variable has among the latest states, and its place.
-fn most_varied(space: &Space) -> Option<(usize, usize)> {
+fn most_varied(space: &StateSpace) -> Option<(usize, usize)> {
     let count = space.states.count() as u32;
     let values = space.packing().fields.iter().map(|field| {
         let mut values = Rows::new(2);

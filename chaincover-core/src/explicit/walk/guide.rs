@@ -1,7 +1,7 @@
 //! Rates a state of the whole system by what the views' plans still cost from there.
 
 use crate::effort::Effort;
-use crate::explicit::part::{Field, Packing};
+use crate::explicit::part::{BitField, Packing};
 use crate::explicit::rows::{has, ones};
 use crate::explicit::tour::{Graph, Itinerary, MAX_TABLE_ENTRIES, NEVER, ROOT, STEP};
 use crate::explicit::view::View;
@@ -13,16 +13,16 @@ const UNPLANNED: i128 = 8 * STEP as i128;
 const DOOM: i128 = (STEP as i128) << 26;
 
 /// The order in which one view's goals are best covered.
-pub struct Plan<'a> {
+pub struct ViewPlan<'a> {
     pub view: &'a View,
     pub graph: Graph,
     pub order: Vec<usize>,
 }
 
 struct Guide<'a> {
-    plan: &'a Plan<'a>,
+    plan: &'a ViewPlan<'a>,
     /// Where each of the view's variables lies in the whole state.
-    fields: Vec<Field>,
+    fields: Vec<BitField>,
     /// The goals that it still leads to. The itinerary holds as many of the first as memory allows.
     ahead: Vec<usize>,
     itinerary: Itinerary,
@@ -89,10 +89,10 @@ pub struct Guides<'a> {
 }
 
 impl<'a> Guides<'a> {
-    pub fn new(plans: &'a [Plan<'a>], packing: &Packing, goals: usize) -> Self {
+    pub fn new(plans: &'a [ViewPlan<'a>], packing: &Packing, goals: usize) -> Self {
         let mut of_word = vec![Vec::new(); packing.words];
-        let guide = |(index, plan): (usize, &'a Plan<'a>)| {
-            let fields: Vec<Field> = plan
+        let guide = |(index, plan): (usize, &'a ViewPlan<'a>)| {
+            let fields: Vec<BitField> = plan
                 .view
                 .states()
                 .iter()

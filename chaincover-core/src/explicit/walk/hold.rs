@@ -5,11 +5,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::world::World;
+use super::simulator::Simulator;
 use crate::effort::Effort;
 use crate::explicit::part::Part;
 use crate::explicit::rows::hash;
-use crate::explicit::stepper::{Move, Stepper, Steps};
+use crate::explicit::stepper::{Move, StepResults, Stepper};
 use crate::system::{CompareOp, Expr, LANES, Node, Var};
 
 const MAX_STEPS: usize = 1 << 21;
@@ -21,12 +21,12 @@ const CHECK_EVERY: usize = 128;
 pub struct Holder {
     /// Its probes are all comparisons and flags.
     stepper: Stepper,
-    steps: Steps,
+    steps: StepResults,
 }
 
 impl Holder {
-    pub fn new(world: &mut World) -> Self {
-        let exprs = &mut world.system.exprs;
+    pub fn new(simulator: &mut Simulator) -> Self {
+        let exprs = &mut simulator.system.exprs;
         let is_atom = |&expr: &Expr| {
             exprs.width(expr) == 1
                 && matches!(
@@ -34,7 +34,7 @@ impl Holder {
                     Node::Compare(..) | Node::Float(..) | Node::Var(Var::State(_))
                 )
         };
-        let roots = [world.part.roots(), vec![world.part.accepting]].concat();
+        let roots = [simulator.part.roots(), vec![simulator.part.accepting]].concat();
         let mut probes: Vec<Expr> = exprs.cone(&roots).into_iter().filter(is_atom).collect();
         // A look far ahead misses the moment at which two numbers are equal, but not that one has passed the other.
         for index in 0..probes.len() {
@@ -44,11 +44,11 @@ impl Holder {
         }
         let part = Part {
             probes,
-            ..world.part.clone()
+            ..simulator.part.clone()
         };
         Self {
-            stepper: Stepper::new(&mut world.system, &part, None),
-            steps: Steps::default(),
+            stepper: Stepper::new(&mut simulator.system, &part, None),
+            steps: StepResults::default(),
         }
     }
 

@@ -1,10 +1,10 @@
 //! SAT from a concrete state, for what simulation cannot hit: a key, an exact sum, or two timers that end together.
 
-use super::world::{Stride, World};
+use super::simulator::{Simulator, Stride};
 use crate::bits::{Circuit, Lit};
 use crate::effort::Effort;
 use crate::explicit::rows::{has, ones};
-use crate::reach::{Proposal, Repeating, Start, Unroller};
+use crate::reach::{AcceleratedMachine, Proposal, StartState, Unroller};
 use crate::sat::Answer;
 use crate::system::{Expr, Goal, System};
 
@@ -13,46 +13,54 @@ const CONFLICTS: u64 = 3000;
 const MAX_VARIABLES: usize = 400_000;
 
 /// One that takes single steps, and, where counters run for long, one that repeats them.
-pub fn machines(world: &World) -> Vec<Repeating> {
-    let goals = world.part.probes[..world.goals].iter();
+pub fn machines(simulator: &Simulator) -> Vec<AcceleratedMachine> {
+    let goals = simulator.part.probes[..simulator.goals].iter();
     let system = System {
         goals: goals.map(|&goal| Goal::of(goal, Expr::FALSE)).collect(),
-        ..world.system.clone()
+        ..simulator.system.clone()
     };
-    let plain = Repeating::single_steps(&system);
-    [plain].into_iter().chain(Repeating::new(&system)).collect()
+    let plain = AcceleratedMachine::single_steps(&system);
+    [plain]
+        .into_iter()
+        .chain(AcceleratedMachine::new(&system))
+        .collect()
 }
 
 /// A few strides that lead from `row` to one of the `open` goals, or to a final state if none is open.
 pub fn jump(
-    repeating: &Repeating,
-    world: &mut World,
+    accelerated: &AcceleratedMachine,
+    simulator: &mut Simulator,
     row: &[u64],
     open: &[u64],
     effort: &mut Effort,
 ) -> Option<Vec<Stride>> {
-    let variables = world.system.states.iter().zip(&world.packing().fields);
+    let variables = simulator
+        .system
+        .states
+        .iter()
+        .zip(&simulator.packing().fields);
     let bits = variables.flat_map(|(state, field)| {
         (0..state.width).map(move |bit| field.read(row) >> bit & 1 == 1)
     });
-    let (bits, machine): (Vec<bool>, _) = (bits.collect(), &repeating.machine);
-    let mut unroller = Unroller::new(machine, Start::At(&bits), &world.options);
+    let (bits, machine): (Vec<bool>, _) = (bits.collect(), &accelerated.machine);
+    let mut unroller = Unroller::new(machine, StartState::At(&bits), &simulator.options);
     for frame in 0..MAX_DEPTH {
         let viable = unroller.at(frame, machine.viable);
         unroller.circuit.add_clause(&[viable]);
         let mut wanted: Vec<Lit> = ones(open)
-            .map(|goal| unroller.at(frame, repeating.goals[goal]))
+            .map(|goal| unroller.at(frame, accelerated.goals[goal]))
             .collect();
         if wanted.is_empty() {
             wanted.push(unroller.at(frame + 1, machine.accepting));
         }
         let wanted = unroller.circuit.aig.any(wanted);
         let ask = |circuit: &mut Circuit, lits: &[Lit]| is_possible(circuit, lits, effort);
-        let proposals = repeating.propose(&mut unroller, frame + 1, wanted, 0..=usize::MAX, ask);
+        let proposals = accelerated.propose(&mut unroller, frame + 1, wanted, 0..=usize::MAX, ask);
         let variables = unroller.circuit.variable_count();
         let may_go_on = effort.spend(1000 * variables) && variables <= MAX_VARIABLES;
         if !proposals.is_empty() || !may_go_on {
-            return (proposals.into_iter()).find_map(|it| followed(world, row, open, it, effort));
+            return (proposals.into_iter())
+                .find_map(|it| followed(simulator, row, open, it, effort));
         }
     }
     None
@@ -70,7 +78,7 @@ fn is_possible(circuit: &mut Circuit, conditions: &[Lit], effort: &mut Effort) -
 
 /// The proposal's strides, if single steps do the same.
 fn followed(
-    world: &mut World,
+    simulator: &mut Simulator,
     start: &[u64],
     open: &[u64],
     proposal: Proposal,
@@ -78,17 +86,17 @@ fn followed(
 ) -> Option<Vec<Stride>> {
     let (mut row, mut way) = (start.to_vec(), Vec::new());
     for (input, steps) in proposal.stretches {
-        let letter = world.alphabet.number(input);
+        let letter = simulator.alphabet.number(input);
         for _ in 0..steps {
-            world.try_letters(&row, &[letter], effort);
-            (world.steps.is_viable(0) && !effort.is_stopped()).then_some(())?;
-            row.copy_from_slice(world.steps.next(0));
+            simulator.try_letters(&row, &[letter], effort);
+            (simulator.steps.is_viable(0) && !effort.is_stopped()).then_some(())?;
+            row.copy_from_slice(simulator.steps.next(0));
         }
         way.push(Stride { letter, steps });
     }
     let arrives = match ones(open).next() {
-        Some(_) => ones(open).any(|goal| has(world.steps.marks(0), goal)),
-        None => world.accepts(&row, effort),
+        Some(_) => ones(open).any(|goal| has(simulator.steps.marks(0), goal)),
+        None => simulator.accepts(&row, effort),
     };
     arrives.then_some(way)
 }

@@ -2,29 +2,29 @@
 //!
 //! Each view has a plan, and knows what the rest of it costs from any state. The walk takes the input that lowers
 //! the sum of those costs most, so parts that do not disturb each other follow their plans exactly, side by side
-//! or in turn. Where no input helps it [looks further ahead](escape), and then asks [SAT](jump).
+//! or in turn. Where no input helps it [looks further ahead](lookahead), and then asks [SAT](jump).
 
-mod escape;
 mod guide;
 mod hold;
 mod jump;
+mod lookahead;
 mod novelty;
-mod world;
+mod simulator;
 
-pub use guide::Plan;
-pub use world::World;
+pub use guide::ViewPlan;
+pub use simulator::Simulator;
 
 use std::cmp::Reverse;
 
 use fastrand::Rng;
 
 use super::rows::{has, ones, set, words_for};
-use super::space::Initial;
+use super::space::InitialState;
 use super::tour::Price;
 use crate::effort::Effort;
 use crate::search::{Chain, Replayer};
 use guide::{Guides, Rating, overlaid};
-use world::Stride;
+use simulator::Stride;
 
 const LOOK_AHEAD: u64 = 800_000_000;
 const MAX_SETBACKS: usize = 3;
@@ -41,9 +41,9 @@ struct RatedInput {
     input: Vec<u128>,
 }
 
-pub struct Walk<'a> {
-    world: &'a mut World,
-    plans: &'a [Plan<'a>],
+pub struct GuidedWalk<'a> {
+    simulator: &'a mut Simulator,
+    plans: &'a [ViewPlan<'a>],
     guides: Guides<'a>,
     effort: &'a mut Effort,
     /// Breaks ties; without it the first input wins.
@@ -62,16 +62,16 @@ pub struct Walk<'a> {
     answers: &'a mut [Option<Chain>],
 }
 
-impl<'a> Walk<'a> {
+impl<'a> GuidedWalk<'a> {
     pub fn new(
-        world: &'a mut World,
-        plans: &'a [Plan<'a>],
+        simulator: &'a mut Simulator,
+        plans: &'a [ViewPlan<'a>],
         answers: &'a mut [Option<Chain>],
         effort: &'a mut Effort,
     ) -> Self {
         Self {
-            guides: Guides::new(plans, world.packing(), world.goals),
-            open: vec![0; words_for(world.goals)],
+            guides: Guides::new(plans, simulator.packing(), simulator.goals),
+            open: vec![0; words_for(simulator.goals)],
             random: None,
             is_patient: false,
             chains: Vec::new(),
@@ -79,7 +79,7 @@ impl<'a> Walk<'a> {
             row: Vec::new(),
             checkpoints: Vec::new(),
             streak: None,
-            world,
+            simulator,
             plans,
             effort,
             answers,
@@ -113,7 +113,7 @@ impl<'a> Walk<'a> {
 
     /// Starts a chain at the initial state that the guides like best, or at a later one of that ranking.
     fn begin(&mut self, rank: usize) -> bool {
-        let mut starts = self.world.starts.clone();
+        let mut starts = self.simulator.starts.clone();
         let mut total = |row: &[u64]| {
             self.guides.stand_at(row);
             self.guides.total()
@@ -123,16 +123,16 @@ impl<'a> Walk<'a> {
             return false;
         };
         if starts.len() > 1 && rank == 0 {
-            let mut replayer = Replayer::new(&self.world.system);
+            let mut replayer = Replayer::new(&self.simulator.system);
             for space in self.plans.iter().map(|plan| &plan.view.space) {
                 let varied = space
                     .starts
                     .iter()
                     .map(|own| overlaid(&start.parameters, own, &space.used_parameters));
                 let started = varied.filter_map(|it| Some((replayer.start(&it)?, it)));
-                let packed = started.map(|(state, parameters)| Initial {
+                let packed = started.map(|(state, parameters)| InitialState {
                     parameters,
-                    row: self.world.packing().pack(state),
+                    row: self.simulator.packing().pack(state),
                 });
                 start = [start.clone()]
                     .into_iter()
@@ -173,12 +173,12 @@ impl<'a> Walk<'a> {
             .chain([&self.chain])
             .map(|chain| chain.inputs.len())
             .sum();
-        steps + more < Chain::max_steps(self.world.part.inputs.choices.len())
+        steps + more < Chain::max_steps(self.simulator.part.inputs.choices.len())
     }
 
     /// Covers goals until none is left that this chain can get to.
     fn gather(&mut self) {
-        let price = Price::new(&self.world.options).chain();
+        let price = Price::new(&self.simulator.options).chain();
         let mut setbacks = 0;
         while self.has_open_goals() && self.may_go_on() {
             if self.climb() {
@@ -204,15 +204,15 @@ impl<'a> Walk<'a> {
 
     /// Ends the chain in a final state. Failing that, it gives back its last goals, and the first of them for good.
     fn finish(&mut self) {
-        let mut open = std::mem::replace(&mut self.open, vec![0; words_for(self.world.goals)]);
+        let mut open = std::mem::replace(&mut self.open, vec![0; words_for(self.simulator.goals)]);
         self.guides.aim_at(&self.open);
         // What has been covered is worth bringing home even after a stop, so this effort is apart.
-        let stop = if self.world.options.stop.is_raised() {
+        let stop = if self.simulator.options.stop.is_raised() {
             Default::default()
         } else {
-            self.world.options.stop.clone()
+            self.simulator.options.stop.clone()
         };
-        let units = if self.world.options.stop.is_raised() {
+        let units = if self.simulator.options.stop.is_raised() {
             LOOK_AHEAD / 6
         } else {
             4 * LOOK_AHEAD
@@ -243,7 +243,7 @@ impl<'a> Walk<'a> {
     }
 
     fn go_home(&mut self) -> bool {
-        while !self.world.accepts(&self.row, self.effort) {
+        while !self.simulator.accepts(&self.row, self.effort) {
             if !self.may_go_on() || !self.climb() && !self.look_ahead() {
                 return false;
             }
@@ -263,16 +263,19 @@ impl<'a> Walk<'a> {
             self.advance(input.clone());
             return true;
         }
-        let letters = self.world.letters_in(&self.row, self.effort).into_iter();
+        let letters = self
+            .simulator
+            .letters_in(&self.row, self.effort)
+            .into_iter();
         let mut inputs: Vec<Vec<u128>> = letters
-            .map(|it| self.world.alphabet.letters[it as usize].clone())
+            .map(|it| self.simulator.alphabet.letters[it as usize].clone())
             .collect();
         if let Some(random) = &mut self.random {
             random.shuffle(&mut inputs);
         }
         inputs.splice(..0, previous.clone());
         let mut best = self.best_of(&inputs);
-        if !self.world.alphabet.is_complete() {
+        if !self.simulator.alphabet.is_complete() {
             for guide in 0..self.guides.count() {
                 let Some(input) = best.as_ref().map(|best| &best.input).or(inputs.first()) else {
                     break;
@@ -292,7 +295,7 @@ impl<'a> Walk<'a> {
             .filter(|_| previous.as_ref() == Some(&input))
             .map_or(0, |(_, repeats)| repeats);
         self.streak = Some((rating, repeats + 1));
-        self.world
+        self.simulator
             .try_inputs(&self.row, std::slice::from_ref(&input), self.effort);
         self.advance(input);
         true
@@ -300,11 +303,11 @@ impl<'a> Walk<'a> {
 
     /// The first of the best viable inputs.
     fn best_of(&mut self, inputs: &[Vec<u128>]) -> Option<RatedInput> {
-        self.world.try_inputs(&self.row, inputs, self.effort);
-        let steps = &self.world.steps;
+        self.simulator.try_inputs(&self.row, inputs, self.effort);
+        let steps = &self.simulator.steps;
         for (index, input) in inputs.iter().enumerate() {
             for question in
-                ones(steps.marks(index)).filter_map(|probe| probe.checked_sub(self.world.goals))
+                ones(steps.marks(index)).filter_map(|probe| probe.checked_sub(self.simulator.goals))
             {
                 if let Some(answer @ None) = self.answers.get_mut(question) {
                     answer.insert(self.chain.clone()).inputs.push(input.clone());
@@ -337,21 +340,23 @@ impl<'a> Walk<'a> {
     /// Simulation and SAT take turns, with more effort each time: either may be hopeless where the other is quick.
     fn find_way(&mut self) -> Option<Vec<Stride>> {
         for units in [LOOK_AHEAD / 64, LOOK_AHEAD / 8, LOOK_AHEAD] {
-            let (world, row, open) = (&mut *self.world, &self.row, &self.open);
+            let (simulator, row, open) = (&mut *self.simulator, &self.row, &self.open);
             let way = self.effort.within(units, |effort| {
-                escape::escape(world, &self.guides, row, open, effort)
+                lookahead::search(simulator, &self.guides, row, open, effort)
             });
             if way.is_some() || self.effort.is_spent() {
                 return way;
             }
-            let jumpers = world
+            let jumpers = simulator
                 .jumpers
                 .take()
-                .unwrap_or_else(|| jump::machines(world));
+                .unwrap_or_else(|| jump::machines(simulator));
             let way = jumpers.iter().find_map(|jumper| {
-                (self.effort).within(units, |effort| jump::jump(jumper, world, row, open, effort))
+                (self.effort).within(units, |effort| {
+                    jump::jump(jumper, simulator, row, open, effort)
+                })
             });
-            world.jumpers = Some(jumpers);
+            simulator.jumpers = Some(jumpers);
             if way.is_some() {
                 return way;
             }
@@ -368,8 +373,9 @@ impl<'a> Walk<'a> {
                 if self.effort.is_stopped() {
                     return false;
                 }
-                self.world.try_letters(&self.row, &[letter], self.effort);
-                self.advance(self.world.alphabet.letters[letter as usize].clone());
+                self.simulator
+                    .try_letters(&self.row, &[letter], self.effort);
+                self.advance(self.simulator.alphabet.letters[letter as usize].clone());
             }
         }
         path.is_some()
@@ -377,11 +383,11 @@ impl<'a> Walk<'a> {
 
     /// Takes the one step that was tried last.
     fn advance(&mut self, input: Vec<u128>) {
-        let steps = &self.world.steps;
+        let steps = &self.simulator.steps;
         self.chain.inputs.push(input);
         self.row.copy_from_slice(steps.next(0));
         let goals: Vec<usize> = ones(steps.marks(0))
-            .filter(|&it| it < self.world.goals && has(&self.open, it))
+            .filter(|&it| it < self.simulator.goals && has(&self.open, it))
             .collect();
         if !goals.is_empty() {
             for &goal in &goals {

@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::world::World;
+use super::simulator::Simulator;
 use crate::effort::Effort;
-use crate::explicit::part::Field;
+use crate::explicit::part::BitField;
 use crate::explicit::rows::hash;
 
 /// A variable that has had so many values is a counter or data, and its values all count as one.
@@ -14,7 +14,7 @@ const MAX_PAIRS: usize = 3_000_000;
 /// It speaks only of the variables that differ from the first state.
 pub struct Novelty<'a> {
     first: &'a [u64],
-    fields: Vec<Field>,
+    fields: Vec<BitField>,
     accumulates: Vec<bool>,
     is_wide: Vec<bool>,
     values: Vec<usize>,
@@ -32,18 +32,18 @@ pub struct Judgement {
 }
 
 impl<'a> Novelty<'a> {
-    pub fn new(world: &World, first: &'a [u64]) -> Self {
+    pub fn new(simulator: &Simulator, first: &'a [u64]) -> Self {
         Self {
             first,
-            fields: world.packing().fields.clone(),
-            accumulates: world.accumulates.clone(),
-            is_wide: world
+            fields: simulator.packing().fields.clone(),
+            accumulates: simulator.accumulates.clone(),
+            is_wide: simulator
                 .system
                 .states
                 .iter()
                 .map(|state| state.width >= 12)
                 .collect(),
-            values: vec![0; world.system.states.len()],
+            values: vec![0; simulator.system.states.len()],
             singles: FxHashSet::default(),
             pairs: FxHashSet::default(),
             speeds: FxHashMap::default(),

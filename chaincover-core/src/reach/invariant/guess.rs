@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::hull::Hull;
-use super::traits::Traits;
+use super::profile::Profile;
 use crate::system::{Evaluator, Expr, Exprs, System, Var};
 
 /// How many values a hull lists. Floats get more, since bounds seldom hold them closely enough.
@@ -17,7 +17,7 @@ const MAX_ORDERINGS: usize = 400;
 
 /// A piece of the guess that can be checked, and given up, by itself.
 #[derive(Clone, Copy, Debug)]
-pub enum Part {
+pub enum Conjunct {
     Values(usize),
     Twin(usize),
     Ordering(usize, usize),
@@ -31,7 +31,7 @@ struct Dependence {
 }
 
 struct Variable {
-    traits: Traits,
+    profile: Profile,
     hull: Hull,
     dependences: Vec<Dependence>,
     /// All that is guessed of its values, unless that has changed since.
@@ -52,17 +52,21 @@ pub struct Guess {
 
 impl Guess {
     /// `samples` are reachable states, at least one.
-    pub fn new(system: &System, traits: Vec<Traits>, samples: &[Vec<u128>]) -> Self {
+    pub fn new(system: &System, profiles: Vec<Profile>, samples: &[Vec<u128>]) -> Self {
         let hints: Vec<Expr> = system.hints.iter().map(|hint| hint.holds).collect();
-        let variable = |(traits, &value)| Variable {
-            hull: Hull::new(&traits, value),
-            traits,
+        let variable = |(profile, &value)| Variable {
+            hull: Hull::new(&profile, value),
+            profile,
             dependences: Vec::new(),
             condition: None,
             twin: 0,
         };
         let mut guess = Self {
-            variables: traits.into_iter().zip(&samples[0]).map(variable).collect(),
+            variables: profiles
+                .into_iter()
+                .zip(&samples[0])
+                .map(variable)
+                .collect(),
             orderings: Vec::new(),
             hint_values: Evaluator::new(&system.exprs, &hints),
             hints: hints.into_iter().map(Some).collect(),
@@ -109,7 +113,7 @@ impl Guess {
             variable.dependences = modes.into_iter().take(each).map(dependence).collect();
         }
         let are_akin = |&(a, b): &(usize, usize)| {
-            let (a, b) = (&self.variables[a].traits, &self.variables[b].traits);
+            let (a, b) = (&self.variables[a].profile, &self.variables[b].profile);
             a.family == b.family && !a.is_float() && !b.is_float()
         };
         let pairs =
@@ -155,17 +159,17 @@ impl Guess {
         changed || !split.is_empty() || self.orderings.len() < orderings
     }
 
-    pub fn give_up(&mut self, part: Part) {
-        match part {
-            Part::Values(index) => {
+    pub fn give_up(&mut self, conjunct: Conjunct) {
+        match conjunct {
+            Conjunct::Values(index) => {
                 let variable = &mut self.variables[index];
-                variable.hull.give_up(&variable.traits);
+                variable.hull.give_up(&variable.profile);
                 variable.dependences.clear();
                 variable.condition = None;
             }
-            Part::Twin(index) => self.variables[index].twin = index,
-            Part::Ordering(a, b) => self.orderings.retain(|&pair| pair != (a, b)),
-            Part::Hint(index) => self.hints[index] = None,
+            Conjunct::Twin(index) => self.variables[index].twin = index,
+            Conjunct::Ordering(a, b) => self.orderings.retain(|&pair| pair != (a, b)),
+            Conjunct::Hint(index) => self.hints[index] = None,
         }
     }
 
@@ -187,8 +191,8 @@ impl Guess {
         let twin = |(index, variable): (usize, &Variable)| {
             (variable.twin != index && !variable.is_constant()).then(|| {
                 exprs.resize(
-                    self.variables[variable.twin].traits.var,
-                    variable.traits.width,
+                    self.variables[variable.twin].profile.var,
+                    variable.profile.width,
                 )
             })
         };
@@ -196,34 +200,34 @@ impl Guess {
     }
 
     /// The guess, as conditions over the state.
-    pub fn parts(&mut self, exprs: &mut Exprs) -> Vec<(Part, Expr)> {
+    pub fn conjuncts(&mut self, exprs: &mut Exprs) -> Vec<(Conjunct, Expr)> {
         let vars: Vec<Expr> = self
             .variables
             .iter()
-            .map(|variable| variable.traits.var)
+            .map(|variable| variable.profile.var)
             .collect();
         let widened = |exprs: &mut Exprs, a: usize, b: usize| {
             let width = exprs.width(vars[a]).max(exprs.width(vars[b]));
             [a, b].map(|index| exprs.resize(vars[index], width))
         };
-        let mut parts = Vec::new();
+        let mut conjuncts = Vec::new();
         for (index, variable) in self.variables.iter_mut().enumerate() {
             if variable.twin == index || variable.is_constant() {
-                parts.push((Part::Values(index), variable.condition(exprs, &vars)));
+                conjuncts.push((Conjunct::Values(index), variable.condition(exprs, &vars)));
             } else {
                 let [own, twin] = widened(exprs, index, variable.twin);
-                parts.push((Part::Twin(index), exprs.equal(own, twin)));
+                conjuncts.push((Conjunct::Twin(index), exprs.equal(own, twin)));
             }
         }
         for &(a, b) in &self.orderings {
             let [low, high] = widened(exprs, a, b);
             let above = exprs.less(high, low);
-            parts.push((Part::Ordering(a, b), exprs.not(above)));
+            conjuncts.push((Conjunct::Ordering(a, b), exprs.not(above)));
         }
         let hints = self.hints.iter().enumerate();
-        parts.extend(hints.filter_map(|(index, &hint)| Some((Part::Hint(index), hint?))));
-        parts.retain(|&(_, condition)| condition != Expr::TRUE);
-        parts
+        conjuncts.extend(hints.filter_map(|(index, &hint)| Some((Conjunct::Hint(index), hint?))));
+        conjuncts.retain(|&(_, condition)| condition != Expr::TRUE);
+        conjuncts
     }
 }
 
@@ -233,12 +237,12 @@ impl Variable {
     }
 
     fn admit(&mut self, value: u128, state: &[u128], round: u32) -> bool {
-        let most = if self.traits.is_float() {
+        let most = if self.profile.is_float() {
             MAX_FLOATS
         } else {
             MAX_INTEGERS
         };
-        let mut changed = self.hull.admit(&self.traits, value, most, round);
+        let mut changed = self.hull.admit(&self.profile, value, most, round);
         let most = if self.hull.values().is_some() {
             most
         } else {
@@ -246,9 +250,9 @@ impl Variable {
         };
         for Dependence { mode, hulls } in &mut self.dependences {
             if let Some((_, hull)) = hulls.iter_mut().find(|(when, _)| *when == state[*mode]) {
-                changed |= hull.admit(&self.traits, value, most, round);
+                changed |= hull.admit(&self.profile, value, most, round);
             } else if hulls.len() < MAX_MODES {
-                hulls.push((state[*mode], Hull::new(&self.traits, value)));
+                hulls.push((state[*mode], Hull::new(&self.profile, value)));
                 changed = true;
             } else {
                 // It has too many values to be a mode.
@@ -262,14 +266,14 @@ impl Variable {
 
     fn condition(&mut self, exprs: &mut Exprs, vars: &[Expr]) -> Expr {
         *self.condition.get_or_insert_with(|| {
-            let always = self.hull.condition(exprs, &self.traits);
+            let always = self.hull.condition(exprs, &self.profile);
             let mut all = always;
             for Dependence { mode, hulls } in &self.dependences {
                 let differs = |(_, hull): &&(u128, Hull)| {
                     hull.values().is_none() || hull.values() != self.hull.values()
                 };
                 for (when, hull) in hulls.iter().filter(differs) {
-                    let then = hull.condition(exprs, &self.traits);
+                    let then = hull.condition(exprs, &self.profile);
                     if then != always {
                         let in_mode = exprs.is(vars[*mode], *when);
                         let implication = exprs.implies(in_mode, then);

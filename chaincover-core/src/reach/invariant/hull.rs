@@ -1,6 +1,6 @@
 //! A summary of the values that one variable was seen to take. It only grows, and only so often.
 
-use super::traits::Traits;
+use super::profile::Profile;
 use crate::system::{BinaryOp, Expr, Exprs, Order, mask};
 
 /// After it has grown in this many rounds, a hull grows in ever larger strides.
@@ -20,15 +20,15 @@ pub struct Hull {
 }
 
 impl Hull {
-    pub fn new(traits: &Traits, value: u128) -> Self {
-        let ranks = traits
+    pub fn new(profile: &Profile, value: u128) -> Self {
+        let ranks = profile
             .orders
             .iter()
-            .map(|(order, _)| order.rank(value, traits.width));
+            .map(|(order, _)| order.rank(value, profile.width));
         Self {
             values: Some(vec![value]),
             bounds: ranks.map(|rank| (rank, rank)).collect(),
-            fixed: mask(traits.width),
+            fixed: mask(profile.width),
             first: value,
             rounds: 0,
             last_round: 0,
@@ -40,14 +40,14 @@ impl Hull {
     }
 
     /// From now on it admits everything.
-    pub fn give_up(&mut self, traits: &Traits) {
+    pub fn give_up(&mut self, profile: &Profile) {
         self.values = None;
-        self.bounds.fill((0, mask(traits.width)));
+        self.bounds.fill((0, mask(profile.width)));
         self.fixed = 0;
     }
 
     /// Grows to hold `value`, and says whether it had to. It lists at most `most` values.
-    pub fn admit(&mut self, traits: &Traits, value: u128, most: usize, round: u32) -> bool {
+    pub fn admit(&mut self, profile: &Profile, value: u128, most: usize, round: u32) -> bool {
         let mut grown = false;
         if let Some(values) = &mut self.values {
             let Err(place) = values.binary_search(&value) else {
@@ -63,8 +63,8 @@ impl Hull {
             self.rounds.saturating_sub(CAREFUL_ROUNDS)
         };
         let stride = (1 << haste.min(24)) - 1;
-        for ((order, thresholds), (low, high)) in traits.orders.iter().zip(&mut self.bounds) {
-            let rank = order.rank(value, traits.width);
+        for ((order, thresholds), (low, high)) in profile.orders.iter().zip(&mut self.bounds) {
+            let rank = order.rank(value, profile.width);
             if rank < *low {
                 *low = thresholds[thresholds
                     .partition_point(|&t| t <= rank)
@@ -95,21 +95,21 @@ impl Hull {
     }
 
     /// That the variable lies within the hull.
-    pub fn condition(&self, exprs: &mut Exprs, traits: &Traits) -> Expr {
+    pub fn condition(&self, exprs: &mut Exprs, profile: &Profile) -> Expr {
         let mut terms = Vec::new();
         if let Some(values) = &self.values {
             for run in values.chunk_by(|a, b| a + 1 == *b) {
-                terms.push(between(exprs, traits.var, run[0], run[run.len() - 1]));
+                terms.push(between(exprs, profile.var, run[0], run[run.len() - 1]));
             }
             return exprs.any(terms);
         }
-        let masked = exprs.binary_with(BinaryOp::And, traits.var, self.fixed);
+        let masked = exprs.binary_with(BinaryOp::And, profile.var, self.fixed);
         terms.push(exprs.is(masked, self.first & self.fixed));
-        for (&(order, _), &(low, high)) in traits.orders.iter().zip(&self.bounds) {
+        for (&(order, _), &(low, high)) in profile.orders.iter().zip(&self.bounds) {
             // Bounds on one side of zero say little that the unsigned ones do not.
-            let zero = order.rank(0, traits.width);
+            let zero = order.rank(0, profile.width);
             if order != Order::Signed || (low < zero && zero <= high) {
-                let rank = order.rank_of(exprs, traits.var);
+                let rank = order.rank_of(exprs, profile.var);
                 terms.push(between(exprs, rank, low, high));
             }
         }

@@ -6,22 +6,22 @@
 //! [checked afresh](certificate). Soundness rests on that last check alone. A part of the guess that the solver cannot
 //! settle is given up.
 
-mod entry;
 mod guess;
 mod hull;
-mod traits;
+mod obligation;
+mod profile;
 
 use rustc_hash::FxHashSet;
 
 use super::certificate;
-use super::walk::{Point, Walker};
+use super::random_runs::{Point, RandomRuns};
 use crate::effort::{Effort, PROPAGATION};
 use crate::search::Options;
 use crate::system::{Expr, System};
-use entry::{Check, Entry};
-pub use entry::{some_start, with_state};
 use guess::Guess;
-use traits::Traits;
+use obligation::{Check, Obligation};
+pub use obligation::{some_start, with_state};
+use profile::Profile;
 
 const EFFORT: u64 = 24_000_000 * PROPAGATION;
 const FIRST_STEPS: usize = 200;
@@ -52,7 +52,7 @@ struct Inference<'a> {
     system: &'a mut System,
     options: &'a Options,
     effort: Effort,
-    walker: Walker,
+    runs: RandomRuns,
     guess: Guess,
 }
 
@@ -62,30 +62,30 @@ impl<'a> Inference<'a> {
         let (_, start) = some_start(system, options, &mut effort)?;
         let mut samples = vec![start.state.clone()];
         let mut seen = FxHashSet::default();
-        let mut walker = Walker::new(system, &[]);
-        walker.start_at(start);
+        let mut runs = RandomRuns::new(system, &[]);
+        runs.start_at(start);
         for _ in 0..FIRST_STEPS {
-            walker.advance(&mut effort);
-            let arrivals = walker.arrivals().map(<[u128]>::to_vec);
+            runs.advance(&mut effort);
+            let arrivals = runs.arrivals().map(<[u128]>::to_vec);
             samples.extend(arrivals.filter(|state| seen.insert(state.clone())));
             if effort.left() < EFFORT / 8 * 7 || effort.is_spent() {
                 break;
             }
         }
         let asked: Vec<Expr> = system.goals.iter().map(|goal| goal.trigger).collect();
-        let traits = Traits::of(system, &asked);
+        let profiles = Profile::of(system, &asked);
         Some(Self {
-            guess: Guess::new(system, traits, &samples),
+            guess: Guess::new(system, profiles, &samples),
             system,
             options,
             effort,
-            walker,
+            runs,
         })
     }
 
     fn run(mut self) -> Option<Invariant> {
         let inits = self.system.states.iter().map(|state| state.init).collect();
-        let mut start = Entry::new(
+        let mut start = Obligation::new(
             &self.system.exprs,
             self.system.parameters.valid,
             inits,
@@ -101,21 +101,27 @@ impl<'a> Inference<'a> {
             if earlier != twins || step.is_cluttered() {
                 step = self.step(&twins);
             }
-            let parts = self.guess.parts(&mut self.system.exprs);
-            let mut check = step.check(self.system, &parts, &parts, &mut self.effort);
-            if let Check::Kept = check {
-                check = start.check(self.system, &[], &parts, &mut self.effort);
+            let conjuncts = self.guess.conjuncts(&mut self.system.exprs);
+            let mut check = step.check(self.system, &conjuncts, &conjuncts, &mut self.effort);
+            if let Check::Holds = check {
+                check = start.check(self.system, &[], &conjuncts, &mut self.effort);
             }
             match check {
-                Check::Kept => {
-                    let parts: Vec<Expr> = parts.iter().map(|&(_, condition)| condition).collect();
-                    let holds = self.system.exprs.all(parts.iter().copied());
+                Check::Holds => {
+                    let conjuncts: Vec<Expr> =
+                        conjuncts.iter().map(|&(_, condition)| condition).collect();
+                    let holds = self.system.exprs.all(conjuncts.iter().copied());
                     return Some(Invariant { holds, twins }).filter(|invariant| {
-                        certificate::check_inferred(self.system, invariant, &parts, self.options)
+                        certificate::check_inferred(
+                            self.system,
+                            invariant,
+                            &conjuncts,
+                            self.options,
+                        )
                     });
                 }
-                Check::Left(point) => self.weaken(point),
-                Check::TooHard(part) => self.guess.give_up(part),
+                Check::Broken(point) => self.weaken(point),
+                Check::TooHard(conjunct) => self.guess.give_up(conjunct),
             }
         }
         None
@@ -123,23 +129,23 @@ impl<'a> Inference<'a> {
 
     /// Twins are replaced, so that two copies of one computation become one expression. A solver would
     /// take very long to see that two multipliers agree.
-    fn step(&mut self, twins: &[Option<Expr>]) -> Entry {
+    fn step(&mut self, twins: &[Option<Expr>]) -> Obligation {
         let mut roots: Vec<Expr> = self.system.states.iter().map(|state| state.next).collect();
         roots.push(self.system.viable());
         let mut roots = with_state(&mut self.system.exprs, &roots, |index| twins[index]);
         let viable = roots.pop().expect("it was pushed");
-        Entry::new(&self.system.exprs, viable, roots, self.options)
+        Obligation::new(&self.system.exprs, viable, roots, self.options)
     }
 
     fn weaken(&mut self, point: Point) {
         self.guess.round += 1;
         self.guess.admit(&point.state);
-        self.walker.start_at(point);
+        self.runs.start_at(point);
         let mut idle = 0;
         while idle < IDLE_STEPS && !self.effort.is_spent() {
-            self.walker.advance(&mut self.effort);
+            self.runs.advance(&mut self.effort);
             idle += 1;
-            for state in self.walker.arrivals() {
+            for state in self.runs.arrivals() {
                 self.effort.spend_propagations(self.guess.cost());
                 if self.guess.admit(state) {
                     idle = 0;

@@ -2,7 +2,7 @@
 
 use crate::bits::{Circuit, Lit};
 use crate::effort::Effort;
-use crate::reach::{Machine, Safety};
+use crate::reach::{BitMachine, Safety};
 use crate::sat::Answer;
 use crate::search::Options;
 
@@ -42,7 +42,7 @@ impl<'m> Frames<'m> {
         }
     }
 
-    pub fn machine(&self) -> &'m Machine {
+    pub fn machine(&self) -> &'m BitMachine {
         &self.safety.machine
     }
 

@@ -8,7 +8,7 @@ use crate::system::{Expr, Exprs, Goal, System, Var};
 
 /// What a suite has to do about one goal. Each asks more than the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Aim {
+pub enum Objective {
     Ignore,
     Cover,
     Violate,
@@ -29,16 +29,21 @@ pub struct Extender {
 }
 
 /// Strikes out the aims that a run has met.
-pub fn strike(aims: &mut [Aim], replay: &Replay) {
-    for (goal, aim) in aims.iter_mut().enumerate() {
-        if replay.violated[goal].is_some() || *aim == Aim::Cover && replay.covered[goal].is_some() {
-            *aim = Aim::Ignore;
+pub fn strike(objectives: &mut [Objective], replay: &Replay) {
+    for (goal, objective) in objectives.iter_mut().enumerate() {
+        if replay.violated[goal].is_some()
+            || *objective == Objective::Cover && replay.covered[goal].is_some()
+        {
+            *objective = Objective::Ignore;
         }
     }
 }
 
-pub fn count_open(aims: &[Aim]) -> usize {
-    aims.iter().filter(|aim| **aim != Aim::Ignore).count()
+pub fn count_open(objectives: &[Objective]) -> usize {
+    objectives
+        .iter()
+        .filter(|objective| **objective != Objective::Ignore)
+        .count()
 }
 
 impl Extender {
@@ -57,16 +62,21 @@ impl Extender {
 
     /// The valid chains `kept`, one that starts with `prefix`, and further ones for what these cannot cover.
     /// Gives nothing if no way is found from the prefix to a final state.
-    pub fn suite(&mut self, kept: &[Chain], prefix: &Prefix, aims: &[Aim]) -> Option<Extended> {
-        let mut aims = aims.to_vec();
+    pub fn suite(
+        &mut self,
+        kept: &[Chain],
+        prefix: &Prefix,
+        objectives: &[Objective],
+    ) -> Option<Extended> {
+        let mut objectives = objectives.to_vec();
         for chain in kept {
-            strike(&mut aims, &self.replayer.replay(chain));
+            strike(&mut objectives, &self.replayer.replay(chain));
         }
-        let (chain, is_shortest) = self.chain(prefix, &aims)?;
-        strike(&mut aims, &self.replayer.replay(&chain));
+        let (chain, is_shortest) = self.chain(prefix, &objectives)?;
+        strike(&mut objectives, &self.replayer.replay(&chain));
         let mut chains = [kept, &[chain]].concat();
-        if count_open(&aims) > 0 {
-            chains.extend(self.search(self.machine.clone(), &aims).chains);
+        if count_open(&objectives) > 0 {
+            chains.extend(self.search(self.machine.clone(), &objectives).chains);
         }
         Some(Extended {
             is_shortest: is_shortest && chains.len() == 1,
@@ -75,18 +85,23 @@ impl Extender {
     }
 
     /// The fewest inputs after `run` that meet the aim on one goal. They may end in any state.
-    pub fn bridge(&mut self, run: &Chain, goal: usize, aim: Aim) -> Option<Vec<Vec<u128>>> {
-        let mut aims = vec![Aim::Ignore; self.spans.len()];
-        aims[goal] = aim;
+    pub fn bridge(
+        &mut self,
+        run: &Chain,
+        goal: usize,
+        objective: Objective,
+    ) -> Option<Vec<Vec<u128>>> {
+        let mut objectives = vec![Objective::Ignore; self.spans.len()];
+        objectives[goal] = objective;
         let replay = self.replayer.replay(run);
         let mut system = self.at_state(&replay.state);
         system.accepting = Expr::TRUE;
-        Some(self.search(system, &aims).chains.pop()?.inputs)
+        Some(self.search(system, &objectives).chains.pop()?.inputs)
     }
 
     /// The chain with the prefix that meets the most aims, and whether it is proved the shortest such.
-    fn chain(&mut self, prefix: &Prefix, aims: &[Aim]) -> Option<(Chain, bool)> {
-        let mut aims = aims.to_vec();
+    fn chain(&mut self, prefix: &Prefix, objectives: &[Objective]) -> Option<(Chain, bool)> {
+        let mut objectives = objectives.to_vec();
         let is_fixed = self.machine.parameters.choices.is_empty();
         let given = prefix.parameters.clone().or(is_fixed.then(Vec::new));
         let joined = |rest: Chain| Chain {
@@ -96,16 +111,16 @@ impl Extender {
         let mut at_once = None;
         let system = if given.is_some() {
             let replay = self.replayer.replay(&joined(Chain::default()));
-            strike(&mut aims, &replay);
+            strike(&mut objectives, &replay);
             at_once = replay.accepted.then(Chain::default);
             replay.viable.then(|| self.at_state(&replay.state))?
         } else {
-            self.after_inputs(&prefix.inputs, &mut aims)
+            self.after_inputs(&prefix.inputs, &mut objectives)
         };
 
         let (mut rests, mut is_shortest) = (Vec::new(), given.is_some());
-        if count_open(&aims) > 0 {
-            let found = self.search(system.clone(), &aims);
+        if count_open(&objectives) > 0 {
+            let found = self.search(system.clone(), &objectives);
             let is_open = |verdict: &Verdict| matches!(verdict, Verdict::Undecided { .. });
             is_shortest &= !found.verdicts.iter().any(is_open)
                 && (found.chains.is_empty() || found.minimal && found.chains.len() == 1);
@@ -122,9 +137,9 @@ impl Extender {
             rests = found.chains;
         }
         let left_open = |chain: &Chain| {
-            let mut aims = aims.clone();
-            strike(&mut aims, &self.replayer.replay(chain));
-            (count_open(&aims), chain.inputs.len())
+            let mut objectives = objectives.clone();
+            strike(&mut objectives, &self.replayer.replay(chain));
+            (count_open(&objectives), chain.inputs.len())
         };
         let mut chains: Vec<Chain> = rests.into_iter().map(joined).collect();
         chains.sort_by_cached_key(left_open);
@@ -154,10 +169,11 @@ impl Extender {
 
     /// For parameters that are still to be chosen. Only those remain under which the inputs can be applied, and
     /// only the aims that the inputs meet under all of them are struck out.
-    fn after_inputs(&self, inputs: &[Vec<u128>], aims: &mut [Aim]) -> System {
+    fn after_inputs(&self, inputs: &[Vec<u128>], objectives: &mut [Objective]) -> System {
         let mut system = self.machine.clone();
         let nexts = system.states.iter().map(|state| state.next);
-        let events = (system.goals.iter().zip(&*aims)).map(|(goal, aim)| event(goal, *aim));
+        let events = (system.goals.iter().zip(&*objectives))
+            .map(|(goal, objective)| event(goal, *objective));
         let roots: Vec<Expr> = nexts.chain([system.allowed]).chain(events).collect();
         let mut state: Vec<Expr> = system.states.iter().map(|state| state.init).collect();
         for input in inputs {
@@ -169,9 +185,9 @@ impl Extender {
             state = system.exprs.substitute(&roots, value);
             let conditions = state.split_off(system.states.len());
             system.parameters.valid = system.exprs.and(system.parameters.valid, conditions[0]);
-            for (aim, &event) in aims.iter_mut().zip(&conditions[1..]) {
+            for (objective, &event) in objectives.iter_mut().zip(&conditions[1..]) {
                 if event == Expr::TRUE {
-                    *aim = Aim::Ignore;
+                    *objective = Objective::Ignore;
                 }
             }
         }
@@ -181,12 +197,12 @@ impl Extender {
         system
     }
 
-    fn search(&self, system: System, aims: &[Aim]) -> Outcome {
-        let goals = system.goals.iter().zip(aims);
-        let open = goals.filter(|(_, aim)| **aim != Aim::Ignore);
-        let plain = |(goal, aim): (&Goal, &Aim)| Goal {
+    fn search(&self, system: System, objectives: &[Objective]) -> Outcome {
+        let goals = system.goals.iter().zip(objectives);
+        let open = goals.filter(|(_, objective)| **objective != Objective::Ignore);
+        let plain = |(goal, objective): (&Goal, &Objective)| Goal {
             is_structural: goal.is_structural,
-            ..Goal::of(event(goal, *aim), Expr::FALSE)
+            ..Goal::of(event(goal, *objective), Expr::FALSE)
         };
         let goals = open.map(plain).collect();
         self.search_for(System { goals, ..system })
@@ -207,9 +223,9 @@ impl Extender {
     }
 }
 
-fn event(goal: &Goal, aim: Aim) -> Expr {
-    match aim {
-        Aim::Violate => goal.violation,
+fn event(goal: &Goal, objective: Objective) -> Expr {
+    match objective {
+        Objective::Violate => goal.violation,
         _ => goal.trigger,
     }
 }

@@ -7,7 +7,7 @@
 mod extend;
 mod repair;
 
-use self::extend::{Aim, Extender};
+use self::extend::{Extender, Objective};
 use super::run::{covered_at, violated_at};
 use super::{Chain, Options, Outcome, Proof, Replay, Replayer, STOPPED, Verdict};
 use crate::system::System;
@@ -59,16 +59,19 @@ pub fn resume(system: &System, start: &Start, options: &Options) -> (Outcome, Re
         return (super::run(system, options), resumed);
     }
     let mut extender = Extender::new(system, options);
-    let everything = vec![Aim::Cover; system.goals.len()];
+    let everything = vec![Objective::Cover; system.goals.len()];
     // This goes first, so that a time limit ends with the chain that was asked for.
     let mut extended = (start.prefix.as_ref()).and_then(|it| extender.suite(&[], it, &everything));
     let mut outcome = super::run(system, options);
     let mut replayer = Replayer::new(system);
 
     if let Some(prefix) = &start.prefix {
-        let aims = aims(&outcome, Aim::Cover);
-        if extended.is_some() && aims.contains(&Aim::Violate) && !options.stop.is_raised() {
-            extended = extender.suite(&[], prefix, &aims).or(extended);
+        let objectives = objectives(&outcome, Objective::Cover);
+        if extended.is_some()
+            && objectives.contains(&Objective::Violate)
+            && !options.stop.is_raised()
+        {
+            extended = extender.suite(&[], prefix, &objectives).or(extended);
         }
         resumed.prefix_failed = extended.is_none();
         if let Some(extended) = extended {
@@ -86,8 +89,8 @@ pub fn resume(system: &System, start: &Start, options: &Options) -> (Outcome, Re
     let prefix = start.prefix.clone().unwrap_or_default();
     let stored = &start.stored;
     if stored.first().is_some_and(|it| prefix.starts(&it.chain)) {
-        let aims = aims(&outcome, Aim::Ignore);
-        let chains = repair::best(&mut extender, stored, &prefix, &aims, &outcome);
+        let objectives = objectives(&outcome, Objective::Ignore);
+        let chains = repair::best(&mut extender, stored, &prefix, &objectives, &outcome);
         if let Some(chains) = chains {
             resumed.repaired = !chains.iter().eq(stored.iter().map(|it| &it.chain));
             resumed.prefix_failed = false;
@@ -120,16 +123,16 @@ pub fn salvage(system: &System, mut chains: Vec<Chain>, options: &Options) -> Ou
 }
 
 /// What a suite has to do to be as good as the outcome's, and `otherwise` for the goals that this leaves out.
-fn aims(outcome: &Outcome, otherwise: Aim) -> Vec<Aim> {
-    let aim = |verdict: &Verdict| match verdict {
-        Verdict::Covered(_) => Aim::Cover,
+fn objectives(outcome: &Outcome, otherwise: Objective) -> Vec<Objective> {
+    let objective = |verdict: &Verdict| match verdict {
+        Verdict::Covered(_) => Objective::Cover,
         Verdict::Violated {
             position: Some(_), ..
-        } => Aim::Violate,
+        } => Objective::Violate,
         Verdict::Undecided { .. } => otherwise,
-        Verdict::Violated { .. } | Verdict::Unreachable { .. } => Aim::Ignore,
+        Verdict::Violated { .. } | Verdict::Unreachable { .. } => Objective::Ignore,
     };
-    outcome.verdicts.iter().map(aim).collect()
+    outcome.verdicts.iter().map(objective).collect()
 }
 
 fn length(chains: &[Chain]) -> usize {
@@ -155,7 +158,7 @@ fn adopt(
         replays.iter().all(|replay| replay.accepted),
         "the search resumed a chain that the model cannot run"
     );
-    let before = aims(outcome, Aim::Ignore);
+    let before = objectives(outcome, Objective::Ignore);
     for (goal, verdict) in outcome.verdicts.iter_mut().enumerate() {
         let (covered, violated) = (covered_at(&replays, goal), violated_at(&replays, goal));
         match (&mut *verdict, covered, violated) {
@@ -172,7 +175,7 @@ fn adopt(
             (_, None, None) => {}
         }
     }
-    let after = aims(outcome, Aim::Ignore);
+    let after = objectives(outcome, Objective::Ignore);
     let does_as_much = before.iter().zip(&after).all(|(old, new)| old <= new);
     outcome.minimal &= before == after && cost(&chains, options) == cost(&outcome.chains, options);
     outcome.lower_bound = if outcome.minimal {

@@ -4,7 +4,7 @@
 //! goal replaced; and the longest start of it that can be carried on at no cost, which bisection finds, since
 //! what holds of a start holds of every shorter one. Both ends then get as many stored inputs as fit.
 
-use super::extend::{Aim, Extender, count_open, strike};
+use super::extend::{Extender, Objective, count_open, strike};
 use super::{Prefix, Stored, cost, length};
 use crate::search::{Chain, Outcome};
 
@@ -25,13 +25,13 @@ pub fn best(
     extender: &mut Extender,
     stored: &[Stored],
     prefix: &Prefix,
-    aims: &[Aim],
+    objectives: &[Objective],
     found: &Outcome,
 ) -> Option<Vec<Chain>> {
     let mut repair = Repair {
         extender,
         prefix,
-        aims,
+        objectives,
         found,
     };
     let chains: Vec<Chain> = stored.iter().map(|it| it.chain.clone()).collect();
@@ -54,7 +54,7 @@ pub fn best(
 struct Repair<'a> {
     extender: &'a mut Extender,
     prefix: &'a Prefix,
-    aims: &'a [Aim],
+    objectives: &'a [Objective],
     found: &'a Outcome,
 }
 
@@ -65,8 +65,8 @@ impl Repair<'_> {
 
     /// It is valid and meets every aim, and either costs no more or covers a goal that the search did not decide.
     fn is_as_good(&mut self, chains: &[Chain]) -> bool {
-        let mut missed = self.aims.to_vec();
-        let undecided = super::aims(self.found, Aim::Cover);
+        let mut missed = self.objectives.to_vec();
+        let undecided = super::objectives(self.found, Objective::Cover);
         let mut left = undecided.clone();
         for chain in chains {
             let replay = self.extender.replayer.replay(chain);
@@ -76,7 +76,7 @@ impl Repair<'_> {
             strike(&mut missed, &replay);
             strike(&mut left, &replay);
         }
-        let does_more = count_open(&undecided) - count_open(&left) > count_open(self.aims);
+        let does_more = count_open(&undecided) - count_open(&left) > count_open(self.objectives);
         let options = &self.extender.options;
         count_open(&missed) == 0
             && chains.first().is_some_and(|it| self.prefix.starts(it))
@@ -85,13 +85,13 @@ impl Repair<'_> {
 
     /// It is valid and covers more goals, if not the same: a stopped search must not displace it.
     fn covers_more(&mut self, chains: &[Chain]) -> bool {
-        let mut left = vec![Aim::Cover; self.aims.len()];
+        let mut left = vec![Objective::Cover; self.objectives.len()];
         let are_valid = chains.iter().all(|chain| {
             let replay = self.extender.replayer.replay(chain);
             strike(&mut left, &replay);
             replay.accepted
         });
-        are_valid && left.len() - count_open(&left) > count_open(self.aims)
+        are_valid && left.len() - count_open(&left) > count_open(self.objectives)
     }
 
     /// Each chain goes through its old goals in their old order. The last goes on to the new ones.
@@ -99,11 +99,11 @@ impl Repair<'_> {
         let (mut chains, mut bridges) = (Vec::new(), 0);
         for (index, old) in stored.iter().enumerate() {
             let start = self.through_marks(old, &mut bridges)?;
-            let aims = match index + 1 == stored.len() {
-                true => self.aims.to_vec(),
-                false => vec![Aim::Ignore; self.aims.len()],
+            let objectives = match index + 1 == stored.len() {
+                true => self.objectives.to_vec(),
+                false => vec![Objective::Ignore; self.objectives.len()],
             };
-            chains = self.extender.suite(&chains, &start, &aims)?.chains;
+            chains = self.extender.suite(&chains, &start, &objectives)?.chains;
         }
         Some(chains)
     }
@@ -116,7 +116,7 @@ impl Repair<'_> {
             inputs: Vec::new(),
         };
         let marks = old.marks.iter();
-        let wanted = marks.filter(|(_, goal)| self.aims[*goal] != Aim::Ignore);
+        let wanted = marks.filter(|(_, goal)| self.objectives[*goal] != Objective::Ignore);
         let end = |&(step, goal): &(usize, usize)| (step + self.extender.spans[goal], goal);
         let mut ends: Vec<(usize, usize)> = wanted.map(end).collect();
         ends.sort_unstable();
@@ -126,9 +126,9 @@ impl Repair<'_> {
             run.inputs.extend_from_slice(&inputs[taken..end]);
             taken = end;
             let replay = self.extender.replayer.replay(&run);
-            let mut left = self.aims.to_vec();
+            let mut left = self.objectives.to_vec();
             strike(&mut left, &replay);
-            if !replay.viable || left[goal] != Aim::Ignore {
+            if !replay.viable || left[goal] != Objective::Ignore {
                 *bridges += 1;
                 if *bridges > MAX_BRIDGES || self.is_stopped() {
                     return None;
@@ -156,7 +156,7 @@ impl Repair<'_> {
         let way = |&steps: &usize| {
             let mut start = run.clone();
             start.inputs.truncate(steps);
-            let bridge = self.extender.bridge(&start, goal, self.aims[goal])?;
+            let bridge = self.extender.bridge(&start, goal, self.objectives[goal])?;
             Some([start.inputs, bridge].concat())
         };
         let distinct = &exits[usize::from(exits[0] == exits[1])..];
@@ -181,7 +181,10 @@ impl Repair<'_> {
                 parameters: Some(stored[chain].parameters.clone()),
                 inputs: stored[chain].inputs[..steps].to_vec(),
             };
-            match self.extender.suite(&stored[..chain], &start, self.aims) {
+            match self
+                .extender
+                .suite(&stored[..chain], &start, self.objectives)
+            {
                 Some(suite) if self.is_as_good(&suite.chains) => {
                     (best, untried) = (Some(suite.chains), &untried[middle + 1..]);
                 }

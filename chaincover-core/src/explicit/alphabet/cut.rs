@@ -16,7 +16,7 @@ struct Reads {
     wide_input: bool,
 }
 
-pub struct Lenses {
+pub struct Cuts {
     /// The largest expressions that read nothing but the input.
     pub input_only: Vec<Expr>,
     /// As `input_only`, but a wide value is followed to the comparisons that it ends in.
@@ -25,7 +25,7 @@ pub struct Lenses {
     pub data: Vec<Expr>,
 }
 
-impl Lenses {
+impl Cuts {
     pub fn new(exprs: &Exprs, choices: &[Choice], roots: &[Expr]) -> Self {
         let cone = exprs.cone(roots);
         let reads = reads(exprs, &cone, choices);
@@ -63,8 +63,8 @@ impl Lenses {
 }
 
 /// The largest expressions under a lens that read nothing but the state. States that agree on them share classes.
-pub fn key(exprs: &Exprs, choices: &[Choice], lens: &[Expr]) -> Vec<Expr> {
-    let cone = exprs.cone(lens);
+pub fn key(exprs: &Exprs, choices: &[Choice], cut: &[Expr]) -> Vec<Expr> {
+    let cone = exprs.cone(cut);
     let reads = reads(exprs, &cone, choices);
     frontier(exprs, &cone, &[], |expr| {
         (reads[&expr].state, reads[&expr].input)

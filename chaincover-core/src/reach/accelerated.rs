@@ -3,7 +3,7 @@
 use std::iter::repeat_n;
 use std::ops::RangeInclusive;
 
-use super::{Claims, Machine, Start, Unroller};
+use super::{BitMachine, Claims, StartState, Unroller};
 use crate::bits::{Circuit, Lit, Word, constant, resize};
 use crate::effort::{Effort, whole_propagations};
 use crate::sat::Answer;
@@ -19,8 +19,8 @@ const KEPT: usize = 3;
 const MAX_REFUTING_FRAMES: usize = 12;
 
 /// A machine, each of whose frames is one stretch.
-pub struct Repeating {
-    pub machine: Machine,
+pub struct AcceleratedMachine {
+    pub machine: BitMachine,
     pub goals: Vec<Lit>,
     /// Empty if every stretch is one step.
     repeats: Word,
@@ -63,7 +63,7 @@ pub fn first_real(
     real
 }
 
-impl Repeating {
+impl AcceleratedMachine {
     /// Nothing if no counter runs for long, or the step is large. The system's goals span one step each.
     pub fn new(system: &System) -> Option<Self> {
         (system.cone().len() <= MAX_SIZE).then_some(())?;
@@ -74,7 +74,7 @@ impl Repeating {
 
     /// Its proposals are real.
     pub fn single_steps(system: &System) -> Self {
-        let mut machine = Machine::new(system);
+        let mut machine = BitMachine::new(system);
         let goals = (system.goals.iter()).map(|goal| machine.bit(&system.exprs, goal.trigger));
         Self {
             goals: goals.collect(),
@@ -142,22 +142,22 @@ pub fn refute(system: &System, claims: &mut Claims, options: &Options, effort: &
     for goal in &mut system.goals {
         goal.trigger = system.exprs.and(goal.trigger, system.inputs.valid);
     }
-    let Some(repeating) = Repeating::new(&system) else {
+    let Some(accelerated) = AcceleratedMachine::new(&system) else {
         return;
     };
-    let mut unroller = Unroller::new(&repeating.machine, Start::Initial, options);
+    let mut unroller = Unroller::new(&accelerated.machine, StartState::Initial, options);
     let mut replayer = Replayer::new(&system);
     for frame in 0..MAX_REFUTING_FRAMES {
         // The last step need not be viable, so it is one of its own.
-        let repeats = unroller.word_at(frame, &repeating.repeats);
+        let repeats = unroller.word_at(frame, &accelerated.repeats);
         let is_single = unroller.circuit.aig.is_zero(&repeats);
         for claim in claims.unrefuted() {
-            let is_bad = unroller.at(frame, repeating.goals[claim]);
+            let is_bad = unroller.at(frame, accelerated.goals[claim]);
             let wanted = unroller.circuit.aig.and(is_single, is_bad);
             let ask =
                 |circuit: &mut Circuit, lits: &[Lit]| effort.solve(circuit, lits, 8) == Answer::Sat;
             let steps = claims.depth(claim) + 1..=usize::MAX;
-            let proposals = repeating.propose(&mut unroller, frame + 1, wanted, steps, ask);
+            let proposals = accelerated.propose(&mut unroller, frame + 1, wanted, steps, ask);
             let bad = system.goals[claim].trigger;
             let is_real =
                 |replayer: &mut Replayer, run: &Chain| ends_in(&system, replayer, run, bad);
@@ -168,7 +168,7 @@ pub fn refute(system: &System, claims: &mut Claims, options: &Options, effort: &
         if effort.is_spent() {
             return;
         }
-        let viable = unroller.at(frame, repeating.machine.viable);
+        let viable = unroller.at(frame, accelerated.machine.viable);
         unroller.circuit.add_clause(&[viable]);
     }
 }

@@ -7,13 +7,13 @@
 use super::graph::{Adjacency, Edge, Graph, ROOT};
 use crate::effort::Effort;
 
-pub struct Merged {
+pub struct Quotient {
     pub graph: Graph,
     /// For each original node, its node in `graph`.
     block_of: Vec<u32>,
 }
 
-impl Merged {
+impl Quotient {
     /// Nothing if the effort runs out.
     pub fn new(graph: &Graph, effort: &mut Effort) -> Option<Self> {
         let mut partition = Partition::new(graph.nodes() as u32);

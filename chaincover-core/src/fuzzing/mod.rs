@@ -1,20 +1,20 @@
 //! For hundreds of structural goals on a system that is too large to explore.
 //!
 //! The other engines plan a tour, which costs much per goal. Here most goals are met by almost any lively run,
-//! and many are dead. So [simulation](fuzz) collects what it can, the prover gets the rest, and simulation
+//! and many are dead. So [simulation](fuzzer) collects what it can, the prover gets the rest, and simulation
 //! then tries longer for what is still open, beside a second try of the prover. The chains are trimmed,
 //! but far from proved shortest.
 
-mod fuzz;
-mod habit;
+mod fuzzer;
 mod leap;
+mod pattern;
 
 use rayon::prelude::*;
 
 use crate::explicit::Cover;
 use crate::search::{self, Engine, Options, Proof, STOPPED};
 use crate::system::{Expr, Goal, System};
-use fuzz::Fuzzer;
+use fuzzer::Fuzzer;
 
 /// With fewer goals than this, planning pays.
 const MANY_GOALS: usize = 100;

@@ -8,8 +8,8 @@
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
-use super::habit::{Habit, Input};
 use super::leap::{PERIOD, Thresholds, Trend};
+use super::pattern::{Input, InputPattern};
 use crate::search::{Chain, Options, Progress, Replayer};
 use crate::system::draw::{self, Sampler};
 use crate::system::{Evaluator, Expr, LANES, System, Var, mask};
@@ -44,17 +44,17 @@ pub struct Fuzzer {
 }
 
 /// A novel state, and the way to it.
-struct Waypoint {
+struct Seed {
     parent: usize,
     /// Steps from the start to the parent.
     depth: usize,
     inputs: Vec<Input>,
     state: Vec<u128>,
-    habit: Habit,
+    pattern: InputPattern,
 }
 
-struct Run {
-    way: Waypoint,
+struct Lane {
+    path: Seed,
     /// The steps left to it, unless one is novel.
     life: usize,
     age: usize,
@@ -252,29 +252,29 @@ impl Fuzzer {
         patience: u64,
     ) -> Option<(Vec<Input>, usize)> {
         let (viable, limit) = (start.len(), self.spent + patience);
-        let mut waypoints = vec![Waypoint {
+        let mut corpus = vec![Seed {
             parent: 0,
             depth: 0,
             inputs: Vec::new(),
             state: start.to_vec(),
-            habit: Habit::idle(&self.sampler),
+            pattern: InputPattern::idle(&self.sampler),
         }];
         let (mut magnitudes, mut unseen) =
             (FxHashSet::default(), Vec::from_iter(0..self.covered.len()));
         let (mut skipped, room) = (0, MAX_STEPS.saturating_sub(self.length()));
-        let mut runs: Vec<Run> = (0..LANES)
-            .map(|_| Run::new(&waypoints, &self.sampler, &mut self.rng))
+        let mut runs: Vec<Lane> = (0..LANES)
+            .map(|_| Lane::new(&corpus, &self.sampler, &mut self.rng))
             .collect();
         while self.spent < limit && !self.options.stop.is_raised() {
             let inputs: Vec<Input> = runs
                 .iter_mut()
-                .map(|run| run.way.habit.next(&self.sampler, &mut self.rng))
+                .map(|run| run.path.pattern.next(&self.sampler, &mut self.rng))
                 .collect();
             for (index, &var) in self.variables.iter().enumerate() {
                 let values = runs
                     .iter()
                     .zip(&inputs)
-                    .map(|(run, input)| var.read(&run.way.state, input));
+                    .map(|(run, input)| var.read(&run.path.state, input));
                 self.step.load_variable(index, values);
             }
             self.step.run(LANES);
@@ -282,16 +282,16 @@ impl Fuzzer {
             for (lane, (run, input)) in runs.iter_mut().zip(inputs).enumerate() {
                 let triggers = |goal: usize| self.step.holds(viable + 1 + goal, lane);
                 if self.step.holds(viable, lane) {
-                    if !run.way.habit.keep(&input) {
+                    if !run.path.pattern.keep(&input) {
                         run.trend = Trend::default();
                     }
-                    run.way.inputs.push(input);
+                    run.path.inputs.push(input);
                     let met: Vec<usize> = unseen.extract_if(.., |goal| triggers(*goal)).collect();
                     if let Some(&goal) = met.iter().find(|goal| open.binary_search(goal).is_ok()) {
-                        return Some((run.way.all_inputs(&waypoints), goal));
+                        return Some((run.path.all_inputs(&corpus), goal));
                     }
                     let mut is_novel = !met.is_empty();
-                    for (index, old) in run.way.state.iter_mut().enumerate() {
+                    for (index, old) in run.path.state.iter_mut().enumerate() {
                         let new = self.step.value(index, lane);
                         is_novel |= std::mem::replace(old, new) != new
                             && magnitudes.insert((
@@ -302,9 +302,9 @@ impl Fuzzer {
                     }
                     run.age += 1;
                     if is_novel {
-                        run.leave_waypoint(&mut waypoints);
+                        run.add_seed(&mut corpus);
                     }
-                    let depth = run.way.depth + run.way.inputs.len();
+                    let depth = run.path.depth + run.path.inputs.len();
                     if self.false_leaps < MAX_FALSE_LEAPS && skipped < MAX_SKIPPED && depth < room {
                         skipped += run.leap(&self.thresholds);
                     }
@@ -314,7 +314,7 @@ impl Fuzzer {
                 }
                 run.life -= 1;
                 if run.life == 0 {
-                    *run = Run::new(&waypoints, &self.sampler, &mut self.rng);
+                    *run = Lane::new(&corpus, &self.sampler, &mut self.rng);
                 }
             }
         }
@@ -322,46 +322,46 @@ impl Fuzzer {
     }
 }
 
-impl Waypoint {
-    fn all_inputs(&self, waypoints: &[Self]) -> Vec<Input> {
-        let back = std::iter::successors(Some(self), |way| {
-            (way.parent > 0).then(|| &waypoints[way.parent])
+impl Seed {
+    fn all_inputs(&self, corpus: &[Self]) -> Vec<Input> {
+        let back = std::iter::successors(Some(self), |path| {
+            (path.parent > 0).then(|| &corpus[path.parent])
         });
         let stretches: Vec<_> = back.collect();
         stretches
             .iter()
             .rev()
-            .flat_map(|way| way.inputs.iter().cloned())
+            .flat_map(|path| path.inputs.iter().cloned())
             .collect()
     }
 }
 
-impl Run {
+impl Lane {
     /// Starts at a waypoint, and at a recent one more often.
-    fn new(waypoints: &[Waypoint], sampler: &Sampler, rng: &mut Rng) -> Self {
+    fn new(corpus: &[Seed], sampler: &Sampler, rng: &mut Rng) -> Self {
         let among = if rng.bool() {
-            waypoints.len()
+            corpus.len()
         } else {
-            waypoints.len().min(8)
+            corpus.len().min(8)
         };
-        let parent = waypoints.len() - 1 - rng.usize(..among);
-        let Waypoint {
+        let parent = corpus.len() - 1 - rng.usize(..among);
+        let Seed {
             state,
-            habit,
+            pattern,
             depth,
             inputs,
             ..
-        } = &waypoints[parent];
-        let way = Waypoint {
+        } = &corpus[parent];
+        let path = Seed {
             parent,
             depth: depth + inputs.len(),
             inputs: Vec::new(),
             state: state.clone(),
-            habit: habit.successor(sampler, rng),
+            pattern: pattern.successor(sampler, rng),
         };
         // Each doubling of life is half as likely, so that all take the same share of the time.
         Self {
-            way,
+            path,
             life: 8 << rng.u32(..).leading_zeros().min(8),
             age: 0,
             trend: Trend::default(),
@@ -370,22 +370,22 @@ impl Run {
 
     /// Gives the number of steps skipped.
     fn leap(&mut self, thresholds: &Thresholds) -> usize {
-        let way = &mut self.way;
-        let steps = PERIOD * self.trend.leap(&mut way.state, thresholds).unwrap_or(0);
-        way.inputs.extend(way.habit.ahead().take(steps));
+        let path = &mut self.path;
+        let steps = PERIOD * self.trend.leap(&mut path.state, thresholds).unwrap_or(0);
+        path.inputs.extend(path.pattern.ahead().take(steps));
         steps
     }
 
-    fn leave_waypoint(&mut self, waypoints: &mut Vec<Waypoint>) {
-        let way = &mut self.way;
-        waypoints.push(Waypoint {
-            parent: std::mem::replace(&mut way.parent, waypoints.len()),
-            depth: way.depth,
-            inputs: std::mem::take(&mut way.inputs),
-            state: way.state.clone(),
-            habit: way.habit.clone(),
+    fn add_seed(&mut self, corpus: &mut Vec<Seed>) {
+        let path = &mut self.path;
+        corpus.push(Seed {
+            parent: std::mem::replace(&mut path.parent, corpus.len()),
+            depth: path.depth,
+            inputs: std::mem::take(&mut path.inputs),
+            state: path.state.clone(),
+            pattern: path.pattern.clone(),
         });
-        way.depth += waypoints[way.parent].inputs.len();
+        path.depth += corpus[path.parent].inputs.len();
         self.life = self.life.max(8 + self.age);
     }
 }

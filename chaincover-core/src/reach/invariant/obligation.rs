@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::guess::Part;
+use super::guess::Conjunct;
 use crate::effort::Effort;
 use crate::reach::Oracle;
-use crate::reach::walk::Point;
+use crate::reach::random_runs::Point;
 use crate::sat::Answer;
 use crate::search::Options;
 use crate::system::{Expr, Exprs, System, Var};
@@ -56,7 +56,7 @@ fn point(oracle: &mut Oracle, system: &mut System, state: &[Expr]) -> Point {
 }
 
 /// A way into a state, the start or a step, which the guess must survive.
-pub struct Entry {
+pub struct Obligation {
     oracle: Oracle,
     /// Per state variable, its value on arrival.
     state: Vec<Expr>,
@@ -65,16 +65,16 @@ pub struct Entry {
     /// The solver's size after its first question. Old guesses pile up on top of that.
     size: Option<usize>,
     /// Asking about all parts at once was too hard.
-    part_by_part: bool,
+    one_by_one: bool,
 }
 
 pub enum Check {
-    Kept,
-    Left(Point),
-    TooHard(Part),
+    Holds,
+    Broken(Point),
+    TooHard(Conjunct),
 }
 
-impl Entry {
+impl Obligation {
     pub fn new(exprs: &Exprs, possible: Expr, state: Vec<Expr>, options: &Options) -> Self {
         let mut oracle = Oracle::new(options);
         oracle.assert(exprs, possible);
@@ -83,7 +83,7 @@ impl Entry {
             state,
             arrived: FxHashMap::default(),
             size: None,
-            part_by_part: false,
+            one_by_one: false,
         }
     }
 
@@ -92,12 +92,12 @@ impl Entry {
             .is_some_and(|size| self.oracle.circuit.variable_count() > 2 * size + 2_000)
     }
 
-    /// Whether all `parts` hold on arrival, given that `assumed` held before.
+    /// Whether all `conjuncts` hold on arrival, given that `assumed` held before.
     pub fn check(
         &mut self,
         system: &mut System,
-        assumed: &[(Part, Expr)],
-        parts: &[(Part, Expr)],
+        assumed: &[(Conjunct, Expr)],
+        conjuncts: &[(Conjunct, Expr)],
         effort: &mut Effort,
     ) -> Check {
         let exprs = &mut system.exprs;
@@ -106,16 +106,16 @@ impl Entry {
             .iter()
             .map(|&(_, before)| self.oracle.bit(exprs, before))
             .collect();
-        let broken = |&(_, condition): &(Part, Expr)| {
+        let broken = |&(_, condition): &(Conjunct, Expr)| {
             let arrived = || with_state(exprs, &[condition], |index| Some(self.state[index]))[0];
             let arrived = *self.arrived.entry(condition).or_insert_with(arrived);
             !self.oracle.bit(exprs, arrived)
         };
-        let broken: Vec<_> = parts.iter().map(broken).collect();
+        let broken: Vec<_> = conjuncts.iter().map(broken).collect();
         effort.spend_propagations(
             8 * (exprs.count() - known)
                 + 2 * (self.oracle.circuit.aig.count() - gates)
-                + 2 * parts.len(),
+                + 2 * conjuncts.len(),
         );
 
         let circuit = &mut self.oracle.circuit;
@@ -125,17 +125,17 @@ impl Entry {
             assumptions.pop();
             answer
         };
-        let mut answer = if self.part_by_part {
+        let mut answer = if self.one_by_one {
             Answer::Unknown
         } else {
             ask(&broken)
         };
         if answer == Answer::Unknown {
-            self.part_by_part = true;
-            for (&(part, _), &broken) in parts.iter().zip(&broken) {
+            self.one_by_one = true;
+            for (&(conjunct, _), &broken) in conjuncts.iter().zip(&broken) {
                 answer = ask(&[broken]);
                 match answer {
-                    Answer::Unknown => return Check::TooHard(part),
+                    Answer::Unknown => return Check::TooHard(conjunct),
                     Answer::Sat => break,
                     Answer::Unsat => {}
                 }
@@ -144,8 +144,8 @@ impl Entry {
         self.size
             .get_or_insert(self.oracle.circuit.variable_count());
         match answer {
-            Answer::Sat => Check::Left(point(&mut self.oracle, system, &self.state)),
-            _ => Check::Kept,
+            Answer::Sat => Check::Broken(point(&mut self.oracle, system, &self.state)),
+            _ => Check::Holds,
         }
     }
 }

@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 use super::guide::Guides;
 use super::hold::Holder;
 use super::novelty::Novelty;
-use super::world::{Stride, World};
+use super::simulator::{Simulator, Stride};
 use crate::effort::Effort;
 use crate::explicit::rows::{Rows, ones};
 
@@ -23,7 +23,7 @@ const MAX_BYTES: usize = 100 << 20;
 const MAX_STALE: usize = 50_000;
 
 #[derive(Clone, Copy)]
-struct Node {
+struct SearchNode {
     parent: u32,
     stride: Stride,
     level: u32,
@@ -32,46 +32,46 @@ struct Node {
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Task {
+enum Action {
     Expand(u32),
     Hold { from: u32, letter: u32, level: u32 },
 }
 
-struct Search<'a> {
-    world: &'a mut World,
+struct Lookahead<'a> {
+    simulator: &'a mut Simulator,
     guides: &'a Guides<'a>,
     open: &'a [u64],
     novelty: Novelty<'a>,
     states: Rows,
-    nodes: Vec<Node>,
-    tasks: BinaryHeap<Reverse<(u32, Task)>>,
+    nodes: Vec<SearchNode>,
+    actions: BinaryHeap<Reverse<(u32, Action)>>,
     /// How the system's comparisons have come out during holds.
     comparisons: FxHashSet<u64>,
     from_views: Option<Vec<u32>>,
 }
 
 /// The way from `start` to a step that the guides rate as progress. With no goal open, a final state will also do.
-pub fn escape(
-    world: &mut World,
+pub fn search(
+    simulator: &mut Simulator,
     guides: &Guides,
     start: &[u64],
     open: &[u64],
     effort: &mut Effort,
 ) -> Option<Vec<Stride>> {
-    let mut search = Search {
-        novelty: Novelty::new(world, start),
+    let mut lookahead = Lookahead {
+        novelty: Novelty::new(simulator, start),
         states: Rows::new(start.len()),
         nodes: Vec::new(),
-        tasks: BinaryHeap::new(),
+        actions: BinaryHeap::new(),
         comparisons: FxHashSet::default(),
         from_views: None,
-        world,
+        simulator,
         guides,
         open,
     };
-    search.add(
+    lookahead.add(
         start,
-        Node {
+        SearchNode {
             parent: 0,
             stride: Stride {
                 letter: 0,
@@ -82,31 +82,31 @@ pub fn escape(
         },
         0,
     );
-    while !effort.is_spent() && search.states.bytes() < MAX_BYTES {
-        let Reverse((_, task)) = search.tasks.pop()?;
-        match task {
-            Task::Expand(id) => {
-                if let found @ Some(_) = search.expand(id, effort) {
+    while !effort.is_spent() && lookahead.states.bytes() < MAX_BYTES {
+        let Reverse((_, action)) = lookahead.actions.pop()?;
+        match action {
+            Action::Expand(id) => {
+                if let found @ Some(_) = lookahead.expand(id, effort) {
                     return found;
                 }
             }
-            Task::Hold {
+            Action::Hold {
                 from,
                 letter,
                 level,
-            } => search.hold(from, letter, level, effort),
+            } => lookahead.hold(from, letter, level, effort),
         }
     }
     None
 }
 
-impl Search<'_> {
-    fn add(&mut self, row: &[u64], node: Node, staleness: u32) -> u32 {
+impl Lookahead<'_> {
+    fn add(&mut self, row: &[u64], node: SearchNode, staleness: u32) -> u32 {
         let (id, is_new) = self.states.insert(row);
         if is_new {
-            self.tasks.push(Reverse((
+            self.actions.push(Reverse((
                 node.level * 3u32.pow(staleness),
-                Task::Expand(id),
+                Action::Expand(id),
             )));
             self.nodes.push(node);
         }
@@ -124,21 +124,21 @@ impl Search<'_> {
     }
 
     fn expand(&mut self, id: u32, effort: &mut Effort) -> Option<Vec<Stride>> {
-        let (row, Node { level, epoch, .. }) =
+        let (row, SearchNode { level, epoch, .. }) =
             (self.states.get(id).to_vec(), self.nodes[id as usize]);
-        if id != 0 && ones(self.open).next().is_none() && self.world.accepts(&row, effort) {
+        if id != 0 && ones(self.open).next().is_none() && self.simulator.accepts(&row, effort) {
             return Some(self.path(id, None));
         }
-        let mut letters = self.world.letters_in(&row, effort);
-        if !self.world.alphabet.is_complete() {
+        let mut letters = self.simulator.letters_in(&row, effort);
+        if !self.simulator.alphabet.is_complete() {
             letters.extend(
                 &*self
                     .from_views
-                    .get_or_insert_with(|| letters_of_views(self.world, self.guides, &row)),
+                    .get_or_insert_with(|| letters_of_views(self.simulator, self.guides, &row)),
             );
         }
-        self.world.try_letters(&row, &letters, effort);
-        let steps = &self.world.steps;
+        self.simulator.try_letters(&row, &letters, effort);
+        let steps = &self.simulator.steps;
         let rate = |index| {
             (
                 self.guides
@@ -163,7 +163,7 @@ impl Search<'_> {
             return Some(self.path(id, Some(stride(index))));
         }
         for (_, index) in rated {
-            let (next, level) = (self.world.steps.next(index).to_vec(), level + 1);
+            let (next, level) = (self.simulator.steps.next(index).to_vec(), level + 1);
             if self.states.find(&next).is_some() {
                 continue;
             }
@@ -171,7 +171,7 @@ impl Search<'_> {
             if judgement.staleness < 2 || self.nodes.len() < MAX_STALE {
                 self.add(
                     &next,
-                    Node {
+                    SearchNode {
                         parent: id,
                         stride: stride(index),
                         level,
@@ -181,9 +181,9 @@ impl Search<'_> {
                 );
             }
             if judgement.is_worth_holding {
-                self.tasks.push(Reverse((
+                self.actions.push(Reverse((
                     level,
-                    Task::Hold {
+                    Action::Hold {
                         from: id,
                         letter: letters[index],
                         level,
@@ -196,39 +196,41 @@ impl Search<'_> {
 
     fn hold(&mut self, from: u32, letter: u32, level: u32, effort: &mut Effort) {
         let mut holder = self
-            .world
+            .simulator
             .holder
             .take()
-            .unwrap_or_else(|| Holder::new(self.world));
-        let input = &self.world.alphabet.letters[letter as usize];
+            .unwrap_or_else(|| Holder::new(self.simulator));
+        let input = &self.simulator.alphabet.letters[letter as usize];
         if let Some((end, steps)) =
             holder.hold(self.states.get(from), input, &mut self.comparisons, effort)
         {
-            let node = Node {
+            let node = SearchNode {
                 parent: from,
                 stride: Stride { letter, steps },
                 level,
                 epoch: self.nodes.len() as u32,
             };
             let from = self.add(&end, node, 0);
-            self.tasks.push(Reverse((
+            self.actions.push(Reverse((
                 level,
-                Task::Hold {
+                Action::Hold {
                     from,
                     letter,
                     level,
                 },
             )));
         }
-        self.world.holder = Some(holder);
+        self.simulator.holder = Some(holder);
     }
 }
 
 /// A sample of the inputs seldom holds the very combination of choices that one part needs.
-fn letters_of_views(world: &mut World, guides: &Guides, row: &[u64]) -> Vec<u32> {
-    let Some(plain) = world.alphabet.letters.first().cloned() else {
+fn letters_of_views(simulator: &mut Simulator, guides: &Guides, row: &[u64]) -> Vec<u32> {
+    let Some(plain) = simulator.alphabet.letters.first().cloned() else {
         return Vec::new();
     };
     let inputs = (0..guides.count()).flat_map(|guide| guides.variations(guide, row, &plain));
-    inputs.map(|input| world.alphabet.number(input)).collect()
+    inputs
+        .map(|input| simulator.alphabet.number(input))
+        .collect()
 }

@@ -8,9 +8,9 @@ use crate::search::Chain;
 use crate::system::draw::Sampler;
 use crate::system::{Evaluator, Expr, System, Var};
 
-const WALKS: usize = 8;
+const RUNS: usize = 8;
 /// Per walk: it changes its input about once in this many steps. Timers need an input that is held.
-const PATIENCE: [u32; WALKS] = [1, 1, 1, 2, 4, 16, 64, 4_096];
+const CHANGE_INTERVAL: [u32; RUNS] = [1, 1, 1, 2, 4, 16, 64, 4_096];
 
 /// A state, and an input that is worth trying there.
 #[derive(Clone, Debug)]
@@ -20,22 +20,22 @@ pub struct Point {
 }
 
 #[derive(Clone)]
-struct Walk {
+struct RandomRun {
     at: Point,
     tried: Vec<u128>,
     moved: bool,
 }
 
 #[derive(Clone)]
-pub struct Walker {
+pub struct RandomRuns {
     /// The next state, that the step is viable, and the watched conditions.
     step: Evaluator,
     sampler: Sampler,
     random: Rng,
-    walks: Vec<Walk>,
+    runs: Vec<RandomRun>,
 }
 
-impl Walker {
+impl RandomRuns {
     pub fn new(system: &mut System, watched: &[Expr]) -> Self {
         let mut roots: Vec<Expr> = system.states.iter().map(|state| state.next).collect();
         roots.push(system.viable());
@@ -46,39 +46,39 @@ impl Walker {
             step: Evaluator::new(exprs, &roots),
             sampler: Sampler::new(&system.inputs, exprs, &cone),
             random: Rng::with_seed(0),
-            walks: Vec::new(),
+            runs: Vec::new(),
         }
     }
 
     pub fn start_at(&mut self, point: Point) {
-        let walk = Walk {
+        let run = RandomRun {
             tried: point.input.clone(),
             at: point,
             moved: true,
         };
-        self.walks = vec![walk; WALKS];
+        self.runs = vec![run; RUNS];
     }
 
     /// Each walk tries one input, and stays where it is if that step is not viable.
     pub fn advance(&mut self, effort: &mut Effort) {
         effort.spend_propagations(self.step.cost() / 4 + 20);
-        for lane in 0..WALKS {
+        for lane in 0..RUNS {
             self.choose_input(lane);
-            let walk = &self.walks[lane];
+            let run = &self.runs[lane];
             self.step.load(lane, |var| match var {
-                Var::State(index) => walk.at.state[index as usize],
-                Var::Input { index, .. } => walk.tried[index as usize],
+                Var::State(index) => run.at.state[index as usize],
+                Var::Input { index, .. } => run.tried[index as usize],
                 Var::Parameter(_) => 0,
             });
         }
-        self.step.run(WALKS);
-        for (lane, walk) in self.walks.iter_mut().enumerate() {
-            walk.moved = false;
-            if self.step.holds(walk.at.state.len(), lane) {
-                walk.at.input.clone_from(&walk.tried);
-                for (index, value) in walk.at.state.iter_mut().enumerate() {
+        self.step.run(RUNS);
+        for (lane, run) in self.runs.iter_mut().enumerate() {
+            run.moved = false;
+            if self.step.holds(run.at.state.len(), lane) {
+                run.at.input.clone_from(&run.tried);
+                for (index, value) in run.at.state.iter_mut().enumerate() {
                     let old = std::mem::replace(value, self.step.value(index, lane));
-                    walk.moved |= old != *value;
+                    run.moved |= old != *value;
                 }
             }
         }
@@ -86,39 +86,39 @@ impl Walker {
 
     /// The states that the last step changed to.
     pub fn arrivals(&self) -> impl Iterator<Item = &[u128]> {
-        self.walks
+        self.runs
             .iter()
-            .filter(|walk| walk.moved)
-            .map(|walk| walk.at.state.as_slice())
+            .filter(|run| run.moved)
+            .map(|run| run.at.state.as_slice())
     }
 
     /// Holds the last viable input, mutates it, or draws a new one.
     fn choose_input(&mut self, lane: usize) {
-        let (walk, random) = (&mut self.walks[lane], &mut self.random);
-        if walk.moved && random.u32(..PATIENCE[lane]) > 0 {
-            walk.tried.clone_from(&walk.at.input);
+        let (run, random) = (&mut self.runs[lane], &mut self.random);
+        if run.moved && random.u32(..CHANGE_INTERVAL[lane]) > 0 {
+            run.tried.clone_from(&run.at.input);
             return;
         }
-        walk.tried = match random.bool() {
-            true => self.sampler.mutate(&walk.at.input, random),
+        run.tried = match random.bool() {
+            true => self.sampler.mutate(&run.at.input, random),
             false => self.sampler.draw(random),
         };
-        self.sampler.clear_unused(&mut walk.tried);
+        self.sampler.clear_unused(&mut run.tried);
     }
 
     /// Looks for runs, too long for a solver, on which a watched condition holds. Claim `i` is condition `i`.
     pub fn refute(mut self, parameters: &[u128], claims: &mut Claims, effort: &mut Effort) {
-        let (start, first_watched) = (self.clone(), self.walks[0].at.state.len() + 1);
+        let (start, first_watched) = (self.clone(), self.runs[0].at.state.len() + 1);
         let mut open = claims.unrefuted();
         let mut steps = 0;
         while !open.is_empty() && !effort.is_spent() {
             self.advance(effort);
             effort.spend_propagations(open.len() / 4);
             open.retain(|&claim| {
-                let lane = (0..WALKS).find(|&lane| self.step.holds(first_watched + claim, lane));
+                let lane = (0..RUNS).find(|&lane| self.step.holds(first_watched + claim, lane));
                 if let Some(lane) = lane {
                     let mut inputs = start.clone().retrace(lane, steps, effort);
-                    inputs.push(self.walks[lane].tried.clone());
+                    inputs.push(self.runs[lane].tried.clone());
                     let parameters = parameters.to_vec();
                     claims.refute_for_now(claim, Chain { parameters, inputs });
                 }
@@ -132,9 +132,7 @@ impl Walker {
     fn retrace(mut self, lane: usize, steps: usize, effort: &mut Effort) -> Vec<Vec<u128>> {
         let step = |_| {
             self.advance(effort);
-            self.walks[lane]
-                .moved
-                .then(|| self.walks[lane].tried.clone())
+            self.runs[lane].moved.then(|| self.runs[lane].tried.clone())
         };
         (0..steps).filter_map(step).collect()
     }

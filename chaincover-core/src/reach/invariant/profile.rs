@@ -12,7 +12,7 @@ use crate::system::float::{FloatOp, infinity};
 use crate::system::{Expr, Exprs, Node, Order, System, UnaryOp, Var, mask, signed};
 
 #[derive(Clone, Debug)]
-pub struct Traits {
+pub struct Profile {
     pub var: Expr,
     pub width: u32,
     pub family: usize,
@@ -20,7 +20,7 @@ pub struct Traits {
     pub orders: Rc<[(Order, Vec<u128>)]>,
 }
 
-impl Traits {
+impl Profile {
     pub fn is_float(&self) -> bool {
         self.orders[0].0 == Order::Float
     }
@@ -74,7 +74,7 @@ impl Traits {
             .collect();
 
         let mut shared = FxHashMap::default();
-        let traits = |&var: &Expr| {
+        let profile = |&var: &Expr| {
             let (family, width) = (families.find(var.index()), exprs.width(var));
             let orders = shared.entry((family, width)).or_insert_with(|| {
                 let met = constants.get(&family).map_or(&[][..], Vec::as_slice);
@@ -95,7 +95,7 @@ impl Traits {
                 orders: Rc::clone(orders),
             }
         };
-        vars.iter().map(traits).collect()
+        vars.iter().map(profile).collect()
     }
 }
 

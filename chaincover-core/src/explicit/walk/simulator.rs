@@ -4,10 +4,10 @@ use super::hold::Holder;
 use crate::effort::Effort;
 use crate::explicit::alphabet::{Alphabet, input};
 use crate::explicit::part::{Packing, Part};
-use crate::explicit::space::{Initial, initial_states};
-use crate::explicit::stepper::{Move, Stepper, Steps};
+use crate::explicit::space::{InitialState, initial_states};
+use crate::explicit::stepper::{Move, StepResults, Stepper};
 use crate::explicit::support::data_sources;
-use crate::reach::Repeating;
+use crate::reach::AcceleratedMachine;
 use crate::search::Options;
 use crate::system::{Expr, System, Var};
 
@@ -18,7 +18,7 @@ pub struct Stride {
     pub steps: usize,
 }
 
-pub struct World {
+pub struct Simulator {
     pub system: System,
     pub options: Options,
     /// Its probes are the goals, then the questions.
@@ -27,16 +27,16 @@ pub struct World {
     pub alphabet: Alphabet,
     /// For each state variable: its next value is computed from its present one.
     pub accumulates: Vec<bool>,
-    pub starts: Vec<Initial>,
+    pub starts: Vec<InitialState>,
     /// The results of the last moves.
-    pub steps: Steps,
+    pub steps: StepResults,
     pub holder: Option<Holder>,
-    pub jumpers: Option<Vec<Repeating>>,
+    pub jumpers: Option<Vec<AcceleratedMachine>>,
     stepper: Stepper,
     acceptance: Stepper,
 }
 
-impl World {
+impl Simulator {
     pub fn new(
         system: &System,
         goals: &[Expr],
@@ -70,7 +70,7 @@ impl World {
             acceptance: Stepper::for_acceptance(&mut system, &part),
             options: options.clone(),
             goals: goals.len(),
-            steps: Steps::default(),
+            steps: StepResults::default(),
             holder: None,
             jumpers: None,
             system,
@@ -110,7 +110,7 @@ impl World {
     }
 
     pub fn accepts(&mut self, row: &[u64], effort: &mut Effort) -> bool {
-        let mut result = Steps::default();
+        let mut result = StepResults::default();
         effort.spend(self.acceptance.run(&[(row, &[])], &mut result));
         result.is_viable(0)
     }

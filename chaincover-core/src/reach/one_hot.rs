@@ -25,18 +25,18 @@ type Cases = Vec<(u128, Expr)>;
 /// A system with the same inputs, runs and goals as `system`, and `invariant` in its terms.
 ///
 /// `invariant` holds in every reachable state. Outputs, hints and the goals' assumptions are dropped.
-pub fn narrowed(system: &System, invariant: Expr, options: &Options) -> (System, Expr) {
+pub fn one_hot_encoded(system: &System, invariant: Expr, options: &Options) -> (System, Expr) {
     let sets = value_sets(system, invariant, options);
-    let mut narrow = system.clone();
-    narrow.outputs.clear();
-    narrow.hints.clear();
-    narrow
+    let mut one_hot = system.clone();
+    one_hot.outputs.clear();
+    one_hot.hints.clear();
+    one_hot
         .goals
         .iter_mut()
         .for_each(|goal| goal.assumptions.clear());
-    let mut exprs = std::mem::take(&mut narrow.exprs);
+    let mut exprs = std::mem::take(&mut one_hot.exprs);
 
-    let mut tables = Tables::default();
+    let mut tables = Translation::default();
     let mut facts = Vec::new();
     let mut count = 0;
     for (index, (state, set)) in (0..).zip(system.states.iter().zip(&sets)) {
@@ -54,10 +54,10 @@ pub fn narrowed(system: &System, invariant: Expr, options: &Options) -> (System,
         tables.set_cases(&mut exprs, old, cases);
     }
 
-    let mut conditions = vec![&mut narrow.allowed, &mut narrow.accepting];
-    conditions.extend(narrow.faults.iter_mut().map(|fault| &mut fault.when));
+    let mut conditions = vec![&mut one_hot.allowed, &mut one_hot.accepting];
+    conditions.extend(one_hot.faults.iter_mut().map(|fault| &mut fault.when));
     conditions.extend(
-        narrow
+        one_hot
             .goals
             .iter_mut()
             .flat_map(|goal| [&mut goal.trigger, &mut goal.violation]),
@@ -77,15 +77,15 @@ pub fn narrowed(system: &System, invariant: Expr, options: &Options) -> (System,
         *condition = tables.words[condition];
     }
 
-    narrow.states.clear();
+    one_hot.states.clear();
     for (state, set) in system.states.iter().zip(&sets) {
         match set {
-            None => narrow.states.push(StateVar {
+            None => one_hot.states.push(StateVar {
                 init: tables.words[&state.init],
                 next: tables.words[&state.next],
                 ..state.clone()
             }),
-            Some(set) => narrow.states.extend(set.iter().map(|&value| StateVar {
+            Some(set) => one_hot.states.extend(set.iter().map(|&value| StateVar {
                 name: format!("{}={value}", state.name),
                 width: 1,
                 init: tables.has_value(&mut exprs, state.init, value),
@@ -95,8 +95,8 @@ pub fn narrowed(system: &System, invariant: Expr, options: &Options) -> (System,
     }
     facts.push(tables.words[&invariant]);
     let invariant = exprs.all(facts);
-    narrow.exprs = exprs;
-    (narrow, invariant)
+    one_hot.exprs = exprs;
+    (one_hot, invariant)
 }
 
 /// Per state variable wider than a bit, the values that the invariant leaves it, if they are few.
@@ -138,13 +138,13 @@ fn exactly_one(exprs: &mut Exprs, cases: &Cases) -> Expr {
 
 /// What the old system's expressions are in the new one.
 #[derive(Default)]
-struct Tables {
+struct Translation {
     words: FxHashMap<Expr, Expr>,
     /// For those that take few values.
     cases: FxHashMap<Expr, Cases>,
 }
 
-impl Tables {
+impl Translation {
     fn translate(&mut self, exprs: &mut Exprs, expr: Expr) {
         let (node, width) = (exprs.node(expr), exprs.width(expr));
         if !self.words.contains_key(&expr) {
