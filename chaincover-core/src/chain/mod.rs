@@ -39,6 +39,10 @@ use suite::BestSuite;
 /// How many steps ahead goals are looked for before, and after, the prover has been asked about them.
 const NEAR: usize = 64;
 const FAR: usize = 1024;
+const NEAR_EFFORT: u64 = 2 * SECOND;
+const FAR_EFFORT: u64 = 6 * SECOND;
+const PLAN_EFFORT: u64 = 2 * SECOND;
+const SPLICE_EFFORT: u64 = 2 * SECOND;
 /// The graph has an edge per pair of goals. With more goals than this, none is built.
 const MAX_VERTICES: usize = 160;
 
@@ -119,7 +123,7 @@ fn solve(system: &System, known: &Known, options: &Options, covers_more: bool) -
     }
     let graph = search.plan(covers_more);
 
-    let mut effort = Effort::new(2 * SECOND, &options.stop);
+    let mut effort = Effort::new(SPLICE_EFFORT, &options.stop);
     let mut pool = Pool::new(&model);
     for chain in search.planned.iter().chain(&search.suite.chains()) {
         pool.add_chain(chain, &mut effort);
@@ -160,7 +164,7 @@ impl BmcSearch<'_> {
 
     fn scout(&mut self) {
         let options = self.model.options;
-        self.look_ahead(options.bound.unwrap_or(NEAR).min(NEAR), 2 * SECOND);
+        self.look_ahead(options.bound.unwrap_or(NEAR).min(NEAR), NEAR_EFFORT);
         let open = self.open_goals();
         for (goal, settled) in open
             .iter()
@@ -172,7 +176,7 @@ impl BmcSearch<'_> {
                 Settled::By(_) | Settled::Open => {}
             }
         }
-        self.look_ahead(options.bound.unwrap_or(FAR), 6 * SECOND);
+        self.look_ahead(options.bound.unwrap_or(FAR), FAR_EFFORT);
     }
 
     fn look_ahead(&mut self, limit: usize, units: u64) {
@@ -220,7 +224,7 @@ impl BmcSearch<'_> {
             return None;
         }
         let mut bound = given.unwrap_or((2 * self.longest_hop).max(16));
-        let mut effort = model.effort(2 * SECOND);
+        let mut effort = model.effort(PLAN_EFFORT);
         loop {
             let share = effort.left() / 2;
             let mut graph =

@@ -14,6 +14,8 @@ use crate::system::{Expr, System};
 
 /// The bound where no suite has so few resets.
 const IMPOSSIBLE: usize = usize::MAX;
+const EFFORT: u64 = 3 * SECOND;
+const DATA_EFFORT: u64 = 8 * SECOND;
 
 pub struct Optimiser<'a, 's> {
     system: &'a System,
@@ -71,7 +73,11 @@ impl<'a, 's> Optimiser<'a, 's> {
         }
         let mut is_tried = vec![false; self.bounds.len()];
         let model = self.model(0);
-        let mut effort = model.effort(if model.data.is_empty() { 3 } else { 8 } * SECOND);
+        let mut effort = model.effort(if model.data.is_empty() {
+            EFFORT
+        } else {
+            DATA_EFFORT
+        });
         while !effort.is_spent() {
             let own = self.suite.resets();
             // Each chain fewer is a harder question, asked only once the one before has a suite.
