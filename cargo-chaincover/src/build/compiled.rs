@@ -5,7 +5,7 @@ use chaincover_core::analysis;
 use chaincover_core::audit::{Answer, Compiled, Plan};
 use chaincover_core::entries::{Entries, Entry};
 use chaincover_core::goals::Criterion;
-use chaincover_core::search::Chain;
+use chaincover_core::search::{Chain, Stop};
 use chaincover_core::system::Location;
 
 use crate::build::harness::{Description, Fault, Harness, Item, Replay, Role};
@@ -191,8 +191,15 @@ impl<'a> CompiledModel<'a> {
 }
 
 impl Compiled for CompiledModel<'_> {
-    fn run(&self, encoded: &analysis::Model, plan: &Plan) -> Result<Vec<Vec<Answer>>, String> {
-        let answers = self.harness.trials(&self.description.path, encoded, plan);
+    fn run(
+        &self,
+        encoded: &analysis::Model,
+        plan: &Plan,
+        stop: &Stop,
+    ) -> Result<Vec<Vec<Answer>>, String> {
+        let answers = self
+            .harness
+            .trials(&self.description.path, encoded, plan, stop);
         answers.map_err(|error| format!("{error:#}"))
     }
 

@@ -39,15 +39,15 @@ fn presses() -> usize {
     PRESSES.load(Ordering::Relaxed)
 }
 
-/// Gives `None` when `limit` has passed, and fails on a new Ctrl-C. The child then still runs.
-pub fn wait(child: &mut Child, limit: Option<Duration>) -> Result<Option<ExitStatus>> {
+/// Gives `None` once `is_overdue` says so, and fails on a new Ctrl-C. The child then still runs.
+pub fn wait(child: &mut Child, is_overdue: impl Fn() -> bool) -> Result<Option<ExitStatus>> {
     let (start, earlier_presses) = (Instant::now(), presses());
     loop {
         let status = child.try_wait()?;
         if presses() > earlier_presses {
             bail!("interrupted");
         }
-        if status.is_some() || limit.is_some_and(|limit| start.elapsed() >= limit) {
+        if status.is_some() || is_overdue() {
             return Ok(status);
         }
         thread::sleep((start.elapsed() / 8).clamp(Duration::from_micros(500), POLL));

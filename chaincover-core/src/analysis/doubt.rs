@@ -36,19 +36,27 @@ impl Model {
         let plan = supervised::run(&options, move |options| {
             Plan::new(&model, &known, Extent::default(), options)
         });
-        let Some(plan) = plan.filter(|_| !options.stop.is_raised()) else {
-            return self.distrust(
-                "the run was stopped before the encoding had been held against the compiled model"
-                    .into(),
-            );
+        let answered = plan.map(|plan| {
+            let plan = plan?;
+            let answers = compiled.run(self, &plan, &options.stop)?;
+            Ok::<_, String>((plan.judge(self, compiled, answers), plan.calls()))
+        });
+        let reason = match answered {
+            Some(Ok((Err(difference), _))) => format!(
+                "the encoding disagrees with the compiled model: {difference}; unless the model has undefined \
+                 behaviour or shows uninitialised data, this is a bug in chaincover, please report it"
+            ),
+            Some(Ok((Ok(()), calls))) if !options.stop.is_raised() => {
+                self.audit = Some((calls, start.elapsed()));
+                return;
+            }
+            Some(Err(error)) if !options.stop.is_raised() => {
+                format!("the encoding could not be held against the compiled model: {error}")
+            }
+            _ => "the run was stopped before the encoding had been held against the compiled model"
+                .to_owned(),
         };
-        match plan.and_then(|plan| plan.hold_against(self, compiled).map(|()| plan.calls())) {
-            Ok(calls) => self.audit = Some((calls, start.elapsed())),
-            Err(difference) => self.distrust(format!(
-                "nothing is proved, since the encoding disagrees with the compiled model: {difference}; \
-                 unless the model has undefined behaviour, this is a bug in chaincover, please report it"
-            )),
-        }
+        self.distrust(format!("nothing is proved, since {reason}"));
     }
 }
 

@@ -91,6 +91,7 @@ fn prove_unmet(system: &System, gaps: &[Gap], options: &Options) -> Vec<Proof> {
                 goals,
                 ..system.clone()
             },
+            Vec::new(),
             &options,
         ),
     }

@@ -67,7 +67,7 @@ pub fn chains(model: &Model, start: Start, options: &Options) -> (Vec<Chain>, Re
 /// Whether each property holds on every run, and whether any run triggers it.
 pub fn verify(mut model: Model, compiled: &dyn Compiled, options: &Options) -> Verification {
     let is_idle = allows_no_step(&model.system, options);
-    let mut proofs = supervised::verify(model.system.clone(), options);
+    let mut proofs = supervised::verify(model.system.clone(), model.steps_taken.clone(), options);
     let holding: Vec<usize> = (0..proofs.len())
         .filter(|&goal| proofs[goal] == Proof::Holds)
         .collect();

@@ -29,10 +29,12 @@ pub fn prove(system: &System, bad: Vec<Expr>, options: &Options) -> Vec<Proof> {
     .unwrap_or_else(|| vec![Proof::stopped(); count])
 }
 
-pub fn verify(system: System, options: &Options) -> Vec<Proof> {
+pub fn verify(system: System, steps_taken: Vec<Option<Expr>>, options: &Options) -> Vec<Proof> {
     let count = system.goals.len();
-    run(options, move |options| search::verify(&system, options))
-        .unwrap_or_else(|| vec![Proof::stopped(); count])
+    run(options, move |options| {
+        search::verify(&system, &steps_taken, options)
+    })
+    .unwrap_or_else(|| vec![Proof::stopped(); count])
 }
 
 pub fn triggers(system: &System, goals: Vec<usize>, options: &Options) -> Vec<Trigger> {

@@ -6,7 +6,9 @@ use crate::reach::Oracle;
 use crate::search::Options;
 use crate::system::{Domain, Exprs, Tracker, Var, draw};
 
-/// How many choices of an invalid draw are tried one by one.
+/// The most choices of an input that is drawn whole.
+const NARROW: usize = 32;
+/// How many choices of a wide or invalid draw are tried one by one.
 const MUTATIONS: usize = 8;
 
 pub struct ValidSampler {
@@ -37,17 +39,21 @@ impl ValidSampler {
         drawer.is_valid().then_some(drawer)
     }
 
+    /// A narrow input is drawn whole. Of a wide one only some choices change, which keeps it cheap to send.
     pub fn next(&mut self, rng: &mut Rng) -> Vec<u128> {
         let drawn = draw::choices(&self.domain, &self.last, rng);
-        let earlier = std::mem::replace(&mut self.last, drawn.clone());
-        if !self.is_valid() {
+        if drawn.len() <= NARROW {
+            let earlier = std::mem::replace(&mut self.last, drawn.clone());
+            if self.is_valid() {
+                return drawn;
+            }
             self.last = earlier;
-            for _ in 0..MUTATIONS {
-                let index = rng.usize(..drawn.len());
-                let kept = std::mem::replace(&mut self.last[index], drawn[index]);
-                if !self.is_valid() {
-                    self.last[index] = kept;
-                }
+        }
+        for _ in 0..MUTATIONS {
+            let index = rng.usize(..drawn.len());
+            let kept = std::mem::replace(&mut self.last[index], drawn[index]);
+            if !self.is_valid() {
+                self.last[index] = kept;
             }
         }
         self.last.clone()

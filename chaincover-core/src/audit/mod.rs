@@ -11,15 +11,15 @@ mod planner;
 mod predictor;
 
 use crate::analysis::Model;
-use crate::search::{Chain, Options};
-use crate::system::{Reading, Signal, float};
+use crate::search::{Chain, Options, Stop};
+use crate::system::{Reading, Signal, float, mask};
 use planner::Planner;
 use predictor::{Expected, Predictor, STEP};
 
 /// The natively compiled model.
 pub trait Compiled {
     /// For each trial of each walk: the answer of `init`, then those of its calls. A panic ends a trial, and has none.
-    fn run(&self, model: &Model, plan: &Plan) -> Result<Vec<Vec<Answer>>, String>;
+    fn run(&self, model: &Model, plan: &Plan, stop: &Stop) -> Result<Vec<Vec<Answer>>, String>;
 
     /// The run's inputs, as the user would write them.
     fn describe(&self, model: &Model, run: &Chain) -> String;
@@ -96,7 +96,10 @@ impl Plan {
     /// Only the steps of `run`, which are compared from the one numbered `first` on.
     pub fn along(model: &Model, run: &Chain, first: usize) -> Self {
         let mut predictor = Predictor::new(model, model.system.clone(), &[]);
-        let mut state = predictor.initial_state(&run.parameters).unwrap_or_default();
+        let mut state = predictor
+            .initial_state(&run.parameters)
+            .flatten()
+            .unwrap_or_default();
         let mut calls = Vec::new();
         for (at, inputs) in run.inputs.chunks(1).enumerate() {
             predictor.evaluate(&run.parameters, &state, inputs);
@@ -127,7 +130,21 @@ impl Plan {
 
     /// Fails with the first difference between the compiled model and the predictions.
     pub fn hold_against(&self, model: &Model, compiled: &dyn Compiled) -> Result<(), String> {
-        let mut answers = compiled.run(model, self)?.into_iter();
+        self.judge(
+            model,
+            compiled,
+            compiled.run(model, self, &Stop::default())?,
+        )
+    }
+
+    /// As [`Self::hold_against`], given the compiled model's `answers`.
+    pub fn judge(
+        &self,
+        model: &Model,
+        compiled: &dyn Compiled,
+        answers: Vec<Vec<Answer>>,
+    ) -> Result<(), String> {
+        let mut answers = answers.into_iter();
         for walk in &self.walks {
             for calls in &walk.trials {
                 let answers = answers
@@ -232,11 +249,12 @@ fn different_signal(
             );
             let actual =
                 (field.iter().rev()).fold(0, |value, &byte| (value << 8) | u128::from(byte));
-            // Rust leaves a NaN's sign and payload open.
-            let is_nan = |bits| {
-                signal.reading == Reading::Float && float::is_nan(bits, field.len() as u32 * 8)
-            };
-            (expected != actual && !(is_nan(expected) && is_nan(actual))).then(|| {
+            // The languages leave open a NaN's sign and payload, and the sign of the lesser of two zeros.
+            let width = field.len() as u32 * 8;
+            let is_open = signal.reading == Reading::Float
+                && (float::is_nan(expected, width) && float::is_nan(actual, width)
+                    || (expected | actual) & mask(width - 1) == 0);
+            (expected != actual && !is_open).then(|| {
                 format!(
                     "`{}` is {actual:#x} when compiled, but {expected:#x} as encoded",
                     signal.name

@@ -23,6 +23,8 @@ const EFFORT: u64 = whole_propagations(SECOND / 30);
 const EFFORT_PER_EXPRESSION: u64 = 20 * PROPAGATION;
 /// What it costs natively to start a trial, with a process of its own and without.
 const TRIAL_COST: [usize; 2] = [3000, 200];
+/// What it costs to hand the unoptimised compiled model one choice that differs from the input before.
+const CHANGE_COST: usize = 12;
 /// How many random steps follow an input that the solver found.
 const FOLLOW_UP: usize = 4;
 
@@ -32,6 +34,8 @@ struct Waypoint {
     walk: usize,
     at: usize,
     state: Vec<u128>,
+    /// What it costs to send the steps up to here to the compiled model.
+    cost: usize,
 }
 
 /// Which calls to make on a step besides those that meet an aim.
@@ -68,6 +72,13 @@ fn input(ahead: usize) -> impl Fn(u32) -> Var {
         ahead: ahead as u32,
         index,
     }
+}
+
+fn sending_cost(previous: Option<&Vec<u128>>, input: &[u128]) -> usize {
+    let changes = previous.map_or(input.len(), |it| {
+        it.iter().zip(input).filter(|(a, b)| a != b).count()
+    });
+    CHANGE_COST * changes + input.len() / 4
 }
 
 impl<'a> Planner<'a> {
@@ -293,7 +304,7 @@ impl<'a> Planner<'a> {
 
     /// Begins a walk. Gives nothing if `init` panics.
     fn start(&mut self, parameters: Vec<u128>) -> Option<Waypoint> {
-        let state = self.predictor.initial_state(&parameters);
+        let state = self.predictor.initial_state(&parameters)?;
         let walk = self.add_walk(
             Chain {
                 parameters,
@@ -305,6 +316,7 @@ impl<'a> Planner<'a> {
             walk,
             at: 0,
             state: state?,
+            cost: 0,
         };
         if self
             .waypoints
@@ -318,6 +330,7 @@ impl<'a> Planner<'a> {
 
     /// Begins a walk that has the steps up to `waypoint` in common with that one's.
     fn branch_off(&mut self, waypoint: &Waypoint) -> Waypoint {
+        self.effort.spend_propagations(waypoint.cost);
         let Chain { parameters, inputs } = &self.walks[waypoint.walk].run;
         let run = Chain {
             parameters: parameters.clone(),
@@ -398,7 +411,11 @@ impl<'a> Planner<'a> {
         let is_viable = self.predictor.is_viable();
         if is_viable {
             self.predictor.advance(&mut place.state);
-            self.walks[place.walk].run.inputs.push(inputs[0].clone());
+            let taken = &mut self.walks[place.walk].run.inputs;
+            let cost = sending_cost(taken.last(), &inputs[0]);
+            taken.push(inputs[0].clone());
+            self.effort.spend_propagations(cost);
+            place.cost += cost;
             place.at += 1;
         }
         is_viable
@@ -419,6 +436,11 @@ impl<'a> Planner<'a> {
             }
             other => matches!(other, Expected::Returns(_)) && called.role == Role::Predicate,
         };
+        let mut previous = self.walks[place.walk].run.inputs.last();
+        for input in &inputs {
+            self.effort
+                .spend_propagations(sending_cost(previous.replace(input), input));
+        }
         let call = Call {
             at: place.at,
             function,

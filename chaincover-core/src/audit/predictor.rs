@@ -24,7 +24,7 @@ pub enum Expected {
 
 pub struct Predictor<'a> {
     model: &'a Model,
-    /// That `init` returns, then the initial state.
+    /// That `init` is unknown, that it returns, then the initial state.
     start: Tracker,
     /// Its roots are the step's, three for each function, and the watched conditions.
     tracker: Tracker,
@@ -75,7 +75,7 @@ impl<'a> Predictor<'a> {
             });
         }
         roots.extend(watched);
-        let mut initial = vec![system.parameters.valid];
+        let mut initial = vec![model.functions[0].is_unknown, system.parameters.valid];
         initial.extend(system.states.iter().map(|state| state.init));
         Self {
             model,
@@ -86,10 +86,11 @@ impl<'a> Predictor<'a> {
         }
     }
 
-    /// Nothing if `init` panics.
-    pub fn initial_state(&mut self, parameters: &[u128]) -> Option<Vec<u128>> {
+    /// Nothing where the encoding does not say, and `Some(None)` if `init` panics.
+    pub fn initial_state(&mut self, parameters: &[u128]) -> Option<Option<Vec<u128>>> {
         let mut values = self.start.evaluate(|var| var.read(&[], parameters));
-        (values.remove(0) == 1).then_some(values)
+        let state = values.split_off(2);
+        (values[0] == 0).then_some((values[1] == 1).then_some(state))
     }
 
     /// Gives the work that it took. The last of `inputs` stands in for any that follow.

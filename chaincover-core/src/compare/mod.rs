@@ -67,7 +67,7 @@ impl Product {
         }
         system.goals.push(Goal::of(differs, differs));
         let asked = std::mem::replace(system, joint);
-        let mut difference = supervised::verify(asked, options).remove(0);
+        let mut difference = supervised::verify(asked, Vec::new(), options).remove(0);
         if difference == Proof::Holds && analysis::allows_no_step(&self.model.system, options) {
             let reason = "no first step is allowed by the constraints of both".to_owned();
             difference = Proof::Open { depth: 0, reason };

@@ -92,6 +92,7 @@ impl Product {
 
         model.has_globals |= second.has_globals;
         model.warnings.extend(second.warnings);
+        model.c_functions.extend(second.c_functions);
         model.unwritten.extend(second.unwritten);
         model.functions.clear();
         second

@@ -7,7 +7,7 @@ use crate::system::{Expr, Fault, FaultKind, Location};
 pub const UNDEFINED: &str = "undefined behaviour: ";
 
 /// How the message about a missing definition ends.
-pub const UNDEFINED_SYMBOL: &str = "is used, but no Rust or C of the build defines it";
+pub const UNDEFINED_SYMBOL: &str = "is used, but no Rust or analysed C of the build defines it";
 
 pub type Flow<T> = Result<T, Halt>;
 

@@ -8,6 +8,7 @@ use super::execute::{Executor, Observation, Run, Sightings, UnwrittenVariable};
 use super::fields::fields;
 use super::function::{Function, Role};
 use super::halt::{Cause, Halt, Incident};
+use super::library::drop_unknown_results;
 use super::limits::{self, Depths};
 use super::memory::{Memory, ObjectKind};
 use super::state::State;
@@ -35,6 +36,10 @@ pub struct Model {
     pub violations: Vec<Vec<Fault>>,
     /// The annotated functions: `init`, the step, then the rest.
     pub functions: Vec<Function>,
+    /// For each property that steps once per input: how many steps it has begun when it ends, over its inputs.
+    pub steps_taken: Vec<Option<Expr>>,
+    /// The symbols of the C functions that the model runs.
+    pub c_functions: BTreeSet<String>,
     pub unwritten: BTreeSet<UnwrittenVariable>,
     pub warnings: Vec<String>,
     pub doubt: Option<Doubt>,
@@ -71,6 +76,7 @@ pub(super) struct Encoder<'a> {
     pub system: System,
     pub gaps: Vec<Gap>,
     pub functions: Vec<Function>,
+    pub steps_taken: Vec<Option<Expr>>,
     pub violations: Vec<Vec<Fault>>,
     pub warnings: Vec<String>,
 }
@@ -126,6 +132,7 @@ pub fn encode(
         system,
         gaps,
         violations: Vec::new(),
+        steps_taken: Vec::new(),
         warnings,
     };
     encoder.step(&entries.step, &entries.coverage)?;
@@ -161,24 +168,21 @@ pub fn encode(
         mut system,
         gaps,
         functions,
+        steps_taken,
         violations,
         warnings,
     } = encoder;
-    let has_globals = state.has_globals() || executor.has_run_c();
+    let has_globals =
+        state.has_globals() || executor.has_written_a_global() || executor.has_run_c();
     let state = state.signals(&mut executor, &memory);
-    let unwritten = executor.unwritten_variables();
+    let (unwritten, c_functions) = (executor.unwritten_variables(), executor.c_functions());
     system.exprs = executor.terms.exprs;
-    if !executor.unknown_results.is_empty() {
-        let mut roots = system.roots();
-        roots.extend(system.states.iter().map(|state| state.init));
-        roots.extend(gaps.iter().map(|gap| gap.incident.when));
-        roots.push(system.parameters.valid);
-        let used = BTreeSet::from_iter(system.exprs.support(&roots));
-        let mut unknown = executor.unknown_results.into_iter();
-        if let Some(result) = unknown.find(|result| used.contains(&result.variable)) {
-            return Err(result.refusal);
-        }
-    }
+    let shown = state
+        .iter()
+        .filter(|signal| signal.bytes.is_some())
+        .map(|signal| signal.value);
+    let also_used = gaps.iter().map(|gap| gap.incident.when).chain(shown);
+    drop_unknown_results(&mut system, also_used.collect(), executor.unknown_results)?;
     Ok(Encoded {
         model: Model {
             system,
@@ -189,6 +193,8 @@ pub fn encode(
             structural,
             violations,
             functions,
+            steps_taken,
+            c_functions,
             unwritten,
             warnings,
             doubt: None,

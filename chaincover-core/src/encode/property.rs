@@ -53,7 +53,13 @@ impl Encoder<'_> {
         }
         self.system.goals.push(goal);
         self.violations.push(violations);
-        if let Some(complaint) = after.and_then(|(after, _)| self.misbehaviour(&after, span)) {
+        let (taken, exprs) = (self.steps_taken(), &mut self.executor.terms.exprs);
+        let once_per_input = exprs.is(taken, span as u128);
+        let is_regular = !self.can_fail(once_per_input);
+        self.steps_taken.push(is_regular.then_some(taken));
+        if let Some(complaint) =
+            after.and_then(|(after, _)| self.misbehaviour(&after, span, is_regular))
+        {
             self.warnings.push(format!(
                 "property `{}` {complaint}; in a chain, only the step changes the state",
                 entry.name
@@ -62,21 +68,27 @@ impl Encoder<'_> {
         Ok(())
     }
 
-    fn misbehaviour(&mut self, after: &Memory, span: usize) -> Option<&'static str> {
+    /// How often the function that has just run entered the step before it ended, in whatever way.
+    fn steps_taken(&mut self) -> Expr {
         let exprs = &mut self.executor.terms.exprs;
-        let calls =
-            self.executor
-                .run
-                .steps
-                .iter()
-                .fold(exprs.constant(32, 0), |calls, &happens| {
-                    let one = exprs.resize(happens, 32);
-                    exprs.add(calls, one)
-                });
-        let once_per_input = exprs.is(calls, span as u128);
+        let steps = self.executor.run.steps.iter();
+        steps.fold(exprs.constant(32, 0), |calls, &happens| {
+            let one = exprs.resize(happens, 32);
+            exprs.add(calls, one)
+        })
+    }
+
+    /// `is_regular` says that the property enters the step once per input.
+    fn misbehaviour(
+        &mut self,
+        after: &Memory,
+        span: usize,
+        is_regular: bool,
+    ) -> Option<&'static str> {
         // A property in C calls the step in C, so only its effect can be checked.
-        let steps_in_c = self.executor.run.steps.is_empty() && self.executor.has_run_c();
-        if !steps_in_c && self.can_fail(once_per_input) {
+        let run = &self.executor.run;
+        let steps_in_c = run.has_stepped_in_c || run.steps.is_empty() && self.executor.has_run_c();
+        if !steps_in_c && !is_regular {
             return Some("does not call the step once per input");
         }
         let reached = self.state.variables(&mut self.executor, after);

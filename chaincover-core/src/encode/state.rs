@@ -15,7 +15,7 @@ use super::value::Word;
 use crate::ir::SourceType;
 use crate::reach::Oracle;
 use crate::refusal::Refusal;
-use crate::system::{Signal, StateVar, Var};
+use crate::system::{Expr, Signal, StateVar, Var};
 
 /// After this many rounds, whatever is stored to counts as changing. Otherwise a delay line would take a round per
 /// element.
@@ -244,6 +244,12 @@ impl State {
 impl Region {
     /// The value of each slot, or zero where none of its fields is live.
     fn read(&self, executor: &mut Executor<'_>, address: u64, memory: &Memory) -> Vec<Word> {
+        // C can store into the padding of one variant, where another has a field.
+        let keeps_all = if executor.has_run_c() {
+            Expr::TRUE
+        } else {
+            Expr::FALSE
+        };
         let (cells, terms) = (
             memory.read(&executor.objects, address, self.size),
             &mut executor.terms,
@@ -253,6 +259,7 @@ impl Region {
                 .fields
                 .iter()
                 .map(|&field| self.fields[field].is_live(terms, &cells))
+                .chain([keeps_all])
                 .collect();
             let (is_live, word) = (
                 terms.exprs.any(uses),

@@ -5,6 +5,8 @@ use super::{Options, Proof};
 use crate::explicit::Question;
 use crate::system::{Assumption, Expr, System};
 
+const NEVER_TRIGGERED: &str = "no run triggers it";
+
 /// One reason for each of `goals`, which no chain covers. The system's goals span one step each.
 pub fn reasons(system: &System, goals: &[usize], options: &Options) -> Vec<String> {
     // Telling the reasons apart takes further proofs.
@@ -43,13 +45,13 @@ pub fn reasons(system: &System, goals: &[usize], options: &Options) -> Vec<Strin
                     "it can be triggered, but no final state can be reached afterwards"
                 }
                 _ if has_final_state => "no run triggers it and then reaches a final state",
-                _ => "no run triggers it",
+                _ => NEVER_TRIGGERED,
             }
             .to_owned();
         };
         match first.checked_sub(assumptions.len()) {
             None => never_holds(&assumptions[first], first),
-            Some(0) => "no run triggers it".to_owned(),
+            Some(0) => NEVER_TRIGGERED.to_owned(),
             Some(1) => "a constraint forbids every step that would trigger it".to_owned(),
             Some(_) => {
                 "every step that would trigger it panics or is forbidden by a constraint".to_owned()
@@ -72,4 +74,13 @@ fn never_holds(assumption: &Assumption, index: usize) -> String {
         text => format!("assume!({text})"),
     };
     format!("`{call}`{place} can never hold{context}")
+}
+
+/// Qualifies the `reason` of a goal of `system` that spans several steps, since its monitor follows only viable ones.
+pub fn with_earlier_steps(reason: String, system: &System, goal: usize) -> String {
+    let can_end_early = system.allowed != Expr::TRUE || !system.faults.is_empty();
+    match system.goals[goal].span > 1 && can_end_early && reason == NEVER_TRIGGERED {
+        true => format!("{reason}, unless one of its earlier steps panics or is forbidden"),
+        false => reason,
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::engines::{Engines, Suite};
 use super::polish::{Purpose, polish};
-use super::reasons::reasons;
+use super::reasons::{reasons, with_earlier_steps};
 use super::{
     Chain, Counterexample, Engine, Options, Outcome, Position, Proof, Replay, Replayer, Verdict,
 };
@@ -279,6 +279,7 @@ impl Driver<'_> {
                 .iter()
                 .zip(reasons(&self.machine, &unreachable, self.options))
         {
+            let reason = with_earlier_steps(reason, system, goal);
             verdicts[goal] = Verdict::Unreachable { reason };
         }
         Outcome {

@@ -1,7 +1,7 @@
 //! Whether each property holds on every run, and whether any run puts it to the test.
 
 use super::prove::prove_thoroughly;
-use super::reasons::reasons;
+use super::reasons::{reasons, with_earlier_steps};
 use super::{Chain, Counterexample, Options, Proof, prove};
 use crate::system::{Choice, Expr, FaultKind, Goal, System, Var};
 
@@ -18,15 +18,17 @@ pub enum Trigger {
 
 /// For each goal: that no run violates it, wherever the run may end. A counterexample holds all the goal's steps.
 ///
-/// Those steps obey the constraints up to the first that panics, if one does.
-pub fn verify(system: &System, options: &Options) -> Vec<Proof> {
+/// The steps that a goal has begun when it fails obey the constraints, as does its first. `steps_taken` counts them for
+/// each goal; where it does not, they are the steps up to the first that panics.
+pub fn verify(system: &System, steps_taken: &[Option<Expr>], options: &Options) -> Vec<Proof> {
     let mut monitored = system.monitored();
     let violated = |goal: &Goal| monitored.exprs.and(monitored.allowed, goal.violation);
     let bad: Vec<Expr> = monitored.goals.iter().map(violated).collect();
     let mut proofs = prove_thoroughly(&monitored, &bad, options);
-    // A monitor follows only viable steps, so it misses a goal that panics before its last.
-    for (goal, proof) in system.goals.iter().zip(&mut proofs) {
-        if let Some(early) = panics_early(system, goal, options) {
+    // A monitor follows only viable steps, so it misses a goal that fails before its last.
+    for (index, (goal, proof)) in system.goals.iter().zip(&mut proofs).enumerate() {
+        let taken = steps_taken.get(index).copied().flatten();
+        if let Some(early) = fails_early(system, goal, taken, options) {
             *proof = both(proof.clone(), early);
         }
     }
@@ -38,7 +40,7 @@ pub fn triggers(system: &System, goals: &[usize], options: &Options) -> Vec<Trig
     if goals.is_empty() {
         return Vec::new();
     }
-    let mut system = system.monitored();
+    let (given, mut system) = (system, system.monitored());
     system.accepting = Expr::TRUE;
     let viable = system.viable();
     let triggered = |&goal: &usize| system.exprs.and(system.goals[goal].trigger, viable);
@@ -47,7 +49,8 @@ pub fn triggers(system: &System, goals: &[usize], options: &Options) -> Vec<Trig
     let never: Vec<usize> = (goals.iter().zip(&proofs))
         .filter_map(|(&goal, proof)| (*proof == Proof::Holds).then_some(goal))
         .collect();
-    let mut reasons = reasons(&system.sliced(), &never, options).into_iter();
+    let reasons = never.iter().zip(reasons(&system.sliced(), &never, options));
+    let mut reasons = reasons.map(|(&goal, reason)| with_earlier_steps(reason, given, goal));
     let trigger = |proof| match proof {
         Proof::Holds => Trigger::Never {
             reason: reasons.next().unwrap_or_default(),
@@ -58,16 +61,21 @@ pub fn triggers(system: &System, goals: &[usize], options: &Options) -> Vec<Trig
     proofs.into_iter().map(trigger).collect()
 }
 
-/// The proof that `goal` is never violated with a panic before its last step, unless its form rules that out.
+/// The proof that `goal` is never violated before its last step, unless its form rules that out.
 ///
 /// It is a claim of one step, on a system whose input also has the choices of the goal's later steps.
-fn panics_early(system: &System, goal: &Goal, options: &Options) -> Option<Proof> {
+fn fails_early(
+    system: &System,
+    goal: &Goal,
+    taken: Option<Expr>,
+    options: &Options,
+) -> Option<Proof> {
     let panics = system
         .faults
         .iter()
         .filter(|it| it.kind == FaultKind::Panic);
     let panics: Vec<Expr> = panics.map(|fault| fault.when).collect();
-    if goal.span < 2 || panics.is_empty() {
+    if goal.span < 2 || panics.is_empty() && (taken.is_none() || system.allowed == Expr::TRUE) {
         return None;
     }
     let mut system = system.clone();
@@ -77,8 +85,14 @@ fn panics_early(system: &System, goal: &Goal, options: &Options) -> Option<Proof
         ahead: 0,
         index: (ahead * width) as u32 + index,
     };
-    let panics = exprs.any(panics);
-    let mut step = vec![exprs.and(system.allowed, panics), viable, domain.valid];
+    let mut flattened = |root: Expr| {
+        exprs.substitute(&[root], |exprs, var, bits| match var {
+            Var::Input { ahead, index } => Some(exprs.var(flat(ahead as usize, index), bits)),
+            _ => None,
+        })[0]
+    };
+    let (violation, taken) = (flattened(goal.violation), taken.map(flattened));
+    let mut step = vec![system.allowed, viable, domain.valid, exprs.any(panics)];
     step.extend(system.states.iter().map(|state| state.next));
     let (mut early, mut reached, mut state) = (Expr::FALSE, Expr::TRUE, None::<Vec<Expr>>);
     for ahead in 0..goal.span {
@@ -87,9 +101,12 @@ fn panics_early(system: &System, goal: &Goal, options: &Options) -> Option<Proof
             Var::State(index) => state.as_ref().map(|state| state[index as usize]),
             Var::Parameter(_) => None,
         });
-        let (faults, is_viable, is_valid, next) = (now[0], now[1], now[2], &now[3..]);
+        let (is_allowed, is_viable, is_valid, panics) = (now[0], now[1], now[2], now[3]);
         if ahead + 1 < goal.span {
-            let here = exprs.and(reached, faults);
+            let is_last_taken =
+                taken.map_or(Expr::FALSE, |taken| exprs.at_most(taken, ahead as u128 + 1));
+            let ends = exprs.or(panics, is_last_taken);
+            let here = exprs.all([reached, is_allowed, ends]);
             early = exprs.or(early, here);
         }
         if ahead > 0 {
@@ -103,13 +120,9 @@ fn panics_early(system: &System, goal: &Goal, options: &Options) -> Option<Proof
                 .extend(domain.choices.iter().map(shifted));
             system.inputs.valid = exprs.and(system.inputs.valid, is_valid);
         }
-        (reached, state) = (exprs.and(reached, is_viable), Some(next.to_vec()));
+        (reached, state) = (exprs.and(reached, is_viable), Some(now[4..].to_vec()));
     }
-    let violation = exprs.substitute(&[goal.violation], |exprs, var, bits| match var {
-        Var::Input { ahead, index } => Some(exprs.var(flat(ahead as usize, index), bits)),
-        _ => None,
-    });
-    let bad = exprs.and(violation[0], early);
+    let bad = exprs.and(violation, early);
     let mut proof = prove_thoroughly(&system, &[bad], options).remove(0);
     match &mut proof {
         Proof::Holds => {}

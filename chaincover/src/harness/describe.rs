@@ -32,7 +32,7 @@ impl Display for Description<'_> {
         let is_orphan = |item: &&Item| !self.models.iter().any(|model| model.owns(item));
         write!(
             out,
-            r#"{{"protocol":1,"version":"{}","models":{},"orphans":{}}}"#,
+            r#"{{"protocol":2,"version":"{}","models":{},"orphans":{}}}"#,
             env!("CARGO_PKG_VERSION"),
             List(models, |model, out: &mut Formatter| write_model(
                 model, self.items, out

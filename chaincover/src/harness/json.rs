@@ -87,8 +87,11 @@ impl<'a> Iterator for Items<'a> {
     fn next(&mut self) -> Option<Value<'a>> {
         let bytes = self.0.as_bytes();
         let (mut at, mut depth, mut in_string) = (0, 0, false);
-        loop {
-            match *bytes.get(at)? {
+        // This loop reads megabytes in an unoptimised build, so it calls no function.
+        let length = bytes.len();
+        while at < length {
+            match bytes[at] {
+                b'0'..=b'9' => {}
                 b'\\' => at += 1,
                 b'"' => in_string = !in_string,
                 _ if in_string => {}
@@ -98,6 +101,9 @@ impl<'a> Iterator for Items<'a> {
                 _ => {}
             }
             at += 1;
+        }
+        if at >= length {
+            return None;
         }
         let item = Value::new(&self.0[..at]);
         self.0 = &self.0[at + 1..];

@@ -4,9 +4,12 @@
 //!
 //! ```text
 //! plan  = walk*
-//! walk  = leaves of init's argument, count, (repeat, leaves of an input)*, count, trial*
-//! trial = count, (steps before it, function, leaves of its inputs)*
+//! walk  = leaves of init's argument, count, (repeat, input)*, count, trial*
+//! trial = count, (steps before it, function, input*)*
+//! input = count, (index, leaf)*
 //! ```
+//!
+//! An input lists the leaves in which it differs from the one before it in the plan, or from zeros.
 //!
 //! The response has a string for each trial, with a word for `init` and for each call: `1` or `0` for a verdict,
 //! `output:state` in hex for a step, and `r` for a failed assumption. A panic has no word, and ends its trial.
@@ -16,7 +19,7 @@ use super::{bytes, fork};
 use crate::markers::ASSUMPTION_FAILED;
 use crate::registry::Item;
 use crate::replay::host::Host;
-use crate::replay::{Machine, Script};
+use crate::replay::{Machine, Script, change};
 use core::any::Any;
 use core::fmt::Write;
 use core::ptr;
@@ -36,6 +39,12 @@ impl Numbers<'_> {
         self.0.next()?.number()
     }
 
+    /// Turns the last input into the next.
+    fn input(&mut self, last: &mut [u128]) -> Option<()> {
+        let count = self.count()?;
+        change(last, &mut self.0, count)
+    }
+
     fn leaves<H: Host>(&mut self, count: usize) -> Option<H::List<u128>> {
         (0..count).map(|_| self.0.next()?.number()).collect()
     }
@@ -53,18 +62,24 @@ pub fn trials<H: Host>(
         .map(|symbol| machine.item(symbol.name()?));
     let (items, width): (H::List<_>, _) = (items.collect(), machine.input_type.leaves);
     let mut numbers = Numbers(request.get("plan")?.items().peekable());
+    let mut input: H::List<u128> = core::iter::repeat_n(0, width).collect();
     let mut response = H::text("[");
     while numbers.0.peek().is_some() {
         let mut walk = Script::<H>::new(width);
         walk.initial = numbers.leaves::<H>(machine.parameter_type().map_or(0, |it| it.leaves))?;
         for _ in 0..numbers.count()? {
             let repeat = numbers.count()?;
-            walk.push(&numbers.leaves::<H>(width)?, repeat);
+            numbers.input(&mut input)?;
+            walk.push(&input, repeat);
         }
         for _ in 0..numbers.count()? {
             let calls = (0..numbers.count()?).map(|_| {
                 let (at, item) = (numbers.count()?, (*items.get(numbers.count()?)?)?);
-                let leaves = numbers.leaves::<H>(item.inputs * width)?;
+                let mut leaves = H::List::default();
+                for _ in 0..item.inputs {
+                    numbers.input(&mut input)?;
+                    leaves.extend(input.iter().copied());
+                }
                 Some(Call::<H> { at, item, leaves })
             });
             let calls: H::List<_> = calls.collect::<Option<_>>()?;

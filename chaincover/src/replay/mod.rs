@@ -24,5 +24,5 @@ pub use comparison::{Cause, Comparison, Parting};
 pub use fields::Leeway;
 pub use finding::{Finding, Kind};
 pub use machine::{Machine, sorted_items};
-pub use script::Script;
+pub use script::{Script, change};
 pub use task::{Replay, Task};

@@ -38,8 +38,12 @@ impl<H: Host> Script<H> {
         if let Some(initial) = json.get("initial") {
             script.initial = leaves(initial)?;
         }
+        let mut input: H::List<u128> = core::iter::repeat_n(0, width).collect();
         for run in json.get("steps")?.items() {
-            let input = leaves(run.get("leaves")?).filter(|input| input.len() == width)?;
+            match run.get("changes") {
+                Some(changes) => change(&mut input, &mut changes.items(), usize::MAX)?,
+                None => input = leaves(run.get("leaves")?).filter(|input| input.len() == width)?,
+            }
             script.push(&input, run.get("repeat")?.number()?);
         }
         Some(script)
@@ -73,11 +77,40 @@ impl<H: Host> Script<H> {
     }
 }
 
+/// Applies up to `most` pairs of an index and a new leaf to `input`. A wide input mostly changes in few places.
+pub fn change<'a>(
+    input: &mut [u128],
+    numbers: &mut impl Iterator<Item = Value<'a>>,
+    most: usize,
+) -> Option<()> {
+    for _ in 0..most {
+        let Some(index) = numbers.next() else { break };
+        *input.get_mut(index.number::<usize>()?)? = numbers.next()?.number()?;
+    }
+    Some(())
+}
+
 impl<H: Host> Display for Script<H> {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        let steps = List(self.runs(), |(input, repeat), out: &mut Formatter| {
-            write!(out, r#"{{"repeat":{repeat},"leaves":{input:?}}}"#)
-        });
+        let earlier = core::iter::once(&[][..]).chain(self.runs().map(|(input, _)| input));
+        let steps = List(
+            self.runs().zip(earlier),
+            |((input, repeat), earlier): ((&[u128], usize), &[u128]), out: &mut Formatter| {
+                if earlier.is_empty() {
+                    return write!(out, r#"{{"leaves":{input:?},"repeat":{repeat}}}"#);
+                }
+                out.write_str(r#"{"changes":["#)?;
+                let (mut index, mut comma, width) = (0, "", input.len());
+                while index < width {
+                    if input[index] != earlier[index] {
+                        write!(out, "{comma}{index},{}", input[index])?;
+                        comma = ",";
+                    }
+                    index += 1;
+                }
+                write!(out, r#"],"repeat":{repeat}}}"#)
+            },
+        );
         write!(out, r#"{{"initial":{:?},"steps":{steps}}}"#, &*self.initial)
     }
 }

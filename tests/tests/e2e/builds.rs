@@ -35,7 +35,9 @@ const FLOATS: &str = "return x * 0.1 + 1 > 20;";
 
 /// A function's name, its file's flags, what goes before it, its body, and its verdict or words of its refusal.
 #[rustfmt::skip]
-const DIALECTS: [[&str; 5]; 16] = [
+const DIALECTS: [[&str; 5]; 18] = [
+    ["order", "", "static int n; static int next(void) { return n++; }", "n = 0; return next() - next() > 9;", "proved"],
+    ["imported", "", "extern int getpid(void) __attribute__((weak));", "return getpid != 0;", "`getpid` of imported.c is also defined by other code"],
     ["fast", "-ffast-math", "int hook(void) { return 1; }", FLOATS, "fast.c is compiled with `-ffast-math`"],
     ["single", "@flags.txt", "", "return x > (int)(0.1 * 1e9);", "single.c is compiled with `-fsingle-precision-constant`"],
     ["pragma", "", "#pragma GCC optimize (\"Ofast\")", FLOATS, "with `optimize(\"Ofast\")` at"],
@@ -97,6 +99,7 @@ fn follows_the_compiler_and_the_linker_or_refuses() {
     let project = Project::of_files("dialects", &all);
 
     let mut output = project.chaincover("verify --json").exits(2);
+    output = output.says("order.c:2: one argument or operand");
     let mut expected = Vec::new();
     for [name, .., outcome] in DIALECTS {
         if outcome.contains(' ') {

@@ -75,6 +75,7 @@ fn a_success_is_never_empty() {
             "contradicts unreachable",
             "drains_twice violated",
             "fills_first proved",
+            "fails_between_steps violated",
             "is_never_asked unreachable"
         ]
     );
@@ -82,11 +83,15 @@ fn a_success_is_never_empty() {
     let counterexample = &models[0]["goals"][1]["counterexample"];
     assert_eq!(counterexample["inputs"], serde_json::json!([true, false]));
     assert_eq!(counterexample["shortest"], true);
-    assert!(models[0]["allows_no_step"].is_null() && models[1]["allows_no_step"] == true);
+    assert!(models[0]["allows_no_step"].is_null() && models[2]["allows_no_step"] == true);
     project
         .chaincover("--model Valve --cover branch")
         .exits(1)
         .says("the constraints allow no step");
+    project
+        .chaincover("verify --model Wire")
+        .exits(1)
+        .says("no property to prove");
     project
         .chaincover("compare Valve Wire")
         .exits(1)

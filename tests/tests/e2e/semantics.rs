@@ -11,13 +11,22 @@ fn verdicts_hold_of_the_linked_program() {
         .chaincover("verify --json")
         .exits(2)
         .says("the model depends on the result of this `printf`")
-        .says("steps.c:35:");
+        .says("steps.c:35:")
+        .says("cannot encode `%n`");
     let models = output.models();
     let model = |name: &str| models.iter().find(|model| model["name"] == name).unwrap();
-    for name in ["Flexible", "Interrupt", "Logging"] {
+    for name in [
+        "Copied",
+        "Flexible",
+        "Ignored",
+        "Interrupt",
+        "Lesser",
+        "Logging",
+    ] {
         assert_eq!(model(name)["goals"][0]["status"], "proved", "{name}");
     }
     for (name, steps) in [
+        ("Difference", 1),
         ("Guarded", 1),
         ("Hook", 1),
         ("Letter", 1),
@@ -34,12 +43,16 @@ fn verdicts_hold_of_the_linked_program() {
         );
     }
     assert_eq!(model("Table")["goals"][0]["counterexample"]["init"], 200);
-    for model in models
-        .iter()
-        .filter(|it| it["name"] != "Interrupt" && it["goals"] != json!([]))
-    {
+    for model in models.iter().filter(|it| {
+        it["name"] != "Interrupt" && it["name"] != "Copied" && it["goals"] != json!([])
+    }) {
         assert_eq!(model["warnings"], json!([]), "{}", model["name"]);
     }
+    assert!(
+        model("Copied")["warnings"]
+            .to_string()
+            .contains("volatile objects: `calibration.high`")
+    );
     let premises = model("Interrupt")["warnings"].to_string();
     assert!(
         premises.contains("volatile objects: `overheated` (steps.c:15)"),

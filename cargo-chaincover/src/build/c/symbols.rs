@@ -53,6 +53,10 @@ pub fn defined_in(file: &Path) -> Option<BTreeMap<String, bool>> {
     let symbols = text.lines().filter_map(|line| {
         let mut words = line.split(' ');
         let (name, kind) = (words.next()?, words.next()?);
+        // A symbol with a version comes from a shared library, which the linker has seen to define it.
+        if let Some((imported, _)) = name.split_once('@') {
+            return Some((imported.to_owned(), true));
+        }
         let is_strong = !matches!(kind, "W" | "V" | "C");
         (!matches!(kind, "U" | "w" | "v")).then(|| (name.to_owned(), is_strong))
     });

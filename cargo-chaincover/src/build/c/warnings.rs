@@ -28,6 +28,12 @@ impl Code {
             {
                 warnings.extend(unit.notes.warnings.iter().cloned());
             }
+            if ir.module.has_constructors() {
+                warnings.push(format!(
+                    "{} has a constructor; the analysis does not see what that does to other files' variables",
+                    unit.source.display()
+                ));
+            }
         }
         // Several units may read one header.
         let mut seen = BTreeSet::new();

@@ -181,7 +181,7 @@ impl Workspace {
         )?;
         shell.detail("Running", format_args!("{command:?}"));
         let mut cargo = command.spawn().context("could not run cargo")?;
-        let status = interrupt::wait(&mut cargo, None).inspect_err(|_| {
+        let status = interrupt::wait(&mut cargo, || false).inspect_err(|_| {
             let _ = cargo.kill();
             let _ = cargo.wait();
         })?;

@@ -10,7 +10,7 @@ use serde::Deserialize;
 use super::{Crash, Harness, TEST_NAME};
 use crate::support::shell::Shell;
 
-const PROTOCOL: u32 = 1;
+const PROTOCOL: u32 = 2;
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 #[derive(Deserialize)]

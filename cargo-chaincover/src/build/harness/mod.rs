@@ -17,6 +17,7 @@ use std::time::Duration;
 use std::{env, fmt};
 
 use anyhow::{Context, Result, bail};
+use chaincover_core::stop::Stop;
 use serde::Serialize;
 
 use crate::build::cargo::{Binary, Package};
@@ -62,6 +63,15 @@ impl std::error::Error for Crash {}
 impl Harness<'_> {
     /// Gives the answer's JSON. `work` is how much longer than [`PATIENCE`] it may take.
     fn ask(self, request: &impl Serialize, work: Duration) -> Result<String> {
+        self.ask_unless_stopped(request, work, &Stop::default())
+    }
+
+    fn ask_unless_stopped(
+        self,
+        request: &impl Serialize,
+        work: Duration,
+        stop: &Stop,
+    ) -> Result<String> {
         let folder = tempfile::tempdir().context("could not create a temporary folder")?;
         let [request_file, response_file, output_file] =
             ["request", "response", "output"].map(|name| folder.path().join(name));
@@ -92,7 +102,7 @@ impl Harness<'_> {
             .settings
             .replay_timeout
             .map_or(PATIENCE + work, |seconds| seconds.0);
-        let status = process::run_to_end(&mut command, limit)?;
+        let status = process::run_to_end(&mut command, limit, stop)?;
         let Some(response) = fs::read_to_string(&response_file)
             .ok()
             .filter(|_| status.success())

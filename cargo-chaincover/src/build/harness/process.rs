@@ -1,18 +1,20 @@
 //! Runs a native model so that neither it nor the processes of its isolated runs outlive the tool.
 
 use std::process::{Child, Command, ExitStatus};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+use chaincover_core::stop::Stop;
 
 use crate::support::interrupt;
 
-pub fn run_to_end(command: &mut Command, limit: Duration) -> Result<ExitStatus> {
+pub fn run_to_end(command: &mut Command, limit: Duration, stop: &Stop) -> Result<ExitStatus> {
     let _group = Group::around(command);
     let mut child = command
         .spawn()
         .with_context(|| format!("could not run {}", command.get_program().display()))?;
-    let status = interrupt::wait(&mut child, Some(limit));
+    let start = Instant::now();
+    let status = interrupt::wait(&mut child, || start.elapsed() >= limit || stop.is_raised());
     if !matches!(status, Ok(Some(_))) {
         let _ = child.kill();
         let _ = child.wait();

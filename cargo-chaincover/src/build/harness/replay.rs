@@ -23,14 +23,15 @@ pub(super) struct Request<'a> {
 #[derive(Serialize)]
 pub(super) struct Chain<'a> {
     initial: &'a [u128],
-    steps: Vec<Repeat<'a>>,
+    steps: Vec<Repeat>,
     marks: &'a [Mark],
 }
 
 #[derive(Serialize)]
-struct Repeat<'a> {
+struct Repeat {
+    /// From the input before, or from zeros.
+    changes: Vec<u128>,
     repeat: usize,
-    leaves: &'a [u128],
 }
 
 #[derive(Deserialize)]
@@ -85,18 +86,31 @@ pub enum MarkStatus {
 
 impl<'a> Chain<'a> {
     pub fn new(run: &'a Run) -> Self {
+        let mut last = Vec::new();
         let repeats = run.steps.chunk_by(|a, b| a == b);
         Self {
             initial: run.initial.as_deref().unwrap_or_default(),
             steps: repeats
                 .map(|same| Repeat {
                     repeat: same.len(),
-                    leaves: &same[0],
+                    changes: changes(&mut last, &same[0]),
                 })
                 .collect(),
             marks: &run.marks,
         }
     }
+}
+
+/// Turns `last` into `input`, and gives the index and the new value of each leaf that this changes.
+pub(super) fn changes(last: &mut Vec<u128>, input: &[u128]) -> Vec<u128> {
+    last.resize(input.len(), 0);
+    let mut changes = Vec::new();
+    for (index, (old, &new)) in (0..).zip(last.iter_mut().zip(input)) {
+        if std::mem::replace(old, new) != new {
+            changes.extend([index, new]);
+        }
+    }
+    changes
 }
 
 impl Replay {

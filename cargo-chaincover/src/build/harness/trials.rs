@@ -4,10 +4,11 @@ use anyhow::{Context, Result};
 use chaincover_core::analysis;
 use chaincover_core::audit::{Answer, Call, Plan, Walk};
 use chaincover_core::input::Layout;
+use chaincover_core::stop::Stop;
 use chaincover_core::system::Tracker;
 use serde::Serialize;
 
-use super::replay::PER_STEP;
+use super::replay::{PER_STEP, changes};
 use super::{Crash, Harness};
 
 #[derive(Serialize)]
@@ -29,26 +30,28 @@ impl Harness<'_> {
         model: &str,
         encoded: &analysis::Model,
         plan: &Plan,
+        stop: &Stop,
     ) -> Result<Vec<Vec<Answer>>> {
         let walks = plan.walks.iter();
         let whole: Vec<Batch> = walks.clone().map(|walk| (walk, &walk.trials[..])).collect();
         if !encoded.has_globals {
-            match self.ask_trials(model, encoded, &whole, false) {
+            match self.ask_trials(model, encoded, &whole, false, stop) {
                 Err(error) if error.is::<Crash>() => {}
                 answers => return answers,
             }
         }
         if cfg!(unix) {
-            return self.ask_trials(model, encoded, &whole, true);
+            return self.ask_trials(model, encoded, &whole, true, stop);
         }
         // Without `fork` each trial takes a request. One that crashes has shown only that `init` returns.
         let single = walks.flat_map(|walk| walk.trials.chunks(1).map(move |trial| (walk, trial)));
-        let answers = single.map(
-            |batch| match self.ask_trials(model, encoded, &[batch], true) {
-                Err(error) if error.is::<Crash>() => Ok(vec![Answer::Returned(true)]),
-                answers => Ok(answers?.concat()),
-            },
-        );
+        let answers =
+            single.map(
+                |batch| match self.ask_trials(model, encoded, &[batch], true, stop) {
+                    Err(error) if error.is::<Crash>() => Ok(vec![Answer::Returned(true)]),
+                    answers => Ok(answers?.concat()),
+                },
+            );
         answers.collect()
     }
 
@@ -58,6 +61,7 @@ impl Harness<'_> {
         encoded: &analysis::Model,
         batches: &[Batch],
         isolated: bool,
+        stop: &Stop,
     ) -> Result<Vec<Vec<Answer>>> {
         let functions: Vec<&str> = encoded
             .functions
@@ -75,7 +79,7 @@ impl Harness<'_> {
             functions: &functions,
             plan: &numbers(encoded, batches),
         };
-        let response = self.ask(&request, PER_STEP.mul_f64(steps as f64))?;
+        let response = self.ask_unless_stopped(&request, PER_STEP.mul_f64(steps as f64), stop)?;
         let trials: Vec<&str> = serde_json::from_str(&response)?;
         let answers = trials
             .iter()
@@ -95,7 +99,11 @@ fn numbers(encoded: &analysis::Model, batches: &[Batch]) -> Vec<u128> {
         converter(encoded.parameter.as_ref()),
         converter(Some(&encoded.input)),
     );
-    let mut numbers = Vec::new();
+    let (mut numbers, mut last) = (Vec::new(), Vec::new());
+    let mut input = |choices: &[u128]| {
+        let changes = changes(&mut last, &input(choices));
+        [changes.len() as u128 / 2].into_iter().chain(changes)
+    };
     for (walk, trials) in batches {
         numbers.extend(argument(&walk.run.parameters));
         let repeats = walk.run.inputs.chunk_by(|a, b| a == b);

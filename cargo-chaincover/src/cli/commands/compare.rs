@@ -68,8 +68,8 @@ pub fn run(surveys: &[Survey], args: &Compare, fresh: bool, shell: Shell) -> Res
             (product.compare(pair.compiled(), options), product)
         })
     })?;
-    for warning in &product.model.warnings {
-        job.warn(package.with_relative_paths(warning));
+    for warning in search::about_the_code(&pair.0[0], &product.model) {
+        job.warn(warning);
     }
     if let Proof::Fails(found) = &proofs.dispute {
         job.warn(format!(

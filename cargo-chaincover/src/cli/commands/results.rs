@@ -18,6 +18,8 @@ pub struct Results {
     pub comparison: Option<Comparison>,
     /// Where `report` writes.
     pub page: Option<PathBuf>,
+    /// The command had nothing to decide, which must not pass for a success.
+    pub is_empty_success: bool,
     problems: Vec<Problem>,
 }
 
@@ -28,6 +30,7 @@ impl Results {
             reports: Vec::new(),
             comparison: None,
             page: None,
+            is_empty_success: false,
             problems: Vec::new(),
         }
     }
@@ -61,6 +64,7 @@ impl Results {
             .reports
             .iter()
             .all(|it| view::all_is_well(&it.findings))
+            && !self.is_empty_success
             && self.comparison.as_ref().is_none_or(are_alike);
         match (self.has_failed(), all_is_well) {
             (true, _) => Exit::Error,

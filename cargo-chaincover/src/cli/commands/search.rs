@@ -11,6 +11,7 @@ use chaincover_core::search::Options;
 
 use crate::build::cargo::standard_library;
 use crate::build::compiled::CompiledModel;
+use crate::build::harness::Harness;
 use crate::cli::limits::{Cut, Limits};
 use crate::cli::progress;
 use crate::confirm::verdicts::Confirmer;
@@ -67,24 +68,21 @@ pub fn within_limits<'a, T>(
     work: impl Fn(&[PathBuf], &Options) -> Result<T, Refusal>,
 ) -> Result<(T, bool)> {
     let package = model.harness.package;
-    let mut options = package.settings.search_options()?;
-    let _display = progress::Display::attach(shell, &mut options);
-    let mut ir_files = model.ir_files().to_vec();
-    let (result, cut) = limits.enforce(&options.stop, || match work(&ir_files, &options) {
-        Err(refusal) if refusal.wants_standard_library => {
-            match standard_library::ir_file(package) {
-                Ok(file) => {
-                    ir_files.push(file);
-                    work(&ir_files, &options)
-                }
-                Err(error) => {
-                    shell.warning(format!("{error:#}"));
-                    Err(refusal)
-                }
-            }
+    let attempt = |ir_files: &[PathBuf]| -> Result<_> {
+        let mut options = package.settings.search_options()?;
+        let _display = progress::Display::attach(shell, &mut options);
+        Ok(limits.enforce(&options.stop, || work(ir_files, &options)))
+    };
+    let (mut result, mut cut) = attempt(model.ir_files())?;
+    if result
+        .as_ref()
+        .is_err_and(|refusal| refusal.wants_standard_library)
+    {
+        match standard_library::ir_file(package) {
+            Ok(file) => (result, cut) = attempt(&[model.ir_files(), &[file]].concat())?,
+            Err(error) => shell.warning(format!("{error:#}")),
         }
-        result => result,
-    });
+    }
     if let Some(cut) = cut.filter(|&cut| result.is_err() || matches!(cut, Cut::Memory(_))) {
         shell.note(cut);
     }
@@ -134,11 +132,7 @@ pub fn warn(
     has_proofs: bool,
     shell: Shell,
 ) -> Vec<String> {
-    let mut warnings: Vec<_> = encoded
-        .warnings
-        .iter()
-        .map(|text| model.harness.package.with_relative_paths(text))
-        .collect();
+    let mut warnings = about_the_code(model, encoded);
     if let Some((calls, time)) = encoded.audit {
         let (calls, seconds) = (count(calls, "call"), time.as_secs_f64());
         shell.detail(
@@ -163,6 +157,23 @@ pub fn warn(
     }
     warnings.iter().for_each(|warning| shell.warning(warning));
     warnings
+}
+
+/// The encoder's warnings, and those about the C that the model runs.
+pub fn about_the_code(model: &CompiledModel, encoded: &analysis::Model) -> Vec<String> {
+    let Harness { package, binary } = model.harness;
+    let mut warnings = encoded.warnings.clone();
+    if !encoded.c_functions.is_empty() {
+        warnings.extend(
+            binary
+                .c
+                .warnings(|symbol| encoded.c_functions.contains(symbol)),
+        );
+    }
+    warnings
+        .iter()
+        .map(|text| package.with_relative_paths(text))
+        .collect()
 }
 
 /// Names the variables that a proof takes to change only within the model.
@@ -221,7 +232,7 @@ fn explain(model: &CompiledModel, refusal: &Refusal) -> String {
     if refusal.message.ends_with(UNDEFINED_SYMBOL) && !problems.is_empty() {
         text += &format!(
             "\nnote: the build has C that may define it, but {}",
-            problems.join("\nand ")
+            package.with_relative_paths(&problems.join("\nand "))
         );
     } else if !refusal.advice.is_empty() {
         text += &format!("\nhelp: {}", refusal.advice);

@@ -14,7 +14,7 @@ use crate::build::cargo::Workspace;
 use crate::cli::args::{Args, Command};
 use crate::output::report;
 use crate::support::interrupt;
-use crate::support::shell::Shell;
+use crate::support::shell::{BAD, Shell};
 
 pub fn run(args: &Args, shell: Shell, results: &mut Results) -> Result<()> {
     let workspace = Workspace::load(&args.for_cargo())?;
@@ -104,6 +104,15 @@ fn each_model(surveys: &[Survey], task: &Task, results: &mut Results) -> Result<
     }
     if let Some(shard) = args.shard {
         shell.note(shard.summary(turns));
+    } else if matches!(args.command, Some(Command::Verify))
+        && results
+            .reports
+            .iter()
+            .all(|report| report.findings.goals.is_empty())
+        && !results.has_failed()
+    {
+        shell.result(BAD, "Failed", "there is no property to prove");
+        results.is_empty_success = true;
     }
     Ok(())
 }

@@ -171,6 +171,7 @@ impl Executor<'_> {
             is_step: false,
             conditions: Default::default(),
         });
+        self.note_step_in_c(routine, path);
         let outer_registers = std::mem::take(&mut path.registers);
         let value = self.run_blocks(function, 0, path);
         self.frames.pop();

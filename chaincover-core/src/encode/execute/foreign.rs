@@ -3,6 +3,7 @@
 //! Both compilers follow the platform's calling convention, but they may give one register different types:
 //! `i1` and `i8` for a flag, `double` and `<2 x float>` for a small struct. So values cross as their bytes.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::{Executor, Path, Routine};
@@ -17,12 +18,30 @@ impl Executor<'_> {
         self.routines.values().any(|routine| self.is_c(routine))
     }
 
-    pub(super) fn is_in_c(&self) -> bool {
+    pub fn is_in_c(&self) -> bool {
         (self.frames.last()).is_some_and(|frame| self.is_c(&frame.routine))
     }
 
     fn is_c(&self, routine: &Routine) -> bool {
         (routine.symbol.module).is_some_and(|module| self.program.module(module).is_c())
+    }
+
+    /// The symbols of the C functions that have run.
+    pub fn c_functions(&self) -> BTreeSet<String> {
+        let in_c = self.routines.values().filter(|routine| self.is_c(routine));
+        in_c.map(|routine| routine.symbol.name.to_string())
+            .collect()
+    }
+
+    /// A property in C calls no marked step. It is taken to step where it calls the first C that the marked step calls.
+    pub(super) fn note_step_in_c(&mut self, routine: &Routine, path: &Path) {
+        let is_in_step = self.frames.iter().any(|frame| frame.is_step);
+        if is_in_step && self.step_in_c.is_none() && self.is_c(routine) {
+            self.step_in_c = Some(routine.symbol.clone());
+        } else if !is_in_step && self.step_in_c.as_ref() == Some(&routine.symbol) {
+            self.run.has_stepped_in_c = true;
+            self.enter_step(path);
+        }
     }
 
     pub(super) fn invoke_directly(

@@ -256,7 +256,8 @@ impl Executor<'_> {
     /// Counts a call of the step. The steps of other models that this one calls do not count.
     pub fn enter_step(&mut self, path: &Path) {
         if !self.frames.iter().any(|frame| frame.is_step) {
-            self.run.steps.push(path.guard.total());
+            let here = self.reaches(path, Expr::TRUE);
+            self.run.steps.push(here);
         }
         self.frame_mut().is_step = true;
     }

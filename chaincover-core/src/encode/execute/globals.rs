@@ -10,7 +10,8 @@ use super::report::is_library;
 use crate::encode::fields::fields;
 use crate::encode::limits;
 use crate::encode::memory::{ObjectKind, STACK};
-use crate::system::Location;
+use crate::encode::value::Word;
+use crate::system::{Expr, Location};
 
 /// A global, or a field of one, that the model reads and something else may write.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,14 +70,40 @@ impl Executor<'_> {
         }
     }
 
+    /// Whether any function that has run, a property too, writes a global of the user's.
+    pub fn has_written_a_global(&self) -> bool {
+        let is_written = |it: &&Global| {
+            it.accesses
+                .iter()
+                .any(|byte| byte & Access::Write as u8 != 0)
+        };
+        let mut written = self.globals.0.values().filter(is_written);
+        written.any(|global| self.user_declaration(global).is_some())
+    }
+
+    /// Notes the copy of a volatile struct, which is no load.
+    pub fn note_volatile_copy(&mut self, from: Word, length: Expr) {
+        let exprs = &self.terms.exprs;
+        if let Some((from, length)) = exprs.as_constant(from.expr).zip(exprs.as_constant(length)) {
+            self.note_access(&[from as u64], length as u64, Access::VolatileRead);
+        }
+    }
+
+    fn user_declaration(&self, global: &Global) -> Option<Location> {
+        let location = self
+            .program
+            .module(global.module)
+            .global_location(global.debug);
+        location.filter(|location| !is_library(&location.file))
+    }
+
     /// The variables that are read but never written, or are read as volatile. The elements of an array count as one
     /// variable, which is written if any of them is.
     pub fn unwritten_variables(&self) -> BTreeSet<UnwrittenVariable> {
         let mut found = BTreeSet::new();
         for global in self.globals.0.values().filter(|it| !it.accesses.is_empty()) {
             let module = self.program.module(global.module);
-            let location = module.global_location(global.debug);
-            let location = location.filter(|location| !is_library(&location.file));
+            let location = self.user_declaration(global);
             let (Some(location), Some((name, ty))) =
                 (location, module.global_declaration(global.debug))
             else {

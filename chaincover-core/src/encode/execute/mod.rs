@@ -63,6 +63,7 @@ pub struct Executor<'a> {
     routines: FxHashMap<Symbol, Rc<Routine>>,
     frames: Vec<frame::Frame>,
     forks: u32,
+    step_in_c: Option<Symbol>,
     globals: globals::Globals,
     profile: budget::Profile,
     local_answers: FxHashMap<[Expr; 2], bool>,
@@ -81,6 +82,8 @@ pub struct Run {
     pub observed: Option<Observation>,
     /// The guard of each call of the step function.
     pub steps: Vec<Expr>,
+    /// Some of `steps` are guessed from a call of C.
+    pub has_stepped_in_c: bool,
     /// For each page outside the stack, a mask of the bytes that were stored to.
     pub written: FxHashMap<u64, u32>,
     /// What the probes saw. If this is `None`, probes are ignored.
@@ -116,6 +119,7 @@ impl Run {
             ends_when_observed: false,
             observed: None,
             steps: Vec::new(),
+            has_stepped_in_c: false,
             written: FxHashMap::default(),
             sightings: None,
             thresholds: BTreeSet::new(),
@@ -145,6 +149,7 @@ impl<'a> Executor<'a> {
             routines: FxHashMap::default(),
             frames: Vec::new(),
             forks: 0,
+            step_in_c: None,
             unknown_results: Vec::new(),
             globals: globals::Globals::default(),
             profile: budget::Profile::default(),

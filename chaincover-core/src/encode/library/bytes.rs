@@ -126,9 +126,10 @@ impl Executor<'_> {
         Ok(())
     }
 
-    /// Gives -1, 0 or 1; only the sign has a meaning.
+    /// Gives C the difference of the first bytes that differ, as glibc does. Rust reads only the sign, and gets -1, 0 or 1.
     fn compare_bytes(&mut self, path: &mut Path, a: Word, b: Word, length: Expr) -> Flow<Expr> {
         let (mut differs, mut is_less) = (Expr::FALSE, Expr::FALSE);
+        let mut difference = self.is_in_c().then(|| self.terms.exprs.constant(32, 0));
         for piece in self.pieces(path, &[a, b], length).iter().rev() {
             let (left, right) = (
                 self.read_piece(path, a, piece)?,
@@ -139,6 +140,11 @@ impl Executor<'_> {
                 let exprs = &mut self.terms.exprs;
                 let (unequal, less) = (exprs.differ(x, y), exprs.less(x, y));
                 let decides = exprs.and(piece.condition, unequal);
+                if let Some(difference) = &mut difference {
+                    let [x, y] = [x, y].map(|byte| exprs.resize(byte, 32));
+                    let here = exprs.sub(x, y);
+                    *difference = exprs.ite(decides, here, *difference);
+                }
                 (differs, is_less) = (
                     exprs.or(differs, decides),
                     exprs.ite(decides, less, is_less),
@@ -148,6 +154,6 @@ impl Executor<'_> {
         let exprs = &mut self.terms.exprs;
         let [below, same, above] = [u128::MAX, 0, 1].map(|value| exprs.constant(32, value));
         let sign = exprs.ite(is_less, below, above);
-        Ok(exprs.ite(differs, sign, same))
+        Ok(exprs.ite(differs, difference.unwrap_or(sign), same))
     }
 }

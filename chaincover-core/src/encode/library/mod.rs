@@ -7,7 +7,7 @@ mod integer;
 mod panic;
 mod print;
 
-pub use print::UnknownResult;
+pub use print::{UnknownResult, drop_unknown_results};
 
 use super::execute::{Executor, Observation, Path, Routine};
 use super::halt::{Cause, Flow, Halt, UNDEFINED_SYMBOL, halt, unsupported};
@@ -65,7 +65,7 @@ impl Builtin {
             ("chaincover", "assumption_failed") => Self::AssumptionFailed,
             (_, crate::goals::PROBE) => Self::Probe,
             (_, "__rust_alloc" | "__rust_alloc_zeroed" | "__rust_realloc") => Self::Allocate,
-            ("malloc" | "calloc", _) if !has_body => Self::Allocate,
+            ("malloc" | "calloc" | "realloc", _) if !has_body => Self::Allocate,
             ("free", _) if !has_body => Self::Ignored,
             (_, "__rust_dealloc") => Self::Ignored,
             ("std", "catch_unwind") => Self::CatchUnwind,
@@ -165,6 +165,10 @@ impl Executor<'_> {
                     .map(|(count, size)| count.saturating_mul(size)),
                 Some(0),
             ),
+            "realloc" => {
+                let old = number(0).map(|address| self.objects.at(address).map_or(0, |it| it.size));
+                (number(1), old)
+            }
             _ if is_resize => (number(3), number(1)),
             _ => (number(0), Some(0)),
         };
@@ -206,9 +210,12 @@ impl Executor<'_> {
             ("expect" | "threadlocal", [value, ..]) => Ok(value.clone()),
             ("ubsantrap", [check]) => self.failed_check(check.word()?),
             ("trap" | "debugtrap", _) => halt(Cause::Panic, "the program aborts"),
-            ("memcpy" | "memmove" | "memset", [to, from, length, ..]) => {
+            ("memcpy" | "memmove" | "memset", [to, from, length, flags @ ..]) => {
                 self.byte_function(stem, &[to.word()?, from.word()?, length.word()?], path)
                     .unwrap_or_else(|| unsupported(name))?;
+                if stem != "memset" && flags.first() == Some(&Expr::TRUE.into()) {
+                    self.note_volatile_copy(from.word()?, length.word()?.expr);
+                }
                 Ok(Value::void())
             }
             ("vector", [lanes]) if name.starts_with("vector.reduce.") => self

@@ -1,16 +1,52 @@
 //! The C library's printing functions. Only their results are encoded, on the assumption that they never fail.
 
 use crate::encode::execute::{Executor, Path};
-use crate::encode::halt::Flow;
+use crate::encode::halt::{Flow, unsupported};
 use crate::encode::value::{Value, Word};
 use crate::ir::Type;
 use crate::refusal::Refusal;
-use crate::system::{BinaryOp, Expr, Var};
+use crate::system::{BinaryOp, Expr, System, Var};
 
 /// A result of which only the sign is known. Most code ignores it; a model that depends on it is refused.
 pub struct UnknownResult {
     pub variable: Var,
     pub refusal: Refusal,
+}
+
+/// Refuses a model in which an unknown result can matter: to a condition of the system, to an output or to
+/// `also_used`, now or in a later step. Otherwise 0 takes the place of each.
+pub fn drop_unknown_results(
+    system: &mut System,
+    mut also_used: Vec<Expr>,
+    results: Vec<UnknownResult>,
+) -> Result<(), Refusal> {
+    if results.is_empty() {
+        return Ok(());
+    }
+    also_used.extend(system.roots().split_off(system.states.len()));
+    also_used.push(system.parameters.valid);
+    for index in system.influence(&also_used) {
+        also_used.extend([system.states[index].init, system.states[index].next]);
+    }
+    let (used, unknown) = (
+        system.exprs.support(&also_used),
+        Vec::from_iter(results.iter().map(|it| it.variable)),
+    );
+    if let Some(result) = results.into_iter().find(|it| used.contains(&it.variable)) {
+        return Err(result.refusal);
+    }
+    let values: Vec<Expr> = system
+        .states
+        .iter()
+        .flat_map(|it| [it.init, it.next])
+        .collect();
+    let values = (system.exprs).substitute(&values, |exprs, var, width| {
+        unknown.contains(&var).then(|| exprs.constant(width, 0))
+    });
+    for (state, pair) in system.states.iter_mut().zip(values.chunks(2)) {
+        (state.init, state.next) = (pair[0], pair[1]);
+    }
+    Ok(())
 }
 
 impl Executor<'_> {
@@ -26,7 +62,11 @@ impl Executor<'_> {
                 Some(self.terms.exprs.resize(letter.expr, 8))
             }
             ("printf", [format, values @ ..]) | ("fprintf", [_, format, values @ ..]) => {
-                self.printed_length(path, *format, values)
+                let format = self.c_string(path, *format);
+                if format.as_deref().is_some_and(stores_a_count) {
+                    return Some(unsupported("`%n`"));
+                }
+                format.and_then(|format| self.printed_length(path, &format, values))
             }
             // C says only that the results of these two are not negative.
             ("puts" | "fputs", _) => None,
@@ -51,9 +91,9 @@ impl Executor<'_> {
     }
 
     /// The count that `printf` returns, for a constant format of integers, characters and constant strings.
-    fn printed_length(&mut self, path: &Path, format: Word, values: &[Word]) -> Option<Expr> {
-        let (format, mut values) = (self.c_string(path, format)?, values.iter());
-        let (mut rest, mut total) = (&format[..], self.terms.exprs.constant(31, 0));
+    fn printed_length(&mut self, path: &Path, format: &[u8], values: &[Word]) -> Option<Expr> {
+        let mut values = values.iter();
+        let (mut rest, mut total) = (format, self.terms.exprs.constant(31, 0));
         while let Some(start) = rest.iter().position(|&byte| byte == b'%') {
             let mut after = &rest[start + 1..];
             let mut take = |wanted: &[u8]| {
@@ -63,13 +103,14 @@ impl Executor<'_> {
                     .count();
                 after.split_off(..count).unwrap_or_default()
             };
-            let (_, digits, _) = (take(b"-0"), take(b"0123456789"), take(b"lzj"));
+            let (_, digits, size) = (take(b"-0"), take(b"0123456789"), take(b"lzj"));
             let least: u16 = match digits {
                 [] => 0,
                 _ => str::from_utf8(digits).ok()?.parse().ok()?,
             };
             let length = match after.first()? {
                 b'%' => self.terms.exprs.constant(31, 1),
+                b'c' | b's' if !size.is_empty() => return None,
                 b'c' => values.next().map(|_| self.terms.exprs.constant(31, 1))?,
                 b's' => {
                     let length = self.c_string(path, *values.next()?)?.len();
@@ -114,4 +155,15 @@ impl Executor<'_> {
         let sign = exprs.resize(is_negative, 31);
         exprs.add(digits, sign)
     }
+}
+
+/// Whether a format has the conversion `%n`.
+fn stores_a_count(format: &[u8]) -> bool {
+    let mut bytes = format.iter();
+    while bytes.any(|&byte| byte == b'%') {
+        if bytes.find(|byte| !b"-+ #0123456789.*$hlLjzt".contains(byte)) == Some(&b'n') {
+            return true;
+        }
+    }
+    false
 }

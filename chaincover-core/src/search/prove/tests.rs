@@ -431,7 +431,7 @@ fn verify_follows_properties_over_several_steps() {
         m.property("p", 2, &[about_to_leave, tick_again], asserted);
     }
     for options in [on_sat(), Options::default()] {
-        let [Proof::Holds, Proof::Fails(found)] = &verify(&m.system, &options)[..] else {
+        let [Proof::Holds, Proof::Fails(found)] = &verify(&m.system, &[], &options)[..] else {
             panic!("the first holds and the second fails");
         };
         assert_eq!(

@@ -43,7 +43,7 @@ pub(super) enum Step {
 pub(super) enum Outcome {
     Held,
     Rejected,
-    Panicked,
+    Panicked { steps_begun: usize },
 }
 
 fn list<T>(value: &Value, item: impl Fn(&Value) -> T) -> Vec<T> {
@@ -98,7 +98,9 @@ impl State {
         let outcome = |letter: char| match letter {
             'h' => Outcome::Held,
             'r' => Outcome::Rejected,
-            _ => Outcome::Panicked,
+            digit => Outcome::Panicked {
+                steps_begun: digit.to_digit(10).unwrap() as usize,
+            },
         };
         Self {
             depth: usize::MAX,

@@ -11,6 +11,7 @@ const C_PRELUDE: &str = "\
 #include <stdbool.h>
 #include <stdint.h>
 _Noreturn void oracle_fail(unsigned line, bool is_assumption);
+void oracle_step(void);
 bool oracle_probe(unsigned site, bool value);
 #define abort() oracle_fail(__LINE__, false)
 #define assert(holds) ((holds) ? (void)0 : abort())
@@ -24,6 +25,10 @@ pub fn machines(project: &Project, sources: &[&Source]) -> Result<Vec<Machine>, 
     for source in sources {
         let name = &source.name;
         let (rust, mut sites) = source.rust.probed("crate::oracle_probe");
+        let rust = match source.c {
+            Some(_) => rust,
+            None => counting_steps(&rust, "fn step(", "crate::oracle_step();"),
+        };
         let module = without_chaincover(&rust) + &source.subject;
         project.write(&format!("oracle/{name}.rs"), &module);
         main += &format!("mod {name};\n");
@@ -31,6 +36,7 @@ pub fn machines(project: &Project, sources: &[&Source]) -> Result<Vec<Machine>, 
         if let Some(c) = &source.c {
             let text;
             (text, sites) = c.probed("oracle_probe");
+            let text = counting_steps(&text, &format!(" {name}_step("), "oracle_step();");
             project.write(&format!("oracle/{name}.c"), &text);
             unit += &format!("#include \"{name}.c\"\n");
         }
@@ -80,4 +86,11 @@ fn run(project: &Project, program: &str, words: &str) -> Result<String, String> 
             text(&output.stderr)
         )),
     }
+}
+
+/// Puts `count` at the start of the function whose head has `name` in it. Lines keep their numbers.
+fn counting_steps(source: &str, name: &str, count: &str) -> String {
+    let is_head = |line: &&str| line.contains(name) && line.ends_with('{') && !line.contains('=');
+    let head = source.lines().find(is_head).unwrap();
+    source.replacen(head, &format!("{head} {count}"), 1)
 }

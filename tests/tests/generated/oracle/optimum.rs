@@ -125,7 +125,9 @@ impl Machine {
             .pow((self.spans[goal.property] - steps.len()) as u32);
         let outcomes = &self.states[steps[0].0].outcomes[goal.property];
         let outcomes = &outcomes[beginning * endings..][..endings];
-        outcomes.contains(&Outcome::Panicked)
+        outcomes
+            .iter()
+            .any(|it| matches!(it, Outcome::Panicked { .. }))
             || (!goal.must_fail && outcomes.contains(&Outcome::Held))
     }
 }

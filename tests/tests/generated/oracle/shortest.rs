@@ -31,16 +31,19 @@ impl Machine {
         for (index, state) in self.states.iter().enumerate() {
             let length = state.depth + span;
             for (tuple, &outcome) in state.outcomes[property].iter().enumerate() {
-                let ending = self.ending(index, tuple, span);
-                if outcome == Outcome::Rejected || matches!(ending, Ending::Forbidden) {
-                    continue;
-                }
-                let fails = outcome == Outcome::Panicked;
                 // The states come in the order of their depths, so the first find is the shortest.
-                if fails {
+                if let Outcome::Panicked { steps_begun } = outcome
+                    && !matches!(
+                        self.ending(index, tuple, span, steps_begun.max(1)),
+                        Ending::Forbidden
+                    )
+                {
                     reach.violation.get_or_insert(length);
                 }
-                if let Ending::In(end) = ending {
+                let fails = matches!(outcome, Outcome::Panicked { .. });
+                if let Ending::In(end) = self.ending(index, tuple, span, span)
+                    && outcome != Outcome::Rejected
+                {
                     let is_in_chain = self.states[end].leads_to_final;
                     reach.can_trigger = true;
                     reach.triggers_in_chain |= is_in_chain;
@@ -54,8 +57,9 @@ impl Machine {
         reach
     }
 
-    fn ending(&self, mut state: usize, tuple: usize, span: usize) -> Ending {
-        for later_steps in (0..span as u32).rev() {
+    /// Of the first `steps` inputs of the tuple.
+    fn ending(&self, mut state: usize, tuple: usize, span: usize, steps: usize) -> Ending {
+        for later_steps in (0..span as u32).rev().take(steps) {
             let input = tuple / self.inputs().pow(later_steps) % self.inputs();
             match self.states[state].steps[input] {
                 Step::Forbidden => return Ending::Forbidden,
