@@ -1,4 +1,4 @@
-//! Draws valid values of a domain, even where hardly any random one is.
+//! Draws valid values of a domain, even where almost all random values are invalid.
 
 use fastrand::Rng;
 
@@ -14,12 +14,12 @@ const MUTATIONS: usize = 8;
 pub struct ValidSampler {
     domain: Domain,
     validity: Tracker,
-    /// Always valid.
+    /// The last value drawn, which is always valid.
     last: Vec<u128>,
 }
 
 impl ValidSampler {
-    /// `var` names the variable of each choice. Gives nothing if no valid value is found.
+    /// `var` names the variable of each choice. Returns `None` if no valid value is found.
     pub fn new(
         exprs: &mut Exprs,
         domain: &Domain,

@@ -1,9 +1,9 @@
-//! From a path of the graph to a chain, with repair.
+//! Concretisation: finds the inputs for a path of the goal graph, and repairs the path where it is too tight.
 //!
-//! The path is put to the solver one vertex more at a time, each by the frame that the weights give it, and at first
-//! with the inputs of all but the last two edges fixed. When a vertex does not fit, the edge into it is stretched.
-//! When that has reached the bound all inputs are freed, the failed core names the earlier vertices that are in the
-//! way, and the edges into those are stretched.
+//! The solver gets the path one vertex at a time. Each vertex must be met by the frame that the edge weights give it,
+//! and at first the inputs of all but the last two edges stay fixed. When a vertex does not fit, the edge into it is
+//! stretched by more frames. Once that edge has reached the bound, all inputs are freed. The unsatisfiable core then
+//! names the vertices that conflict, and the edges into those are stretched.
 
 use super::Counters;
 use super::runs::Runs;
@@ -14,28 +14,30 @@ use crate::search::Chain;
 
 /// An edge of the path.
 pub struct Leg {
-    /// Where it leads; `None` is a final state.
+    /// The goal that the edge leads to, or `None` for a final state.
     pub goal: Option<usize>,
     pub weight: usize,
 }
 
-/// Legs are given by their position in the path.
+/// Why a path could not be concretised. Legs are given by their position in the path.
 pub enum Failure {
-    /// These cannot be had in this order, with any stretching within the bound, and all of them are to blame.
+    /// These legs cannot be taken in this order, however they are stretched within the bound. They form an
+    /// unsatisfiable core.
     Infeasible(Vec<usize>),
+    /// The solver or the unrolling reached its limit at this leg.
     TooHard(usize),
 }
 
 pub struct Concretiser<'a, 'm> {
     runs: &'a mut Runs<'m>,
     legs: &'a [Leg],
-    /// Per leg, the frames that it has now.
+    /// The number of frames that each leg has, after stretching.
     frames: Vec<usize>,
     bound: usize,
 }
 
 impl<'a, 'm> Concretiser<'a, 'm> {
-    /// `runs` start in the initial states, and the last leg leads to a final one.
+    /// `runs` must start in the initial states, and the last leg must lead to a final state.
     pub fn new(runs: &'a mut Runs<'m>, legs: &'a [Leg], bound: usize) -> Self {
         Self {
             runs,
@@ -78,7 +80,7 @@ impl<'a, 'm> Concretiser<'a, 'm> {
         Ok(self.runs.run(self.frames.iter().sum()))
     }
 
-    /// Doubles the slack of a leg, unless it is at the bound.
+    /// Doubles the spare frames of a leg. Returns false if the leg is already at the bound.
     fn stretch(&mut self, leg: usize) -> bool {
         let frames = self.frames[leg];
         let slack = frames - self.legs[leg].weight;
@@ -86,7 +88,7 @@ impl<'a, 'm> Concretiser<'a, 'm> {
         self.frames[leg] > frames
     }
 
-    /// Per leg up to `last`, that its vertex is met in time and not before the one ahead of it.
+    /// One assumption per leg up to `last`: its vertex is met within the leg's frames.
     fn demands(&mut self, last: usize) -> Vec<Lit> {
         let (mut from, mut end) = (0, 0);
         let mut demands = Vec::new();
@@ -109,7 +111,8 @@ impl<'a, 'm> Concretiser<'a, 'm> {
         demands
     }
 
-    /// Directly after `demands` were refuted: the legs of a core from which none can be left out.
+    /// Minimises the unsatisfiable core by deletion, and returns its legs. Call this directly after `demands` were
+    /// refuted.
     fn smallest_core(&mut self, demands: &[Lit], effort: &mut Effort) -> Vec<usize> {
         let mut core: Vec<usize> = (0..demands.len())
             .filter(|&leg| self.runs.failed(demands[leg]))

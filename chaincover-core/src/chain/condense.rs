@@ -1,6 +1,6 @@
-//! Shortens a chain that waits for timers, by solving for all its goals at once in a few long stretches.
+//! Shortens a chain that waits for timers, by solving for all its goals at once on the accelerated machine.
 //!
-//! That lets timers run side by side which a walk has run one after the other. It proves no bound.
+//! Timers that a guided walk ran one after the other can then run at the same time. This proves no lower bound.
 
 use crate::bits::{Circuit, Lit};
 use crate::effort::{Effort, SECOND, whole_propagations};
@@ -9,9 +9,13 @@ use crate::sat::Answer;
 use crate::search::{Chain, Options, Replayer};
 use crate::system::System;
 
+/// The numbers of frames to try, in order. Each frame is one stretch of a held input.
 const FRAMES: [usize; 7] = [4, 6, 9, 13, 19, 28, 40];
+/// Chains with more goals than this are not condensed.
 const MAX_GOALS: usize = 40;
+/// Nothing is condensed if the accelerated machine has more gates than this.
 const MAX_GATES: usize = 30_000;
+/// The budget that the chains of a suite share.
 const EFFORT: u64 = 6 * SECOND;
 
 pub struct Condenser<'a> {
@@ -21,7 +25,7 @@ pub struct Condenser<'a> {
 }
 
 impl<'a> Condenser<'a> {
-    /// The system's goals span one step each. Nothing if it has no timers, or is too large.
+    /// Returns `None` if the system has no timers or is too large. Its goals must span one step each.
     pub fn new(system: &System, options: &'a Options) -> Option<Self> {
         let accelerated = AcceleratedMachine::new(system)?;
         (accelerated.machine.aig.count() <= MAX_GATES).then(|| Self {
@@ -31,7 +35,7 @@ impl<'a> Condenser<'a> {
         })
     }
 
-    /// A valid chain of `least` to `most` steps that covers the goals. It takes one in `share` of the effort.
+    /// Looks for a valid chain of `least` to `most` steps that covers `goals`, on `1 / share` of the budget.
     pub fn chain(
         &mut self,
         goals: &[usize],

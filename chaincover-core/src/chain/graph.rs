@@ -1,8 +1,8 @@
-//! The property K-reachability graph: how few steps can lie between one goal and another.
+//! The paper's property K-reachability graph: the fewest steps from each goal to each other.
 //!
-//! An edge of weight `k` says that some state of the invariant covers one goal, and `k` steps later the other.
-//! Goals that can overlap have weight 0. Weights are found in rising order, each model giving all the edges that
-//! it shows, so no weight is too high and an edge that is missing is longer than the depth reached.
+//! An edge of weight `k` says that some state of the invariant covers one goal, and `k` steps later the other. Goals
+//! that one step can cover together have weight 0. Weights are tried in rising order, and each SAT model adds all the
+//! edges that it shows. So no weight is too high, and a missing edge is longer than the depth reached.
 
 use petgraph::algo::{dijkstra, tarjan_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -19,16 +19,16 @@ use crate::sat::Answer;
 pub struct GoalGraph {
     pub goals: Vec<usize>,
     edges: DiGraph<(), usize>,
-    /// Per source: all its edges with a smaller weight are known.
+    /// For each source vertex, the weight below which all its edges are known.
     settled: Vec<usize>,
     /// Per source and target, the weight before any refinement.
     weights: Vec<Vec<Option<usize>>>,
-    /// The weights below this have been looked for.
+    /// Edges of every weight below this have been looked for.
     depth: usize,
 }
 
 impl GoalGraph {
-    /// Deepens until no missing edge could shorten the best covering path, or to weight `bound`.
+    /// Builds the graph, deepening until no missing edge could shorten the best covering path, or up to weight `bound`.
     pub fn new(model: &BmcModel, goals: &[usize], bound: usize, effort: &mut Effort) -> Self {
         let count = goals.len();
         let mut graph = Self {
@@ -45,7 +45,7 @@ impl GoalGraph {
             [StartState::Anywhere, StartState::Initial].map(|start| Runs::new(model, start));
         let bound = bound.min(model.max_frames());
         for runs in &mut runs {
-            // Without the arithmetic, weights may come out too low, which repair makes up for.
+            // With the data left free, weights may come out too low. Repair makes up for that.
             runs.release_data(1..=bound + 1);
         }
         for weight in 0..=bound {
@@ -87,7 +87,8 @@ impl GoalGraph {
         Some(self.edges[edge])
     }
 
-    /// Adds the missing edges from `source`, covered in frame `at`, that `weight` allows. True if that was all.
+    /// Adds the missing edges of this `weight` from `source`, which is covered in frame `at`. Returns whether all of
+    /// them were found.
     fn add_edges(
         &mut self,
         runs: &mut Runs,
@@ -126,8 +127,8 @@ impl GoalGraph {
         true
     }
 
-    /// Splits a goal's vertex into the states that a chain gets to within `frames` steps and the rest, and drops
-    /// the rest: its edges are measured again, from the initial states.
+    /// Refinement: restricts a goal's vertex to the states that a chain reaches within `frames` steps, by measuring its
+    /// edges again from the initial states.
     pub fn refine(&mut self, runs: &mut Runs, vertex: usize, frames: usize, effort: &mut Effort) {
         let before = self.edges.clone();
         self.edges.retain_edges(|edges, edge| {
@@ -154,11 +155,11 @@ impl GoalGraph {
             && components[components.len() - 1] == [NodeIndex::new(self.initial())]
     }
 
-    /// The best path uses only known edges, even with each missing one as short as it could be.
+    /// Whether a good path uses only known edges, even if each missing edge is as short as it could be.
     fn is_deep_enough(&self, effort: &mut Effort) -> bool {
         let vertices: Vec<usize> = (0..self.goals.len()).collect();
         let known = |source: usize, target: usize| self.weights[source][target];
-        // Doubled, so that ties go to the known edges.
+        // The weights are doubled so that ties go to the known edges.
         let optimistic =
             |source, target| known(source, target).map_or(2 * self.depth + 1, |weight| 2 * weight);
         let costs = self.costs(&vertices, |source, target| Some(optimistic(source, target)));
@@ -169,7 +170,8 @@ impl GoalGraph {
             .all(|pair| known(pair[0], pair[1]).is_some())
     }
 
-    /// The matrix over `vertices`, whose depot is left as the initial states and entered as the final ones.
+    /// The cost matrix over `vertices`. Its depot stands for the initial states as a source, and for the final states
+    /// as a target.
     pub fn costs(
         &self,
         vertices: &[usize],
@@ -181,7 +183,8 @@ impl GoalGraph {
         })
     }
 
-    /// Per source and target, the steps to plan for: the edge, or else the shortest way round.
+    /// For each source and target, the steps to plan for: the edge's weight, or else the shortest path through other
+    /// vertices.
     pub fn distances(&self) -> Vec<Vec<Option<usize>>> {
         let from = |source| {
             let round = dijkstra(&self.edges, NodeIndex::new(source), None, |edge| {
@@ -198,9 +201,10 @@ impl GoalGraph {
         (0..=self.initial()).map(from).collect()
     }
 
-    /// No suite that covers `goals` has fewer steps; with `is_single`, no one chain.
+    /// A lower bound on the steps of any suite that covers `goals`, or with `is_single` of any single chain.
     ///
-    /// In any chain, the goals taken in the order that it first covers them are at least their weights apart.
+    /// The bound holds because, in any chain, the first coverings of successive goals are at least their edge's weight
+    /// apart.
     pub fn lower_bound(&self, goals: &[usize], is_single: bool, effort: &mut Effort) -> usize {
         let vertices: Vec<usize> = (0..self.goals.len())
             .filter(|&vertex| goals.contains(&self.goals[vertex]))

@@ -1,10 +1,10 @@
-//! Chains by bounded model checking: the paper's method, then shortening and bounds.
+//! Finds chains by bounded model checking: the paper's method, then shortening and lower bounds.
 //!
-//! 1. [`scout`] finds a first suite, and [`proofs`] settles the goals that it misses.
-//! 2. [`graph`], [`tour`], [`concretise`] and [`plan`] are the paper's abstraction, optimisation,
-//!    concretisation and refinement.
+//! 1. [`scout`] finds a first suite, and [`proofs`] decides the goals that it misses.
+//! 2. [`graph`], [`tour`], [`concretise`] and [`plan`] are the paper's abstraction, optimisation, concretisation and
+//!    refinement.
 //! 3. [`splice`] recombines the steps found so far.
-//! 4. [`optimise`] and [`shorten`] look for fewer chains and fewer steps, and prove what they can.
+//! 4. [`optimise`] and [`shorten`] look for fewer chains and fewer steps, and prove lower bounds.
 
 mod concretise;
 mod condense;
@@ -36,20 +36,25 @@ use scout::Scout;
 use splice::Pool;
 use suite::BestSuite;
 
-/// How many steps ahead goals are looked for before, and after, the prover has been asked about them.
+/// How many steps ahead the scout looks for a goal, unless the user gives a bound.
 const NEAR: usize = 64;
+/// As [`NEAR`], for the goals that are still open after the prover has tried them.
 const FAR: usize = 1024;
+/// The budget of each scouting pass up to [`NEAR`], before [`BmcModel::effort`] scales it.
 const NEAR_EFFORT: u64 = 2 * SECOND;
+/// The same for each pass up to [`FAR`].
 const FAR_EFFORT: u64 = 6 * SECOND;
+/// The budget for the goal graph, its tour and concretisation together, before [`BmcModel::effort`] scales it.
 const PLAN_EFFORT: u64 = 2 * SECOND;
+/// The budget for splicing. It does not grow with the circuit.
 const SPLICE_EFFORT: u64 = 2 * SECOND;
-/// The graph has an edge per pair of goals. With more goals than this, none is built.
+/// The goal graph has an edge per pair of goals, so it is not built for more goals than this.
 const MAX_VERTICES: usize = 160;
 
 /// What the caller knows already.
 #[derive(Clone, Debug, Default)]
 pub struct Known {
-    /// Over the state; it holds in every reachable one. Without it, one is inferred.
+    /// A condition that holds in every reachable state. If none is given, one is inferred.
     pub invariant: Option<Expr>,
     /// The goals that no chain covers.
     pub unreachable: Vec<usize>,
@@ -62,11 +67,11 @@ pub enum Status {
     Covered,
     /// Proved: no chain covers it.
     Unreachable,
-    /// Names the limit that was hit.
+    /// The text names the limit that was hit.
     Undecided(String),
 }
 
-/// How often each remedy for a path that is no chain was used.
+/// How often each of the paper's remedies for an infeasible path was used.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counters {
     pub repairs: usize,
@@ -82,7 +87,7 @@ pub struct Found {
     pub goals: Vec<Status>,
     /// As in [`Outcome`](crate::search::Outcome).
     pub lower_bound: usize,
-    /// Proved: no better suite exists. Never while a goal is undecided.
+    /// Proved: no better suite exists. This is false while any goal is undecided.
     pub minimal: bool,
     pub counters: Counters,
 }
@@ -149,7 +154,7 @@ struct BmcSearch<'a> {
     model: &'a BmcModel<'a>,
     suite: BestSuite<'a>,
     unreachable: Vec<usize>,
-    /// What the paper's method gave, be it the best or not.
+    /// The chains from the paper's method. Splicing uses them even if they are not the best suite.
     planned: Vec<Chain>,
     /// The most steps seen between one goal and the next: a guess at the reachability diameter.
     longest_hop: usize,
@@ -184,7 +189,7 @@ impl BmcSearch<'_> {
         if open.is_empty() {
             return;
         }
-        // The way to a far goal may lead past those that are covered.
+        // Covered goals are included, because the way to a distant goal may lead through them.
         let goals = [self.suite.goals(), open].concat();
         let mut scout = Scout::new(self.model, limit);
         let units = units + goals.len() as u64 * SECOND / 100;
@@ -205,11 +210,11 @@ impl BmcSearch<'_> {
         self.suite.offer(chains);
     }
 
-    /// The paper's method. Returns the graph, for its lower bound.
+    /// Runs the paper's method, and returns the goal graph for the sake of its lower bound.
     fn plan(&mut self, covers_more: bool) -> Option<GoalGraph> {
         let (model, given) = (self.model, self.model.options.bound);
         let mut goals = self.suite.goals();
-        // Under a bound, a goal may be in reach only along the graph's paths.
+        // With a given bound, a goal may be reachable only by way of other goals, so open goals join the graph.
         if covers_more && given.is_some() {
             goals.extend(self.open_goals());
         }
@@ -233,7 +238,7 @@ impl BmcSearch<'_> {
                 TourPlanner::new(model, &mut graph, bound, &mut self.counters).chains(&mut effort);
             self.planned.clone_from(&chains);
             self.suite.offer(chains);
-            // Several chains may only mean that the bound was too low.
+            // A need for several chains may only mean that the bound was too low.
             let is_enough =
                 given.is_some() || self.suite.resets() == 0 || model.options.reset_cost.is_some();
             if is_enough || bound >= NEAR || effort.left() <= share {

@@ -1,8 +1,8 @@
-//! The machine that the solver sees: one on which a whole suite is a single run of any length.
+//! The machine that bounded model checking unrolls, on which a whole suite is a single run.
 //!
-//! It has up to two more inputs than the system. *Skip* leaves the state alone and covers nothing, so a run of
-//! `k` frames stands for all chains of up to `k` steps. *Reset*, allowed in a final state, starts the next chain
-//! before the step.
+//! It has up to two more inputs than the system. *Skip* is a stuttering step that keeps the state and covers nothing,
+//! so a run of `k` frames stands for all chains of up to `k` steps. *Reset* is allowed in a final state, and starts the
+//! next chain before the step is taken.
 
 use crate::bits::Lit;
 use crate::effort::{Effort, PROPAGATION};
@@ -10,7 +10,7 @@ use crate::reach::{BitMachine, StartState};
 use crate::search::{Chain, Options};
 use crate::system::{Choice, Expr, Goal, StateVar, System, Var};
 
-/// The most gates in one unrolling. It keeps memory to a few hundred megabytes.
+/// The most gates in one unrolling, which keeps its memory to a few hundred megabytes.
 const MAX_GATES: usize = 1_500_000;
 
 pub struct BmcModel<'a> {
@@ -18,10 +18,10 @@ pub struct BmcModel<'a> {
     pub machine: BitMachine,
     pub triggers: Vec<Lit>,
     pub invariant: Lit,
-    /// Beside the circuit of a step.
+    /// Whether the invariant's circuit is small beside that of a step, and so worth asserting in every frame.
     pub is_invariant_small: bool,
     pub skip: Lit,
-    /// The latches of wide variables that floats, products or quotients go into.
+    /// The *data*: latches of wide variables that depend on floats, products or quotients.
     pub data: Vec<Lit>,
     /// How many of the inputs are the system's own.
     own_inputs: usize,
@@ -43,7 +43,7 @@ fn add_flag(system: &mut System, name: &str) -> Expr {
     (system.inputs).add_input(&mut system.exprs, Choice::any(name, 1))
 }
 
-/// Adds state that starts at zero; `next` gets its variable.
+/// Adds a state variable that starts at zero. `next` is given the variable, and returns its next value.
 pub fn add_state(
     system: &mut System,
     width: u32,
@@ -62,7 +62,8 @@ pub fn add_state(
     var
 }
 
-/// The system with the reset input, and after it the parameters of the new chain, unless `resets` is 0.
+/// The system with up to `resets` resets. Unless that is 0, its input gains the reset flag and then the parameters of
+/// the new chain.
 pub fn with_resets(system: &System, resets: usize) -> System {
     let mut system = system.clone();
     if resets == 0 {
@@ -157,17 +158,18 @@ impl<'a> BmcModel<'a> {
         self.machine.aig.count()
     }
 
+    /// The most frames in one unrolling: as many as [`MAX_GATES`] allows, but from 4 to 4,096.
     pub fn max_frames(&self) -> usize {
         (MAX_GATES / self.gates()).clamp(4, 4096)
     }
 
-    /// Larger circuits get more effort, up to a point.
+    /// A budget of `units`, scaled up to threefold for a large circuit.
     pub fn effort(&self, units: u64) -> Effort {
         let scale = (self.gates() as u64).clamp(2000, 6000);
         Effort::new(units * scale / 2000, &self.options.stop)
     }
 
-    /// The suite as one run. It has no more chains than this model allows, and none is empty.
+    /// Joins a suite into one run. It must have no more chains than this model allows, and no empty one.
     pub fn join(&self, chains: &[Chain]) -> Chain {
         let mut run = Chain {
             parameters: chains[0].parameters.clone(),
@@ -206,7 +208,7 @@ impl<'a> BmcModel<'a> {
         chains
     }
 
-    /// Simulates `run`, whose parameters count only from [`StartState::Initial`].
+    /// Simulates `run` on the circuit. Its parameters are used only with [`StartState::Initial`].
     pub fn trace(&self, start: StartState, run: &Chain, effort: &mut Effort) -> Trace {
         let machine = &self.machine;
         effort.spend(self.trace_cost(run.inputs.len()));

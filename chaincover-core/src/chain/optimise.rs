@@ -1,7 +1,7 @@
-//! Looks for a cheaper suite with each number of resets, and proves that there is none.
+//! Looks for a cheaper suite with each number of resets, or proves that there is none.
 //!
-//! It keeps, per number `r`, a lower bound on the steps of suites with at most `r` resets. The best suite is
-//! minimal once no bound, with the price of its resets added, is below its cost.
+//! For each number `r`, the optimiser keeps a lower bound on the steps of suites with at most `r` resets. The best
+//! suite is minimal once no bound, with the price of its resets added, is below that suite's cost.
 
 use super::graph::GoalGraph;
 use super::model::BmcModel;
@@ -12,9 +12,11 @@ use crate::effort::{Effort, SECOND};
 use crate::search::{Chain, Options};
 use crate::system::{Expr, System};
 
-/// The bound where no suite has so few resets.
+/// The bound for a number of resets that no suite can keep to.
 const IMPOSSIBLE: usize = usize::MAX;
+/// The budget for shortening and bounds, before [`BmcModel::effort`] scales it.
 const EFFORT: u64 = 3 * SECOND;
+/// The same for a model with [data](BmcModel::data), whose queries are harder.
 const DATA_EFFORT: u64 = 8 * SECOND;
 
 pub struct Optimiser<'a, 's> {
@@ -26,7 +28,7 @@ pub struct Optimiser<'a, 's> {
     options: &'a Options,
     pub suite: &'a mut BestSuite<'s>,
     goals: Vec<usize>,
-    /// Per number of resets. A suite needs no more chains than goals.
+    /// The lower bound for each number of resets. A suite never needs more chains than it has goals.
     bounds: Vec<usize>,
 }
 
@@ -50,7 +52,7 @@ impl<'a, 's> Optimiser<'a, 's> {
         }
     }
 
-    /// Takes the graph's bounds, and returns the one for a single chain.
+    /// Adopts the goal graph's lower bounds, and returns the one for a single chain.
     pub fn bound_by(&mut self, graph: &GoalGraph) -> usize {
         let Some(most_resets) = self.goals.len().checked_sub(1) else {
             return 0;
@@ -66,7 +68,7 @@ impl<'a, 's> Optimiser<'a, 's> {
         self.bounds[0]
     }
 
-    /// Whether the suite is proved minimal for the goals that it covers.
+    /// Improves the suite, and returns whether it is proved minimal for the goals that it covers.
     pub fn run(mut self) -> bool {
         if self.goals.is_empty() {
             return true;
@@ -80,7 +82,7 @@ impl<'a, 's> Optimiser<'a, 's> {
         });
         while !effort.is_spent() {
             let own = self.suite.resets();
-            // Each chain fewer is a harder question, asked only once the one before has a suite.
+            // Each chain fewer is a harder question, so it is asked only once the previous one has given a suite.
             let order =
                 (own.saturating_sub(1)..self.bounds.len()).chain((0..own.saturating_sub(1)).rev());
             let open: Vec<usize> = order
@@ -115,7 +117,7 @@ impl<'a, 's> Optimiser<'a, 's> {
         self.publish_bound();
     }
 
-    /// The bound also holds for any suite with more chains that could still be cheaper.
+    /// Reports the least bound among the suite's own number of resets and all others that could still be cheaper.
     fn publish_bound(&mut self) {
         let rivals = (0..self.bounds.len())
             .filter(|&resets| resets == self.suite.resets() || self.could_win(resets));
@@ -143,7 +145,8 @@ impl<'a, 's> Optimiser<'a, 's> {
         self.raise(resets, shortener.lower_bound);
     }
 
-    /// A run with at most `resets` resets, other than the present suite.
+    /// Looks for a run with at most `resets` resets to start shortening from, where the present suite has another
+    /// number.
     fn first_run(
         &mut self,
         resets: usize,

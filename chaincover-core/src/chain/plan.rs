@@ -1,8 +1,8 @@
-//! The paper's loop: take the shortest covering path, concretise it, and learn from each failure.
+//! The paper's refinement loop: take the shortest covering path, concretise it, and learn from each failure.
 //!
-//! A failed path first refines the vertex before the one that did not fit. If the graph still has the path's edge
-//! out of that vertex, the failed order becomes a path constraint. Where the graph or the constraints leave no
-//! single path, the tour splits into several.
+//! After a failure, the vertex before the one that did not fit is refined. If the graph still has the path's edge out
+//! of that vertex, a path constraint forbids the failed order. Where the graph or the constraints leave no single path,
+//! the tour is partitioned into several chains.
 
 use super::Counters;
 use super::concretise::{Concretiser, Failure, Leg};
@@ -21,9 +21,10 @@ pub struct TourPlanner<'a, 'm> {
     runs: Runs<'m>,
     counters: &'a mut Counters,
     bound: usize,
-    /// The vertices that are still to be in the tour.
+    /// The vertices that the tour must visit. One that cannot be concretised is dropped.
     vertices: Vec<usize>,
     refined: Vec<usize>,
+    /// The path constraints: orders of vertices that no chain can follow.
     forbidden: Vec<Vec<usize>>,
 }
 
@@ -141,7 +142,8 @@ impl<'a, 'm> TourPlanner<'a, 'm> {
         None
     }
 
-    /// Keeps the next tour from failing as `order` did. `frames` are enough to get to the edge's source.
+    /// Keeps the next tour from failing as `order` did, by refining `vertex` or by a path constraint. `frames` steps
+    /// must be enough to reach `vertex`.
     fn exclude(
         &mut self,
         order: Vec<usize>,

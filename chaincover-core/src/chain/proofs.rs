@@ -10,7 +10,7 @@ pub enum Settled {
     Open,
 }
 
-/// Per goal, new state that says that an earlier step has covered it.
+/// Adds a history bit per goal, which is set once an earlier step has covered the goal.
 fn remember(system: &mut System, goals: &[usize]) -> Vec<Expr> {
     let seen = |&goal: &usize| {
         add_state(system, 1, |system, seen| {
@@ -56,7 +56,7 @@ pub fn settle_goals(system: &System, goals: &[usize], options: &Options) -> Vec<
     settle(system, &seen, options)
 }
 
-/// Proved: no chain covers two of the goals.
+/// Whether it can be proved that no chain covers two of `goals`.
 pub fn exclude_each_other(system: &System, goals: &[usize], options: &Options) -> bool {
     let mut system = system.clone();
     let seen = remember(&mut system, goals);

@@ -1,4 +1,4 @@
-//! All runs of a model from one start, in one incremental solver.
+//! All runs of a model from one start, unrolled on demand in one incremental solver.
 
 use std::ops::RangeInclusive;
 
@@ -12,11 +12,11 @@ use crate::search::Chain;
 pub struct Runs<'m> {
     pub model: &'m BmcModel<'m>,
     unroller: Unroller<'m>,
-    /// The steps before this frame are viable or skipped.
+    /// The solver has been told that each step before this frame is viable or skipped.
     frames: usize,
-    /// Per goal and frame, that an earlier step covers it.
+    /// For each goal and frame, the literal that says that an earlier step covers the goal.
     covered: Vec<Vec<Lit>>,
-    /// The gates that have been paid for.
+    /// The number of gates whose encoding has been charged to a budget.
     charged: usize,
     repeats_invariant: bool,
 }
@@ -39,12 +39,13 @@ impl<'m> Runs<'m> {
         }
     }
 
-    /// Before any other use: none of the first `frames` steps is skipped.
+    /// Forbids skipping in the first `frames` steps. Call this before anything is unrolled.
     pub fn never_skip(&mut self, frames: usize) {
         (0..frames).for_each(|frame| self.unroller.bind(frame, self.model.skip, Lit::FALSE));
     }
 
-    /// Before any other use: in these frames the model's data takes any value.
+    /// Lets the model's data take any value in these frames, which over-approximates its arithmetic. Call this before
+    /// anything is unrolled.
     pub fn release_data(&mut self, frames: RangeInclusive<usize>) {
         for frame in frames {
             for &latch in &self.model.data {
@@ -56,7 +57,7 @@ impl<'m> Runs<'m> {
 
     fn unroll(&mut self, frames: usize) {
         for frame in self.frames..frames {
-            // It follows from the start, but the solver would have to learn it again in every frame.
+            // The invariant follows from the start, but the solver would have to learn it again in every frame.
             if self.repeats_invariant {
                 let invariant = self.unroller.at(frame + 1, self.model.invariant);
                 self.unroller.circuit.add_clause(&[invariant]);
@@ -68,13 +69,13 @@ impl<'m> Runs<'m> {
         self.frames = self.frames.max(frames);
     }
 
-    /// That step `frame` covers the goal.
+    /// The literal that says that step `frame` covers the goal.
     pub fn trigger(&mut self, goal: usize, frame: usize) -> Lit {
         self.unroll(frame + 1);
         self.unroller.at(frame, self.model.triggers[goal])
     }
 
-    /// That one of the first `frames` steps covers the goal.
+    /// The literal that says that one of the first `frames` steps covers the goal.
     pub fn covered(&mut self, goal: usize, frames: usize) -> Lit {
         for frame in self.covered[goal].len() - 1..frames {
             let now = self.trigger(goal, frame);
@@ -84,13 +85,13 @@ impl<'m> Runs<'m> {
         self.covered[goal][frames]
     }
 
-    /// That the state after `frames` steps is final.
+    /// The literal that says that the state after `frames` steps is final.
     pub fn accepting(&mut self, frames: usize) -> Lit {
         self.unroll(frames);
         self.unroller.at(frames, self.model.machine.accepting)
     }
 
-    /// That the latches have these values after `frames` steps.
+    /// Assumptions that the latches equal `state` after `frames` steps.
     pub fn in_state(&mut self, frames: usize, state: &[bool]) -> Vec<Lit> {
         self.unroll(frames);
         let latches = self.model.machine.latches.iter().zip(state);
@@ -103,7 +104,7 @@ impl<'m> Runs<'m> {
         self.unroller.at(frame, self.model.skip)
     }
 
-    /// That step `frame` has this input, unless it is skipped.
+    /// Assumptions that step `frame` has this input. The step may still be skipped.
     pub fn has_input(&mut self, frame: usize, input: &[u128]) -> Vec<Lit> {
         let mut bits = Vec::new();
         for (word, value) in self.model.machine.inputs.iter().zip(input) {
@@ -117,7 +118,7 @@ impl<'m> Runs<'m> {
         bits
     }
 
-    /// That the first `frames` steps are those of the last model.
+    /// Assumptions that fix the first `frames` steps to those of the last SAT model.
     pub fn same_steps(&mut self, frames: usize) -> Vec<Lit> {
         let mut bits = Vec::new();
         for frame in 0..frames {
@@ -144,7 +145,7 @@ impl<'m> Runs<'m> {
         self.unroller.circuit.add_clause(&[lit]);
     }
 
-    /// Spends no more than `units` on conflicts.
+    /// Solves with a conflict limit worth at most `units`, and charges `effort` for the call.
     pub fn solve(&mut self, assumptions: &[Lit], effort: &mut Effort, units: u64) -> Answer {
         if effort.is_spent() {
             return Answer::Unknown;
@@ -160,17 +161,17 @@ impl<'m> Runs<'m> {
         answer
     }
 
-    /// In the last model.
+    /// The literal's value in the last SAT model.
     pub fn holds(&mut self, lit: Lit) -> bool {
         self.unroller.circuit.value(lit)
     }
 
-    /// Directly after [`Answer::Unsat`]: whether the refutation used this assumption.
+    /// Whether the refutation used this assumption. Call this directly after [`Answer::Unsat`].
     pub fn failed(&self, assumption: Lit) -> bool {
         self.unroller.circuit.failed(assumption)
     }
 
-    /// The steps that the last model takes in its first `frames` frames.
+    /// The steps that the last SAT model takes in its first `frames` frames, without the skipped ones.
     pub fn run(&mut self, frames: usize) -> Chain {
         let mut run = self.unroller.chain(frames);
         let mut frames = 0..;

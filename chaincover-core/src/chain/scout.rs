@@ -1,4 +1,4 @@
-//! Finds some chain for each goal, so that there is a suite to return from the first moment on.
+//! Finds some chain for each goal greedily, so that a search that is stopped early still has a suite to return.
 
 use super::model::BmcModel;
 use super::runs::Runs;
@@ -8,15 +8,16 @@ use crate::reach::StartState;
 use crate::sat::Answer;
 use crate::search::Chain;
 
-/// Each depth up to 8, then a quarter more each time, and last `limit`.
+/// The depths to try: each up to 8, then a quarter more each time, and finally `limit`.
 pub fn depths(limit: usize) -> impl Iterator<Item = usize> {
     let next = move |&depth: &usize| (depth < limit).then(|| limit.min(depth + (depth / 4).max(1)));
     std::iter::successors((limit > 0).then_some(1), next)
 }
 
-/// Asks for one of the `open` goals within `depth` frames, and leaves a model if there is one.
+/// Whether one of the `open` goals can be covered within `depth` frames while `also` holds. If so, the solver holds the
+/// model.
 ///
-/// Where that is too hard it asks for each by itself, and drops those that are too hard alone.
+/// If that query is too hard, each goal is tried by itself, and those that are still too hard are dropped from `open`.
 fn cover_one(
     runs: &mut Runs,
     open: &mut Vec<usize>,
@@ -72,14 +73,14 @@ pub fn single_chains(
     chains
 }
 
-/// From one concrete state to the nearest goals.
+/// A run from one concrete state to the nearest open goals.
 struct Hop {
     run: Chain,
     goals: Vec<usize>,
     end: Vec<bool>,
 }
 
-/// Always walks to the nearest goal that is left. Where no final state is then in reach, it backs up.
+/// Builds a chain by always hopping to the nearest open goal. If no final state is then in reach, it backtracks.
 pub struct Scout<'m> {
     model: &'m BmcModel<'m>,
     /// The most steps in one hop.
@@ -109,7 +110,7 @@ impl<'m> Scout<'m> {
 
     fn chain(&mut self, mut open: Vec<usize>, effort: &mut Effort) -> Option<(Chain, Vec<usize>)> {
         let mut hops: Vec<Hop> = Vec::new();
-        // The way home has a budget of its own: without it, all the hops would be lost.
+        // The way to a final state has a budget of its own, since without that way all the hops would be lost.
         let mut reserve = self.model.effort(2 * SECOND);
         let home = loop {
             loop {
@@ -151,7 +152,7 @@ impl<'m> Scout<'m> {
         })?;
         let mut missing: Vec<Lit> = open.iter().map(|&goal| runs.covered(goal, depth)).collect();
         let mut held = Vec::new();
-        // As many goals as fit into the same steps.
+        // Fit as many further goals as possible into the same number of steps.
         let mut run = loop {
             let run = runs.run(depth);
             held.extend(missing.extract_if(.., |covered| runs.holds(*covered)));
@@ -193,7 +194,7 @@ impl<'m> Scout<'m> {
             match runs.solve(&[accepting], effort, share) {
                 Answer::Sat => return Some(runs.run(depth)),
                 Answer::Unsat => {}
-                // A tight fit is hard either way; with room to spare it is easy.
+                // A query near the exact distance is hard whatever its answer, and one with spare frames is easy.
                 Answer::Unknown => next = self.limit.min(2 * depth),
             }
         }

@@ -1,10 +1,11 @@
 //! Shortens a run by solving again with the goals free to move, and raises a lower bound to meet it.
 //!
-//! Every query asks for all the goals in fewer frames. First come *windows*: the inputs in one are free, and those
-//! around it are the present run's, or skipped. Then no input is fixed, and a refutation raises the bound.
+//! Every query asks for all the goals in fewer frames. First comes a large neighbourhood search: the inputs in a
+//! sliding *window* are free, and those around it are the present run's or are skipped. After that no input is fixed,
+//! so a refutation raises the lower bound.
 //!
-//! Arithmetic can hide a simple reason why there is no shorter run. So a query is first put with the model's data
-//! free from some frame on, and a refutation of that holds all the more.
+//! Arithmetic can hide a simple reason why no shorter run exists. So each query is first tried with the model's data
+//! left free from some frame on. That over-approximates the runs, so its refutation holds for the real ones too.
 
 use super::model::BmcModel;
 use super::runs::Runs;
@@ -14,25 +15,26 @@ use crate::reach::StartState;
 use crate::sat::Answer;
 use crate::search::Chain;
 
-/// Windows slide over pieces of a run of this many steps, each with a small solver of its own.
+/// A run is cut into pieces of this many steps, so that each piece has a small solver of its own.
 const PIECE: usize = 24;
+/// The number of steps whose inputs are free at once.
 const WINDOW: usize = 8;
 
-/// The search for a run from one start that covers some goals and ends well.
+/// Searches for a short run from one start that covers `goals` and ends as `end` requires.
 pub struct Shortener<'m> {
     runs: Runs<'m>,
     goals: Vec<usize>,
     /// The state to end in; without one, any final state.
     end: Option<Vec<bool>>,
 
-    /// In how many frames the last refutation needed the data.
+    /// How many frames needed exact data in the last refutation.
     exact_frames: usize,
-    /// No such run has fewer steps.
+    /// No run that meets these demands has fewer steps.
     pub lower_bound: usize,
 }
 
 impl<'m> Shortener<'m> {
-    /// For whole runs.
+    /// A shortener for whole runs, from an initial state to a final one.
     pub fn new(model: &'m BmcModel, goals: &[usize], lower_bound: usize) -> Self {
         Self {
             runs: Runs::new(model, StartState::Initial),
@@ -57,7 +59,7 @@ impl<'m> Shortener<'m> {
         demands
     }
 
-    /// Skips can as well come last, and no run is shorter than the bound.
+    /// The demands with symmetry breaking: all skips come last, and none comes before the lower bound.
     fn demands_with_skips_last(&mut self, frames: usize) -> Vec<Lit> {
         let mut demands = self.demands(frames);
         for frame in 0..frames {
@@ -71,7 +73,7 @@ impl<'m> Shortener<'m> {
         demands
     }
 
-    /// Any run of up to `frames` steps. If it is refuted, the lower bound rises.
+    /// Looks for a run of up to `frames` steps. A refutation raises the lower bound.
     pub fn any_within(&mut self, frames: usize, effort: &mut Effort, units: u64) -> Option<Chain> {
         if frames < self.lower_bound || frames > self.runs.model.max_frames() || effort.is_spent() {
             return None;
@@ -91,7 +93,8 @@ impl<'m> Shortener<'m> {
         (answer == Answer::Sat).then(|| self.runs.run(frames))
     }
 
-    /// Tries the query with the data exact in ever more frames.
+    /// Tries to refute the query with the data exact in only the first frames, and doubles their number after each SAT
+    /// model.
     fn is_refuted_without_data(&mut self, frames: usize, effort: &mut Effort) -> bool {
         let model = self.runs.model;
         let mut exact = self.exact_frames;
@@ -115,7 +118,7 @@ impl<'m> Shortener<'m> {
         run.inputs.len() <= self.lower_bound || effort.is_spent()
     }
 
-    /// Slides a window over the run, and takes one frame out of it.
+    /// Slides a window over the run, and removes a step wherever new inputs in the window allow that.
     fn slide_window(&mut self, run: &mut Chain, effort: &mut Effort) {
         let mut first = 0;
         while first + 1 < run.inputs.len() && !effort.is_spent() {
@@ -141,9 +144,9 @@ impl<'m> Shortener<'m> {
         }
     }
 
-    /// Raises the bound in growing strides while that is easy.
+    /// Raises the lower bound, in strides that grow while the refutations succeed.
     fn raise_bound(&mut self, run: &mut Chain, effort: &mut Effort) {
-        // With data, each spare frame makes a model much harder to find.
+        // With data, each spare frame makes a SAT model much harder to find, so the stride stays at one.
         let growth = usize::from(self.runs.model.data.is_empty());
         let mut stride = 1;
         while !self.is_done(run, effort) {
@@ -162,7 +165,8 @@ impl<'m> Shortener<'m> {
         }
     }
 
-    /// Shortens `run` until it meets the bound or the effort is spent. `notify` hears of each gain.
+    /// Shortens `run` until it meets the lower bound or the effort is spent. `notify` gets the run and the bound after
+    /// each round.
     pub fn shorten(
         &mut self,
         run: &mut Chain,
@@ -195,7 +199,8 @@ impl<'m> Shortener<'m> {
                 }
             });
             notify(run, self.lower_bound);
-            // The last steps of a gap are the hardest, so a wide one that closes slowly will not close.
+            // The last steps between the run and the bound are the hardest, so a wide gap that closes slowly is given
+            // up.
             let gap_left = run.inputs.len().saturating_sub(self.lower_bound);
             if share > SECOND / 3 && gap_left > WINDOW.max(gap * 3 / 4) {
                 return;
@@ -205,7 +210,8 @@ impl<'m> Shortener<'m> {
     }
 }
 
-/// One pass over a long run. Each piece keeps its first and last state, and the goals that only it covers.
+/// Shortens each piece of a long run once, from last to first. A piece keeps its first and last state, and the goals
+/// that no other covers.
 fn shorten_pieces(model: &BmcModel, run: &mut Chain, goals: &[usize], effort: &mut Effort) {
     let size = PIECE.min(model.max_frames());
     let mut end = run.inputs.len();
@@ -242,7 +248,7 @@ fn shorten_pieces(model: &BmcModel, run: &mut Chain, goals: &[usize], effort: &m
         let new = model.trace(start, &piece, effort);
         trace.covered.splice(first..end, new.covered);
         trace.states.splice(first..=end, new.states);
-        // The pieces overlap, so that no detour hides on a seam.
+        // The pieces overlap, so that a detour across a boundary is found too.
         let overlap = if first == 0 {
             0
         } else {

@@ -1,8 +1,9 @@
-//! Refines the graph all the way down to concrete states, where triggers are single-state and the method is exact.
+//! Splices pieces of known runs into shorter chains.
 //!
-//! Every step of every run that the solver has found goes into one pool. From the states on the best chains,
-//! and then from the states that goals lead to, the solver adds the shortest way to each goal that is near. The
-//! shortest tour of the pool splices these pieces together, and needs no repair.
+//! This is refinement all the way down to concrete states, where the paper's method is exact. The steps of the runs
+//! found so far go into one graph, the *pool*. The solver adds the shortest way to each nearby goal, first from the
+//! states after the goals of the best chains, and then from those after other goals. The pool's shortest tour is made
+//! of real steps, so it needs no repair.
 
 use std::collections::VecDeque;
 
@@ -18,16 +19,16 @@ use crate::reach::StartState;
 use crate::sat::Answer;
 use crate::search::Chain;
 
-/// How far the solver looks from each state. Longer ways come about by splicing.
+/// How many steps the solver looks ahead from each state. Longer ways come about by splicing.
 const REACH: usize = 7;
-/// So many batches without a gain end the search.
+/// Splicing ends after this many batches in a row without a gain.
 const PATIENCE: usize = 3;
 const TOUR_EFFORT: u64 = 6_000_000;
 
 struct PoolStep {
     to: u32,
     goals: Vec<usize>,
-    /// From the root, the parameters.
+    /// The step's input or, on an edge from the root, the parameters.
     input: Vec<u128>,
 }
 
@@ -41,10 +42,10 @@ struct PoolNode {
 
 pub struct Pool<'m> {
     model: &'m BmcModel<'m>,
-    /// The first is the root, which leads to the initial states.
+    /// Node 0 is the root, which has an edge to each known initial state.
     nodes: Vec<PoolNode>,
     known: FxHashMap<Vec<bool>, u32>,
-    /// The states to look from next.
+    /// The states to expand next.
     queue: VecDeque<u32>,
 }
 
@@ -62,7 +63,8 @@ impl<'m> Pool<'m> {
         }
     }
 
-    /// The states after the chain's goals are looked from before all others.
+    /// Adds a chain's steps, unless simulating it costs too much. The states after its goals go to the front of the
+    /// queue.
     pub fn add_chain(&mut self, chain: &Chain, effort: &mut Effort) {
         let queued = self.queue.len();
         if self.model.trace_cost(chain.inputs.len()) as u64 <= effort.left() / 100 {
@@ -209,7 +211,8 @@ impl<'m> Pool<'m> {
         chains
     }
 
-    /// Grows the pool in ever larger batches, until the suite is one chain of `least` steps or nothing is left.
+    /// Grows the pool in ever larger batches and offers its best tour, until the suite is one chain of `least` steps or
+    /// no more is gained.
     pub fn improve(&mut self, suite: &mut BestSuite, least: usize, effort: &mut Effort) {
         let goals = suite.goals();
         // States with data in them hardly ever recur, which leaves little to splice.

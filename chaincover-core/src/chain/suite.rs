@@ -1,4 +1,4 @@
-//! The best suite so far. Every chain that enters it is replayed first.
+//! The best suite found so far. Every chain is replayed before it is admitted.
 
 use crate::search::{Chain, Options, Progress, Replayer};
 use crate::system::System;
@@ -65,14 +65,15 @@ impl<'a> BestSuite<'a> {
             .collect()
     }
 
-    /// Per chain, the goal that it covers last among those that no other covers.
+    /// For each chain, the last goal that it covers among those that no other chain covers.
     pub fn distinctive_goals(&self) -> Vec<usize> {
         let uses = self.uses(&self.best);
         let last = |checked: &Checked| checked.goals.iter().copied().rfind(|&goal| uses[goal] == 1);
         self.best.iter().filter_map(last).collect()
     }
 
-    /// Takes the better of these chains and the present ones, filled up from the other so that no goal is lost.
+    /// Merges `chains` with the present suite, once preferring each side, and keeps the cheaper result. No covered goal
+    /// is lost.
     pub fn offer(&mut self, chains: Vec<Chain>) {
         let offered: Vec<Checked> = chains
             .into_iter()
@@ -122,7 +123,7 @@ impl<'a> BestSuite<'a> {
         uses
     }
 
-    /// Without the chains that add nothing, the later ones going first.
+    /// Drops the chains whose goals are all covered by others, trying the last chain first.
     fn pruned(&self, mut chains: Vec<Checked>) -> Vec<Checked> {
         let mut uses = self.uses(&chains);
         for index in (0..chains.len()).rev() {

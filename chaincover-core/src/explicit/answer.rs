@@ -1,4 +1,4 @@
-//! Whether a run can get to a bad step, as far as the explored states tell.
+//! Decides from the explored states whether a run can reach a bad step.
 
 use super::space::StateSpace;
 use super::{Explicit, probe};
@@ -7,19 +7,20 @@ use crate::system::{BinaryOp, Expr, Exprs, Node, Var};
 
 const MAX_CASES: usize = 4096;
 
-/// Can `when` hold, on a valid input, after a run of viable steps?
+/// The question whether `when` can hold, on a valid input, after a run of viable steps.
 #[derive(Clone, Copy, Debug)]
 pub struct Question {
     pub when: Expr,
-    /// The variables that this reads say which part of the system the question is about.
+    /// An expression whose variables show which part of the system the question is about.
     pub subject: Expr,
 }
 
 /// One of the ways in which a question can hold.
 pub struct Case {
+    /// The index of the question.
     pub of: usize,
     pub question: Question,
-    /// Over the input. Only together with it does the case imply the question.
+    /// A condition on the input. The case implies the question only where this holds too.
     pub context: Expr,
 }
 
@@ -65,13 +66,13 @@ fn reads_state(exprs: &Exprs, expr: Expr) -> bool {
         .any(|var| matches!(var, Var::State(_)))
 }
 
-/// The fewest steps of a run on which the probe holds; nothing if there is no such run.
+/// A lower bound on the steps of a run on which the probe holds, or `None` if there is provably no such run.
 fn fewest_steps(space: &StateSpace, probe: usize) -> Option<usize> {
     (space.sightings[probe].is_some() || !space.is_complete()).then(|| space.fewest_steps(probe))
 }
 
 impl Explicit {
-    /// One for each question.
+    /// What is known of each question.
     pub fn answers(&self) -> Vec<Proof> {
         // For each case, the views that watch it, and its probe there.
         let mut watchers = vec![Vec::new(); self.question_of.len()];
@@ -144,7 +145,7 @@ impl Explicit {
         }
     }
 
-    /// A view's run, if the whole system can do the same.
+    /// Returns a view's run if it also ends with `when` on the whole system.
     fn confirmed(&self, mut run: Chain, when: Expr, replayer: &mut Replayer) -> Option<Chain> {
         run.inputs
             .iter_mut()

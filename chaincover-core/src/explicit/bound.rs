@@ -1,13 +1,13 @@
-//! Lower bounds on a suite, put together from those on some of its goals.
+//! Combines lower bounds for subsets of the goals into one for the suite.
 //!
-//! Any bound on a part is one on the whole. The steps of parts that no input moves together also add up.
+//! A bound for a part also holds for the whole. If no input moves two parts together, their steps add up.
 
 use rustc_hash::FxHashSet;
 
 use super::tour::Price;
 
 pub struct Bound {
-    /// It holds for suites that cover all of these.
+    /// The bound holds for suites that cover all of these goals.
     pub goals: Vec<usize>,
     pub cost: u64,
     /// The values of the selector under which the part does anything, if there is a selector.
@@ -31,7 +31,8 @@ pub fn least_cost(bounds: &[Bound], covered: &[bool], price: Price) -> u64 {
         taken.extend(free.into_iter().flatten().copied());
         free.is_some()
     });
-    // The parts share their chains. With more of those each may need fewer steps.
+    // The parts share their chains, and with more chains each part may need fewer steps. So every number of chains is
+    // tried.
     let mut least = u64::MAX;
     for chains in 1..=covered.len() {
         let steps = holding

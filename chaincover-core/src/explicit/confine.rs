@@ -1,8 +1,8 @@
-//! Confines to one part the goals that any of several parts can meet.
+//! Confines to one part each goal that any of several parts can meet.
 //!
-//! A branch in a function that steps four windows is covered by any of them. As it stands, such a goal reads
-//! all four, so no view holds it. One of its cases reads a single window, and whatever covers the case covers
-//! the goal. The converse fails, so nothing that is proved about the case says anything about the goal.
+//! A branch in a function that steps four windows is covered by any of them. Such a goal reads all four windows, so it
+//! fits in no view. But one of its cases reads a single window, and whatever covers that case covers the goal. The
+//! converse fails, so proofs and bounds about the case do not hold for the goal.
 
 use super::support::{cone, state_read};
 use super::{Question, answer, selector};
@@ -17,9 +17,9 @@ struct GoalCase {
     read: Vec<usize>,
 }
 
-/// Replaces the triggers of such goals, and gives back each one's index and real trigger.
+/// Replaces the trigger of each such goal by one of its cases. Returns the index and the real trigger of each.
 pub fn confine(system: &mut System, options: &Options) -> Vec<(usize, Expr)> {
-    // A property names the part that it is about.
+    // Only structural goals are confined, since a property already names the part that it is about.
     let is_free = |goal: &usize| system.goals[*goal].is_structural;
     let goals: Vec<usize> = (0..system.goals.len()).filter(is_free).collect();
     if goals.is_empty() || !super::can_split(system) {

@@ -1,4 +1,4 @@
-//! The best suite that the explicit engine can find.
+//! Covers the goals with the explicit engine: by a tour of the whole graph, or by a walk that the views guide.
 
 use rayon::prelude::*;
 
@@ -11,16 +11,18 @@ use crate::effort::Effort;
 use crate::search::{Chain, Progress, Replayer};
 use crate::system::Expr;
 
-/// The last round of the search of a complete graph, and of one that is only a part of the truth.
+/// The budget for the last round of the tour search on a complete graph.
 const EXACT_EFFORT: u64 = 400_000_000;
+/// The same on an incomplete graph, whose best tour may not be the system's.
 const ROUGH_EFFORT: u64 = 25_000_000;
 
-/// After a stop there is time for a tour of so many states.
+/// After a stop, the tour uses only this many states, so that it ends soon.
 const MAX_HURRIED: usize = 50_000;
 
+/// The budget for all guided walks together.
 const WALK_EFFORT: u64 = 15_000_000_000;
 
-/// A walk that has covered everything is tried again with other ties, while all have taken less than this.
+/// The walk is repeated with other tie-breaks while all attempts together have cost less than this.
 const RETRY_EFFORT: u64 = 400_000_000;
 const MAX_ATTEMPTS: u64 = 9;
 
@@ -28,7 +30,7 @@ const MAX_ATTEMPTS: u64 = 9;
 pub struct Cover {
     pub chains: Vec<Chain>,
     pub covered: Vec<bool>,
-    /// Proved: no chain covers it.
+    /// For each goal, whether it is proved that no chain covers it.
     pub unreachable: Vec<bool>,
     /// As in [`Outcome`](crate::search::Outcome).
     pub lower_bound: usize,
@@ -37,7 +39,7 @@ pub struct Cover {
     pub is_exhaustive: bool,
     /// Why a goal is neither covered nor unreachable.
     pub limit: String,
-    /// For each question, a run that was met by the way, on whose last step it holds.
+    /// For each question, a run on whose last step it holds, if the walk happened to meet one.
     pub sightings: Vec<Option<Chain>>,
 }
 
@@ -46,20 +48,20 @@ impl Cover {
         self.chains.iter().map(|chain| chain.inputs.len()).sum()
     }
 
-    /// Every goal is covered or unreachable.
+    /// Whether every goal is covered or unreachable.
     pub fn is_decided(&self) -> bool {
         (self.covered.iter().zip(&self.unreachable))
             .all(|(covered, unreachable)| covered | unreachable)
     }
 }
 
-/// The best so far.
+/// The best suite so far, with the bounds that are known.
 struct Best {
     cover: Cover,
     /// Whether each goal is to be covered at a step that violates it.
     violating: Vec<bool>,
     bounds: Vec<Bound>,
-    /// For each goal, the fewest steps that it takes alone.
+    /// For each goal, a lower bound on the steps that it takes alone.
     fewest: Vec<usize>,
     price: Price,
 }
@@ -97,7 +99,7 @@ impl Best {
             .collect()
     }
 
-    /// For each goal, its probe among those of `goals`.
+    /// For each wanted goal, its probe in a state space that watches `goals`.
     fn probes(
         &self,
         goals: impl Iterator<Item = usize>,
@@ -112,7 +114,8 @@ impl Best {
 }
 
 impl Explicit {
-    /// Covers each goal, at a step that violates it where `violating` says so. Looks out for the questions that are `asked`.
+    /// Covers each goal, at a step that violates it where `violating` says so. The walk also watches for the questions
+    /// that are `asked`.
     pub fn cover(&mut self, violating: &[bool], asked: &[bool]) -> Cover {
         let mut best = self.nothing_yet(violating);
         if !self.whole.is_complete() {
@@ -166,7 +169,7 @@ impl Explicit {
             .filter(|view| view.space.is_complete())
     }
 
-    /// The views' states, all multiplied, are not far beyond what can be explored.
+    /// Whether the product of the views' sizes is small enough that the whole system may still be explorable.
     fn may_fit(&self) -> bool {
         self.views()
             .map(|view| view.space.states.count())
@@ -174,7 +177,7 @@ impl Explicit {
             < 1 << 30
     }
 
-    /// The explored states hold a suite of all goals, and any run that leaves them is longer than that.
+    /// Whether the explored states hold one chain for all goals that is no longer than any run that leaves them.
     pub(super) fn is_deep_enough(&self) -> bool {
         let goals = self.system.goals.len();
         if goals == 0
@@ -209,7 +212,7 @@ impl Explicit {
         let (goals, missing): (Vec<usize>, Vec<usize>) =
             (0..probes.len()).partition(|&goal| !graph.covering[goal].is_empty());
         let tour = tour::solve(&graph, effort, &self.options.stop);
-        // A suite that leaves the known states has a chain that is longer than they are deep.
+        // A suite that leaves the explored states has a chain that is longer than the explored depth.
         let beyond = if is_complete {
             u64::MAX
         } else {
@@ -355,7 +358,8 @@ impl Explicit {
                 .filter(|&goal| best.cover.covered[goal])
                 .collect();
             if found.len() < wanted.len() && !found.is_empty() && !effort.is_spent() {
-                // Plans and bounds that count on goals out of reach are of no use for the rest.
+                // Plans and bounds that include goals which the walk cannot reach are of no use for the rest, so plan
+                // again.
                 wanted = found;
                 plans = self.plan(best, &wanted);
             } else if best.cover.minimal

@@ -1,7 +1,7 @@
-//! The explicit engine: works on concrete states.
+//! The explicit-state engine, which works on concrete states.
 //!
-//! If the reachable states are few, their [graph](space) answers everything exactly. If not, [views](view) of
-//! the system's parts give proofs and bounds, and guide a [walk](walk) on the whole.
+//! If the reachable states are few, their [graph](space) answers everything exactly. If not, [views](view) of the
+//! system's parts give proofs and bounds, and guide a [walk] on the whole system.
 
 mod alphabet;
 mod answer;
@@ -35,26 +35,28 @@ use selector::Selector;
 use space::{Limits, StateSpace};
 use view::ViewSet;
 
-/// Most systems fit in the first size. The second is enough for shallow goals beside an endless counter.
+/// The limits of the first exploration, within which most systems fit.
 const SMALL: Limits = Limits {
     states: 20_000,
     per_depth: 0,
     effort: 60_000_000,
 };
+/// Limits that are enough for shallow goals beside an endless counter.
 const MEDIUM: Limits = Limits {
     states: 300_000,
     per_depth: 0,
     effort: 2_000_000_000,
 };
+/// The widest limits for a whole system. Beyond them, only the views and the walk are left.
 const LARGE: Limits = Limits {
     states: 1_500_000,
     per_depth: 100,
     effort: 5_000_000_000,
 };
 
-/// For each of `bad`, over the state and a valid input: that it holds after no run of viable steps.
-/// A counterexample's last input is the bad one.
-/// Unless `is_thorough`, it gives up on a system that is not small.
+/// Tries to prove by exploration that each of `bad`, a condition on the state and a valid input, holds after no run of
+/// viable steps. A counterexample's last input is the bad one. Without `is_thorough`, only the [`SMALL`] limits are
+/// tried.
 pub fn exhaust(system: &System, bad: &[Expr], is_thorough: bool, options: &Options) -> Vec<Proof> {
     let mut system = system.clone();
     system.goals.clear();
@@ -73,30 +75,31 @@ pub fn exhaust(system: &System, bad: &[Expr], is_thorough: bool, options: &Optio
     explore(system, questions, options).answers()
 }
 
-/// All its states can be listed in a moment.
+/// Whether all the system's states can be listed within the [`SMALL`] limits.
 pub fn is_small(system: &System, options: &Options) -> bool {
     Explicit::small(system.clone(), Vec::new(), options)
         .whole
         .is_complete()
 }
 
-/// Finding the parts takes memory that grows with the square of the number of variables.
+/// Whether the system has few enough variables for views. Finding its parts takes memory that grows with the square of
+/// their number.
 fn can_split(system: &System) -> bool {
     system.states.len() <= 8192
 }
 
-/// What exploring a system has shown. Its goals span one step each.
+/// What exploring a system has shown. The system's goals must span one step each.
 pub struct Explicit {
     system: System,
     options: Options,
     questions: Vec<Question>,
-    /// Its probes are each goal's trigger and violation, then the questions.
+    /// The explored states of the whole system, with a [probe] for each goal and question.
     whole: StateSpace,
     is_deepened: bool,
-    /// Only if the whole is not small.
+    /// The views, which are built only if the whole system is not small.
     view_set: Option<ViewSet>,
     selector: Option<Selector>,
-    /// For each of the viewer's watches, the question that it is one case of.
+    /// For each watch of the views, the question of which it is one case.
     question_of: Vec<usize>,
 }
 
@@ -136,7 +139,7 @@ impl Explicit {
         }
     }
 
-    /// The same machine, in a form that may be easier to solve. The questions' expressions are valid in it.
+    /// The system, perhaps rewritten by cases of its selector. The questions' expressions are valid in it.
     pub fn system(&self) -> &System {
         &self.system
     }
@@ -145,7 +148,7 @@ impl Explicit {
         self.whole.grow(&self.system.exprs, limits, &self.options);
     }
 
-    /// There are no goals, and more states could not change any answer.
+    /// Whether exploring can end, because there are no goals and more states could not change any answer.
     fn is_answered(&self) -> bool {
         let is_settled = |proof: &Proof| match proof {
             Proof::Holds => true,
@@ -175,7 +178,7 @@ impl Explicit {
         }
     }
 
-    /// A question that is ruled out becomes the constant that it is.
+    /// Tries the open questions against all views together. One that is ruled out becomes the constant false.
     fn rule_out_across_views(&mut self) {
         let answers = self.answers();
         let open: Vec<usize> = (0..answers.len())
@@ -202,7 +205,8 @@ impl Explicit {
     fn deepen(&mut self) {
         if !std::mem::replace(&mut self.is_deepened, true) && !self.is_answered() {
             self.grow(MEDIUM);
-            // Where the states multiply with every step, five times as many are hardly deeper.
+            // The largest limits are only for deep systems: where states multiply with every step, five times as many
+            // reach hardly deeper.
             let is_promising = self.whole.is_exact && self.whole.exact_depth >= 12;
             if is_promising
                 && !self.whole.is_complete()

@@ -1,19 +1,19 @@
-//! The whole of a system or a part of it, as far as exploring it needs.
+//! A system or a part of it in the form that exploration needs, and the packing of its state into words.
 
 use crate::system::{Domain, Expr, System};
 
-/// Its expressions read only its own state, and `inputs`.
+/// Some state variables of a system, or all. The expressions read only those variables and `inputs`.
 #[derive(Clone, Debug)]
 pub struct Part {
     /// Indices of the system's state variables, in order.
     pub states: Vec<usize>,
     pub nexts: Vec<Expr>,
-    /// The system's, and perhaps more choices that stand for what the rest of the system does.
+    /// The system's inputs, and perhaps more choices that stand for what the rest of the system does.
     pub inputs: Domain,
-    /// Of a valid input.
+    /// Whether the step is viable, given that its input is valid.
     pub viable: Expr,
     pub accepting: Expr,
-    /// Conditions on a step, to be watched.
+    /// The conditions on a step that exploration watches.
     pub probes: Vec<Expr>,
 }
 
@@ -32,18 +32,18 @@ impl Part {
         }
     }
 
-    /// The next state, the probes, and that the step is viable.
+    /// The next state, the probes, and whether the step is viable, in that order.
     pub fn roots(&self) -> Vec<Expr> {
         [&self.nexts[..], &self.probes, &[self.viable]].concat()
     }
 }
 
-/// Where a state variable lies in a row of words. Only one of more than 64 bits takes two.
+/// Where a state variable lies in a row of words. Only a variable of more than 64 bits takes two words.
 #[derive(Clone, Copy, Debug)]
 pub struct BitField {
     word: usize,
     shift: u32,
-    /// Of the low word.
+    /// The mask of the bits in the low word.
     mask: u64,
     high_mask: u64,
 }
@@ -59,7 +59,7 @@ impl BitField {
         u128::from(high) << 64 | u128::from(row[self.word] >> self.shift & self.mask)
     }
 
-    /// Cuts `value` to the field's width.
+    /// Writes `value`, truncated to the field's width.
     #[inline]
     pub fn write(self, row: &mut [u64], value: u128) {
         row[self.word] =
@@ -105,7 +105,7 @@ impl Packing {
         }
     }
 
-    /// That of one of the system's variables, which must be in the part.
+    /// The field of one of the system's variables, which must be in the part.
     pub fn field(&self, state: u32) -> BitField {
         let place = self.states.binary_search(&(state as usize));
         self.fields[place.expect("a part reads only its own state")]

@@ -1,4 +1,4 @@
-//! Rows of 64-bit words: as sets of small numbers, and interned so that each is stored once.
+//! Rows of 64-bit words, used as bit sets and as packed states, and a table that interns them.
 
 #[inline]
 pub fn words_for(bits: usize) -> usize {
@@ -14,7 +14,7 @@ pub fn set(row: &mut [u64], bit: usize, value: bool) {
     row[bit / 64] = row[bit / 64] & !(1 << (bit % 64)) | u64::from(value) << (bit % 64);
 }
 
-/// The bits that are set, in order.
+/// The indices of the bits that are set, in ascending order.
 pub fn ones(row: &[u64]) -> impl Iterator<Item = usize> {
     row.iter().enumerate().flat_map(|(index, &word)| {
         let nonzero = |word: u64| (word != 0).then_some(word);
@@ -38,7 +38,7 @@ pub struct Rows {
     width: usize,
     count: usize,
     words: Vec<u64>,
-    /// Open addressing; never more than half full.
+    /// A hash table of row numbers, with open addressing. It is never more than half full.
     table: Vec<u32>,
 }
 

@@ -1,7 +1,7 @@
-//! Finds an input that selects which part of the state a step is about.
+//! Finds a *selector*: an input that selects which part of the state a step is about.
 //!
-//! `step(&mut units[message.to])` reads every unit and writes every unit, as far as its form goes. Split by
-//! the value of `to`, each unit's next state reads that unit alone, and the parts come apart.
+//! Syntactically, `step(&mut units[message.to])` reads and writes every unit. After a case split on `to` (Shannon
+//! expansion), each unit's next state reads only that unit, so the parts become independent.
 
 use std::cmp::Reverse;
 
@@ -23,7 +23,7 @@ pub struct Selector {
     pub triggering: Vec<Vec<u128>>,
 }
 
-/// `roots`, where one input choice has a given value.
+/// The cofactors of `roots` in which one input choice has the given value.
 pub fn with_selected(system: &mut System, roots: &[Expr], choice: usize, value: u128) -> Vec<Expr> {
     let choices = &system.inputs.choices;
     // A payload that is not zero is in use, which fixes the tags above it.
@@ -43,7 +43,8 @@ pub fn with_selected(system: &mut System, roots: &[Expr], choice: usize, value: 
     })
 }
 
-/// Rewrites the system and the questions by cases of its selector, if it has one. What it does on valid inputs stays the same.
+/// Rewrites the system and the questions by cases of the selector, if there is one. Behaviour on valid inputs stays the
+/// same.
 pub fn untangle(system: &mut System, questions: &mut [Question], stop: &Stop) -> Option<Selector> {
     let choice = find(system)?;
     let (mut roots, valid) = (system.roots(), system.inputs.valid);
@@ -109,7 +110,8 @@ pub fn untangle(system: &mut System, questions: &mut [Question], stop: &Stop) ->
     })
 }
 
-/// The choice whose extreme values leave the least to compute, if that is well under the whole.
+/// The choice that, fixed at its middle or its greatest value, leaves the fewest dependences between state variables.
+/// Returns `None` unless it leaves well under the original number.
 fn find(system: &mut System) -> Option<usize> {
     let roots = system.roots();
     let size = system.exprs.cone(&roots).len() as u128;

@@ -9,20 +9,21 @@ use crate::effort::Effort;
 use crate::search::{Chain, Options, STOPPED};
 use crate::system::{Evaluator, Expr, Exprs, System, Var};
 
-/// What the states and steps may take. The graph and its tables take about twice as much again.
+/// The memory that the states and steps may take. The graph and its tables take about twice as much again.
 const MAX_BYTES: usize = 260 << 20;
 
+/// Once inputs are only sampled, exploration ends at this many states or at [`SAMPLING_EFFORT`].
 const MAX_SAMPLED: usize = 10_000;
 const SAMPLING_EFFORT: u64 = 50_000_000;
 
-/// About so many moves are evaluated together.
+/// About this many moves are evaluated together.
 const BATCH: usize = 512;
 
 /// How far to explore.
 #[derive(Clone, Copy)]
 pub struct Limits {
     pub states: usize,
-    /// More states for each step of depth: a timer makes many states, but few at a time.
+    /// The further states that are allowed per step of depth. A timer makes many states, but few at each depth.
     pub per_depth: usize,
     pub effort: u64,
 }
@@ -34,12 +35,12 @@ pub struct Step {
     pub letter: u32,
 }
 
-/// The first move on which a probe held.
+/// The first move on which a probe held, from which a witness run can be rebuilt.
 #[derive(Clone, Copy, Debug)]
 pub struct Sighting {
     state: u32,
     letter: u32,
-    /// How many steps came before it.
+    /// The number of steps before the move.
     pub depth: usize,
 }
 
@@ -51,19 +52,19 @@ pub struct StateSpace {
     /// The choices of the parameters that make a difference.
     pub used_parameters: Vec<usize>,
     pub sightings: Vec<Option<Sighting>>,
-    /// Every run of up to so many steps is known.
+    /// Every run of up to this many steps is known.
     pub exact_depth: usize,
-    /// No initial state and no input has been left out.
+    /// Whether no initial state and no class of inputs has been left out.
     pub is_exact: bool,
     stepper: Stepper,
     acceptance: Stepper,
     pub is_final: Vec<bool>,
-    /// For each state, the one before it and the letter.
+    /// For each state, its parent in the breadth-first tree and the letter that leads from there.
     parents: Vec<(u32, u32)>,
-    /// The viable steps of the states that have been expanded, but for those that do nothing.
+    /// The viable steps from the expanded states, except self-loops on which no labelling probe holds.
     steps: Vec<Step>,
     first_step: Vec<u32>,
-    /// The first so many probes label steps.
+    /// How many of the first probes label the steps. The others are only sighted.
     labelling: usize,
     labels: Rows,
     marks: Rows,
@@ -72,7 +73,7 @@ pub struct StateSpace {
     depth: usize,
     /// The first state beyond that depth.
     layer_end: usize,
-    /// Why exploring last paused.
+    /// The limit at which exploration last paused.
     pub limit: String,
 }
 
@@ -165,12 +166,12 @@ impl StateSpace {
         self.first_step.len() - 1
     }
 
-    /// Every reachable state and every step is known.
+    /// Whether every reachable state and every step is known.
     pub fn is_complete(&self) -> bool {
         self.is_exact && self.expanded() == self.states.count()
     }
 
-    /// Goes on until all is known, or `limits` is reached. Returns the effort spent.
+    /// Explores until the space is complete or a limit is reached. Returns the effort spent.
     pub fn grow(&mut self, exprs: &Exprs, limits: Limits, options: &Options) -> u64 {
         let mut effort = Effort::new(limits.effort, &options.stop);
         let mut results = StepResults::default();
@@ -291,7 +292,7 @@ impl StateSpace {
         1 + self.sightings[probe].map_or(self.exact_depth, |seen| seen.depth.min(self.exact_depth))
     }
 
-    /// The run that ends with the move.
+    /// The shortest known run that ends with the sighted move.
     pub fn run_to(&self, sighting: Sighting) -> Chain {
         let (mut state, mut letters) = (sighting.state as usize, vec![sighting.letter]);
         while state >= self.starts.len() {
@@ -309,7 +310,7 @@ impl StateSpace {
         }
     }
 
-    /// Those of the labelling probes that hold on `step`.
+    /// The labelling probes that hold on `step`.
     pub fn probes_of(&self, step: &Step) -> impl Iterator<Item = usize> {
         ones(self.labels.get(step.label))
     }
@@ -321,8 +322,9 @@ impl StateSpace {
         })
     }
 
-    /// State `n` is node `n + 1`. Goal `g` is covered where the probe `wanted[g]` holds, if it has one.
-    /// Steps after which no final state is in reach are left out, as are all but the first `most` states.
+    /// The graph for planning tours, in which state `n` is node `n + 1`. Goal `g` is covered where the probe
+    /// `wanted[g]` holds, if it has one. Only the first `most` states are used, and steps after which no final state is
+    /// in reach are left out.
     pub fn graph(&self, wanted: &[Option<usize>], price: Price, most: usize) -> Graph {
         let states = self.states.count().min(most) as u32;
         let (kinds, kind_of) = self.kinds(wanted, price);
@@ -411,6 +413,7 @@ impl StateSpace {
     }
 }
 
-/// The kinds of the edges from the root, and to it.
+/// The kind of the edges that leave the root.
 const START: u32 = 0;
+/// The kind of the edges that return to the root.
 const END: u32 = 1;

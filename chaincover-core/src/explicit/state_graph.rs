@@ -7,16 +7,16 @@ use super::space::{Limits, StateSpace};
 use crate::search::Options;
 use crate::system::System;
 
-/// A drawing is worth a fraction of a second.
+/// A drawing is worth only a fraction of a second of exploration.
 const EFFORT: u64 = 60_000_000;
 
 pub struct StateGraph {
     /// The state variables of each state, in the order of their distance from the start.
     pub values: Vec<Vec<u128>>,
-    /// How many of the first are initial.
+    /// The number of initial states, which come first.
     pub initial: usize,
     pub accepting: Vec<bool>,
-    /// By the state that they leave. A step that changes nothing and triggers nothing is left out.
+    /// The transitions that leave each state. A step that changes nothing and triggers nothing is left out.
     pub transitions: Vec<Vec<Transition>>,
 }
 
@@ -24,12 +24,13 @@ pub struct Transition {
     /// One of the inputs that have this effect.
     pub input: Vec<u128>,
     pub to: usize,
-    /// Those that it triggers.
+    /// The goals that the transition triggers.
     pub goals: Vec<usize>,
 }
 
 impl StateGraph {
-    /// Nothing if there are more than `most` states, or if they cannot all be listed. The goals span one step each.
+    /// Returns `None` if there are more than `most` states, or if they cannot all be listed. The system's goals must
+    /// span one step each.
     pub fn explore(mut system: System, most: usize) -> Option<Self> {
         let (options, goals) = (Options::default(), system.goals.len());
         let triggers = system.goals.iter().map(|goal| goal.trigger).collect();

@@ -1,17 +1,17 @@
-//! Takes many steps at once, on packed states.
+//! Evaluates a batch of steps at once, on packed states.
 
 use super::part::{BitField, Packing, Part};
 use super::rows::{has, words_for};
 use super::selector::with_selected;
 use crate::system::{Evaluator, Expr, Exprs, LANES, Node, System, Var};
 
-/// For all values of a selector together.
+/// The most instructions in the compiled steps for all values of a selector together.
 const MAX_INSTRUCTIONS: usize = 1_000_000;
 
 /// A state and an input.
 pub type Move<'a> = (&'a [u64], &'a [u128]);
 
-/// What a batch of moves gave, by the index of the move.
+/// The results of a batch of moves, by the index of the move.
 #[derive(Default)]
 pub struct StepResults {
     nexts: Vec<u64>,
@@ -26,7 +26,7 @@ impl StepResults {
         &self.nexts[index * self.words..][..self.words]
     }
 
-    /// A bit for each probe, then one that says that the step is viable.
+    /// The move's *marks*: a bit for each probe, and then one that says whether the step is viable.
     #[inline]
     pub fn marks(&self, index: usize) -> &[u64] {
         let words = words_for(self.probes + 1);
@@ -43,7 +43,7 @@ enum Source {
     Input(usize),
 }
 
-/// Computes only the state that can change and the marks that can be set.
+/// A step that computes only the variables that can change and the marks that can be set.
 struct CompiledStep {
     evaluator: Evaluator,
     sources: Vec<Source>,
@@ -54,7 +54,8 @@ struct CompiledStep {
 pub struct Stepper {
     pub packing: Packing,
     probes: usize,
-    /// With a selector there is a program for each of its values, and that is far shorter than one for all.
+    /// The selector's choice, if there is a compiled step for each of its values. Each is far shorter than one for all
+    /// values.
     selector: Option<usize>,
     programs: Vec<CompiledStep>,
 }
@@ -83,7 +84,7 @@ impl Stepper {
         }
     }
 
-    /// Takes no step: a move counts as viable if its state is final.
+    /// A stepper that only tests states: a move changes nothing, and counts as viable if its state is final.
     pub fn for_acceptance(system: &mut System, part: &Part) -> Self {
         let stay = |&index: &usize| {
             system
@@ -103,7 +104,7 @@ impl Stepper {
         )
     }
 
-    /// Returns the work done.
+    /// Evaluates `moves` into `steps`, and returns the operations that this cost.
     pub fn run(&mut self, moves: &[Move], steps: &mut StepResults) -> usize {
         (steps.words, steps.probes) = (self.packing.words, self.probes);
         steps.nexts.clear();

@@ -1,4 +1,4 @@
-//! Which state each expression reads.
+//! The support of expressions: which state variables they read, directly or through their cone of influence.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -27,7 +27,7 @@ pub fn state_read(system: &System, roots: &[Expr]) -> Vec<Vec<usize>> {
         .collect()
 }
 
-/// `states` and all that can influence them, in order. `nexts_read` has what each one's next value reads.
+/// The cone of influence of `states`, in ascending order. `nexts_read` lists what each variable's next value reads.
 pub fn cone(nexts_read: &[Vec<usize>], states: &[usize]) -> Vec<usize> {
     let (mut is_inside, mut pending) = (vec![false; nexts_read.len()], states.to_vec());
     while let Some(state) = pending.pop() {
@@ -54,7 +54,7 @@ pub fn data_sources(exprs: &Exprs, root: Expr) -> Vec<Var> {
     sources
 }
 
-/// Both are in order.
+/// How many of `few` are in `many`, which must be sorted.
 pub fn overlap(few: &[usize], many: &[usize]) -> usize {
     few.iter()
         .filter(|index| many.binary_search(index).is_ok())

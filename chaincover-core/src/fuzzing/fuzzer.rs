@@ -1,9 +1,9 @@
-//! Simulation that follows novelty.
+//! A coverage-guided fuzzer whose corpus is a set of reached states.
 //!
-//! Many runs go side by side from the end of the chain. A step is novel if a state variable gets a value of a new
-//! magnitude or meets a threshold, or a goal triggers that has not in this try; later runs may start there. The first
-//! run to meet an open goal is trimmed and joins the chain. When that leads nowhere, the initial state has a try, for
-//! a new chain.
+//! One *try* simulates many runs in parallel lanes, starting from the end of a chain. A step is novel if it gives a
+//! state variable a value of a new magnitude, meets a threshold, or triggers a goal for the first time in this try. The
+//! state after a novel step becomes a seed from which later runs may start. The first run to meet an open goal is
+//! trimmed and appended to the chain. If no run does, the fuzzer tries a new chain from an initial state.
 
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
@@ -14,14 +14,17 @@ use crate::search::{Chain, Options, Progress, Replayer};
 use crate::system::draw::{self, Sampler};
 use crate::system::{Evaluator, Expr, LANES, System, Var, mask};
 
+/// The operations that the first try may spend. This *patience* grows fourfold after each failure.
 const FIRST_PATIENCE: u64 = 60_000_000;
-/// For all tries of one call together, as a multiple of the patience for one.
+/// The budget for all tries of one call, as a multiple of the longest try.
 const TRIES: u64 = 5;
+/// The fuzzer stops once the suite has this many steps.
 const MAX_STEPS: usize = 1_000_000;
 /// How many steps may be simulated to trim one stretch.
 const TRIMMING: usize = 3000;
+/// Leaping is switched off after this many leaps that a replay did not confirm.
 const MAX_FALSE_LEAPS: usize = 4;
-/// By all runs of one try. Each skipped step keeps its input in memory.
+/// The most steps that the leaps of one try may skip. Each skipped step keeps its input in memory.
 const MAX_SKIPPED: usize = 20_000_000;
 
 pub struct Fuzzer {
@@ -29,33 +32,34 @@ pub struct Fuzzer {
     pub covered: Vec<bool>,
     system: System,
     options: Options,
-    /// Roots: the next state, that the step is viable, and each trigger.
+    /// Evaluates the next state, whether the step is viable, and each trigger, in that order.
     step: Evaluator,
     variables: Vec<Var>,
     replayer: Replayer,
     sampler: Sampler,
     rng: Rng,
     thresholds: Thresholds,
-    /// How often a run that had leapt did not do the same step by step.
+    /// How many runs with a leap behaved differently when replayed step by step.
     false_leaps: usize,
     /// The state at the end of each chain.
     ends: Vec<Vec<u128>>,
     spent: u64,
 }
 
-/// A novel state, and the way to it.
+/// An entry of the corpus: a novel state, and the inputs that lead to it from its parent seed.
 struct Seed {
     parent: usize,
-    /// Steps from the start to the parent.
+    /// The number of steps from the start of the try to the parent.
     depth: usize,
     inputs: Vec<Input>,
     state: Vec<u128>,
     pattern: InputPattern,
 }
 
+/// One of the runs that are simulated together.
 struct Lane {
     path: Seed,
-    /// The steps left to it, unless one is novel.
+    /// The steps left until the lane restarts from a seed. A novel step extends its life.
     life: usize,
     age: usize,
     trend: Trend,
@@ -86,7 +90,8 @@ impl Fuzzer {
         }
     }
 
-    /// Ends when a try of `most_patience` finds nothing, neither from the end of a chain nor from the start.
+    /// Covers open goals until a try of `most_patience` operations finds nothing, either from the end of a chain or
+    /// from an initial state.
     pub fn run(&mut self, unreachable: &[bool], most_patience: u64) {
         let (mut patience, limit) = (
             FIRST_PATIENCE,
@@ -101,7 +106,7 @@ impl Fuzzer {
             if current.is_some_and(|chain| self.extend(chain, &open, patience)) {
                 continue;
             }
-            // A new chain is dear, so the present one has had a longer try.
+            // A new chain costs more than a longer one, so it gets a shorter try than the current chain had.
             if self.begin(
                 &open,
                 if current.is_some() {
@@ -123,7 +128,8 @@ impl Fuzzer {
         }
     }
 
-    /// Takes a viable chain, if it covers something new: after the last chain where it still does there.
+    /// Adds a viable chain if it covers a new goal. Its inputs are appended to the first existing chain after which
+    /// they still cover the new goals, and otherwise start a new chain.
     pub fn adopt(&mut self, chain: Chain) {
         let replay = self.replayer.replay(&chain);
         let new: Vec<usize> = (0..self.covered.len())
@@ -218,14 +224,14 @@ impl Fuzzer {
         self.options.report(progress, &self.chains);
     }
 
-    /// The state after `inputs`, and which goals they trigger; nothing unless all are viable.
+    /// The state after `inputs`, and which goals they trigger. Returns `None` unless every step is viable.
     fn follow(&mut self, state: Vec<u128>, inputs: &[Input]) -> Option<(Vec<u128>, Vec<bool>)> {
         let replay = self.replayer.replay_from(Some(state), inputs);
         let hits = replay.covered.iter().map(Option::is_some).collect();
         replay.viable.then_some((replay.state, hits))
     }
 
-    /// Leaves out ever smaller pieces, as long as `goal` is still met.
+    /// Delta debugging: removes ever smaller pieces of `inputs`, as long as `goal` is still met.
     fn trimmed(&mut self, start: &[u128], mut inputs: Vec<Input>, goal: usize) -> Vec<Input> {
         let (mut size, mut left) = (inputs.len() / 2, TRIMMING.max(3 * inputs.len()));
         while size > 0 {
@@ -244,7 +250,7 @@ impl Fuzzer {
         inputs
     }
 
-    /// Inputs from `start` whose last triggers one of the `open` goals, and that goal.
+    /// Runs one try. Returns inputs from `start` whose last step triggers one of the `open` goals, and that goal.
     fn explore(
         &mut self,
         start: &[u128],
@@ -337,7 +343,7 @@ impl Seed {
 }
 
 impl Lane {
-    /// Starts at a waypoint, and at a recent one more often.
+    /// Starts a run at a random seed, favouring the newest.
     fn new(corpus: &[Seed], sampler: &Sampler, rng: &mut Rng) -> Self {
         let among = if rng.bool() {
             corpus.len()
@@ -359,7 +365,7 @@ impl Lane {
             state: state.clone(),
             pattern: pattern.successor(sampler, rng),
         };
-        // Each doubling of life is half as likely, so that all take the same share of the time.
+        // Each doubling of the life is half as likely, so that short and long runs get equal shares of the time.
         Self {
             path,
             life: 8 << rng.u32(..).leading_zeros().min(8),
@@ -368,7 +374,7 @@ impl Lane {
         }
     }
 
-    /// Gives the number of steps skipped.
+    /// Skips ahead if only timers are moving, and returns the number of steps skipped.
     fn leap(&mut self, thresholds: &Thresholds) -> usize {
         let path = &mut self.path;
         let steps = PERIOD * self.trend.leap(&mut path.state, thresholds).unwrap_or(0);
@@ -390,7 +396,7 @@ impl Lane {
     }
 }
 
-/// Small numbers as they are; others by their sign, their length and their first bits.
+/// Sorts a value into a bucket. Each small number has its own, and larger ones go by sign, bit length and leading bits.
 fn magnitude(value: u128, width: u32) -> (bool, u8, u8) {
     let is_negative = value > mask(width) / 2;
     let size = if is_negative {

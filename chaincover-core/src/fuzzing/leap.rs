@@ -1,16 +1,18 @@
-//! Lets a simulated run skip the ticks of a timer.
+//! Lets a run of the fuzzer *leap* over the ticks of a timer, by linear extrapolation.
 //!
-//! While a run repeats its inputs and every variable moves by the same amount in each period, the state just before
-//! one of them meets a threshold can be written down. That is a guess, so a run that has leapt is replayed before use.
+//! While a run repeats its inputs and each variable changes by the same amount in every period, the state just before
+//! some variable meets a threshold can be computed directly. That is only a guess, so a run with a leap is replayed
+//! before it is used.
 
 use crate::system::{Node, System, mask, signed};
 
-/// In steps. Patterns of inputs, and tasks that run on every second, third or fourth step, repeat within it.
+/// The steps between two looks at a run. Input patterns, and tasks that run on every second, third or fourth step, all
+/// repeat within this period.
 pub const PERIOD: usize = 12;
 const MAX_PERIODS: u128 = 25_000;
 
 pub struct Thresholds {
-    /// All that the system compares with, in order.
+    /// Every constant that the system compares with, in ascending order.
     values: Vec<i128>,
     widths: Vec<u32>,
 }
@@ -19,9 +21,9 @@ pub struct Thresholds {
 #[derive(Default)]
 pub struct Trend {
     steps: usize,
-    /// At the end of the last period.
+    /// The state at the end of the last period.
     state: Vec<u128>,
-    /// Over the last period.
+    /// How much each variable changed over the last period.
     change: Vec<i128>,
 }
 
@@ -47,7 +49,7 @@ impl Thresholds {
         self.values.binary_search(&(value as i128)).ok()
     }
 
-    /// How many whole changes fit between a value and the next threshold.
+    /// How many times `change` can be added to `value` without passing the next threshold.
     fn room(&self, value: i128, change: i128) -> Option<u128> {
         let next = match change.signum() {
             1 => self.values.partition_point(|&it| it < value),
@@ -59,7 +61,8 @@ impl Thresholds {
 }
 
 impl Trend {
-    /// After a step that kept to the pattern. Gives the number of periods by which it has moved `state` on.
+    /// Call this after each step that kept to the pattern. If it leaps, it moves `state` on and returns the number of
+    /// periods skipped.
     pub fn leap(&mut self, state: &mut [u128], thresholds: &Thresholds) -> Option<usize> {
         self.steps += 1;
         if !self.steps.is_multiple_of(PERIOD) {

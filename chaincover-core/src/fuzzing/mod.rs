@@ -1,9 +1,9 @@
-//! For hundreds of structural goals on a system that is too large to explore.
+//! Coverage-guided fuzzing plus proofs, for hundreds of structural goals on a system that is too large to explore.
 //!
-//! The other engines plan a tour, which costs much per goal. Here most goals are met by almost any lively run,
-//! and many are dead. So [simulation](fuzzer) collects what it can, the prover gets the rest, and simulation
-//! then tries longer for what is still open, beside a second try of the prover. The chains are trimmed,
-//! but far from proved shortest.
+//! The other engines plan a tour, which costs much per goal. Among so many goals, most are met by almost any varied
+//! run, and many are unreachable. So the [fuzzer] covers what it can, and the prover gets the rest. The fuzzer then
+//! tries longer for what is still open, in parallel with a second try of the prover. The chains are trimmed, but not
+//! proved shortest.
 
 mod fuzzer;
 mod leap;
@@ -16,19 +16,22 @@ use crate::search::{self, Engine, Options, Proof, STOPPED};
 use crate::system::{Expr, Goal, System};
 use fuzzer::Fuzzer;
 
-/// With fewer goals than this, planning pays.
+/// With fewer structural goals than this, planning a tour is worth its cost.
 const MANY_GOALS: usize = 100;
 
-/// In instructions, summed over lanes: the longest try for one more goal, before the proofs and after them.
+/// The most operations that the fuzzer spends on one try for a new goal, before the proofs and after them.
 const PATIENCE: [u64; 2] = [1_000_000_000, 16_000_000_000];
 
-/// The prover's effort is per call, so the last goals go to it a few at a time.
+/// The prover's budget is per call, so its second try takes the goals in batches of this size.
 const BATCH: usize = 6;
+/// Batches grow beyond [`BATCH`] to keep to this number.
 const MAX_BATCHES: usize = 8;
-/// In expressions. Beyond it, the effort goes into the circuit's size, however few the goals.
+/// There is no second try on a step of more expressions than this. The circuit's size would use up the budget, however
+/// few the goals.
 const MAX_BATCHED: usize = 50_000;
 
-/// Simulation has no way to steer to a final state.
+/// Whether to fuzz instead of planning a tour. A system with final states never suits, since the fuzzer cannot steer to
+/// one.
 pub fn suits(system: &System, options: &Options) -> bool {
     options.engine == Engine::Auto
         && system.accepting == Expr::TRUE
@@ -41,7 +44,7 @@ pub fn suits(system: &System, options: &Options) -> bool {
         && !crate::explicit::is_small(system, options)
 }
 
-/// The system's goals span one step each.
+/// Covers the goals by fuzzing, and proves what it can of the rest. The system's goals must span one step each.
 pub fn cover(system: &System, options: &Options) -> Cover {
     let mut system = system.clone();
     let viable = system.viable();
@@ -81,7 +84,7 @@ pub fn cover(system: &System, options: &Options) -> Cover {
     }
 }
 
-/// Simulates for the goals that another engine has left open. The system's goals span one step each.
+/// Fuzzes for the goals that another engine has left open. The system's goals must span one step each.
 pub fn add_to(cover: &mut Cover, system: &System, options: &Options) {
     if system.accepting != Expr::TRUE || options.stop.is_raised() {
         return;
@@ -92,7 +95,7 @@ pub fn add_to(cover: &mut Cover, system: &System, options: &Options) {
     (cover.chains.iter().cloned()).for_each(|chain| fuzzer.adopt(chain));
     fuzzer.run(&cover.unreachable, PATIENCE[0]);
     if (fuzzer.covered.iter().zip(&cover.covered)).any(|(&now, &before)| now && !before) {
-        // The bound says nothing of suites with more chains.
+        // The lower bound does not hold for a suite with more chains.
         if fuzzer.chains.len() > cover.chains.len().max(1) {
             cover.lower_bound = 0;
         }
@@ -100,7 +103,7 @@ pub fn add_to(cover: &mut Cover, system: &System, options: &Options) {
     }
 }
 
-/// For each of `goals`, that its condition among `bad` never holds.
+/// Tries to prove, for each of `goals`, that its condition in `bad` never holds.
 fn prove(system: &System, bad: &[Expr], goals: &[usize], options: &Options) -> Vec<Proof> {
     let by_solver = Options {
         engine: Engine::Bmc,
@@ -111,6 +114,7 @@ fn prove(system: &System, bad: &[Expr], goals: &[usize], options: &Options) -> V
     search::prove(system, &bad, &by_solver)
 }
 
+/// Marks the proved goals unreachable, and hands the runs that reach the others to the fuzzer, longest first.
 fn learn(goals: &[usize], proofs: Vec<Proof>, fuzzer: &mut Fuzzer, unreachable: &mut [bool]) {
     let mut witnesses = Vec::new();
     for (&goal, proof) in goals.iter().zip(proofs) {

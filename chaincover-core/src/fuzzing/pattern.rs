@@ -1,6 +1,6 @@
-//! How one simulated run chooses its inputs: it repeats a short pattern, and now and then changes it.
+//! How one run of the fuzzer chooses its inputs: it repeats a short pattern, and now and then mutates it.
 //!
-//! Holding an input runs timers out, and a pattern of two presses a button again and again.
+//! Holding one input runs timers out, and a pattern of two presses a button again and again.
 
 use std::rc::Rc;
 
@@ -14,7 +14,7 @@ pub type Input = Rc<[u128]>;
 pub struct InputPattern {
     inputs: Vec<Input>,
     place: usize,
-    /// One step in so many changes the pattern.
+    /// On average, one step in this many mutates the pattern.
     mutation_interval: u32,
 }
 
@@ -27,7 +27,7 @@ impl InputPattern {
         }
     }
 
-    /// This habit again, or another that begins near its last input.
+    /// The pattern for a run that starts where this one is: a copy, or a new pattern made by mutating the last input.
     pub fn successor(&self, sampler: &Sampler, rng: &mut Rng) -> Self {
         if rng.u32(..4) == 0 {
             return self.clone();
@@ -55,12 +55,12 @@ impl InputPattern {
         }
     }
 
-    /// The input that [`Self::next`] gave was viable. Says whether it was the pattern's own.
+    /// Stores an input from [`Self::next`] that proved viable. Returns whether the pattern is unchanged.
     pub fn keep(&mut self, input: &Input) -> bool {
         std::mem::replace(&mut self.inputs[self.place], input.clone()) == *input
     }
 
-    /// The inputs to come, if none changes.
+    /// The inputs to come, if none is mutated.
     pub fn ahead(&self) -> impl Iterator<Item = Input> {
         self.inputs.iter().cycle().skip(self.place + 1).cloned()
     }

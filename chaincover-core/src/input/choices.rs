@@ -1,10 +1,11 @@
-//! From leaves back to choices: the inverse of what [`super::Layout`] builds.
+//! Converts an input's leaves back to its choices: the inverse of what [`super::Layout`] builds.
 
 use super::layout::extremes;
 use super::{Fields, Scalar, Shape};
 use crate::system::{Order, mask};
 
-/// The leaves of variants that are not in use are ignored.
+/// The choices for `leaves`, or `None` if `shape` does not permit the value. The leaves of variants that are not in use
+/// are ignored.
 pub fn of(shape: &Shape, leaves: &[u128]) -> Option<Vec<u128>> {
     let mut reader = LeafReader {
         leaves,
@@ -77,7 +78,7 @@ impl<'a> LeafReader<'a> {
         self.choose(is_valid.then_some(offset), last, in_use)
     }
 
-    /// Where only one value is permitted, there is no choice.
+    /// Records `value` as the next choice. A field with only one permitted value has no choice.
     fn choose(&mut self, value: Option<u128>, max: u128, in_use: bool) -> Option<()> {
         let value = match in_use {
             true => value.filter(|value| *value <= max)?,

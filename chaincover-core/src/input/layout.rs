@@ -1,4 +1,4 @@
-//! From a shape to its choices, and from choices to leaves.
+//! Derives the choices of an input type from its shape, and expresses its leaves in terms of those choices.
 
 use super::{Fields, Scalar, Shape};
 use crate::system::float::infinity;
@@ -8,11 +8,12 @@ use crate::system::{BinaryOp, Choice, Domain, Expr, Exprs, Order, Var, mask, sig
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub domain: Domain,
-    /// Over the choices, each at most 128 bits wide and to be extended with zeros.
+    /// One expression over the choices per leaf. Each is at most 128 bits wide, and is read as zero-extended.
     pub leaves: Vec<Expr>,
     shape: Shape,
 }
 
+/// As [`Choice::only_if`]: the tag's choice, and the variant that it must select.
 type OnlyIf = Option<(usize, u128)>;
 
 impl Layout {

@@ -1,4 +1,5 @@
-//! Asks a solver for runs that consist of a few stretches, each of one input, however long.
+//! Loop acceleration: asks a solver for runs that consist of a few *stretches*, each of which holds one input for any
+//! number of steps.
 
 use std::iter::repeat_n;
 use std::ops::RangeInclusive;
@@ -10,23 +11,24 @@ use crate::sat::Answer;
 use crate::search::{Chain, Options, Replayer};
 use crate::system::{Expr, System};
 
-/// Of the number of repeats in a whole run.
+/// The width of the sum of the steps in a whole run.
 const TOTAL_BITS: u32 = 26;
-/// In expressions. A larger step is not worth a second and a third copy in every frame.
+/// A step of more expressions than this is not accelerated, since every frame would hold three copies of it.
 const MAX_SIZE: usize = 10_000;
-/// Of the proposals for one question, only the best few are worth a replay.
+/// Only this many of the shortest proposals for one query are worth a replay.
 const KEPT: usize = 3;
+/// The most stretches in a run that [`refute`] looks for.
 const MAX_REFUTING_FRAMES: usize = 12;
 
-/// A machine, each of whose frames is one stretch.
+/// A machine in which each frame is one stretch.
 pub struct AcceleratedMachine {
     pub machine: BitMachine,
     pub goals: Vec<Lit>,
-    /// Empty if every stretch is one step.
+    /// How many more times a frame repeats its step. It is empty if every stretch is a single step.
     repeats: Word,
 }
 
-/// It may not be a run of the real system.
+/// A run of the accelerated machine. The real system may not be able to follow it, so it must be replayed.
 pub struct Proposal {
     pub parameters: Vec<u128>,
     /// Each input, and for how many steps it is held.
@@ -64,7 +66,8 @@ pub fn first_real(
 }
 
 impl AcceleratedMachine {
-    /// Nothing if no counter runs for long, or the step is large. The system's goals span one step each.
+    /// Returns `None` if no counter runs for long, or the step is too large. The system's goals must span one step
+    /// each.
     pub fn new(system: &System) -> Option<Self> {
         (system.cone().len() <= MAX_SIZE).then_some(())?;
         let mut this = Self::single_steps(&system.accelerated()?);
@@ -72,7 +75,7 @@ impl AcceleratedMachine {
         Some(this)
     }
 
-    /// Its proposals are real.
+    /// The machine without acceleration, whose proposals are always real.
     pub fn single_steps(system: &System) -> Self {
         let mut machine = BitMachine::new(system);
         let goals = (system.goals.iter()).map(|goal| machine.bit(&system.exprs, goal.trigger));
@@ -83,8 +86,8 @@ impl AcceleratedMachine {
         }
     }
 
-    /// Runs of so many frames on which `wanted` holds, with a number of `steps` in the range. The shortest is first.
-    /// `ask` says whether the solver has found a model.
+    /// Runs of `frames` frames on which `wanted` holds and whose length is in `steps`, shortest first. The length is
+    /// minimised by bisection, and `ask` makes each solver call and says whether it found a model.
     pub fn propose(
         &self,
         unroller: &mut Unroller,
@@ -112,7 +115,8 @@ impl AcceleratedMachine {
             } else {
                 least = aim + 1;
             }
-            // A bound from elsewhere is often the optimum, and a first model often is too.
+            // The caller's lower bound is often the optimum, and so is the first model. Both are tested before
+            // bisecting.
             aim = match proposals.len() {
                 1 if least == *steps.start() => least,
                 1 if aim < most => most,
@@ -148,7 +152,7 @@ pub fn refute(system: &System, claims: &mut Claims, options: &Options, effort: &
     let mut unroller = Unroller::new(&accelerated.machine, StartState::Initial, options);
     let mut replayer = Replayer::new(&system);
     for frame in 0..MAX_REFUTING_FRAMES {
-        // The last step need not be viable, so it is one of its own.
+        // The last step need not be viable, so it cannot be part of a longer stretch.
         let repeats = unroller.word_at(frame, &accelerated.repeats);
         let is_single = unroller.circuit.aig.is_zero(&repeats);
         for claim in claims.unrefuted() {

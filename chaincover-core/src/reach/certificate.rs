@@ -12,7 +12,7 @@ use crate::sat::Answer;
 use crate::search::Options;
 use crate::system::{Expr, System, Var};
 
-/// Far more than finding any invariant may take, so that a true one is hardly ever lost to its check.
+/// The budget of one check. It is far more than finding an invariant may take, so that a true one is hardly ever lost.
 const EFFORT: u64 = 30 * SECOND;
 
 /// Whether none of `bad` can hold together with `given`.
@@ -21,7 +21,7 @@ fn excludes(circuit: &mut Circuit, given: &[Lit], bad: &[Lit], options: &Options
     given.iter().for_each(|&lit| circuit.add_clause(&[lit]));
     let any = circuit.aig.any(bad.iter().copied());
     match effort.solve(circuit, &[any], 64) {
-        // What is too hard as a whole is often easy part by part.
+        // A disjunction that is too hard as a whole is often easy term by term.
         Answer::Unknown => {
             (bad.iter()).all(|&one| effort.solve(circuit, &[one], 1) == Answer::Unsat)
         }
@@ -29,8 +29,8 @@ fn excludes(circuit: &mut Circuit, given: &[Lit], bad: &[Lit], options: &Options
     }
 }
 
-/// Whether `conjuncts` hold in every initial state, imply that each variable equals its twin, and are kept by every
-/// viable step. Their conjunction is `invariant.holds`.
+/// Whether `conjuncts` hold in every initial state, imply that each variable equals its twin, and are preserved by
+/// every viable step. Their conjunction is `invariant.holds`.
 pub fn check_inferred(
     system: &mut System,
     invariant: &Invariant,
@@ -62,8 +62,9 @@ pub fn check_inferred(
         && implies(&[invariant.holds, step[states.len()]], &afterwards)
 }
 
-/// Whether no state in `cubes` is initial, no viable step leads into one from outside them all, and no state outside
-/// them refutes one of `claims`. A cube lists latches with their values.
+/// Whether the states outside `cubes` form an inductive invariant that proves `claims`: no state in a cube is initial,
+/// no viable step enters a cube from outside them all, and no state outside them refutes a claim. A cube lists latches
+/// with their values.
 pub fn check_cubes(
     safety: &Safety,
     cubes: &[Vec<(usize, bool)>],
@@ -99,8 +100,8 @@ pub fn check_cubes(
         && never(&outside, &bad)
 }
 
-/// Whether `claims` hold on the first `k` steps of every run, and on any step after `k` on which they do.
-/// The claims in `proved` are taken to hold throughout.
+/// Checks k-induction: `claims` hold on the first `k` steps of every run, and on any step that follows `k` steps on
+/// which they hold. The claims in `proved` are assumed throughout.
 pub fn check_induction(
     safety: &Safety,
     k: usize,

@@ -1,16 +1,16 @@
-//! What is known so far of conditions that are claimed never to hold.
+//! The status of each *claim*: a statement that some bad condition holds on no run.
 
 use crate::search::{Chain, Counterexample, Proof};
 
-/// The proof methods share it, so that each builds on what the others found.
+/// All proof methods share one of these, so that each builds on what the others found.
 #[derive(Clone, Debug)]
 pub struct Claims {
     proofs: Vec<Proof>,
-    /// Per claim, a run that refutes it, kept back while a shorter one is looked for.
+    /// For each claim, a run that refutes it, held back while a shorter one is looked for.
     reserves: Vec<Option<Chain>>,
 }
 
-/// A solver will not find the shortest form of a longer run than this.
+/// A counterexample of more steps than this is accepted as it is, since a solver would not find the shortest.
 const MAX_SHORTENED: usize = 300;
 
 impl Claims {
@@ -29,7 +29,7 @@ impl Claims {
         self.those(|proof| matches!(proof, Proof::Open { .. }))
     }
 
-    /// The open claims that may yet hold.
+    /// The open claims for which no counterexample is held back.
     pub fn unrefuted(&self) -> Vec<usize> {
         let mut open = self.open();
         open.retain(|&claim| self.reserves[claim].is_none());
@@ -46,7 +46,7 @@ impl Claims {
             .collect()
     }
 
-    /// No run of at most this many steps refutes an open claim.
+    /// The depth to which an open claim is checked: no run of at most this many steps refutes it.
     pub fn depth(&self, claim: usize) -> usize {
         match self.proofs[claim] {
             Proof::Open { depth, .. } => depth,
@@ -73,7 +73,7 @@ impl Claims {
         self.proofs[claim] = Proof::Fails(Counterexample { run, shortest });
     }
 
-    /// Leaves the claim open if a shorter run may be found.
+    /// Records a counterexample, but leaves the claim open if a solver might find a shorter one.
     pub fn refute_for_now(&mut self, claim: usize, run: Chain) {
         let is_unbeaten = self.reserves[claim]
             .as_ref()
@@ -94,7 +94,7 @@ impl Claims {
         }
     }
 
-    /// `limit` says why the open claims are open.
+    /// The final answers. `limit` becomes the reason of each claim that is still open.
     pub fn into_proofs(mut self, limit: &str) -> Vec<Proof> {
         for claim in self.open() {
             if let Some(run) = self.reserves[claim].take() {

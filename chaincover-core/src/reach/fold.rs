@@ -1,6 +1,7 @@
-//! Replaces the comparisons that come out the same on every valid input, in any state, by constants.
+//! Replaces a comparison by a constant if it has the same value in every state and on every valid input.
 //!
-//! Such a proof is quick on a comparison's own few operations, and lost in the circuit of a large step.
+//! As in SAT sweeping, random simulation finds the candidates and a solver proves each. Such a proof is quick on the
+//! comparison's own few operations, but hard to find within the circuit of a large step.
 
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,11 +12,12 @@ use crate::sat::Answer;
 use crate::search::Options;
 use crate::system::{Evaluator, Expr, Exprs, LANES, System, Var, draw};
 
+/// Only comparisons with at most this many expressions in their cone are tried.
 const MAX_CONE: usize = 60;
 const EFFORT: u64 = 4 * SECOND;
 const SAMPLING_ROUNDS: usize = 8;
 
-/// The system's goals span one step each.
+/// The system's goals must span one step each.
 pub fn fold_comparisons(system: &mut System, options: &Options) {
     let (roots, valid) = (system.roots(), system.inputs.valid);
     let mut effort = Effort::new(EFFORT, &options.stop);
@@ -69,7 +71,7 @@ fn candidates(system: &System, roots: &[Expr]) -> Vec<(Expr, bool)> {
     small.into_iter().zip(seen).filter_map(constant).collect()
 }
 
-/// The size of its cone, if that is small.
+/// The number of expressions in the cone of `root`, unless that exceeds [`MAX_CONE`].
 fn small_size(exprs: &Exprs, root: Expr) -> Option<usize> {
     let (mut seen, mut pending) = (FxHashSet::default(), vec![root]);
     while let Some(expr) = pending.pop().filter(|_| seen.len() <= MAX_CONE) {

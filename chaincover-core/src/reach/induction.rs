@@ -1,8 +1,8 @@
 //! Bounded model checking and k-induction, on all claims at once.
 //!
-//! The base case clears runs from the start one step at a time, so its counterexamples are shortest. The step
-//! case shows that `k` steps on which a set of claims holds, from any state of the invariant, are followed by
-//! another. Claims that fail that leave the set, and the rest are tried again.
+//! The base case checks runs from the start one step deeper at a time, so its counterexamples are shortest. The step
+//! case shows that a set of claims holds after any `k` steps on which it holds, from any state of the invariant. As in
+//! Houdini, claims that fail the step case leave the set, and the rest are tried again.
 
 use super::certificate::check_induction;
 use super::{Claims, Safety, StartState, Unroller};
@@ -11,17 +11,18 @@ use crate::effort::Effort;
 use crate::sat::Answer;
 use crate::search::Options;
 
-/// Bounds on memory, per unrolling: gates, and entries in its frames.
+/// The most gates in one unrolling, to bound its memory.
 const MAX_GATES: usize = 600_000;
+/// The most entries in one unrolling's tables of copied nodes, for the same reason.
 const MAX_COPIES: usize = 16_000_000;
 
 struct Unrolling<'m> {
     unroller: Unroller<'m>,
-    /// Holds of every frame's state.
+    /// A condition that is assumed of the state in every frame.
     given: Lit,
-    /// Per frame, that a run gets there.
+    /// For each frame, the literal that says that a run of viable steps gets there.
     reached: Vec<Lit>,
-    /// A question has gone unanswered.
+    /// Whether some query has hit a limit.
     was_too_hard: bool,
 }
 
@@ -36,7 +37,7 @@ impl<'m> Unrolling<'m> {
         }
     }
 
-    /// `None` if that would take too much memory or effort.
+    /// The literal that says that a run gets to `frame`, or `None` if unrolling so far takes too much memory or effort.
     fn reaches(&mut self, frame: usize, effort: &mut Effort) -> Option<Lit> {
         let (viable, size) = (
             self.unroller.machine.viable,
@@ -59,7 +60,8 @@ impl<'m> Unrolling<'m> {
         Some(self.reached[frame])
     }
 
-    /// Those of `group` that cannot be bad in `frame`. Calls `found` for each that can, while the model stands.
+    /// The claims in `group` that cannot fail in `frame`. For each that can, `found` is called while the solver still
+    /// holds the model.
     fn sift(
         &mut self,
         bad: &[Lit],
@@ -120,7 +122,7 @@ pub struct Induction<'m> {
     bad: &'m [Lit],
     base: Unrolling<'m>,
     step: Unrolling<'m>,
-    /// The length of the shortest step case that has not been answered in full.
+    /// The smallest `k` whose step case has not been answered in full.
     k: usize,
 }
 
@@ -136,7 +138,7 @@ impl<'m> Induction<'m> {
         }
     }
 
-    /// Goes on from where it last stopped, up to runs of `depth` steps.
+    /// Resumes where the last call stopped, and checks runs of up to `depth` steps.
     pub fn run(&mut self, claims: &mut Claims, depth: usize, effort: &mut Effort) {
         let (mut active, mut k) = (claims.open(), self.k);
         self.step.was_too_hard = false;
@@ -146,7 +148,7 @@ impl<'m> Induction<'m> {
             }
             if k <= frame {
                 self.step_case(claims, k, effort);
-                // An induction over more steps proves all that one over fewer does.
+                // A larger `k` proves all that a smaller one does, so values can be skipped.
                 k += 1 + k / 2;
                 self.k = if self.step.was_too_hard { self.k } else { k };
             } else if frame < depth

@@ -1,4 +1,4 @@
-//! One step of a system as a circuit, built once and copied for every frame.
+//! One step of a system, bit-blasted to an and-inverter graph. It is built once, and copied for every frame.
 
 use crate::bits::{Aig, Blaster, Lit, Word};
 use crate::system::{Domain, Expr, Exprs, System, Var};
@@ -6,19 +6,19 @@ use crate::system::{Domain, Expr, Exprs, System, Var};
 /// One bit of state.
 #[derive(Clone, Copy, Debug)]
 pub struct Latch {
-    /// An input of the graph.
+    /// The bit's present value, which is an input of the graph.
     pub current: Lit,
-    /// Over the parameters.
+    /// The bit's initial value, in terms of the parameters.
     pub init: Lit,
     pub next: Lit,
 }
 
-/// A system whose goals span one step each.
+/// The circuit of a system whose goals span one step each.
 #[derive(Clone, Debug)]
 pub struct BitMachine {
     pub aig: Aig,
     pub latches: Vec<Latch>,
-    /// Per state variable, input choice and parameter choice.
+    /// The bits of each state variable. `inputs` and `parameters` have those of each choice.
     pub states: Vec<Word>,
     pub inputs: Vec<Word>,
     pub parameters: Vec<Word>,
@@ -83,7 +83,7 @@ impl BitMachine {
         }
     }
 
-    /// Adds a condition over the state and the input.
+    /// Bit-blasts a condition over the state and the input into the graph.
     pub fn bit(&mut self, exprs: &Exprs, condition: Expr) -> Lit {
         self.blaster.bit(&mut self.aig, exprs, condition)
     }

@@ -1,4 +1,4 @@
-//! What a system can reach, asked of a SAT solver.
+//! Reachability by SAT: bounded model checking, invariants, k-induction and PDR.
 
 mod accelerated;
 mod certificate;

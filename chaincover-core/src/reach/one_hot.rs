@@ -1,8 +1,8 @@
-//! Gives state variables that take few values one bit per value.
+//! One-hot encoding: gives a state variable that takes few values one bit per value.
 //!
-//! An operation on such variables becomes a table, worked out here: for each value of the result, when it has
-//! that value. A float adder or a divider shrinks to a few gates, and the solver can learn "not this value
-//! yet" as one literal.
+//! An operation on such variables is evaluated here for every combination, and becomes a table of the condition for
+//! each result. A float adder or a divider shrinks to a few gates, and the solver can learn "not this value yet" as one
+//! literal.
 
 use std::collections::BTreeMap;
 
@@ -13,13 +13,14 @@ use crate::sat::Answer;
 use crate::search::Options;
 use crate::system::{Expr, Exprs, Node, StateVar, System, Var};
 
+/// A variable with more values than this stays in binary.
 const MAX_VALUES: usize = 64;
 /// The most rows in the table of an operation whose circuit is large.
 const MAX_ROWS: usize = 4096;
 /// Inputs up to this width are split into their values.
 const MAX_SPLIT_WIDTH: u32 = 4;
 
-/// Values, each with the condition for it. Exactly one of those holds.
+/// The values of an expression, each with the condition under which it has that value. Exactly one condition holds.
 type Cases = Vec<(u128, Expr)>;
 
 /// A system with the same inputs, runs and goals as `system`, and `invariant` in its terms.
@@ -136,11 +137,11 @@ fn exactly_one(exprs: &mut Exprs, cases: &Cases) -> Expr {
     exprs.and_not(some, several)
 }
 
-/// What the old system's expressions are in the new one.
+/// Maps the old system's expressions to the new system's.
 #[derive(Default)]
 struct Translation {
     words: FxHashMap<Expr, Expr>,
-    /// For those that take few values.
+    /// The cases of those expressions that take few values.
     cases: FxHashMap<Expr, Cases>,
 }
 

@@ -5,7 +5,7 @@ use crate::sat::Answer;
 use crate::search::Options;
 use crate::system::{Choice, Domain, Expr, Exprs, Var};
 
-/// Incremental: use it with one [`Exprs`], which may grow between calls.
+/// An incremental solver for expressions. Use it with a single [`Exprs`], which may grow between calls.
 pub struct Oracle {
     pub circuit: Circuit,
     blaster: Blaster,
@@ -23,7 +23,7 @@ impl Oracle {
         self.blaster.bit(&mut self.circuit.aig, exprs, condition)
     }
 
-    /// From now on, `condition` holds.
+    /// Asserts `condition` for all later queries.
     pub fn assert(&mut self, exprs: &Exprs, condition: Expr) {
         let lit = self.bit(exprs, condition);
         self.circuit.add_clause(&[lit]);
@@ -52,7 +52,7 @@ impl Oracle {
         (0..).zip(&domain.choices).map(value).collect()
     }
 
-    /// In the last model, for any expression. Variables that nothing constrains are 0.
+    /// The value of any expression in the last model. Variables that nothing constrains are 0.
     pub fn value(&mut self, exprs: &Exprs, expr: Expr) -> u128 {
         let word = self.blaster.word(&mut self.circuit.aig, exprs, expr);
         self.circuit.word_value(&word)

@@ -8,13 +8,15 @@ use crate::search::Options;
 use crate::system::{Expr, System, Var};
 
 const ONE_STEP_EFFORT: u64 = SECOND / 10;
-/// What each method gets on its first turn. Each later turn gets four times the last.
+/// The budget of each method on its first turn. Each later turn gets four times as much as the one before.
 const FIRST_TURN: u64 = 600_000 * PROPAGATION;
-/// A large circuit makes each turn long, and gets fewer: gates times turns stay below this, times four for each turn.
+/// Limits the turns on a large circuit, where each is long: gates times turns stay below this, multiplied by four for
+/// each turn requested.
 const GATE_TURNS: usize = 8000;
+/// Acceleration is not tried on a circuit with more gates than this.
 const MAX_REPEATED_GATES: usize = 15_000;
 
-/// Settles what needs no invariant: most assertions follow from their own assumptions.
+/// Decides the claims that need one step and no invariant. Most assertions follow from their own assumptions.
 pub fn settle_in_one_step(system: &System, claims: &mut Claims, options: &Options) {
     let safety = Safety::new(system, Expr::TRUE);
     let mut effort = Effort::new(
@@ -24,7 +26,8 @@ pub fn settle_in_one_step(system: &System, claims: &mut Claims, options: &Option
     Induction::new(&safety, options).run(claims, 1, &mut effort);
 }
 
-/// Proves what holds whatever the costly arithmetic gives. The runs that it finds may not be real, and are dropped.
+/// Proves the claims that hold whatever the costly arithmetic gives. Counterexamples of this abstraction may be
+/// spurious, and are dropped.
 pub fn settle_coarsely(system: &System, claims: &mut Claims, turns: u32, options: &Options) {
     let (system, mut coarse) = (system.coarsened(), Claims::new(system.goals.len()));
     settle_in_one_step(&system, &mut coarse, options);
@@ -36,8 +39,8 @@ pub fn settle_coarsely(system: &System, claims: &mut Claims, turns: u32, options
     (open.filter(|claim| proved.contains(claim))).for_each(|claim| claims.prove(claim));
 }
 
-/// Infers an invariant, and then lets the methods take up to `turns` turns each: which of them suits a claim cannot be
-/// told beforehand. `interlude` gets the claims that the first turn leaves.
+/// Infers an invariant, and then gives each method up to `turns` turns, since the best method for a claim cannot be
+/// told beforehand. `interlude` is called once, with the claims that the first turn of induction and PDR leaves.
 pub fn settle_by_solver(
     mut system: System,
     claims: &mut Claims,

@@ -1,4 +1,4 @@
-//! Seeded random runs, several side by side.
+//! Seeded random simulation of a few runs at once. It gives the invariant its samples, and finds deep counterexamples.
 
 use fastrand::Rng;
 
@@ -9,7 +9,7 @@ use crate::system::draw::Sampler;
 use crate::system::{Evaluator, Expr, System, Var};
 
 const RUNS: usize = 8;
-/// Per walk: it changes its input about once in this many steps. Timers need an input that is held.
+/// Each run changes its input about once in this many steps. Some seldom do, because timers need an input that is held.
 const CHANGE_INTERVAL: [u32; RUNS] = [1, 1, 1, 2, 4, 16, 64, 4_096];
 
 /// A state, and an input that is worth trying there.
@@ -28,7 +28,7 @@ struct RandomRun {
 
 #[derive(Clone)]
 pub struct RandomRuns {
-    /// The next state, that the step is viable, and the watched conditions.
+    /// Evaluates the next state, whether the step is viable, and the watched conditions, in that order.
     step: Evaluator,
     sampler: Sampler,
     random: Rng,
@@ -59,7 +59,7 @@ impl RandomRuns {
         self.runs = vec![run; RUNS];
     }
 
-    /// Each walk tries one input, and stays where it is if that step is not viable.
+    /// Lets each run try one input. A run stays where it is if that step is not viable.
     pub fn advance(&mut self, effort: &mut Effort) {
         effort.spend_propagations(self.step.cost() / 4 + 20);
         for lane in 0..RUNS {
@@ -84,7 +84,7 @@ impl RandomRuns {
         }
     }
 
-    /// The states that the last step changed to.
+    /// The new states of the runs that the last step moved.
     pub fn arrivals(&self) -> impl Iterator<Item = &[u128]> {
         self.runs
             .iter()
@@ -128,7 +128,8 @@ impl RandomRuns {
         }
     }
 
-    /// The inputs that moved one walk in its next `steps` steps.
+    /// Simulates `steps` steps again and returns the inputs that moved one run, so that no run has to store its
+    /// history.
     fn retrace(mut self, lane: usize, steps: usize, effort: &mut Effort) -> Vec<Vec<u128>> {
         let step = |_| {
             self.advance(effort);

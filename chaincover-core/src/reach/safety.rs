@@ -1,4 +1,4 @@
-//! The question that the proof methods answer, at the level of bits.
+//! A safety problem at the level of bits, as induction and PDR take it.
 
 use super::BitMachine;
 use crate::bits::Lit;
@@ -6,9 +6,9 @@ use crate::system::{Expr, System};
 
 pub struct Safety {
     pub machine: BitMachine,
-    /// Known to hold in every reachable state.
+    /// A condition that is known to hold in every reachable state.
     pub invariant: Lit,
-    /// Per claim, that the state and a valid input refute it.
+    /// For each claim, the literal that says that the state and a valid input refute it.
     pub bad: Vec<Lit>,
 }
 

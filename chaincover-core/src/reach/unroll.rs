@@ -1,7 +1,7 @@
-//! Runs of a machine as one circuit: bounded model checking.
+//! Unrolls a machine into one circuit, for bounded model checking.
 //!
-//! Frame `k` is the state before step `k`, and that step's input. Gates are copied only when asked for, and
-//! constants are folded on the way. No step is required to be viable: callers assume or assert that.
+//! Frame `k` is the state before step `k`, and that step's input. Gates are copied only when asked for, and constants
+//! are folded on the way. The unrolling does not require steps to be viable: callers assume or assert that.
 
 use super::BitMachine;
 use crate::bits::{Aig, Circuit, Lit, Word};
@@ -13,7 +13,7 @@ pub enum StartState<'a> {
     /// An initial state, for valid parameters.
     Initial,
     Anywhere,
-    /// A value per latch.
+    /// One concrete state, with a value per latch.
     At(&'a [bool]),
 }
 
@@ -53,7 +53,7 @@ impl<'m> Unroller<'m> {
         unroller
     }
 
-    /// Replaces an input or a latch in one frame, before its first use there.
+    /// Replaces an input or a latch in one frame by `value`. Call this before its first use in that frame.
     pub fn bind(&mut self, frame: usize, variable: Lit, value: Lit) {
         self.reserve(frame);
         self.frames[frame][variable.node()] = Some(value);

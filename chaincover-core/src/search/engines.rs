@@ -1,8 +1,8 @@
 //! Picks and combines the engines.
 //!
-//! `auto` lets the explicit engine go first, since it is exact and quick where it works at all. SAT then gets
-//! what is left: the open questions, the goals that were not found, and short suites that are not proved minimal.
-//! Between the two, simulation tries for missing goals, and long suites are [tightened](super::tighten).
+//! `auto` runs the explicit engine first, since it is exact and quick where it works at all. The fuzzer then tries for
+//! the goals that are missing, and long suites are [tightened](super::tighten). SAT gets what is left: the open
+//! questions, the goals that were not found, and short suites that are not proved minimal.
 
 use super::tighten::tighten;
 use super::{Counterexample, Engine, Options, Proof, STOPPED};
@@ -11,20 +11,22 @@ use crate::explicit::{Cover, Explicit, Question};
 use crate::fuzzing;
 use crate::system::{Expr, System};
 
-/// SAT is not asked to improve on runs of more steps than this.
+/// SAT is not asked to shorten a counterexample of more steps than this. Nor is it given a suite without open goals
+/// whose lower bound exceeds this, or whose length exceeds five times this.
 const MAX_UNROLLED: usize = 200;
 
 pub struct Engines {
-    /// Its goals span one step each.
+    /// The system, whose goals span one step each.
     system: System,
     options: Options,
     questions: Vec<Question>,
     explicit: Option<Explicit>,
-    /// The goals of which the explicit engine knows only one case.
+    /// The goals that were [confined](crate::explicit::confine()) to one case. The explicit engine's proofs and bounds
+    /// do not hold for them.
     confined: Vec<usize>,
-    /// [`fuzzing`] takes the place of both engines for the goals.
+    /// Whether [`fuzzing`] covers the goals in place of both engines.
     pub is_fuzzing: bool,
-    /// One for each question.
+    /// What is known of each question.
     pub proofs: Vec<Proof>,
 }
 
@@ -70,7 +72,7 @@ impl Engines {
         this
     }
 
-    /// Puts to SAT those questions that are `chosen` and that it may know more about.
+    /// Gives the SAT prover those `chosen` questions that are open, or whose counterexample it might shorten.
     pub fn settle(&mut self, chosen: impl Fn(usize) -> bool) {
         let is_worth_it = |&index: &usize| match &self.proofs[index] {
             Proof::Holds => false,
@@ -101,7 +103,7 @@ impl Engines {
         }
     }
 
-    /// Keeps the most that the old proof and the new one say.
+    /// Merges `new` into what is known of the question, keeping the stronger facts of both.
     pub fn learn(&mut self, question: usize, new: Proof) {
         let old = std::mem::replace(&mut self.proofs[question], Proof::Holds);
         self.proofs[question] = match (old, new) {
@@ -211,7 +213,7 @@ impl Engines {
             && self.options.reset_cost.is_none()
     }
 
-    /// The system, with the triggers that `violating` asks for.
+    /// The system in which each goal that `violating` marks is triggered by its violation.
     fn aiming(&self, violating: &[bool]) -> System {
         let mut system = self.system.clone();
         for (goal, _) in system
@@ -238,7 +240,7 @@ impl Engines {
             engine: Engine::Bmc,
             ..self.options.clone()
         };
-        // A long suite with a low bound may be far from the best, and is hard to shorten bit by bit.
+        // A suite far above its lower bound is hard to shorten bit by bit, so it gets a full search.
         let is_near =
             cover.is_decided() && cover.length() <= MAX_UNROLLED.min(2 * cover.lower_bound);
         let search = if is_near {

@@ -1,4 +1,4 @@
-//! The question that a search is asked, and its answer.
+//! The entry points of the search, with its options and its results.
 
 mod engines;
 mod options;
@@ -23,5 +23,5 @@ pub use resume::{Prefix, Resumed, Start, Stored, resume, salvage};
 pub use run::run;
 pub use verify::{Trigger, triggers, verify};
 
-/// The reason for whatever a [`Stop`] has left open.
+/// The reason that is given for whatever a [`Stop`] has left open.
 pub const STOPPED: &str = "the search was stopped";

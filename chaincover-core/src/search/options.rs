@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Chain, Stop};
 
-/// Is told of each better suite, and may look at its chains.
+/// A callback that gets the figures and the chains of each better suite.
 pub type ProgressCallback = Arc<dyn Fn(Progress, &[&Chain]) + Send + Sync>;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,7 +38,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// Tells whoever watches of a better suite.
+    /// Passes a better suite to the progress callback, if there is one.
     pub fn report<'a>(&self, progress: Progress, chains: impl IntoIterator<Item = &'a Chain>) {
         if let Some(callback) = &self.progress {
             callback(progress, &Vec::from_iter(chains));
@@ -46,7 +46,7 @@ impl Options {
     }
 }
 
-/// The best suite so far.
+/// The figures of the best suite so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Progress {
     pub covered: usize,

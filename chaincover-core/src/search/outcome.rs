@@ -10,13 +10,13 @@ pub struct Chain {
 }
 
 impl Chain {
-    /// As many as fit in 250 MiB. A step takes some 60 bytes, and more for each choice of its input.
+    /// The most steps that fit in 250 MiB. A step takes about 60 bytes, and 16 more for each choice of its input.
     pub fn max_steps(choices: usize) -> usize {
         (250 << 20) / (60 + 16 * choices)
     }
 }
 
-/// Both count from 0. A goal that spans several steps is placed at its first.
+/// A step of a suite. Chains and steps count from 0, and a goal that spans several steps is placed at its first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {
     pub chain: usize,
@@ -34,7 +34,7 @@ pub struct Counterexample {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Covered(Position),
-    /// `position` is where it fails in a chain; it has none if no way from a failure to a final state is known.
+    /// `position` is where the goal fails in a chain. It is `None` if no way from a failure to a final state is known.
     Violated {
         position: Option<Position>,
         counterexample: Counterexample,
@@ -50,7 +50,7 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    /// For a failure that only a replay has shown.
+    /// The verdict on a violation that no proof found, but a replay of the chains showed.
     pub(super) fn violated_in(chains: &[Chain], place: Position, goal: &Goal) -> Self {
         let mut run = chains[place.chain].clone();
         run.inputs.truncate(place.step + goal.span);
@@ -69,7 +69,7 @@ impl Verdict {
 pub enum Proof {
     Holds,
     Fails(Counterexample),
-    /// It holds on all runs of up to `depth` steps; `reason` names the limit that was hit.
+    /// The claim holds on all runs of up to `depth` steps. `reason` names the limit that was hit.
     Open {
         depth: usize,
         reason: String,
@@ -77,7 +77,7 @@ pub enum Proof {
 }
 
 impl Proof {
-    /// Nothing is known.
+    /// The answer of a search that was stopped before it knew anything.
     pub fn stopped() -> Self {
         Self::Open {
             depth: 0,
@@ -102,14 +102,14 @@ pub struct Outcome {
     pub lower_bound: usize,
     /// Proved: no better suite exists.
     pub minimal: bool,
-    /// One per fault of the system: that it never happens. A counterexample's last input is the one that faults.
+    /// For each fault of the system, whether it never happens. A counterexample's last input is the one that faults.
     pub faults: Vec<Proof>,
-    /// One per hint of the system. A counterexample ends in the state where it is false.
+    /// For each hint of the system, whether it always holds. A counterexample ends in the state where it is false.
     pub hints: Vec<Proof>,
 }
 
 impl Outcome {
-    /// It says more than a replay of its chains would show.
+    /// Whether the outcome claims more than a replay of its chains would show.
     pub fn claims_something(&self) -> bool {
         let is_claim = |verdict: &Verdict| {
             matches!(

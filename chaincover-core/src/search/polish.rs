@@ -1,28 +1,28 @@
-//! Makes a run pleasant to read, at no cost in steps: inputs repeat, and numbers are round.
+//! Makes a run easier to read without adding steps: inputs repeat, and numbers are round.
 //!
-//! A change is tried beside the old run until the two states meet again, and kept if the run still shows
-//! what it has to.
+//! Each change is simulated beside the old run until their states are equal again, and is kept if the run still serves
+//! its [`Purpose`].
 
 use super::{Chain, Stop};
 use crate::explicit::is_wide;
 use crate::system::float::{from_f64, to_f64};
 use crate::system::{Choice, Evaluator, Expr, System, Tracker, mask, signed};
 
-/// A change is given up if the states stay apart for so many steps.
+/// A change is rejected if the old and the new state differ for more steps than this.
 const MAX_APART: usize = 64;
 
-/// What trying changes may cost for one run, in instructions.
+/// The operations that polishing one run may cost.
 const EFFORT: usize = 40_000_000;
 
 /// What a run has to show.
 pub struct Purpose {
     /// Conditions, each with the step on which it holds.
     pub events: Vec<(usize, Expr)>,
-    /// It ends in a final state. If not, its last step need not even be viable.
+    /// Whether the run must end in a final state. If not, its last step need not even be viable.
     pub is_chain: bool,
 }
 
-/// `system`'s goals span one step each, and `viable` is its [`System::viable`].
+/// Polishes `run`. The system's goals must span one step each, and `viable` is its [`System::viable`].
 pub fn polish(system: &System, viable: Expr, run: &mut Chain, purpose: &Purpose, stop: &Stop) {
     let nexts = system.states.iter().map(|state| state.next);
     let events = purpose.events.iter().map(|&(_, condition)| condition);
@@ -53,10 +53,11 @@ pub fn polish(system: &System, viable: Expr, run: &mut Chain, purpose: &Purpose,
 }
 
 struct Polisher<'a> {
-    /// The next state, that the step is viable, that its input is valid, and the events.
+    /// Evaluates the old run in lane 0 and the changed run in lane 1: the next state, whether the step is viable,
+    /// whether its input is valid, and the events.
     both: Evaluator,
     accepting: Evaluator,
-    /// Before the step at hand.
+    /// The state before the step that is being polished.
     state: Vec<u128>,
     inputs: &'a mut [Vec<u128>],
     purpose: &'a Purpose,
@@ -95,7 +96,7 @@ impl Polisher<'_> {
         }
     }
 
-    /// Puts `input` in the place of `count` inputs from `first` on, if the run then still serves.
+    /// Replaces the `count` inputs from `first` on by `input`, if the run then still serves its purpose.
     fn replace(&mut self, first: usize, count: usize, input: &[u128]) -> bool {
         let (mut old, mut new) = (self.state.clone(), self.state.clone());
         let (size, mut apart) = (old.len(), 0);
@@ -154,7 +155,8 @@ fn round_values(choice: &Choice, value: u128) -> Vec<u128> {
             .map(|number| from_f64(number, choice.width))
             .collect();
     }
-    // The sign of the type is not known here. Just below the top of a full range, a negative reading is the plainer.
+    // Whether the type is signed is not known here. A value just below the top of a full range reads better as
+    // negative.
     let is_negative = choice.max == mask(choice.width)
         && choice.width > 8
         && value > choice.max - choice.max / 64;

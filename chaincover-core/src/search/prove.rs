@@ -1,4 +1,4 @@
-//! Whether any run can get to a bad step.
+//! Decides whether any run can reach a bad step, by trying the proof methods from cheapest to dearest.
 
 use super::{Engine, Options, Proof, STOPPED};
 use crate::explicit;
@@ -9,15 +9,16 @@ use crate::system::{Expr, Goal, System};
 #[cfg(test)]
 mod tests;
 
-/// Proofs are a side job while tests are generated, and the whole job of [`verify`](super::verify).
+/// The turns that each proof method gets during test generation, where proofs are a side job.
 const TURNS: u32 = 3;
+/// The turns during [`verify`](super::verify), where proofs are the whole job.
 const VERIFY_TURNS: u32 = 5;
 
-/// From so many floating-point operations, products and quotients on, proofs are first tried without them.
+/// With at least this many floating-point operations, products and quotients, proofs are first tried without them.
 const MANY_COSTLY: usize = 40;
 
-/// For each of `bad`, over the state and a valid input: that it holds after no run of viable steps.
-/// A counterexample's last input is the bad one, and that step need not be viable.
+/// Tries to prove that each of `bad`, a condition on the state and a valid input, holds after no run of viable steps. A
+/// counterexample's last input is the bad one, and that step need not be viable.
 pub fn prove(system: &System, bad: &[Expr], options: &Options) -> Vec<Proof> {
     settle(system, bad, TURNS, options)
 }
@@ -35,13 +36,14 @@ fn settle(system: &System, bad: &[Expr], turns: u32, options: &Options) -> Vec<P
     if claims.open().is_empty() || options.stop.is_raised() {
         return claims.into_proofs(STOPPED);
     }
-    // `claims` only ever takes what is established, so it stays true if a stage is cut off.
+    // `claims` records only established facts, so it stays true if a stage is abandoned.
     let limit = unless_abandoned(|| run_stages(system, bad, &mut claims, turns, options));
     let limit = limit.filter(|_| !options.stop.is_raised());
     claims.into_proofs(limit.as_deref().unwrap_or(STOPPED))
 }
 
-/// Each stage gets only the state that the claims still open depend on. Gives the limit that keeps any open.
+/// Runs each stage on the cone of influence of the claims that are still open. Returns the limit that keeps any of them
+/// open.
 fn run_stages(
     system: &System,
     bad: &[Expr],
@@ -83,7 +85,8 @@ fn run_stages(
         reach::settle_in_one_step(&system, claims, options);
     }
     exhaust(claims, is_explicit);
-    // Listing many states takes seconds, where an invariant often takes milliseconds.
+    // Thorough exploration waits for the solver's first turn, since it takes seconds where an invariant often takes
+    // milliseconds.
     if let Some(system) = left(claims, Engine::Explicit) {
         reach::settle_by_solver(system, claims, turns, options, |claims| {
             exhaust(claims, true)

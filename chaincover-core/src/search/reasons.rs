@@ -9,13 +9,13 @@ const NEVER_TRIGGERED: &str = "no run triggers it";
 
 /// One reason for each of `goals`, which no chain covers. The system's goals span one step each.
 pub fn reasons(system: &System, goals: &[usize], options: &Options) -> Vec<String> {
-    // Telling the reasons apart takes further proofs.
+    // Telling the reasons apart takes further proofs, for which there is no time after a stop.
     if goals.is_empty() || options.stop.is_raised() {
         return vec!["no chain can cover it".to_owned(); goals.len()];
     }
     let mut system = system.clone();
     let (all, viable) = (std::mem::take(&mut system.goals), system.viable());
-    // For each goal, ever stronger conditions. The first that never holds is the reason.
+    // Each goal gets a series of ever stronger conditions. The first that never holds is the reason.
     let mut questions = Vec::new();
     for goal in goals.iter().map(|&goal| &all[goal]) {
         let passed = goal.assumptions.iter().map(|assumption| assumption.passed);

@@ -21,7 +21,7 @@ pub struct Replay {
 }
 
 impl Replay {
-    /// The chain is valid, and covers each of `goals`.
+    /// Whether the chain is valid and covers each of `goals`.
     pub fn serves(&self, goals: &[usize]) -> bool {
         self.accepted && goals.iter().all(|&goal| self.covered[goal].is_some())
     }
@@ -30,9 +30,9 @@ impl Replay {
 /// A system compiled for replaying. Its goals may span several steps.
 #[derive(Clone, Debug)]
 pub struct Replayer {
-    /// The initial state, then that the parameters are valid.
+    /// Evaluates the initial state, and then whether the parameters are valid.
     start: Tracker,
-    /// The next state, that the step is viable, then each goal's trigger and violation.
+    /// Evaluates the next state, whether the step is viable, and then each goal's trigger and violation.
     step: Tracker,
     accepting: Tracker,
     states: usize,
@@ -76,7 +76,7 @@ impl Replayer {
         self.step.holds(self.states).then(|| next.collect())
     }
 
-    /// The operations of all steps so far.
+    /// The operations that all steps so far have cost.
     pub fn work(&self) -> u64 {
         self.step.work
     }
@@ -90,7 +90,7 @@ impl Replayer {
         self.replay_from(start, &chain.inputs)
     }
 
-    /// Without a state to start from, nothing is viable.
+    /// Replays `inputs` from the state `start`. If that is `None`, the replay is not viable.
     pub fn replay_from<I: AsRef<[u128]>>(
         &mut self,
         start: Option<Vec<u128>>,
@@ -128,7 +128,7 @@ impl Replayer {
     }
 }
 
-/// Inputs beyond the end read as zero.
+/// Reads variables from `state` and the inputs ahead. Inputs beyond the end read as zero.
 fn reading<'a, I: AsRef<[u128]>>(state: &'a [u128], inputs: &'a [I]) -> impl Fn(Var) -> u128 {
     move |var| match var {
         Var::State(index) => state[index as usize],

@@ -1,4 +1,4 @@
-//! From a system to its best suite, with a verdict on every goal, fault and hint.
+//! Drives a whole search: from a system to its best suite, with a verdict on every goal, fault and hint.
 
 use super::engines::{Engines, Suite};
 use super::polish::{Purpose, polish};
@@ -9,10 +9,11 @@ use super::{
 use crate::explicit::Question;
 use crate::system::{Expr, System};
 
-/// Which goals can be violated, and violated in a chain, comes to light bit by bit.
+/// The most times that the goals are covered. Each pass may reveal violations that the next should aim at, or that no
+/// chain can hold.
 const MAX_PASSES: usize = 3;
 
-/// A goal that some chain can violate is covered at a step that does.
+/// Searches for the best suite. A goal that some chain can violate is covered at a step that violates it.
 pub fn run(system: &System, options: &Options) -> Outcome {
     let mut machine = system.monitored().sliced();
     let viable = machine.viable();
@@ -30,7 +31,7 @@ pub fn run(system: &System, options: &Options) -> Outcome {
     driver.conclude(system, suite)
 }
 
-/// Each goal's violation, then the faults, then the hints.
+/// The questions to decide: each goal's violation, then the faults, then the hints.
 fn questions(machine: &mut System, viable: Expr) -> Vec<Question> {
     let System {
         exprs,
@@ -79,7 +80,7 @@ pub(super) fn violated_at(replays: &[Replay], goal: usize) -> Option<Position> {
 }
 
 struct Driver<'a> {
-    /// Sliced, and its goals span one step each.
+    /// The system, sliced and with goals of one step each.
     machine: System,
     viable: Expr,
     engines: Engines,
@@ -91,7 +92,7 @@ impl Driver<'_> {
     /// The suite, its replays, and which goals it violates.
     fn best_suite(&mut self) -> (Suite, Vec<Replay>, Vec<bool>) {
         let goals = self.machine.goals.len();
-        // Otherwise proofs come after a first suite, so that a time limit does not end with none.
+        // Except under `bmc`, proofs come after a first suite, so that a search that hits a time limit still has one.
         let is_bmc = self.options.engine == Engine::Bmc;
         self.engines.settle(|question| is_bmc && question < goals);
         let (mut is_hopeless, mut has_given_up) = (vec![false; goals], false);
@@ -266,7 +267,8 @@ impl Driver<'_> {
             .enumerate()
             .map(verdict)
             .collect();
-        // Telling the reasons apart would take as long again as the proofs did.
+        // After fuzzing, structural goals share one reason, since telling reasons apart would take as long again as the
+        // proofs did.
         for goal in
             unreachable.extract_if(.., |goal| is_fuzzing && system.goals[*goal].is_structural)
         {

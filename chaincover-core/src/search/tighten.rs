@@ -4,10 +4,10 @@ use super::{Chain, Options, Replayer, Stop};
 use crate::chain::Condenser;
 use crate::system::System;
 
-/// In operations of the replay, for a whole suite.
+/// The operations that replays may spend on a whole suite.
 const EFFORT: u64 = 250_000_000;
 
-/// A stretch that is shorter than this share of its chain is not worth the replays.
+/// A stretch that is shorter than `1 / SMALL_SHARE` of its chain is not worth the replays to trim it.
 const SMALL_SHARE: usize = 500;
 
 /// A chain, and the goals that the suite relies on it to cover.
@@ -17,7 +17,8 @@ struct AssignedChain {
     goals: Vec<usize>,
 }
 
-/// The system's goals span one step each. The chains stay valid, and cover no less. `bound` is on their length.
+/// Shortens `chains`, which stay valid and cover no less. `bound` is a lower bound on their total length. The system's
+/// goals must span one step each.
 pub fn tighten(system: &System, chains: &mut Vec<Chain>, bound: usize, options: &Options) {
     let (mut replayer, stop) = (Replayer::new(system), &options.stop);
     let mut is_taken = vec![false; system.goals.len()];
@@ -44,7 +45,7 @@ pub fn tighten(system: &System, chains: &mut Vec<Chain>, bound: usize, options: 
     chains.extend(suite.into_iter().map(|it| it.chain));
 }
 
-/// Puts one chain behind another, where it still does there what it is for.
+/// Appends one chain to another, if it still covers its goals from there. Returns whether it found such a pair.
 fn join_two(replayer: &mut Replayer, suite: &mut Vec<AssignedChain>, stop: &Stop) -> bool {
     for first in 0..suite.len() {
         if suite.len() < 2 || replayer.work() > EFFORT || stop.is_raised() {
@@ -94,7 +95,7 @@ fn condense(
     }
 }
 
-/// Each stretch of one input loses the steps that no goal needs.
+/// Removes from each stretch of one input the steps that no goal needs, and finds their number by bisection.
 fn trim(replayer: &mut Replayer, chain: &mut Chain, mut goals: Vec<usize>, stop: &Stop) {
     let all: Vec<&[u128]> = chain.inputs.iter().map(Vec::as_slice).collect();
     let (mut state, mut rest) = (replayer.start(&chain.parameters), &all[..]);

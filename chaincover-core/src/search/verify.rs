@@ -1,4 +1,4 @@
-//! Whether each property holds on every run, and whether any run puts it to the test.
+//! Decides whether each property holds on every run, and whether it holds only vacuously.
 
 use super::prove::prove_thoroughly;
 use super::reasons::{reasons, with_earlier_steps};
@@ -9,17 +9,17 @@ use crate::system::{Choice, Expr, FaultKind, Goal, System, Var};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Trigger {
     By(Chain),
-    /// Proved, so the property holds only vacuously.
+    /// Proved: no run triggers the property, so it holds only vacuously.
     Never {
         reason: String,
     },
     Unknown,
 }
 
-/// For each goal: that no run violates it, wherever the run may end. A counterexample holds all the goal's steps.
+/// Tries to prove of each goal that no run violates it, wherever the run may end.
 ///
-/// The steps that a goal has begun when it fails obey the constraints, as does its first. `steps_taken` counts them for
-/// each goal; where it does not, they are the steps up to the first that panics.
+/// A counterexample includes all the goal's steps. The first obeys the constraints, as do all that have begun when the
+/// goal fails. `steps_taken` counts those for each goal; without a count, they are the steps up to the first that panics.
 pub fn verify(system: &System, steps_taken: &[Option<Expr>], options: &Options) -> Vec<Proof> {
     let mut monitored = system.monitored();
     let violated = |goal: &Goal| monitored.exprs.and(monitored.allowed, goal.violation);
@@ -35,7 +35,7 @@ pub fn verify(system: &System, steps_taken: &[Option<Expr>], options: &Options) 
     proofs
 }
 
-/// One answer for each of `goals`.
+/// Decides for each of `goals` whether some run triggers it.
 pub fn triggers(system: &System, goals: &[usize], options: &Options) -> Vec<Trigger> {
     if goals.is_empty() {
         return Vec::new();
@@ -61,9 +61,9 @@ pub fn triggers(system: &System, goals: &[usize], options: &Options) -> Vec<Trig
     proofs.into_iter().map(trigger).collect()
 }
 
-/// The proof that `goal` is never violated before its last step, unless its form rules that out.
+/// Tries to prove that `goal` is never violated before its last step. Returns `None` if the monitor sees all such runs.
 ///
-/// It is a claim of one step, on a system whose input also has the choices of the goal's later steps.
+/// The claim is about a single step of a system whose input also has the choices of the goal's later steps.
 fn fails_early(
     system: &System,
     goal: &Goal,
@@ -139,7 +139,7 @@ fn fails_early(
     Some(proof)
 }
 
-/// The proof of two claims together.
+/// The answer for the conjunction of two claims.
 fn both(a: Proof, b: Proof) -> Proof {
     let clear_for = |proof: &Proof| match proof {
         Proof::Holds => usize::MAX,

@@ -15,19 +15,19 @@ pub enum FloatOp {
     Sqrt,
     /// `a * b + c`, rounded once.
     MulAdd,
-    /// One bit; false on NaN.
+    /// Gives one bit, which is false if an operand is NaN.
     Less,
-    /// One bit; false on NaN.
+    /// Gives one bit, which is false if an operand is NaN.
     Equal,
     RoundToIntegral(Rounding),
-    /// To the other float width.
+    /// Converts between `f32` and `f64`.
     Convert,
     FromUnsigned,
     FromSigned,
     /// As Rust's `as`: towards zero, saturating, and NaN gives 0.
     ToUnsigned,
     ToSigned,
-    /// Has no circuit; only [`FloatOp::apply`] knows its value.
+    /// A library function. It has no circuit, so only [`FloatOp::apply`] knows its value.
     Opaque(Function),
 }
 
@@ -51,7 +51,7 @@ macro_rules! functions {
         }
 
         impl Function {
-            /// From the C name of its `double` form.
+            /// Looks a function up by the C name of its `double` form.
             pub fn named(name: &str) -> Option<Self> {
                 match name {
                     $($name => Some(Self::$variant),)*
@@ -128,7 +128,7 @@ pub fn from_f64(number: f64, width: u32) -> u128 {
     }
 }
 
-/// The stored bits of the significand.
+/// The number of stored bits in the significand.
 pub fn fraction_bits(width: u32) -> u32 {
     if width == 32 { 23 } else { 52 }
 }

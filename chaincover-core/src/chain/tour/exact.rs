@@ -1,9 +1,9 @@
-//! Held and Karp's dynamic programme over the set of goals visited and the last of them.
+//! The Held-Karp algorithm: dynamic programming over the set of goals visited and the last of them.
 
 use super::{Costs, MAX_EXACT};
 use crate::effort::Effort;
 
-/// The best order, or `None` if that is too much work. It looks only for orders that beat `known`.
+/// The best order of the goals, or `None` if that is too much work. The cost of the order `known` prunes the search.
 pub fn shortest(costs: &Costs, known: &[usize], effort: &mut Effort) -> Option<Vec<usize>> {
     let count = costs.count;
     if count > MAX_EXACT {
@@ -26,7 +26,7 @@ pub fn shortest(costs: &Costs, known: &[usize], effort: &mut Effort) -> Option<V
     let entering: Vec<i64> = (0..=count).map(entering).collect();
     let (all, to_beat) = ((1 << count) - 1, costs.total(known));
 
-    // One more than the cost, so that pages never written to stay unallocated.
+    // Each entry is the cost plus one. Zero then means unreached, and untouched pages of the table stay unallocated.
     let mut table = vec![0_u32; count << count];
     let mut is_reached = vec![false; 1 << count];
     for goal in 0..count {

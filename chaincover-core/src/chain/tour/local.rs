@@ -1,10 +1,13 @@
-//! Iterated local search. A round takes some goals out and puts each back where it costs least, then swaps
-//! neighbouring stretches of the tour while that helps: the one 3-opt move that reverses nothing.
+//! Iterated local search for a short tour.
+//!
+//! Each round removes some goals and reinserts each where it costs least. It then swaps neighbouring stretches of the
+//! tour while that helps. This is the one 3-opt move that reverses nothing, which matters since the costs are
+//! asymmetric.
 
 use super::Costs;
 use crate::effort::Effort;
 
-/// The true cost of an order, where the matrix does not tell it.
+/// Gives the true cost of an order when path constraints make it differ from the matrix's.
 type Judge<'a> = Option<&'a dyn Fn(&[usize]) -> i64>;
 
 pub fn search(costs: &Costs, judge: Judge, rounds: usize, effort: &mut Effort) -> Vec<usize> {
@@ -70,7 +73,7 @@ fn swap_stretches(costs: &Costs, order: &mut [usize]) -> bool {
         .map(|position| around(costs, order, position))
         .collect();
     let count = gaps.len();
-    // An improving swap gains at its first new edge, seen from one of its three gaps.
+    // The gain criterion: an improving swap gains on its first new edge, when seen from one of its three gaps.
     for (first, &(a, a_next)) in gaps.iter().enumerate() {
         for offset in 1..count {
             let (b, b_next) = gaps[(first + offset) % count];

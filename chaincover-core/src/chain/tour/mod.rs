@@ -10,9 +10,9 @@ use crate::effort::Effort;
 
 /// The most goals whose best order is computed exactly.
 pub const MAX_EXACT: usize = 20;
-/// The cost of an edge that does not exist. It stays in range when summed over an exact tour.
+/// The cost of an edge that does not exist. It is small enough that the sum over an exact tour fits in a `u32`.
 const IMPOSSIBLE: i64 = 1 << 27;
-/// More than the steps of any tour.
+/// The cap on a reset's price. It exceeds the steps of any tour, so fewer chains still win.
 pub const DEAREST_RESET: u64 = 1 << 22;
 
 /// A square matrix over the goals `0..count` and the depot, `count`.
@@ -64,12 +64,12 @@ impl Costs {
     }
 }
 
-/// A short tour, soon.
+/// A short tour, found with little effort.
 pub fn good_order(costs: &Costs, effort: &mut Effort) -> Vec<usize> {
     local::search(costs, None, 20, effort)
 }
 
-/// No tour costs less.
+/// A lower bound on the cost of any tour. It is exact if there are few goals and the effort suffices.
 pub fn lower_bound(costs: &Costs, effort: &mut Effort) -> usize {
     let order = good_order(costs, effort);
     if let Some(best) = exact::shortest(costs, &order, effort) {
@@ -122,7 +122,8 @@ impl Problem<'_> {
             .collect()
     }
 
-    /// The cost of `order`, with a new chain wherever that is cheaper or a constraint demands it.
+    /// The cost of `order` when a new chain starts wherever that is cheaper or a constraint demands it. `on_cut` gets
+    /// each such position.
     fn cut(&self, order: &[usize], mut on_cut: impl FnMut(usize)) -> i64 {
         let costs = self.costs;
         let mut matched = vec![0; self.forbidden.len()];

@@ -1,4 +1,4 @@
-//! Assignments of a domain's choices that are worth trying: all of them, or a sample.
+//! The assignments of a domain's choices that are worth trying: all of them if they are few, or else a sample.
 
 use fastrand::Rng;
 
@@ -8,27 +8,30 @@ use crate::search::Options;
 use crate::system::float::{FloatOp, from_f64, to_f64};
 use crate::system::{BinaryOp, Choice, Domain, Expr, Exprs, Node, Order, Var};
 
+/// A domain with at most this many assignments is listed in full.
 const MAX_LISTED: u128 = 1 << 16;
+/// The most values, summed over assignments and choices, in a full list.
 const MAX_LISTED_VALUES: u128 = 1 << 22;
 const MAX_VARIATIONS: usize = 2048;
 const RANDOM_SAMPLES: usize = 256;
 
-/// Too many values to treat each as a case of its own.
+/// Whether a choice is *wide*: it has too many values to treat each as a case of its own.
 pub fn is_wide(choice: &Choice) -> bool {
     choice.max >= 255
 }
 
 pub struct Candidates {
-    /// The choices that matter, in order. The others always have their values in `base`.
+    /// The choices that matter, in ascending order. The others always keep their values from `base`.
     pub used: Vec<usize>,
-    /// What the domain asks of the used choices.
+    /// The domain's conditions on the used choices.
     pub valid: Expr,
     /// A valid assignment.
     pub base: Vec<u128>,
-    /// Plain ones first. Some may not be valid.
+    /// The assignments to try, the simplest first. Some may be invalid.
     pub list: Vec<Vec<u128>>,
     pub is_exhaustive: bool,
-    /// Drawn from all over the domain, unless the list is exhaustive. They tell how many classes there are.
+    /// Assignments drawn from all over the domain, for estimating the number of classes. There are none if `list` is
+    /// exhaustive.
     pub scattered: Vec<Vec<u128>>,
 }
 
@@ -68,7 +71,8 @@ impl Candidates {
     }
 }
 
-/// The choices that `roots` read, with all that the domain ties to them; and the conditions that do so.
+/// The choices that `roots` read, with all those that the domain's conditions tie to them, and the conjunction of those
+/// conditions.
 pub fn relevant(exprs: &mut Exprs, domain: &Domain, roots: &[Expr]) -> (Vec<usize>, Expr) {
     let read = |exprs: &Exprs, roots: &[Expr]| -> Vec<usize> {
         let choice = |var| match var {
@@ -180,7 +184,8 @@ fn every(choices: &[Choice], used: &[usize], base: &[u128]) -> Vec<Vec<u128>> {
     list
 }
 
-/// The base, its variations in one choice, and random mixtures; then the scattered ones.
+/// Samples the domain. The first list is the base, its variations in one choice, and random mixtures. The second is
+/// [`Candidates::scattered`].
 fn sample(
     choices: &[Choice],
     used: &[usize],
@@ -285,7 +290,7 @@ fn values_to_try(choice: &Choice, thresholds: &[Threshold]) -> Vec<u128> {
 
 fn floats_to_try(width: u32, thresholds: &[Threshold]) -> Vec<u128> {
     let number = |it: &Threshold| {
-        // The bounds of a range are compared as ranks: the bits, in an order in which negative numbers come first.
+        // A float's range is checked on its rank, so an integer threshold may be the rank of a bound.
         let bits = if it.is_float {
             it.value
         } else {

@@ -1,8 +1,8 @@
-//! Ways of telling inputs apart.
+//! Cuts of a step's expressions, which sort inputs into equivalence classes.
 //!
-//! A lens is a set of expressions through which alone the input reaches the step. Two inputs that give them the
-//! same values are interchangeable. The nearer to the input the lens lies, the less state it reads, and the more
-//! states share its classes; the nearer to the results, the fewer classes there are.
+//! A *cut* is a set of expressions through which alone the input reaches the step's results. Two inputs that give the
+//! cut the same values are interchangeable. A cut near the input reads little state, so many states share its classes.
+//! A cut near the results has fewer classes.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -21,7 +21,7 @@ pub struct Cuts {
     pub input_only: Vec<Expr>,
     /// As `input_only`, but a wide value is followed to the comparisons that it ends in.
     pub conditions: Vec<Expr>,
-    /// The roots that a wide value flows into. With them, `conditions` is a lens.
+    /// The roots that a wide value flows into. Together with these, `conditions` is a cut.
     pub data: Vec<Expr>,
 }
 
@@ -62,7 +62,8 @@ impl Cuts {
     }
 }
 
-/// The largest expressions under a lens that read nothing but the state. States that agree on them share classes.
+/// The largest expressions under a cut that read only the state. States that agree on them have the same classes, so
+/// they serve as a cache key.
 pub fn key(exprs: &Exprs, choices: &[Choice], cut: &[Expr]) -> Vec<Expr> {
     let cone = exprs.cone(cut);
     let reads = reads(exprs, &cone, choices);
@@ -93,8 +94,8 @@ fn reads(exprs: &Exprs, cone: &[Expr], choices: &[Choice]) -> FxHashMap<Expr, Re
     all
 }
 
-/// `sides` says whether an expression reads one side, and the other. Finds those that read only the first,
-/// and are roots or operands of one that reads the other.
+/// The largest expressions that read only the first of two sides: those that are roots, or operands of an expression
+/// that reads the second. `sides` says whether an expression reads the first side, and the second.
 fn frontier(
     exprs: &Exprs,
     cone: &[Expr],

@@ -1,7 +1,7 @@
-//! The inputs to try in a state: one for each way in which the step can go.
+//! The *alphabet*: the inputs to try in a state, one *letter* for each class of inputs that the step can tell apart.
 //!
-//! Few inputs are listed. Of many, a sample is evaluated and SAT finds the classes that it has missed. When a
-//! [lens](cut) shows too many classes the next is tried, and after the last the alphabet is a mere sample.
+//! A small domain is listed in full. For a large one, a sample is evaluated and SAT finds the classes that the sample
+//! missed. When a [cut] has too many classes the next one is tried, and after the last the alphabet is only a sample.
 
 mod candidates;
 mod cut;
@@ -18,10 +18,12 @@ use crate::system::{Choice, Domain, Evaluator, Expr, Exprs, LANES, Var};
 use candidates::Candidates;
 use cut::Cuts;
 
+/// The most keys in a stage's cache, which is cleared when it is full.
 const MAX_CACHED: usize = 50_000;
+/// The most letters per state in a sampled alphabet.
 const MAX_SAMPLED: usize = 1024;
 
-/// In all classes of one state together.
+/// The most values of a cut that are stored for all classes of one state together.
 const MAX_CLASS_VALUES: usize = 1 << 22;
 
 /// What a sampled alphabet may spend on SAT in all.
@@ -34,25 +36,27 @@ pub fn input(index: u32) -> Var {
     Var::Input { ahead: 0, index }
 }
 
+/// One cut, compiled, with the letters that it has given so far.
 struct Stage {
     cut: Vec<Expr>,
-    /// That the input is valid, then the lens.
+    /// Evaluates whether the input is valid, and then the cut.
     evaluator: Evaluator,
     key: Evaluator,
-    /// Without a limit on its classes, it is the sample.
+    /// The most classes before this stage is given up. The last resort, which only samples, has no limit.
     limit: Option<usize>,
     cache: FxHashMap<Vec<u128>, Vec<u32>>,
 }
 
-/// What a lens makes of a list of inputs, which go by their indices.
+/// The classes into which a cut sorts a list of inputs. Inputs are given by their index in the list.
 #[derive(Default)]
 struct Classes {
     /// The valid inputs.
     members: Vec<Member>,
-    /// By class: its first input, and what the lens shows.
+    /// The first input of each class.
     firsts: Vec<usize>,
+    /// The cut's values in each class.
     values: Vec<Vec<u128>>,
-    /// The whole list was looked at.
+    /// Whether the whole list was classified.
     is_whole: bool,
 }
 
@@ -63,7 +67,7 @@ struct Member {
 }
 
 impl Stage {
-    /// Stops early once there are more than `most` classes, or more than fit in memory.
+    /// Sorts `list` into classes. Stops early once there are more than `most`, or more than fit in memory.
     fn classify(
         &mut self,
         list: &[Vec<u128>],
@@ -106,7 +110,8 @@ impl Stage {
         classes
     }
 
-    /// Of `n` inputs drawn from `c` classes, about `n² / 2c` pairs are alike. Far fewer mean far too many classes.
+    /// Whether the cut has far too many classes, by a birthday estimate: among `n` inputs drawn from `c` classes, about
+    /// `n² / 2c` pairs collide.
     fn is_hopeless(
         &mut self,
         scattered: &[Vec<u128>],
@@ -127,20 +132,20 @@ impl Stage {
 }
 
 pub struct Alphabet {
-    /// Every input that has been given out.
+    /// Every input that has been handed out, by its number.
     pub letters: Vec<Vec<u128>>,
     numbers: FxHashMap<Vec<u128>, u32>,
     choices: Vec<Choice>,
     var: fn(u32) -> Var,
     candidates: Candidates,
-    /// The present one is last.
+    /// The stages that have not been given up. The one in use is last.
     stages: Vec<Stage>,
     sampling: Effort,
     options: Options,
 }
 
 impl Alphabet {
-    /// The inputs that make a difference to `roots`. `var` names the variable of each choice.
+    /// An alphabet of the inputs that make a difference to `roots`. `var` names the variable of each choice.
     pub fn new(
         exprs: &mut Exprs,
         domain: &Domain,
@@ -192,7 +197,7 @@ impl Alphabet {
         }
     }
 
-    /// No input has been left out so far.
+    /// Whether every class of inputs has had a letter so far.
     pub fn is_complete(&self) -> bool {
         self.stages.len() > 1
     }
@@ -202,7 +207,7 @@ impl Alphabet {
         &self.candidates.used
     }
 
-    /// Gives up on being complete, unless one short list serves every state.
+    /// Trades completeness for speed: keeps only the first cut, with a low limit, and sampling as its fallback.
     pub fn keep_cheap(&mut self) {
         let first = self.stages.len() - 1;
         self.stages[first].limit = self.stages[first].limit.map(|limit| limit.min(MAX_SAMPLED));
@@ -246,7 +251,7 @@ impl Alphabet {
         })
     }
 
-    /// An input of each class of the present lens; nothing if they are too many or too hard to find.
+    /// One input from each class of the present cut, or `None` if the classes are too many or too hard to find.
     fn classes(
         &mut self,
         exprs: &Exprs,
@@ -268,7 +273,7 @@ impl Alphabet {
             (classes.firsts.iter().map(|&it| list[it].clone())).collect();
         if let Some(limit) = stage.limit {
             classes.is_whole.then_some(())?;
-            // This must not depend on what the caller has left: a lens that fails is given up for good.
+            // The budget must not depend on what the caller has left, because a cut that fails is given up for good.
             let mut allowance = Effort::new(LISTING_EFFORT, &self.options.stop);
             let is_all = self.candidates.is_exhaustive
                 || self.solve_for_more(
@@ -304,7 +309,8 @@ impl Alphabet {
         Some(found)
     }
 
-    /// In each class, the candidates with the least and the greatest value of each wide choice: they move data fastest.
+    /// The candidates with the least and the greatest value of each wide choice in each class. Such inputs move data
+    /// fastest.
     fn extremes(&self, members: &[Member]) -> Vec<usize> {
         let mut sorted = members.to_vec();
         sorted.sort_by_key(|member| member.class);

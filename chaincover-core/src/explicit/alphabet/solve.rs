@@ -1,4 +1,4 @@
-//! Asks SAT for the classes of inputs that the candidates have missed.
+//! Enumerates with SAT, by blocking clauses, the classes of inputs that the candidates have missed.
 
 use super::Alphabet;
 use crate::bits::{Aig, Blaster, Circuit, Lit, constant};
@@ -9,8 +9,8 @@ use crate::system::{Expr, Exprs, Node, Var};
 const CONFLICTS: u64 = 2000;
 
 impl Alphabet {
-    /// Adds to `found` one input for each value of `cut` that is not in `seen`, up to `limit` in all.
-    /// Returns whether that was every one.
+    /// Adds to `found` one input for each value of `cut` that is not in `seen`, up to `limit` in all. Returns whether
+    /// no class is left.
     pub(super) fn solve_for_more(
         &self,
         exprs: &Exprs,

@@ -1,8 +1,8 @@
-//! The assignment bound: each goal is followed by one other, and follows one other.
+//! The assignment bound: a relaxation of the tour in which each goal only needs one successor and one predecessor.
 //!
-//! It is strong where pattern databases are weak: on many goals that each need a step of their own. It speaks
-//! of goals no two of which share an edge. The dual solution gives each a price for leaving it and for reaching
-//! it, and the prices of the goals that remain add up to a lower bound from any node.
+//! It is strong where pattern databases are weak, on many goals that each need a step of their own. It uses only goals
+//! of which no two share an edge. The dual solution gives each goal a price for leaving it and one for reaching it, and
+//! the prices of the remaining goals add up to a lower bound from any node.
 
 use super::graph::{Graph, ROOT};
 use super::price::NEVER;
@@ -17,14 +17,15 @@ pub struct Assignment {
     costs: Vec<Vec<i64>>,
     leaving: Vec<i64>,
     reaching: Vec<i64>,
-    /// For each column, the row that it follows.
+    /// For each column, the row that is assigned to it as its predecessor.
     follows: Vec<usize>,
     /// By node, then by goal: the cost of covering that goal next, less the price of reaching it.
     first: Vec<i64>,
 }
 
 impl Assignment {
-    /// `to_goal` has, for each of `goals`, the cost of covering it from each node.
+    /// Solves the assignment problem, unless the effort runs out. `to_goal` has, for each of `goals`, the cost of
+    /// covering it from each node.
     pub fn new(
         graph: &Graph,
         goals: &[usize],
@@ -133,7 +134,8 @@ impl Assignment {
             .sum()
     }
 
-    /// Fills `open` with the places of the `remaining` goals, and returns what they and going home are worth.
+    /// Fills `open` with the places of the `remaining` goals, and returns the sum of their prices and that of reaching
+    /// the root.
     pub fn worth(&self, remaining: &[u64], open: &mut Vec<usize>) -> i64 {
         open.clear();
         open.extend((0..self.goals.len()).filter(|&place| has(remaining, self.goals[place])));
@@ -143,14 +145,15 @@ impl Assignment {
         self.reaching[0] + prices.sum::<i64>()
     }
 
-    /// The bound from `node`, given what [`Assignment::worth`] said.
+    /// The lower bound from `node`, given the results of [`Assignment::worth`].
     pub fn estimate(&self, node: u32, open: &[usize], worth: i64) -> u64 {
         let first = &self.first[node as usize * self.goals.len()..];
         let nearest = open.iter().map(|&place| first[place]).min();
         nearest.map_or(0, |nearest| (nearest + worth).max(0) as u64)
     }
 
-    /// The goals in one cycle: the assignment's cycles, each patched into the root's where that is cheapest.
+    /// An order of the goals by Karp's patching: each cycle of the assignment is joined to the root's cycle where that
+    /// is cheapest.
     pub fn order(&self) -> Vec<usize> {
         let mut follows = self.follows.clone();
         loop {

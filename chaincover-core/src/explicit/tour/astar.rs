@@ -13,10 +13,10 @@ use crate::explicit::rows::{Rows, has, set, words_for};
 
 const MAX_BYTES: usize = 200 << 20;
 
-/// What a visit takes in its list, the map and the heap, with their room to grow.
+/// The memory that a visit takes in its list, the map and the heap, with their room to grow.
 const VISIT_BYTES: usize = 90;
 
-/// The cost to go is at least the largest of these estimates.
+/// The admissible heuristics. The cost to go is at least the largest of them.
 pub struct Estimates<'a> {
     pub patterns: &'a [PatternDatabase],
     pub assignment: Option<&'a Assignment>,
@@ -54,15 +54,15 @@ impl<'a> Estimates<'a> {
 
 #[derive(Clone, Copy)]
 struct Visit {
-    /// How it was reached.
+    /// The edge by which the visit's node was reached.
     edge: Edge,
     remaining: u32,
     parent: u32,
     cost: u64,
 }
 
-/// Looks for a tour of `goals` that costs less than `limit`. Returns a lower bound on all tours, and the best
-/// tour if it is such a one.
+/// Looks for a tour of `goals` that costs less than `limit`. Returns a lower bound on all tours, and the optimal tour
+/// if it was found below the limit.
 pub fn search(
     graph: &Graph,
     goals: &[usize],

@@ -14,7 +14,7 @@ pub struct Quotient {
 }
 
 impl Quotient {
-    /// Nothing if the effort runs out.
+    /// Returns `None` if the effort runs out.
     pub fn new(graph: &Graph, effort: &mut Effort) -> Option<Self> {
         let mut partition = Partition::new(graph.nodes() as u32);
         let mut dirty: Vec<u32> = (1..graph.nodes() as u32).collect();
@@ -38,7 +38,7 @@ impl Quotient {
         })
     }
 
-    /// The same tour in the graph that this was made from.
+    /// Translates a tour of the quotient back to the original graph.
     pub fn lift(&self, original: &Graph, tour: &[Edge]) -> Vec<Edge> {
         let mut node = ROOT;
         let lift = |merged: &Edge| {
@@ -71,7 +71,7 @@ struct Partition {
 }
 
 impl Partition {
-    /// The root, and the rest.
+    /// The first partition, with one block for the root and one for all other nodes.
     fn new(nodes: u32) -> Self {
         Self {
             members: (0..nodes).collect(),
@@ -117,7 +117,8 @@ impl Partition {
         dirty
     }
 
-    /// A dirty node has an edge into a block that is new, so it never belongs with the block's clean nodes.
+    /// Splits one block by the signatures of its `dirty` nodes. A dirty node has an edge into a new block, so it never
+    /// belongs with the clean nodes.
     fn split(&mut self, dirty: &[DirtyNode], moved: &mut Vec<u32>) {
         let block = dirty[0].block as usize;
         let mut clean = self.blocks[block].clone();

@@ -10,11 +10,11 @@ use super::price::{NEVER, STEP};
 
 pub const ROOT: u32 = 0;
 
-/// What edges have in common.
+/// The cost and the goals of an edge. Many edges share one kind, which keeps an edge small.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct EdgeKind {
     pub cost: u64,
-    /// In order.
+    /// The goals that the edge covers, in ascending order.
     pub goals: Vec<usize>,
 }
 
@@ -24,7 +24,7 @@ pub struct Edge {
     pub kind: u32,
 }
 
-/// Edges by node.
+/// The edges of each node, in compressed sparse row form.
 #[derive(Clone, Debug)]
 pub struct Adjacency {
     first: Vec<u32>,
@@ -41,7 +41,7 @@ impl Default for Adjacency {
 }
 
 impl Adjacency {
-    /// Adds the next node. Sorts `edges`, drops repeats, and leaves it empty.
+    /// Adds the next node with these edges, sorted and without repeats. Leaves `edges` empty for reuse.
     pub fn push(&mut self, edges: &mut Vec<Edge>) {
         edges.sort_unstable();
         edges.dedup();
@@ -146,7 +146,7 @@ impl Graph {
         })
     }
 
-    /// From `node` along `adjacency`, to every node.
+    /// The cost of the shortest path from `node` to every node, along `adjacency`.
     pub fn distances(&self, adjacency: &Adjacency, node: u32) -> Vec<u64> {
         let mut costs = vec![NEVER; self.nodes()];
         costs[node as usize] = 0;
@@ -222,7 +222,8 @@ impl Graph {
         Some(walk)
     }
 
-    /// The walk from the root that a table of costs to go describes. `after` gives the layer that an edge leads to.
+    /// Follows tables of costs to go from the root, starting in `layer`, and returns the walk. `after` gives the layer
+    /// that an edge leads to.
     pub fn descend(
         &self,
         layers: &[Vec<u64>],
@@ -246,7 +247,7 @@ impl Graph {
 
 /// A priority queue for costs that only grow. Nearly all edges cost one step, and those need no heap.
 struct Frontier {
-    /// Dearest first.
+    /// The starting nodes, dearest first so that the cheapest is popped.
     seeds: Vec<(u64, u32)>,
     stepped: VecDeque<(u64, u32)>,
     others: BinaryHeap<Reverse<(u64, u32)>>,

@@ -26,10 +26,10 @@ use bisimulation::Quotient;
 use pattern::PatternDatabase;
 use shortcuts::Shortcuts;
 
-/// How many costs, by node, one table of estimates may hold.
+/// The most entries, one per node and layer, in one table of estimates.
 pub const MAX_TABLE_ENTRIES: usize = 12_000_000;
 
-/// A graph with a node this many steps from the root is worth making shortcuts in.
+/// Shortcuts are tried on a graph that has a node at least this many steps from the root.
 const DEEP: u64 = 100;
 
 const PATTERNS: usize = 3;
@@ -38,11 +38,12 @@ const FIRST_ROUND: u64 = 100_000;
 #[derive(Clone, Debug, Default)]
 pub struct Tour {
     pub edges: Vec<Edge>,
-    /// No tour of all the graph's goals costs less.
+    /// A lower bound on the cost of any tour of all the graph's goals.
     pub bound: u64,
 }
 
-/// Every edge of `graph` must lie on some tour. `effort` is that of the last round.
+/// Finds a cheap tour and a lower bound. Every edge of `graph` must lie on some tour. `effort` is the budget of the
+/// last round, and each earlier round gets a quarter of the next.
 pub fn solve(graph: &Graph, effort: u64, stop: &Stop) -> Tour {
     if graph.covering.iter().all(Vec::is_empty) {
         return Tour::default();
@@ -72,11 +73,11 @@ pub fn solve(graph: &Graph, effort: u64, stop: &Stop) -> Tour {
 struct Solver<'a> {
     graph: &'a Graph,
     stop: &'a Stop,
-    /// Covering these covers all.
+    /// The essential goals. A tour that covers these covers all the others too.
     goals: Vec<usize>,
     best: Tour,
     cost: u64,
-    /// For each of `goals`, from each node. Empty until it can be afforded.
+    /// For each of `goals`, the cost of covering it from each node. It stays empty until a round can afford it.
     to_goal: Vec<Vec<u64>>,
     patterns: Vec<PatternDatabase>,
     assignment: Option<Assignment>,
@@ -216,7 +217,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Goals that no other pattern has come first.
+    /// The goal that the pattern's `tour` misses by the widest margin. Goals that no earlier pattern has are preferred.
     fn farthest_missed(&self, pattern: usize, tour: &[Edge]) -> Option<usize> {
         let covered = self.graph.covered(tour);
         let missed = self
@@ -259,7 +260,7 @@ impl<'a> Solver<'a> {
     }
 }
 
-/// The goals that have an edge, but for those that are covered whenever some other is.
+/// The goals that have an edge, except those that are covered whenever some other goal is.
 fn essential_goals(graph: &Graph) -> Vec<usize> {
     let mut is_implied = vec![false; graph.covering.len()];
     for (goal, kinds) in graph.covering.iter().enumerate() {

@@ -1,9 +1,9 @@
-//! Tours that take their goals in some order: the nearest first, or as given.
+//! Tours that take their goals in a simple order: the nearest first, or as given.
 
 use super::graph::{Edge, Graph, ROOT};
 use crate::search::Stop;
 
-/// Always walks to the nearest goal that is still open. When stopped, it goes home with what it has.
+/// The nearest-neighbour tour. Soon after a stop it returns to the root with the goals that it has.
 pub fn greedy(graph: &Graph, goals: &[usize], stop: &Stop) -> Vec<Edge> {
     let mut open = vec![false; graph.covering.len()];
     goals.iter().for_each(|&goal| open[goal] = true);
@@ -45,9 +45,10 @@ pub fn order_of(graph: &Graph, tour: &[Edge]) -> Vec<usize> {
         .collect()
 }
 
-/// From every node, the cost of covering the last so many goals of an order, in that order, and going home.
+/// Tables of the cost to go for a fixed order of goals: from every node, the cost of covering each suffix of the order
+/// and returning to the root.
 pub struct Itinerary {
-    /// Last goal first.
+    /// The order, reversed.
     goals: Vec<usize>,
     /// Layer `k` is for `goals[..k]`.
     layers: Vec<Vec<u64>>,
@@ -82,7 +83,7 @@ impl Itinerary {
         (self.goals[..layer].iter().rposition(|&goal| !is_done(goal))).map_or(0, |last| last + 1)
     }
 
-    /// What is left to pay at `node`, once the goals that `is_done` and lead the order are skipped.
+    /// The cost to go from `node`, skipping the goals at the front of the order for which `is_done` holds.
     pub fn cost(&self, node: u32, is_done: impl Fn(usize) -> bool) -> u64 {
         self.layers[self.layer_after(self.goals.len(), is_done)][node as usize]
     }

@@ -1,10 +1,11 @@
 //! Pattern databases: the exact cost of covering each subset of a few goals, from every node.
 //!
-//! That is a lower bound on covering all goals. A pattern grows by the goal that its own best tour misses by
-//! the widest margin, so it holds the goals that shape the tour, and not those that lie on the way.
+//! That cost is a lower bound on covering all goals. A pattern grows by the goal that its own best tour misses by the
+//! widest margin, so it holds the goals that shape the tour, and not those that lie on the way.
 //!
-//! An edge that brings the pattern's tour no nearer to its end costs more than the database counts. What every
-//! edge of a goal has to spare in this way is added for as long as that goal remains.
+//! The bound is raised further by cost partitioning. An edge that brings the pattern's tour no nearer to its end has a
+//! cost that the database does not count. The spare cost that all edges of a goal have is added while that goal
+//! remains.
 
 use super::graph::{Edge, Graph, ROOT};
 use super::price::NEVER;
@@ -15,7 +16,7 @@ pub struct PatternDatabase {
     pub goals: Vec<usize>,
     /// For each kind of edge, which of `goals` it covers.
     masks: Vec<usize>,
-    /// By the mask of the goals that remain, then by node.
+    /// The costs to go, by the mask of the goals that remain and then by node.
     layers: Vec<Vec<u64>>,
     /// Goals, and what each adds to the bound.
     extras: Vec<(usize, u64)>,
@@ -31,12 +32,12 @@ impl PatternDatabase {
         }
     }
 
-    /// How many passes over the graph it has taken, and the next goal will take.
+    /// The number of layers. Each took one pass over the graph, and adding a goal takes as many again.
     pub fn layers(&self) -> usize {
         self.layers.len()
     }
 
-    /// Does nothing if it is stopped half way.
+    /// Adds a goal, which doubles the layers. If a stop interrupts this, the goal is left out.
     pub fn add(&mut self, graph: &Graph, goal: usize, stop: &Stop) {
         let bit = self.layers.len();
         self.goals.push(goal);

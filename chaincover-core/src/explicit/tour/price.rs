@@ -1,11 +1,11 @@
-//! One number for what a suite costs.
+//! Expresses the cost of a suite, its steps and its chains, as one number.
 
 use crate::search::{Chain, Options};
 
 /// The cost of a step. Each chain adds 1 more, so that no cycle is free and ties go to fewer chains.
 pub const STEP: u64 = 1 << 16;
 
-/// More than any walk costs, yet safe to add to.
+/// The cost of what is unreachable. It exceeds any walk's cost, yet can be added to without overflow.
 pub const NEVER: u64 = 1 << 62;
 
 /// More steps than any suite has: at this price, fewer chains beat any number of steps.

@@ -1,8 +1,8 @@
-//! Local search: takes some goals out of a tour and puts them back where they cost least.
+//! Local search by ruin and recreate: takes some goals out of a tour and puts them back where they cost least.
 //!
-//! A tour is a list of stops, each an edge that covers goals, with shortest walks between them. Those may
-//! pass through the root, so the same moves also join and split chains. On a large graph only a sample of
-//! the edges can be stops, since each needs its distances to all others.
+//! A tour is a list of *stops*, each an edge that covers goals, with shortest walks between them. Those walks may pass
+//! through the root, so the same moves also join and split chains. On a large graph only a sample of the edges can be
+//! stops, since each stop needs its distances to all others.
 
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,7 +16,8 @@ const MAX_STOPS: usize = 3000;
 /// The stop that stands for the root, first and last in every list.
 const HOME: usize = 0;
 
-/// A tour of `goals` that is no dearer than `tour`. It ends early at `bound`.
+/// Looks for a tour of `goals` that costs no more than `tour`, and ends early if it reaches `bound`. Returns `None` if
+/// the effort does not cover the set-up.
 pub fn improve(
     graph: &Graph,
     goals: &[usize],
@@ -37,7 +38,8 @@ pub fn improve(
             ruin(&mut trial, &mut random);
             effort.spend(stops.recreate(&mut trial, &mut random));
         }
-        // Early on a slightly worse list is taken now and then, to get out of a local optimum.
+        // As in simulated annealing, a slightly worse list is sometimes accepted early on, to get out of a local
+        // optimum.
         let is_lenient = random.u64(..whole) < effort.left() && random.u8(..16) == 0;
         let total = stops.total(&trial);
         if total <= cost + u64::from(is_lenient) * 2 * STEP && total <= least + 4 * STEP {
@@ -62,10 +64,10 @@ fn ruin(list: &mut Vec<usize>, random: &mut Rng) {
 struct Stops<'a> {
     graph: &'a Graph,
     goals: &'a [usize],
-    /// Each with its source. That of [`HOME`] is never taken.
+    /// The edge of each stop, with its source. The edge of [`HOME`] is a placeholder.
     edges: Vec<(u32, Edge)>,
     of_goal: Vec<Vec<usize>>,
-    /// From the end of one stop to the end of another.
+    /// The cost from the end of each stop to the end of each other.
     costs: Vec<Vec<u64>>,
 }
 
@@ -146,7 +148,8 @@ impl<'a> Stops<'a> {
         self.graph.goals(self.edges[stop].1)
     }
 
-    /// Covers the missing goals in a random order, then drops the stops that have become needless.
+    /// Inserts the missing goals in a random order, then drops the stops that have become needless. Returns the work
+    /// done.
     fn recreate(&self, list: &mut Vec<usize>, random: &mut Rng) -> usize {
         let mut counts = vec![0u32; self.of_goal.len()];
         for &stop in &list[1..list.len() - 1] {
@@ -201,7 +204,7 @@ impl<'a> Stops<'a> {
         work
     }
 
-    /// Exchanges two neighbouring stretches, the best pair from a random place on.
+    /// Swaps the best pair of neighbouring stretches that starts at a random place. Returns the work done.
     fn swap_stretches(&self, list: &mut [usize], random: &mut Rng) -> usize {
         let first = random.usize(1..list.len());
         let link = |from: usize, to: usize| self.costs[list[from - 1]][list[to]];

@@ -1,9 +1,9 @@
-//! Replaces a long, thin graph by the few nodes at which a best tour can be just after covering a goal.
+//! Contracts a long, thin graph to the few nodes at which a best tour can be just after it covers a goal.
 //!
-//! From such a node, take all the ways to an edge of one kind. One of them is needless if another is no worse
-//! even after walking on to where the first ends: whatever can be done at any tick of a timer is as well done
-//! at the first. The ways that remain become single edges. Some best tour uses only those, so bounds on the
-//! small graph hold for the large one.
+//! From such a node, consider all the ways to an edge of one kind. A way is dominated if another costs no more even
+//! after walking on to where the first ends. For example, what can be done at any tick of a timer is best done at the
+//! first. The ways that are not dominated become single edges. Some best tour uses only those, so bounds on the small
+//! graph hold for the large one.
 
 use rustc_hash::FxHashMap;
 
@@ -18,7 +18,7 @@ pub struct Shortcuts {
 }
 
 impl Shortcuts {
-    /// Nothing if the effort does not suffice.
+    /// Returns `None` if the effort does not suffice.
     pub fn new(graph: &Graph, effort: &mut Effort) -> Option<Self> {
         let mut originals = vec![ROOT];
         let mut numbers = FxHashMap::from_iter([(ROOT, ROOT)]);
@@ -67,7 +67,7 @@ impl Shortcuts {
         })
     }
 
-    /// The same tour in the graph that this was made from.
+    /// Translates a tour of the shortcuts back to the original graph.
     pub fn lift(&self, original: &Graph, tour: &[Edge]) -> Vec<Edge> {
         let (mut node, mut lifted) = (ROOT, Vec::new());
         for &shortcut in tour {
@@ -96,7 +96,7 @@ fn number<T: Clone + Eq + std::hash::Hash>(
     })
 }
 
-/// Those of the `ends`, each a node and a cost, that no other leads to at no higher cost.
+/// The `ends`, each a node and a cost, that are not dominated: no other end leads there at the same cost or less.
 fn needed(
     graph: &Graph,
     mut ends: Vec<(u32, u64)>,
@@ -115,7 +115,7 @@ fn needed(
                 before.all(|&edge| costs[edge.to as usize] + graph.cost(edge) > cost)
             });
         };
-        // Along a timer, the end one tick earlier is proof enough.
+        // A cheap first pass: along a timer, each end is dominated by the one a tick earlier.
         keep_needed(&mut ends, &costs);
         effort.spend(graph.nodes() / 4);
         if let [_, _, ..] = ends[..] {

@@ -1,7 +1,7 @@
-//! Groups the variables of a system whose parts interact.
+//! Groups the variables of a system whose parts interact, by greedy agglomerative clustering.
 //!
-//! Variables that often appear together, in one goal or in one next value, are taken to belong to one part.
-//! The closest pairs are joined first, and a tie that is weak for either variable joins nothing.
+//! Variables that often appear in the same *context*, a goal or a next value, probably belong to one part. The pairs
+//! with the strongest ties are joined first. A tie that is weak beside the strongest of either variable joins nothing.
 
 use std::cmp::Reverse;
 
@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 /// A context that names more variables than this says little about any two of them.
 const MAX_CONTEXT: usize = 48;
 
-/// Splits `states` into parts of at most `most`. All are in order.
+/// Splits `states` into clusters of at most `most` variables. `states` must be sorted, and each cluster is too.
 pub fn clusters(
     states: &[usize],
     most: usize,

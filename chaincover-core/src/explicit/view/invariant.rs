@@ -1,7 +1,7 @@
-//! What the views say together.
+//! Uses the reachable states of all views together as an invariant.
 //!
-//! A condition that spans two parts lies in no view. But each part is always in one of its view's states,
-//! and SAT can tell whether the condition fits those.
+//! A condition that spans two parts lies in no view. But each part is always in one of its view's states, and SAT can
+//! tell whether the condition is consistent with that.
 
 use super::View;
 use crate::effort::Effort;
@@ -11,12 +11,13 @@ use crate::sat::Answer;
 use crate::search::Options;
 use crate::system::{Expr, System, Var};
 
-/// Of a larger view, only the range of each variable is used.
+/// A view with more states than this contributes only an upper bound on each variable.
 const MAX_LISTED: usize = 1024;
 const CONFLICTS: u64 = 300;
 const EFFORT: u64 = 3_000_000_000;
 
-/// For each condition: proved, that it holds on no valid input while all parts are within their complete `views`.
+/// For each condition, whether it is proved to hold on no valid input while every part is in a state of its complete
+/// view.
 pub fn rules_out(
     system: &mut System,
     views: &[View],

@@ -1,4 +1,4 @@
-//! Cuts some state variables out of their system.
+//! Localisation abstraction: keeps some state variables of a system, and leaves what the others do free.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -7,7 +7,8 @@ use crate::explicit::part::Part;
 use crate::explicit::support::data_sources;
 use crate::system::{Choice, Expr, Exprs, Node, System, Var};
 
-/// Those of `states` into which no wide input flows, and no variable from outside.
+/// The control variables among `states`: those into which neither a wide input nor a dropped variable flows as a
+/// number.
 pub fn without_data(system: &System, mut states: Vec<usize>) -> Vec<usize> {
     let sources = |&state: &usize| {
         (
@@ -36,8 +37,8 @@ pub fn without_data(system: &System, mut states: Vec<usize>) -> Vec<usize> {
 
 /// The part with these `states`, into which no other variable may flow as a number.
 ///
-/// Each condition on the other state that their next values read becomes a free input. The constraints,
-/// the final state and the probes are weakened to what can be told from inside.
+/// Each condition on the other variables that their next values read becomes a free input. The constraints, the final
+/// states and the probes are over-approximated by conditions on the part's own variables.
 pub fn part(exprs: &mut Exprs, whole: &Part, states: &[usize], probes: &[Expr]) -> Part {
     let is_foreign =
         |var| matches!(var, Var::State(index) if states.binary_search(&(index as usize)).is_err());
@@ -56,7 +57,7 @@ pub fn part(exprs: &mut Exprs, whole: &Part, states: &[usize], probes: &[Expr]) 
     let mut conditions = exprs.may_hold(&[conditions, &[whole.accepting]].concat(), is_foreign);
     let ends = conditions.split_off(probes.len());
 
-    // The inputs of other parts would multiply the letters, only to tell which of them are allowed.
+    // The inputs of other parts are abstracted too. They would multiply the letters, only to tell which are allowed.
     let own: Vec<Expr> = conditions
         .iter()
         .copied()

@@ -1,9 +1,9 @@
-//! Views: small parts of a system that is too large to explore.
+//! Views: small abstractions of a system that is too large to explore.
 //!
-//! A view keeps some state variables and assumes the best about all others, so it can do whatever the system
-//! can. What is out of reach in a view is out of reach in the system, and its distances are lower bounds.
-//! The best views are cones of influence, which assume nothing about their own next state. Where a goal's
-//! cone is too large, a [cluster](cluster) of its variables stands in.
+//! A view keeps some state variables and over-approximates all others, so it can do whatever the system can. What is
+//! unreachable in a view is therefore unreachable in the system, and a view's distances are lower bounds. The best
+//! views are cones of influence, whose next state is exact. Where a goal's cone is too large, a [cluster] of its
+//! variables stands in.
 
 mod cluster;
 mod invariant;
@@ -22,18 +22,20 @@ use crate::system::{Expr, System};
 /// What all views together may cost.
 const EFFORT: u64 = 9_000_000_000;
 
-/// With few views, a condition that lies in none of them is watched in all that it touches.
+/// With at most this many views, a watch that fits in none is added to every view that it overlaps.
 const FEW: usize = 16;
 
+/// The most variables in one cluster.
 const MAX_CLUSTER: usize = 12;
 
-/// A variable with so many values is data, or a long timer.
+/// A variable with at least this many values is data or a long timer, and may be dropped from a view.
 const MANY_VALUES: usize = 64;
 
 pub struct View {
-    /// Complete, if it has goals. Its probes are each goal's trigger and violation, then the watches.
+    /// The view's states, which are complete if it has goals. Its probes are those of the goals, then the watches.
     pub space: StateSpace,
     pub goals: Vec<usize>,
+    /// The *watches*, or cases of questions, that this view looks out for.
     pub watches: Vec<usize>,
 }
 
@@ -45,9 +47,9 @@ impl View {
 
 pub struct ViewSet {
     pub views: Vec<View>,
-    /// Some goal or watch depends on all the state.
+    /// Whether some goal or watch depends on all the state.
     pub needs_whole: bool,
-    /// Even a cone was too large.
+    /// Whether the cone of some goal was too large to explore.
     pub has_failed: bool,
     whole: Part,
     watches: Vec<Question>,
@@ -59,7 +61,7 @@ pub struct ViewSet {
 }
 
 impl ViewSet {
-    /// With the views of all cones that are small enough.
+    /// Builds a view for each cone of influence that is small enough.
     pub fn new(system: &mut System, watches: Vec<Question>, options: &Options) -> Self {
         let mut whole = Part::whole(system, Vec::new());
         whole.viable = system.exprs.with_consequences(whole.viable);
@@ -81,7 +83,8 @@ impl ViewSet {
         this
     }
 
-    /// The distinct cones of these sets of variables, smallest first, but for the whole state.
+    /// The distinct cones of these sets of variables, smallest first. A cone of the whole state is left out, and the
+    /// flag says whether there was one.
     fn cones<'a>(&self, sets: impl Iterator<Item = &'a Vec<usize>>) -> (Vec<Vec<usize>>, bool) {
         let mut cones: Vec<Vec<usize>> = sets.cloned().collect();
         cones.sort_unstable();
@@ -113,7 +116,7 @@ impl ViewSet {
             if failed.iter().any(|failed| is_within(failed, cone)) {
                 continue;
             }
-            // Of a long row of ever larger cones, the small ones make the better guides.
+            // Among many nested cones the small ones make the better guides, so the limit is lower then.
             let states = if count == 1 && cones.len() <= FEW {
                 1_500_000
             } else {
@@ -196,7 +199,8 @@ impl ViewSet {
         }
     }
 
-    /// Makes views of at most `most` of `states` each, and smaller ones where that is too much.
+    /// Splits `states` into clusters of at most `most` variables and makes a view of each. A cluster with too many
+    /// states is split again.
     fn add_in_pieces(
         &mut self,
         system: &mut System,
@@ -236,7 +240,8 @@ impl ViewSet {
         }
     }
 
-    /// Explores `states`. While they are too many and one variable is to blame, drops that.
+    /// Tries to add a complete view of `states`, and returns whether it did. While the view is too large and one
+    /// variable has many values, that variable is dropped.
     fn add_local(
         &mut self,
         system: &mut System,
@@ -247,7 +252,7 @@ impl ViewSet {
     ) -> bool {
         for _ in 0..6 {
             states = local::without_data(system, states);
-            // The whole has been tried; it is explored again only to see which variable is to blame.
+            // The whole system is known to be too large. It is explored again only to see which variable is to blame.
             let is_whole = states.len() == system.states.len();
             let limits = Limits {
                 states: if view_count == 1 && !is_whole {
@@ -273,7 +278,7 @@ impl ViewSet {
         false
     }
 
-    /// `share` is the view's goals, and how many views there will be.
+    /// Explores a view of `states` for `goals`. `view_count` is how many views there will be.
     fn explore(
         &mut self,
         system: &mut System,
@@ -306,7 +311,7 @@ impl ViewSet {
     }
 }
 
-/// The most values that one variable has among the latest states, and its place.
+/// The greatest number of values that one variable has among the latest states, and that variable's place.
 fn most_varied(space: &StateSpace) -> Option<(usize, usize)> {
     let count = space.states.count() as u32;
     let values = space.packing().fields.iter().map(|field| {

@@ -1,4 +1,4 @@
-//! Rates a state of the whole system by what the views' plans still cost from there.
+//! The walk's heuristic: rates a state of the whole system by what the views' plans still cost from there.
 
 use crate::effort::Effort;
 use crate::explicit::part::{BitField, Packing};
@@ -6,10 +6,10 @@ use crate::explicit::rows::{has, ones};
 use crate::explicit::tour::{Graph, Itinerary, MAX_TABLE_ENTRIES, NEVER, ROOT, STEP};
 use crate::explicit::view::View;
 
-/// What covering a goal that is in no plan is worth.
+/// The reward for covering a goal that is in no plan.
 const UNPLANNED: i128 = 8 * STEP as i128;
 
-/// A rise of this much means a dead end, or one more chain.
+/// A rise in cost of this much means a dead end, or the need for another chain.
 const DOOM: i128 = (STEP as i128) << 26;
 
 /// The order in which one view's goals are best covered.
@@ -23,10 +23,10 @@ struct Guide<'a> {
     plan: &'a ViewPlan<'a>,
     /// Where each of the view's variables lies in the whole state.
     fields: Vec<BitField>,
-    /// The goals that it still leads to. The itinerary holds as many of the first as memory allows.
+    /// The goals that the guide still leads to. The itinerary holds as many of the first as memory allows.
     ahead: Vec<usize>,
     itinerary: Itinerary,
-    /// In the present state.
+    /// The plan's cost to go from the present state.
     cost: u64,
 }
 
@@ -60,12 +60,13 @@ impl Guide<'_> {
     }
 }
 
-/// How a move changes the prospects. Less is better.
+/// How a move changes the cost to go. A smaller rating is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Rating {
+    /// Whether some plan's cost rises by [`DOOM`] or more.
     pub dooms: bool,
     pub change: i128,
-    /// Minus the number of open goals that it covers.
+    /// The number of open goals that the move covers, negated.
     pub gain: isize,
 }
 
@@ -122,7 +123,7 @@ impl<'a> Guides<'a> {
         }
     }
 
-    /// Leads to the `open` goals, in the order of the plans.
+    /// Makes the guides lead to the `open` goals, in the order of their plans.
     pub fn aim_at(&mut self, open: &[u64]) {
         self.of_goal.fill(None);
         for (index, guide) in self.guides.iter_mut().enumerate() {
@@ -136,7 +137,7 @@ impl<'a> Guides<'a> {
         }
     }
 
-    /// Call [`Guides::stand_at`] next.
+    /// Removes a goal from its guide. Call [`Guides::stand_at`] next, to update the costs.
     pub fn strike(&mut self, goal: usize) {
         if let Some(guide) = self.of_goal[goal].take() {
             self.guides[guide].strike(|other| other == goal);
@@ -162,7 +163,7 @@ impl<'a> Guides<'a> {
         self.guides.iter().map(|guide| u128::from(guide.cost)).sum()
     }
 
-    /// Some plan goes on with a new chain from here.
+    /// Whether some plan would start a new chain from the present state.
     pub fn wants_reset(&self, chain_price: u64) -> bool {
         let mut busy = self
             .guides
@@ -171,7 +172,7 @@ impl<'a> Guides<'a> {
         busy.any(|guide| guide.cost >= chain_price + guide.itinerary.cost(ROOT, |_| false))
     }
 
-    /// Of arriving at `row` by a step with these `marks`, the first of which are the goals.
+    /// Rates a step that arrives at `row` with these `marks`, of which the first are the goals.
     pub fn rate(&self, row: &[u64], marks: &[u64], open: &[u64], effort: &mut Effort) -> Rating {
         let mut rating = Rating {
             dooms: false,
@@ -208,7 +209,8 @@ impl<'a> Guides<'a> {
         self.guides.len()
     }
 
-    /// `input`, with the choices of one view replaced in each way that the view knows for its part of `row`.
+    /// Variants of `input` in which the choices that one view uses are replaced by that view's letters, including all
+    /// that move it from `row`.
     pub fn variations(&self, index: usize, row: &[u64], input: &[u128]) -> Vec<Vec<u128>> {
         let (guide, space) = (&self.guides[index], &self.guides[index].plan.view.space);
         let moving = guide
@@ -231,7 +233,7 @@ impl<'a> Guides<'a> {
     }
 }
 
-/// `values`, with those of `other` for the `used` choices that it has.
+/// A copy of `values` in which the `used` choices come from `other`.
 pub fn overlaid(values: &[u128], other: &[u128], used: &[usize]) -> Vec<u128> {
     let mut values = values.to_vec();
     for &choice in used {

@@ -1,7 +1,7 @@
-//! Jumps over timers and filters: holds one input until some comparison in the system comes out anew.
+//! Gets past timers and filters by holding one input until the system's comparisons have a new outcome.
 //!
-//! While every variable moves by a constant amount, the next 64 states can be written down and checked in
-//! one batch. That is exact, and many times faster than taking the steps one by one.
+//! While every variable changes by a constant amount, the next 64 states can be predicted and then checked in one
+//! batch. That is exact, and many times faster than taking the steps one by one.
 
 use rustc_hash::FxHashSet;
 
@@ -12,14 +12,15 @@ use crate::explicit::rows::hash;
 use crate::explicit::stepper::{Move, StepResults, Stepper};
 use crate::system::{CompareOp, Expr, LANES, Node, Var};
 
+/// The most steps for which one input is held.
 const MAX_STEPS: usize = 1 << 21;
 
-/// A hold goes on beyond so many steps only while some variable keeps moving one way.
+/// A hold goes on beyond this many steps only while some variable keeps moving in one direction.
 const PATIENCE: usize = 1024;
 const CHECK_EVERY: usize = 128;
 
 pub struct Holder {
-    /// Its probes are all comparisons and flags.
+    /// A stepper whose probes are all the system's comparisons and one-bit variables.
     stepper: Stepper,
     steps: StepResults,
 }
@@ -36,7 +37,8 @@ impl Holder {
         };
         let roots = [simulator.part.roots(), vec![simulator.part.accepting]].concat();
         let mut probes: Vec<Expr> = exprs.cone(&roots).into_iter().filter(is_atom).collect();
-        // A look far ahead misses the moment at which two numbers are equal, but not that one has passed the other.
+        // Samples far ahead miss the moment at which two numbers are equal, so each equality also gets an ordering
+        // probe.
         for index in 0..probes.len() {
             if let Node::Compare(CompareOp::Equal, a, b) = exprs.node(probes[index]) {
                 probes.push(exprs.less(a, b));
@@ -52,8 +54,8 @@ impl Holder {
         }
     }
 
-    /// Holds `input` from `start` on. Returns the state just before the first later step whose comparisons are not in
-    /// `seen`, or where nothing moves any more; and the number of steps to there.
+    /// Holds `input` from `start` on, until just before a step whose comparisons are not in `seen`, that is not viable,
+    /// or that changes nothing. Returns the state there and the number of steps to it.
     pub fn hold(
         &mut self,
         start: &[u64],
@@ -125,7 +127,8 @@ impl Holder {
         None
     }
 
-    /// Whether the comparisons come out anew at any of some ever more distant states, if every step adds `stride`.
+    /// Whether the comparisons have a new outcome in any of a series of ever more distant states, if every step adds
+    /// `stride`.
     fn has_news_ahead(
         &mut self,
         row: &[u64],

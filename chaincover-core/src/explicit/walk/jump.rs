@@ -1,4 +1,5 @@
-//! SAT from a concrete state, for what simulation cannot hit: a key, an exact sum, or two timers that end together.
+//! Bounded model checking from a concrete state, for what simulation cannot hit: a key, an exact sum, or two timers
+//! that must end together.
 
 use super::simulator::{Simulator, Stride};
 use crate::bits::{Circuit, Lit};
@@ -8,11 +9,13 @@ use crate::reach::{AcceleratedMachine, Proposal, StartState, Unroller};
 use crate::sat::Answer;
 use crate::system::{Expr, Goal, System};
 
+/// The most frames in one jump.
 const MAX_DEPTH: usize = 24;
 const CONFLICTS: u64 = 3000;
+/// A jump is given up once its solver has more variables than this.
 const MAX_VARIABLES: usize = 400_000;
 
-/// One that takes single steps, and, where counters run for long, one that repeats them.
+/// The machines to jump with: one that takes single steps and, if the system has long timers, an accelerated one.
 pub fn machines(simulator: &Simulator) -> Vec<AcceleratedMachine> {
     let goals = simulator.part.probes[..simulator.goals].iter();
     let system = System {
@@ -76,7 +79,7 @@ fn is_possible(circuit: &mut Circuit, conditions: &[Lit], effort: &mut Effort) -
     answer == Answer::Sat
 }
 
-/// The proposal's strides, if single steps do the same.
+/// The proposal's strides, if a simulation step by step confirms that they arrive.
 fn followed(
     simulator: &mut Simulator,
     start: &[u64],

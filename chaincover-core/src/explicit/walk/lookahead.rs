@@ -1,9 +1,9 @@
 //! Looks ahead from a state in which no single step helps.
 //!
-//! The search is breadth first, but prefers what is [new](super::novelty): a state that gives some variable a
-//! value for the first time, then one that gives two variables a new pair of values. That keeps it from trying
-//! every interleaving of parts that have nothing to do with each other. An input that moves a counter is also
-//! [held](super::hold), and however long that takes, it counts as one level.
+//! The search is breadth first, but prefers [novel](super::novelty) states, as width-based planners do: first a state
+//! that gives some variable a new value, then one that gives two variables a new pair of values. That keeps it from
+//! trying every interleaving of independent parts. An input that moves a counter is also [held](super::hold), and a
+//! hold of any length counts as one level.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -19,7 +19,7 @@ use crate::explicit::rows::{Rows, ones};
 
 const MAX_BYTES: usize = 100 << 20;
 
-/// States that show nothing new are kept only while there are fewer states than this.
+/// States that are not novel are kept only while the search has fewer states than this.
 const MAX_STALE: usize = 50_000;
 
 #[derive(Clone, Copy)]
@@ -27,7 +27,7 @@ struct SearchNode {
     parent: u32,
     stride: Stride,
     level: u32,
-    /// The last node on the way here at which a hold ended. After it, any hold is worth trying again.
+    /// The last node on the path here at which a hold ended. After each such node, every hold is worth trying again.
     epoch: u32,
 }
 
@@ -45,12 +45,13 @@ struct Lookahead<'a> {
     states: Rows,
     nodes: Vec<SearchNode>,
     actions: BinaryHeap<Reverse<(u32, Action)>>,
-    /// How the system's comparisons have come out during holds.
+    /// Hashes of the outcomes of the system's comparisons that holds have seen.
     comparisons: FxHashSet<u64>,
     from_views: Option<Vec<u32>>,
 }
 
-/// The way from `start` to a step that the guides rate as progress. With no goal open, a final state will also do.
+/// Searches for a way from `start` to a step that the guides rate as progress. With no goal open, a final state will
+/// also do.
 pub fn search(
     simulator: &mut Simulator,
     guides: &Guides,
@@ -224,7 +225,8 @@ impl Lookahead<'_> {
     }
 }
 
-/// A sample of the inputs seldom holds the very combination of choices that one part needs.
+/// Letters made from the views' own alphabets. A sample of the whole input seldom has the exact combination of choices
+/// that one part needs.
 fn letters_of_views(simulator: &mut Simulator, guides: &Guides, row: &[u64]) -> Vec<u32> {
     let Some(plain) = simulator.alphabet.letters.first().cloned() else {
         return Vec::new();

@@ -1,8 +1,8 @@
-//! Guided simulation: builds chains on the whole system, one step at a time.
+//! Guided simulation: builds chains on the whole system by hill climbing, one step at a time.
 //!
-//! Each view has a plan, and knows what the rest of it costs from any state. The walk takes the input that lowers
-//! the sum of those costs most, so parts that do not disturb each other follow their plans exactly, side by side
-//! or in turn. Where no input helps it [looks further ahead](lookahead), and then asks [SAT](jump).
+//! Each view has a plan, and knows what the rest of that plan costs from any state. The walk takes the input that
+//! lowers the sum of those costs most, so independent parts follow their plans exactly, together or in turn. Where no
+//! input helps, the walk [looks further ahead](lookahead), and then asks [SAT](jump).
 
 mod guide;
 mod hold;
@@ -26,10 +26,12 @@ use crate::search::{Chain, Replayer};
 use guide::{Guides, Rating, overlaid};
 use simulator::Stride;
 
+/// The largest budget for one look ahead or one jump.
 const LOOK_AHEAD: u64 = 800_000_000;
+/// A chain is ended after this many failed searches for a way on.
 const MAX_SETBACKS: usize = 3;
 
-/// A place just after a step that covered something.
+/// The place just after a step that covered a goal, to which the walk can backtrack.
 struct Checkpoint {
     length: usize,
     row: Vec<u64>,
@@ -46,10 +48,10 @@ pub struct GuidedWalk<'a> {
     plans: &'a [ViewPlan<'a>],
     guides: Guides<'a>,
     effort: &'a mut Effort,
-    /// Breaks ties; without it the first input wins.
+    /// The source of random tie-breaks. Without one, the first input wins.
     random: Option<Rng>,
-    /// It takes the input that helps least. One that helps many parts at once, like a tick, is so put off until
-    /// all are ready for it.
+    /// Whether to take the input that helps least. An input that helps many parts at once, such as a tick, is then put
+    /// off until all are ready for it.
     is_patient: bool,
     open: Vec<u64>,
     chains: Vec<Chain>,
@@ -58,7 +60,7 @@ pub struct GuidedWalk<'a> {
     checkpoints: Vec<Checkpoint>,
     /// The last input's rating, and how often in a row that input was the best.
     streak: Option<(Rating, usize)>,
-    /// For each of the world's questions, a run on whose last step it holds.
+    /// For each of the simulator's questions, a run on whose last step it holds, once the walk has met one.
     answers: &'a mut [Option<Chain>],
 }
 
@@ -86,7 +88,8 @@ impl<'a> GuidedWalk<'a> {
         }
     }
 
-    /// Chains that cover as many of the `wanted` goals as it can find. Each `attempt` goes another way.
+    /// Builds chains that cover as many of the `wanted` goals as possible. Each `attempt` chooses its inputs
+    /// differently.
     pub fn run(mut self, wanted: &[usize], attempt: u64) -> Vec<Chain> {
         self.is_patient = attempt == 1;
         self.random = (attempt > 1).then(|| Rng::with_seed(attempt - 1));
@@ -111,7 +114,8 @@ impl<'a> GuidedWalk<'a> {
         ones(&self.open).next().is_some()
     }
 
-    /// Starts a chain at the initial state that the guides like best, or at a later one of that ranking.
+    /// Starts a chain at the initial state of this `rank`, where 0 is the one that the guides rate best. Returns false
+    /// if there is none.
     fn begin(&mut self, rank: usize) -> bool {
         let mut starts = self.simulator.starts.clone();
         let mut total = |row: &[u64]| {
@@ -188,7 +192,8 @@ impl<'a> GuidedWalk<'a> {
                 break;
             }
             if !self.look_ahead() {
-                // The views were too hopeful. Their next goals may still be met by the way.
+                // The views' plans are not feasible on the whole system. Their next goals are dropped, but may still be
+                // met on the way.
                 let blocked = self.guides.next_goals();
                 setbacks += 1;
                 if blocked.is_empty() || setbacks == MAX_SETBACKS {
@@ -202,11 +207,12 @@ impl<'a> GuidedWalk<'a> {
         }
     }
 
-    /// Ends the chain in a final state. Failing that, it gives back its last goals, and the first of them for good.
+    /// Ends the chain in a final state. While that fails, the walk backtracks over ever more goals. Those are open
+    /// again, except the goals of the earliest step undone, which are given up.
     fn finish(&mut self) {
         let mut open = std::mem::replace(&mut self.open, vec![0; words_for(self.simulator.goals)]);
         self.guides.aim_at(&self.open);
-        // What has been covered is worth bringing home even after a stop, so this effort is apart.
+        // A chain is useless unless it ends in a final state, so this has a budget of its own, even after a stop.
         let stop = if self.simulator.options.stop.is_raised() {
             Default::default()
         } else {
@@ -254,7 +260,8 @@ impl<'a> GuidedWalk<'a> {
     /// Takes the best input, if it lowers the cost.
     fn climb(&mut self) -> bool {
         let previous = self.chain.inputs.last().cloned();
-        // An input that has been best for a while stays so for as long as it does as well: a timer is running.
+        // An input that has been best for a while is probably running a timer. It is repeated without trying others, as
+        // long as it rates as well.
         if let (Some((rating, 4..)), Some(input)) = (self.streak, &previous)
             && self
                 .best_of(std::slice::from_ref(input))
@@ -301,7 +308,7 @@ impl<'a> GuidedWalk<'a> {
         true
     }
 
-    /// The first of the best viable inputs.
+    /// The best of the viable `inputs`, and the first on a tie. Also records the questions that any of them answers.
     fn best_of(&mut self, inputs: &[Vec<u128>]) -> Option<RatedInput> {
         self.simulator.try_inputs(&self.row, inputs, self.effort);
         let steps = &self.simulator.steps;
@@ -337,7 +344,8 @@ impl<'a> GuidedWalk<'a> {
         })
     }
 
-    /// Simulation and SAT take turns, with more effort each time: either may be hopeless where the other is quick.
+    /// Finds a way out of a local minimum. Look-ahead and SAT take turns with growing budgets, since either may be
+    /// hopeless where the other is quick.
     fn find_way(&mut self) -> Option<Vec<Stride>> {
         for units in [LOOK_AHEAD / 64, LOOK_AHEAD / 8, LOOK_AHEAD] {
             let (simulator, row, open) = (&mut *self.simulator, &self.row, &self.open);
@@ -381,7 +389,7 @@ impl<'a> GuidedWalk<'a> {
         path.is_some()
     }
 
-    /// Takes the one step that was tried last.
+    /// Appends `input`, which must be the only move that the simulator tried last.
     fn advance(&mut self, input: Vec<u128>) {
         let steps = &self.simulator.steps;
         self.chain.inputs.push(input);

@@ -1,4 +1,4 @@
-//! Tells which states of a search show something new, and which steps are worth repeating.
+//! Measures the novelty of the states in a look-ahead, and tells which steps are worth repeating.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -7,11 +7,12 @@ use crate::effort::Effort;
 use crate::explicit::part::BitField;
 use crate::explicit::rows::hash;
 
-/// A variable that has had so many values is a counter or data, and its values all count as one.
+/// A variable that has had this many values is a counter or data. From then on only the direction of its change counts.
 const MAX_VALUES: usize = 40;
 const MAX_PAIRS: usize = 3_000_000;
 
-/// It speaks only of the variables that differ from the first state.
+/// The values and pairs of values seen so far. A variable is ignored while it has its value from the search's first
+/// state.
 pub struct Novelty<'a> {
     first: &'a [u64],
     fields: Vec<BitField>,
@@ -20,14 +21,15 @@ pub struct Novelty<'a> {
     values: Vec<usize>,
     singles: FxHashSet<u64>,
     pairs: FxHashSet<u64>,
-    /// For each situation and each counter, the most that one step has moved it.
+    /// For each situation and counter, the most that one step has moved the counter. A *situation* is a hash of the
+    /// modes and of the counters' directions.
     speeds: FxHashMap<(u64, usize), u128>,
 }
 
 pub struct Judgement {
     /// 0 for a new value, 1 for a new pair of values, else 2.
     pub staleness: u32,
-    /// The step moves a counter faster than any other in its situation.
+    /// Whether the step moves a counter faster than any earlier step in its situation.
     pub is_worth_holding: bool,
 }
 
@@ -50,7 +52,8 @@ impl<'a> Novelty<'a> {
         }
     }
 
-    /// Of a step from `before` to `row`. Steps of different `epoch`s are never in the same situation.
+    /// Judges a step from `before` to `row`, and records what it shows. Steps of different `epoch`s are never in the
+    /// same situation.
     pub fn judge(
         &mut self,
         before: &[u64],

@@ -1,4 +1,4 @@
-//! The whole system, as a walk sees it: one concrete state at a time.
+//! Simulates the whole system for the guided walk, one concrete state at a time.
 
 use super::hold::Holder;
 use crate::effort::Effort;
@@ -11,7 +11,7 @@ use crate::reach::AcceleratedMachine;
 use crate::search::Options;
 use crate::system::{Expr, System, Var};
 
-/// Some steps on one letter.
+/// One letter, held for a number of steps.
 #[derive(Clone, Copy, Debug)]
 pub struct Stride {
     pub letter: u32,
@@ -21,11 +21,11 @@ pub struct Stride {
 pub struct Simulator {
     pub system: System,
     pub options: Options,
-    /// Its probes are the goals, then the questions.
+    /// The whole system as a part. Its probes are one per goal, then one per question.
     pub part: Part,
     pub goals: usize,
     pub alphabet: Alphabet,
-    /// For each state variable: its next value is computed from its present one.
+    /// For each state variable, whether its next value is computed from its present one, as a counter's is.
     pub accumulates: Vec<bool>,
     pub starts: Vec<InitialState>,
     /// The results of the last moves.
@@ -94,13 +94,13 @@ impl Simulator {
         .to_vec()
     }
 
-    /// Leaves the results in `steps`.
+    /// Evaluates one step from `row` for each input, and leaves the results in `steps`.
     pub fn try_inputs(&mut self, row: &[u64], inputs: &[Vec<u128>], effort: &mut Effort) {
         let moves: Vec<Move> = inputs.iter().map(|input| (row, &input[..])).collect();
         effort.spend(self.stepper.run(&moves, &mut self.steps) + 200 * moves.len());
     }
 
-    /// Leaves the results in `steps`.
+    /// Evaluates one step from `row` for each input, and leaves the results in `steps`.
     pub fn try_letters(&mut self, row: &[u64], letters: &[u32], effort: &mut Effort) {
         let moves: Vec<Move> = letters
             .iter()

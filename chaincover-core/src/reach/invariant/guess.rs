@@ -1,4 +1,4 @@
-//! The strongest guess, of a fixed form, that holds of all the states seen so far.
+//! The candidate invariant: the strongest conjunction, from fixed templates, that holds in all states seen so far.
 
 use rustc_hash::FxHashMap;
 
@@ -6,16 +6,18 @@ use super::hull::Hull;
 use super::profile::Profile;
 use crate::system::{Evaluator, Expr, Exprs, System, Var};
 
-/// How many values a hull lists. Floats get more, since bounds seldom hold them closely enough.
+/// How many values the hull of an integer lists before it keeps only bounds.
 const MAX_INTEGERS: usize = 24;
+/// Floats get a longer list, since bounds are seldom precise enough for them.
 const MAX_FLOATS: usize = 64;
 /// A variable with at most this many values is a mode: other variables get a hull for each of them.
 const MAX_MODES: usize = 16;
-/// These keep a guess about a large state from growing with its square.
+/// The most pairs of a variable and a mode. Without a limit, the guess would grow with the square of the state.
 const MAX_DEPENDENTS: usize = 6_000;
+/// The most guesses of the form `a <= b`, for the same reason.
 const MAX_ORDERINGS: usize = 400;
 
-/// A piece of the guess that can be checked, and given up, by itself.
+/// A piece of the guess that can be checked, and dropped, by itself.
 #[derive(Clone, Copy, Debug)]
 pub enum Conjunct {
     Values(usize),
@@ -24,7 +26,7 @@ pub enum Conjunct {
     Hint(usize),
 }
 
-/// A variable's values where `mode`, another variable, has each of its own.
+/// A variable's hull for each value of another variable, `mode`.
 struct Dependence {
     mode: usize,
     hulls: Vec<(u128, Hull)>,
@@ -34,24 +36,24 @@ struct Variable {
     profile: Profile,
     hull: Hull,
     dependences: Vec<Dependence>,
-    /// All that is guessed of its values, unless that has changed since.
+    /// Caches the conjunct about this variable's values, until a hull changes.
     condition: Option<Expr>,
-    /// The first variable that has always had the same value, perhaps itself.
+    /// The first variable that has always had the same value as this one. It may be this variable itself.
     twin: usize,
 }
 
 pub struct Guess {
     variables: Vec<Variable>,
-    /// The first has never been above the second.
+    /// Pairs of variables of which the first has never been greater than the second.
     orderings: Vec<(usize, usize)>,
-    /// `None` once refuted.
+    /// The user's hints. One that is refuted becomes `None`.
     hints: Vec<Option<Expr>>,
     hint_values: Evaluator,
     pub round: u32,
 }
 
 impl Guess {
-    /// `samples` are reachable states, at least one.
+    /// `samples` must be reachable states, and there must be at least one.
     pub fn new(system: &System, profiles: Vec<Profile>, samples: &[Vec<u128>]) -> Self {
         let hints: Vec<Expr> = system.hints.iter().map(|hint| hint.holds).collect();
         let variable = |(profile, &value)| Variable {
@@ -78,7 +80,8 @@ impl Guess {
         guess
     }
 
-    /// Chooses the pairs to watch: first a variable and those that its next value reads, nearest first.
+    /// Chooses which pairs of variables to relate. A variable prefers the modes that its next value reads, and then
+    /// those nearest to it in the state.
     fn relate(&mut self, system: &System) {
         let count = self.variables.len();
         let is_mode = |variable: &Variable| {
@@ -125,7 +128,7 @@ impl Guess {
             .collect();
     }
 
-    /// What one call of [`Self::admit`] costs.
+    /// What one call of [`Self::admit`] costs, in propagations.
     pub fn cost(&self) -> usize {
         let hulls: usize = self
             .variables
@@ -173,7 +176,7 @@ impl Guess {
         }
     }
 
-    /// Keeps only what is cheap to settle.
+    /// Drops the orderings and the hulls per mode, which leaves only what is cheap to check.
     pub fn give_up_dependences(&mut self) {
         self.orderings.clear();
         for variable in self
@@ -255,7 +258,7 @@ impl Variable {
                 hulls.push((state[*mode], Hull::new(&self.profile, value)));
                 changed = true;
             } else {
-                // It has too many values to be a mode.
+                // The other variable has too many values to be a mode, so this dependence is marked for removal.
                 (*mode, changed) = (usize::MAX, true);
             }
         }

@@ -1,9 +1,11 @@
-//! A summary of the values that one variable was seen to take. It only grows, and only so often.
+//! An abstract value for one variable: a short list of values, or else intervals and known bits.
+//!
+//! A hull only grows. Its bounds are widened to thresholds, so that it stops growing after a few rounds.
 
 use super::profile::Profile;
 use crate::system::{BinaryOp, Expr, Exprs, Order, mask};
 
-/// After it has grown in this many rounds, a hull grows in ever larger strides.
+/// After a hull has grown in this many rounds, its bounds skip ever more thresholds at a time.
 const CAREFUL_ROUNDS: u32 = 8;
 
 #[derive(Clone, Debug)]
@@ -39,14 +41,14 @@ impl Hull {
         self.values.as_deref()
     }
 
-    /// From now on it admits everything.
+    /// Widens the hull to every value.
     pub fn give_up(&mut self, profile: &Profile) {
         self.values = None;
         self.bounds.fill((0, mask(profile.width)));
         self.fixed = 0;
     }
 
-    /// Grows to hold `value`, and says whether it had to. It lists at most `most` values.
+    /// Grows the hull to include `value`, and returns whether it had to. At most `most` values are listed.
     pub fn admit(&mut self, profile: &Profile, value: u128, most: usize, round: u32) -> bool {
         let mut grown = false;
         if let Some(values) = &mut self.values {
@@ -78,7 +80,8 @@ impl Hull {
         }
         let changed = (value ^ self.first) & self.fixed;
         if changed != 0 {
-            // A counter would lose its bits one round at a time. Only alignment is worth that.
+            // A counter would lose one known bit per round. So after a few rounds only the low bits, its alignment, are
+            // kept.
             let is_counting = self.rounds > CAREFUL_ROUNDS / 2;
             self.fixed &= if is_counting {
                 mask(changed.trailing_zeros())
@@ -94,7 +97,7 @@ impl Hull {
         grown
     }
 
-    /// That the variable lies within the hull.
+    /// The condition that the variable lies within the hull.
     pub fn condition(&self, exprs: &mut Exprs, profile: &Profile) -> Expr {
         let mut terms = Vec::new();
         if let Some(values) = &self.values {
@@ -106,7 +109,7 @@ impl Hull {
         let masked = exprs.binary_with(BinaryOp::And, profile.var, self.fixed);
         terms.push(exprs.is(masked, self.first & self.fixed));
         for (&(order, _), &(low, high)) in profile.orders.iter().zip(&self.bounds) {
-            // Bounds on one side of zero say little that the unsigned ones do not.
+            // Signed bounds on one side of zero add little to the unsigned ones.
             let zero = order.rank(0, profile.width);
             if order != Order::Signed || (low < zero && zero <= high) {
                 let rank = order.rank_of(exprs, profile.var);

@@ -1,10 +1,9 @@
-//! Infers a condition that holds in every reachable state.
+//! Infers an inductive invariant in the manner of Houdini: guess much, then weaken the guess until it is inductive.
 //!
-//! Random runs give a first [`Guess`]. A solver then looks for an initial state outside it, or a viable step
-//! that leaves it. The state that it finds weakens the guess, and so do short runs from there, since their states
-//! would be found next. When there is no such state, the guess is an invariant by induction, which is
-//! [checked afresh](certificate). Soundness rests on that last check alone. A part of the guess that the solver cannot
-//! settle is given up.
+//! Random runs give a first [`Guess`]. A solver then looks for an initial state outside it, or a viable step that
+//! leaves it (a counterexample to induction). The state that the solver finds weakens the guess, and so do short random
+//! runs from there, whose states it would find next. When no such state is left the guess is inductive, and is [checked
+//! afresh](certificate). Soundness rests on that last check alone. A conjunct that the solver cannot decide is dropped.
 
 mod guess;
 mod hull;
@@ -24,21 +23,23 @@ pub use obligation::{some_start, with_state};
 use profile::Profile;
 
 const EFFORT: u64 = 24_000_000 * PROPAGATION;
+/// The length of the random runs that give the first guess.
 const FIRST_STEPS: usize = 200;
 /// A run from a counterexample ends once this many steps have shown nothing new.
 const IDLE_STEPS: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct Invariant {
-    /// Over the state. It holds initially, and viable steps keep it.
+    /// A condition on the state that holds initially and is preserved by every viable step.
     pub holds: Expr,
-    /// Per state variable, an expression over an earlier one that `holds` makes it equal to.
+    /// For each state variable, its *twin* if it has one: an earlier variable, resized, that `holds` makes it equal to.
     pub twins: Vec<Option<Expr>>,
 }
 
 impl Invariant {
-    /// Adds to `system` only expressions. Its hints are part of the result if they can be proved with it, and
-    /// the constants in its goals, which must span one step each, are tried as bounds.
+    /// Infers an invariant, and changes `system` only by adding expressions. The system's hints become part of the
+    /// invariant if they can be proved with it. The constants in its goals, which must span one step each, are tried as
+    /// bounds.
     pub fn infer(system: &mut System, options: &Options) -> Self {
         let inferred = Inference::new(system, options).and_then(Inference::run);
         inferred.unwrap_or_else(|| Self {
@@ -127,8 +128,8 @@ impl<'a> Inference<'a> {
         None
     }
 
-    /// Twins are replaced, so that two copies of one computation become one expression. A solver would
-    /// take very long to see that two multipliers agree.
+    /// The obligation for a step. Variables are replaced by their twins, so that two copies of one computation become
+    /// one expression: a solver would take very long to see that two multipliers agree.
     fn step(&mut self, twins: &[Option<Expr>]) -> Obligation {
         let mut roots: Vec<Expr> = self.system.states.iter().map(|state| state.next).collect();
         roots.push(self.system.viable());

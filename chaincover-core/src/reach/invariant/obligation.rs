@@ -1,4 +1,4 @@
-//! Asks a solver for states that a guess does not hold of.
+//! The two proof obligations of an inductive invariant, initiation and consecution, as queries to a solver.
 
 use rustc_hash::FxHashMap;
 
@@ -10,10 +10,10 @@ use crate::sat::Answer;
 use crate::search::Options;
 use crate::system::{Expr, Exprs, System, Var};
 
-/// One question to the solver may take one in this many of the units left.
+/// One query may take `1 / SHARE` of the effort that is left.
 const SHARE: u64 = 12;
 
-/// An initial state with its parameters, and a viable input there if one is easily found.
+/// Some parameters and their initial state, with an input that is viable there if one is easily found.
 pub fn some_start(
     system: &mut System,
     options: &Options,
@@ -32,6 +32,7 @@ pub fn some_start(
     Some((parameters, point(&mut oracle, system, &inits)))
 }
 
+/// Replaces each state variable in `roots` by the expression that `value` gives for its index, if any.
 pub fn with_state(
     exprs: &mut Exprs,
     roots: &[Expr],
@@ -55,21 +56,22 @@ fn point(oracle: &mut Oracle, system: &mut System, state: &[Expr]) -> Point {
     }
 }
 
-/// A way into a state, the start or a step, which the guess must survive.
+/// The obligation that the guess holds on arrival in a state, either at the start or after a step.
 pub struct Obligation {
     oracle: Oracle,
     /// Per state variable, its value on arrival.
     state: Vec<Expr>,
-    /// Each condition of the guess, on arrival.
+    /// Caches each conjunct with the values on arrival substituted for the state.
     arrived: FxHashMap<Expr, Expr>,
-    /// The solver's size after its first question. Old guesses pile up on top of that.
+    /// The solver's number of variables after its first query. The gates of old guesses pile up on top of that.
     size: Option<usize>,
-    /// Asking about all parts at once was too hard.
+    /// Set once a query about all conjuncts together has been too hard.
     one_by_one: bool,
 }
 
 pub enum Check {
     Holds,
+    /// A state on arrival in which some conjunct is false.
     Broken(Point),
     TooHard(Conjunct),
 }
@@ -87,6 +89,7 @@ impl Obligation {
         }
     }
 
+    /// Whether old guesses have grown the solver so much that a new one would be faster.
     pub fn is_cluttered(&self) -> bool {
         self.size
             .is_some_and(|size| self.oracle.circuit.variable_count() > 2 * size + 2_000)

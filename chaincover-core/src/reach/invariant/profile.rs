@@ -1,6 +1,6 @@
-//! What the expressions say about each state variable: how it is ordered, and where its bounds may lie.
+//! Reads off the expressions how each state variable is ordered, and the thresholds to which its bounds are widened.
 //!
-//! Expressions between which values flow, or that are compared, form one family, as in type inference.
+//! Expressions that are compared, or between which values flow, are unified into one *family*, as in type inference.
 //! The constants that a family meets are its likely bounds.
 
 use std::rc::Rc;
@@ -25,7 +25,7 @@ impl Profile {
         self.orders[0].0 == Order::Float
     }
 
-    /// One per state variable. `asked` are further expressions whose constants matter.
+    /// One profile per state variable. `asked` are further expressions whose constants matter.
     pub fn of(system: &mut System, asked: &[Expr]) -> Vec<Self> {
         let mut roots = vec![system.viable()];
         let exprs = &mut system.exprs;

@@ -1,4 +1,4 @@
-//! PDR's lemmas, and the questions that it asks of one step.
+//! PDR's frames of lemmas, and its SAT queries about a single step.
 
 use crate::bits::{Circuit, Lit};
 use crate::effort::Effort;
@@ -6,20 +6,20 @@ use crate::reach::{BitMachine, Safety};
 use crate::sat::Answer;
 use crate::search::Options;
 
-/// A set of states: some latches, ascending, each with a value.
+/// A set of states, given by the values of some latches in ascending order.
 pub type Cube = Vec<(usize, bool)>;
 
-/// Frame 0 is the initial states. Frame `i` is all states of the invariant that no cube at level `i` or above
-/// holds of, and includes every state within `i` steps of the start.
+/// Frame 0 is the initial states. Frame `i` is the states of the invariant that lie in no cube blocked at level `i` or
+/// above. It includes every state within `i` steps of the start.
 ///
-/// A question gives `None` when the effort is spent.
+/// Each query returns `None` when the effort is spent.
 pub struct Frames<'m> {
     safety: &'m Safety,
     options: &'m Options,
     pub circuit: Circuit,
-    /// Per level.
+    /// The cubes that are blocked at each level. Their negations are the lemmas.
     pub blocked: Vec<Vec<Cube>>,
-    /// Per level, what puts the state in that frame.
+    /// For each level, the activation literal that confines the state to that frame.
     switches: Vec<Lit>,
 }
 
@@ -60,7 +60,7 @@ impl<'m> Frames<'m> {
         self.blocked.push(Vec::new());
     }
 
-    /// Each question leaves gates behind. Starts again with a new solver once they outweigh the machine.
+    /// Starts again with a new solver once the gates that old queries left behind outweigh the machine.
     pub fn tidy(&mut self) {
         if self.circuit.aig.count() > 2 * self.machine().aig.count() + 20_000 {
             let old = std::mem::replace(self, Self::new(self.safety, self.options));
@@ -138,7 +138,8 @@ impl<'m> Frames<'m> {
         self.can_hold_in(0, &self.now(cube), effort)
     }
 
-    /// Whether a viable step leads into `cube` from a state of the frame that is outside it.
+    /// The relative induction query: whether a viable step leads into `cube` from a state of the frame that is outside
+    /// it.
     pub fn is_entered(&mut self, level: usize, cube: &Cube, effort: &mut Effort) -> Option<bool> {
         let inside = self.now(cube);
         let mut conditions = vec![self.machine().viable, !self.circuit.aig.all(inside)];
@@ -146,7 +147,8 @@ impl<'m> Frames<'m> {
         self.can_hold_in(level, &conditions, effort)
     }
 
-    /// Directly after a refutation that assumed `lits`, one per entry of `cube`: the entries that it needed.
+    /// The entries of `cube` that are in the unsatisfiable core. Call this directly after a refutation that assumed
+    /// `lits`, one per entry.
     pub fn needed(&self, cube: &Cube, lits: &[Lit]) -> Cube {
         let used = cube
             .iter()
@@ -155,7 +157,7 @@ impl<'m> Frames<'m> {
         used.map(|(&entry, _)| entry).collect()
     }
 
-    /// Widens the last model's state to a cube, all of which meets `target` on the model's input.
+    /// Lifting: generalises the last model's state to a cube whose states all meet `target` on the model's input.
     pub fn lift(&mut self, target: &[Lit], effort: &mut Effort) -> Option<Cube> {
         let (machine, circuit) = (self.machine(), &mut self.circuit);
         let state: Cube = machine

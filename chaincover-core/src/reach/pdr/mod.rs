@@ -1,12 +1,12 @@
-//! Property-directed reachability (IC3), for the claims that need facts which the invariant lacks.
+//! Property-directed reachability (IC3), for claims that need facts which the inferred invariant lacks.
 //!
-//! A bad state in the top frame is traced back a frame at a time. Either that reaches an initial state, or some
-//! cube has no way in from the frame below and is blocked, with as few latches as will do. Once two neighbouring
-//! frames are equal they are an invariant. A cube is never tried again at a later frame than the one that it
-//! came from, so counterexamples are shortest.
+//! A bad state in the top frame is traced back one frame at a time. Either the trace reaches an initial state, or some
+//! cube has no predecessor in the frame below, and is generalised and blocked. Once two neighbouring frames are equal,
+//! they are an inductive invariant. A blocked cube is never rescheduled at a later frame, so counterexamples are
+//! shortest.
 //!
-//! All claims share the frames. One that fails only very deep would keep them from ever being equal, so
-//! whenever the effort runs out, the lemmas that are inductive already are tried on each claim.
+//! All claims share the frames, and one claim that fails only very deep would keep them from converging. So whenever
+//! the effort runs out, the lemmas that are already inductive are tried on each claim.
 
 mod frames;
 
@@ -32,7 +32,7 @@ impl<'m> Pdr<'m> {
         }
     }
 
-    /// Goes on from where it last stopped. `reserve` is for using the lemmas of an unfinished search.
+    /// Resumes where the last call stopped. If `effort` runs out, `reserve` pays for trying the lemmas found so far.
     pub fn run(&mut self, claims: &mut Claims, effort: &mut Effort, reserve: &mut Effort) {
         if self.search(claims, effort).is_none() {
             self.use_inductive_lemmas(claims, reserve);
@@ -72,7 +72,7 @@ impl<'m> Pdr<'m> {
     /// Blocks every bad state in the top frame, or finds a run to one.
     fn clear_top_frame(&mut self, bad: Lit, effort: &mut Effort) -> Option<Option<Chain>> {
         let (machine, top) = (self.frames.machine(), self.frames.top());
-        // From the bad step backwards: states, and the input on which they get on.
+        // The proof obligations, from the bad step backwards: each cube, and the input that takes it one step on.
         let mut trail: Vec<(Cube, Vec<u128>)> = Vec::new();
         loop {
             self.frames.tidy();
@@ -108,7 +108,8 @@ impl<'m> Pdr<'m> {
             .collect()
     }
 
-    /// Directly after `cube` was found to have no way in from the frame `level`: blocks as much as it can around it.
+    /// Inductive generalisation: drops as many latches from `cube` as possible, and blocks it at the highest level
+    /// possible. Call this directly after `cube` was found to have no predecessor in frame `level`.
     fn learn(&mut self, cube: &Cube, mut level: usize, effort: &mut Effort) -> Option<()> {
         let mut cube = self.shrink(cube, effort)?;
         for entry in cube.clone() {
@@ -149,7 +150,8 @@ impl<'m> Pdr<'m> {
         Some(core)
     }
 
-    /// Moves each lemma up that holds a frame later too. Gives the level of a frame that now equals the next.
+    /// Propagates each lemma that also holds one frame later. Returns the level of a frame that now equals the next, if
+    /// there is one.
     fn push_lemmas(&mut self, effort: &mut Effort) -> Option<Option<usize>> {
         for level in 1..self.frames.top() {
             for cube in self.frames.blocked[level].clone() {
@@ -165,7 +167,8 @@ impl<'m> Pdr<'m> {
         Some(None)
     }
 
-    /// No lemma excludes an initial state, so any set of them that a step keeps is an invariant.
+    /// Finds the largest inductive subset of the top lemmas, as Houdini does, and proves the claims that it implies. No
+    /// lemma excludes an initial state, so such a subset is an invariant.
     fn use_inductive_lemmas(&mut self, claims: &mut Claims, effort: &mut Effort) -> Option<()> {
         let frames = &mut self.frames;
         let cubes = frames.blocked[frames.top().saturating_sub(1)..].concat();

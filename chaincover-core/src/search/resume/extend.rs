@@ -1,12 +1,12 @@
-//! Carries a run on: the ordinary search, on a system whose initial state is where the run ends.
+//! Extends a run, by the ordinary search on a system whose initial state is the run's last state.
 //!
-//! The system is monitored first, so a goal that spans several steps may begin in the run and end after it.
+//! The monitors are added first, so a goal that spans several steps may begin in the run and end after it.
 
 use super::Prefix;
 use crate::search::{self, Chain, Options, Outcome, Replay, Replayer, Verdict};
 use crate::system::{Expr, Exprs, Goal, System, Var};
 
-/// What a suite has to do about one goal. Each asks more than the one before.
+/// What a suite has to do about one goal. Each variant asks more than the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Objective {
     Ignore,
@@ -16,19 +16,19 @@ pub enum Objective {
 
 pub struct Extended {
     pub chains: Vec<Chain>,
-    /// Proved: it is one chain, and none with the same prefix is shorter.
+    /// Proved: the suite is one chain, and no chain with the same prefix is shorter.
     pub is_shortest: bool,
 }
 
 pub struct Extender {
-    /// Its goals span one step each, and it raises no question but how to cover them.
+    /// The system with goals of one step each. It has no faults or hints, so a search on it only covers goals.
     machine: System,
     pub replayer: Replayer,
     pub spans: Vec<usize>,
     pub options: Options,
 }
 
-/// Strikes out the aims that a run has met.
+/// Sets the objectives that a run has met to [`Objective::Ignore`].
 pub fn strike(objectives: &mut [Objective], replay: &Replay) {
     for (goal, objective) in objectives.iter_mut().enumerate() {
         if replay.violated[goal].is_some()
@@ -60,8 +60,8 @@ impl Extender {
         }
     }
 
-    /// The valid chains `kept`, one that starts with `prefix`, and further ones for what these cannot cover.
-    /// Gives nothing if no way is found from the prefix to a final state.
+    /// A suite of the valid chains `kept`, one chain that starts with `prefix`, and further chains for the goals that
+    /// those miss. Returns `None` if no way is found from the prefix to a final state.
     pub fn suite(
         &mut self,
         kept: &[Chain],
@@ -84,7 +84,7 @@ impl Extender {
         })
     }
 
-    /// The fewest inputs after `run` that meet the aim on one goal. They may end in any state.
+    /// The fewest inputs after `run` that meet the objective for one goal. They may end in any state.
     pub fn bridge(
         &mut self,
         run: &Chain,
@@ -99,7 +99,7 @@ impl Extender {
         Some(self.search(system, &objectives).chains.pop()?.inputs)
     }
 
-    /// The chain with the prefix that meets the most aims, and whether it is proved the shortest such.
+    /// The chain with the prefix that meets the most objectives, and whether it is proved the shortest such chain.
     fn chain(&mut self, prefix: &Prefix, objectives: &[Objective]) -> Option<(Chain, bool)> {
         let mut objectives = objectives.to_vec();
         let is_fixed = self.machine.parameters.choices.is_empty();
@@ -146,7 +146,8 @@ impl Extender {
         Some((chains.into_iter().next()?, is_shortest))
     }
 
-    /// Parameters under which the initial state is final. A search needs a step, so it gets one that does nothing.
+    /// An empty chain whose parameters make the initial state final. A search needs a step, so it is given one that
+    /// does nothing.
     fn ending_at_once(&self, mut system: System) -> Option<Chain> {
         for (index, variable) in (0..).zip(&mut system.states) {
             variable.next = system.exprs.var(Var::State(index), variable.width);
@@ -167,8 +168,8 @@ impl Extender {
         system
     }
 
-    /// For parameters that are still to be chosen. Only those remain under which the inputs can be applied, and
-    /// only the aims that the inputs meet under all of them are struck out.
+    /// The system after `inputs`, with the parameters still symbolic. Only the parameters under which the inputs are
+    /// viable stay valid, and an objective is struck out only if the inputs meet it under all parameters.
     fn after_inputs(&self, inputs: &[Vec<u128>], objectives: &mut [Objective]) -> System {
         let mut system = self.machine.clone();
         let nexts = system.states.iter().map(|state| state.next);
@@ -208,7 +209,7 @@ impl Extender {
         self.search_for(System { goals, ..system })
     }
 
-    /// For a chain of at least one step.
+    /// Searches for any chain of at least one step.
     fn search_for_any(&self, system: System) -> Outcome {
         let goals = vec![Goal::of(Expr::TRUE, Expr::FALSE)];
         self.search_for(System { goals, ..system })

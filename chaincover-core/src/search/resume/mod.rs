@@ -1,8 +1,8 @@
-//! Searches that do not start from nothing: after a recorded prefix, or from the chains of an earlier run.
+//! Searches that start from a recorded prefix, or from the chains of an earlier run.
 //!
-//! Proofs and bounds always come from the ordinary search, which knows of neither. Other chains then take the
-//! place of its own, and only a replay says what those cover. So "unreachable", "minimal" and the lower bound
-//! speak of all suites, whatever these start with.
+//! Proofs and bounds always come from the ordinary search, which knows of neither. Its chains are then replaced by the
+//! resumed ones, and a replay alone says what those cover. So "unreachable", "minimal" and the lower bound refer to all
+//! suites, and not only to those with the given start.
 
 mod extend;
 mod repair;
@@ -22,7 +22,7 @@ pub struct Start {
 /// What the first chain has to start with.
 #[derive(Clone, Debug, Default)]
 pub struct Prefix {
-    /// Without them, the search chooses.
+    /// The chain's parameters. If they are `None`, the search chooses them.
     pub parameters: Option<Vec<u128>>,
     pub inputs: Vec<Vec<u128>>,
 }
@@ -30,7 +30,7 @@ pub struct Prefix {
 #[derive(Clone, Debug)]
 pub struct Stored {
     pub chain: Chain,
-    /// The step and the number of each goal that it used to cover, in order.
+    /// The step and the index of each goal that the chain used to cover, in order.
     pub marks: Vec<(usize, usize)>,
 }
 
@@ -52,7 +52,8 @@ impl Prefix {
     }
 }
 
-/// Like [`super::run`]. The suite is never worse for the stored chains, so a second run keeps what the first gave.
+/// As [`super::run`], but from `start`. Stored chains never make the suite worse, and a second run keeps the suite of
+/// the first.
 pub fn resume(system: &System, start: &Start, options: &Options) -> (Outcome, Resumed) {
     let mut resumed = Resumed::default();
     if start.prefix.is_none() && start.stored.is_empty() {
@@ -60,7 +61,7 @@ pub fn resume(system: &System, start: &Start, options: &Options) -> (Outcome, Re
     }
     let mut extender = Extender::new(system, options);
     let everything = vec![Objective::Cover; system.goals.len()];
-    // This goes first, so that a time limit ends with the chain that was asked for.
+    // The prefix is extended first, so that a search that hits a time limit still has the chain that was asked for.
     let mut extended = (start.prefix.as_ref()).and_then(|it| extender.suite(&[], it, &everything));
     let mut outcome = super::run(system, options);
     let mut replayer = Replayer::new(system);
@@ -122,7 +123,7 @@ pub fn salvage(system: &System, mut chains: Vec<Chain>, options: &Options) -> Ou
     outcome
 }
 
-/// What a suite has to do to be as good as the outcome's, and `otherwise` for the goals that this leaves out.
+/// The objectives that make a suite as good as the outcome's. Undecided goals get `otherwise`.
 fn objectives(outcome: &Outcome, otherwise: Objective) -> Vec<Objective> {
     let objective = |verdict: &Verdict| match verdict {
         Verdict::Covered(_) => Objective::Cover,
@@ -145,7 +146,7 @@ fn cost(chains: &[Chain], options: &Options) -> u128 {
     per_chain * chains.len() as u128 + length(chains) as u128
 }
 
-/// Puts `chains` in the place of the outcome's, and keeps of its claims those that are still true.
+/// Replaces the outcome's chains by `chains`, and keeps only those of its claims that are still true.
 fn adopt(
     system: &System,
     replayer: &mut Replayer,

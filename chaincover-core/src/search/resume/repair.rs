@@ -1,8 +1,14 @@
-//! Among the suites that are as good as the one just found, looks for one that is much like the stored one.
+//! Looks for a suite that is as good as the one just found but close to the stored one, so that the user's diff is
+//! small.
 //!
-//! Three are tried in turn: the stored suite itself; that suite with each stretch that no longer leads to its
-//! goal replaced; and the longest start of it that can be carried on at no cost, which bisection finds, since
-//! what holds of a start holds of every shorter one. Both ends then get as many stored inputs as fit.
+//! Three candidates are tried in turn:
+//!
+//! 1. The stored suite itself.
+//! 2. The stored suite, with a new *bridge* for each stretch that no longer leads to its goal.
+//! 3. The longest start of the stored suite that can be extended at no extra cost. Bisection finds it, since every
+//!    shorter start can be extended too.
+//!
+//! Both ends of each chain then get as many stored inputs as fit.
 
 use super::extend::{Extender, Objective, count_open, strike};
 use super::{Prefix, Stored, cost, length};
@@ -11,16 +17,17 @@ use crate::search::{Chain, Outcome};
 /// How many stretches may be replaced, each by two searches for one goal.
 const MAX_BRIDGES: usize = 12;
 
-/// How many searches the bisection gets: few, where the first search was too hard to end in a proof,
-/// or its suite is long.
+/// How many searches the bisection gets if the suite is proved minimal and is not long.
 const PROBES_IF_MINIMAL: usize = 6;
+/// How many it gets otherwise, when each search is likely to be slow.
 const PROBES_OTHERWISE: usize = 2;
 const LONG_SUITE: usize = 10_000;
 
 /// How many steps may be replayed to fit one end of a stored chain to a new one.
 const FITTING_EFFORT: usize = 200_000;
 
-/// Gives nothing if no stored step could be used. The first stored chain starts with `prefix`, and so does the result.
+/// The repaired suite, or `None` if no stored step could be used. The first stored chain must start with `prefix`, and
+/// the result does too.
 pub fn best(
     extender: &mut Extender,
     stored: &[Stored],
@@ -63,7 +70,8 @@ impl Repair<'_> {
         self.extender.options.stop.is_raised()
     }
 
-    /// It is valid and meets every aim, and either costs no more or covers a goal that the search did not decide.
+    /// Whether `chains` are valid, meet every objective, and either cost no more than the found suite or cover a goal
+    /// that it left undecided.
     fn is_as_good(&mut self, chains: &[Chain]) -> bool {
         let mut missed = self.objectives.to_vec();
         let undecided = super::objectives(self.found, Objective::Cover);
@@ -83,7 +91,8 @@ impl Repair<'_> {
             && (does_more || cost(chains, options) <= cost(&self.found.chains, options))
     }
 
-    /// It is valid and covers more goals, if not the same: a stopped search must not displace it.
+    /// Whether `chains` are valid and cover more goals than the found suite, though perhaps other ones. A stopped
+    /// search must not displace such a suite.
     fn covers_more(&mut self, chains: &[Chain]) -> bool {
         let mut left = vec![Objective::Cover; self.objectives.len()];
         let are_valid = chains.iter().all(|chain| {
@@ -94,7 +103,7 @@ impl Repair<'_> {
         are_valid && left.len() - count_open(&left) > count_open(self.objectives)
     }
 
-    /// Each chain goes through its old goals in their old order. The last goes on to the new ones.
+    /// Rebuilds each stored chain to pass its old goals in their old order. The last chain goes on to the new goals.
     fn bridged(&mut self, stored: &[Stored]) -> Option<Vec<Chain>> {
         let (mut chains, mut bridges) = (Vec::new(), 0);
         for (index, old) in stored.iter().enumerate() {
@@ -138,7 +147,7 @@ impl Repair<'_> {
                 run.inputs = self.way_to(&run, [late, before], goal);
             }
         }
-        // The way home stays if it still leads there.
+        // The stored steps after the last goal are kept if they still lead to a final state.
         let before = run.inputs.len();
         run.inputs.extend_from_slice(&inputs[taken..]);
         if !self.extender.replayer.replay(&run).accepted {
@@ -150,8 +159,8 @@ impl Repair<'_> {
         })
     }
 
-    /// The shortest way to a goal that leaves `run` after either number of steps, the first on a tie. Without one,
-    /// `run` ends after the second.
+    /// The shortest inputs that follow `run` for one of the two numbers of steps in `exits` and then reach the goal. A
+    /// tie goes to the first exit. If neither works, `run` is cut at the second.
     fn way_to(&mut self, run: &Chain, exits: [usize; 2], goal: usize) -> Vec<Vec<u128>> {
         let way = |&steps: &usize| {
             let mut start = run.clone();
@@ -194,8 +203,8 @@ impl Repair<'_> {
         best
     }
 
-    /// Each chain and number of steps after which the stored suite might be carried on, in order. What the found
-    /// suite starts with too is left out, and so is the inside of a stretch of equal inputs.
+    /// The places, as a chain and a number of steps, from which the stored suite might be extended, in order. Places in
+    /// a start that the found suite shares are left out, as are those inside a stretch of equal inputs.
     fn cuts(&mut self, stored: &[Chain]) -> Vec<(usize, usize)> {
         let mut cuts = Vec::new();
         let mut room = length(&self.found.chains);
@@ -220,7 +229,7 @@ impl Repair<'_> {
         cuts
     }
 
-    /// Lets a chain of the suite start, and then end, with as many of the `old` inputs as it can.
+    /// Changes a chain of the suite to start, and then to end, with as many of the `old` inputs as it can.
     fn fit_ends(&mut self, suite: &mut [Chain], index: usize, old: &[Vec<u128>]) {
         let own = suite[index].inputs.clone();
         let most = own.len().min(old.len());
