@@ -27,7 +27,7 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
     let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let folder = path.parent().ok_or(ErrorKind::IsADirectory)?;
     fs::create_dir_all(folder)?;
-    // Created like any other file, where a temporary one would be private to the user.
+    // The file gets the usual permissions; a plain temporary file would be private to the user.
     let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
     buffered(&mut file, write)?;
     file.as_file().sync_all()?;

@@ -39,7 +39,8 @@ fn presses() -> usize {
     PRESSES.load(Ordering::Relaxed)
 }
 
-/// Gives `None` once `is_overdue` says so, and fails on a new Ctrl-C. The child then still runs.
+/// Waits for `child`. Returns `None` once `is_overdue` says so, and fails on a new Ctrl-C. In both cases the caller
+/// must end the child.
 pub fn wait(child: &mut Child, is_overdue: impl Fn() -> bool) -> Result<Option<ExitStatus>> {
     let (start, earlier_presses) = (Instant::now(), presses());
     loop {

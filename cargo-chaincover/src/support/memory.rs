@@ -57,7 +57,7 @@ pub fn in_use() -> Option<usize> {
     Some(memory_stats::memory_stats()?.physical_mem)
 }
 
-/// Hands freed memory back to the system, so that one model's does not count against the next.
+/// Hands freed memory back to the system, so that one model's memory does not count against the next.
 pub fn trim() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
@@ -68,15 +68,15 @@ pub fn trim() {
     }
 }
 
-/// No new block of supervised work may take the process beyond so many bytes.
+/// No allocation by supervised work may take the process beyond this many bytes.
 pub static CEILING: AtomicUsize = AtomicUsize::new(usize::MAX);
-/// Some work was given up for want of a block.
+/// Some work was abandoned because an allocation was refused.
 pub static WAS_DENIED: AtomicBool = AtomicBool::new(false);
 
-/// Smaller blocks add up slowly enough for polling to notice.
+/// Only blocks of this size or more are checked. Smaller ones add up slowly enough for polling to notice.
 const LARGE_BLOCK: usize = 1 << 20;
 
-/// The system's allocator, but supervised work that cannot have a block is abandoned, where Rust would abort.
+/// The system's allocator, except that a failed allocation abandons supervised work instead of aborting the process.
 ///
 /// A hash table that doubles passes a limit within one allocation, and an allocator may not unwind. So the thread
 /// sleeps for good, and keeps what it holds.

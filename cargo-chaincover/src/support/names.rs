@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-/// In lower case, split at underscores and where a capital follows a small letter.
+/// The words of `name` in lower case, split at underscores and where a capital follows a small letter.
 pub fn words(name: &str) -> Vec<String> {
     let (mut spaced, mut previous) = (String::new(), ' ');
     for letter in name.chars() {
@@ -39,7 +39,7 @@ pub fn identifier(name: &str) -> String {
     }
 }
 
-/// The names in use in one place.
+/// The names that are taken in one scope of generated code.
 #[derive(Default)]
 pub struct Scope(BTreeSet<String>);
 

@@ -2,7 +2,7 @@
 
 use std::path::{self, Component, Path, PathBuf};
 
-/// Without `.` and `..`.
+/// `path` with `.` and `..` resolved, without asking the file system.
 pub fn normalised(path: &Path) -> PathBuf {
     let mut plain = PathBuf::new();
     for component in path.components() {
@@ -15,12 +15,12 @@ pub fn normalised(path: &Path) -> PathBuf {
     plain
 }
 
-/// The way from `base` to `path`, if that lies within.
+/// `path` relative to `base`, if it lies within.
 pub fn inside(path: &Path, base: &Path) -> Option<String> {
     path.strip_prefix(base).ok().map(with_slashes)
 }
 
-/// The way from `base` to `path`, which are absolute. Where they share only the root, it is `path` itself.
+/// `path` relative to `base`, both being absolute. Where they share only the root, the result is `path` itself.
 pub fn relative(path: &Path, base: &Path) -> String {
     let shared = base.ancestors().filter(|folder| folder.parent().is_some());
     let way = (shared.enumerate())

@@ -63,7 +63,7 @@ impl Shell {
         }
     }
 
-    /// What to do about a finding, so `-q` shows it too.
+    /// Prints what to do about a finding. Like the finding, the advice is shown even with `-q`.
     pub fn help(self, message: impl Display) {
         to_stderr(format_args!("{NOTE}help{NOTE:#}: {message}"));
     }
