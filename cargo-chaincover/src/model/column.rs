@@ -27,9 +27,9 @@ pub struct Column {
     pub name: String,
     pub role: Role,
     pub number: Number,
-    /// 1 for a `bool`, else that of a machine type.
+    /// The bits of a value: 1 for a `bool`, else the width of a machine type.
     pub width: u32,
-    /// Of an enum: each name, and the bits that stand for it.
+    /// For an enum, each variant's name and the bits that stand for it.
     pub variants: Vec<(String, u128)>,
 }
 
@@ -47,7 +47,7 @@ impl Role {
 /// The columns of an input type, one for each leaf.
 pub struct Flat {
     pub columns: Vec<Column>,
-    /// A leaf is in use if this earlier one is, and has this value.
+    /// For each leaf in an enum's variant: the column of the enum's tag, and the value that selects the variant.
     guards: Vec<Guard>,
     role: Role,
 }
@@ -67,7 +67,7 @@ impl Flat {
         flat
     }
 
-    /// The leaves of variants that are not in use have no value.
+    /// The value of each column. The leaves of variants that are not in use have none.
     pub fn cells(&self, leaves: &[u128]) -> Vec<Option<u128>> {
         let mut cells: Vec<Option<u128>> = Vec::new();
         for (&leaf, guard) in leaves.iter().zip(&self.guards) {
@@ -175,7 +175,7 @@ impl Column {
         }
     }
 
-    /// A float has the fewest digits that read back as the same, or is `NaN`, `Inf` or `-Inf`.
+    /// The value as a number. A float has the fewest digits that read back as the same, or is `NaN`, `Inf` or `-Inf`.
     pub fn digits(&self, bits: u128) -> String {
         match (self.number, self.width) {
             (Number::Bool | Number::Unsigned, _) => bits.to_string(),
@@ -190,7 +190,7 @@ impl Column {
         variant.map(|variant| &*variant.0)
     }
 
-    /// For people.
+    /// The value as people read it: a variant's name, `true` or `false`, or a number.
     pub fn text(&self, bits: u128) -> String {
         match self.variant(bits) {
             Some(name) => name.to_owned(),
@@ -199,7 +199,7 @@ impl Column {
         }
     }
 
-    /// Its name within the input, the output or the state; empty if it is the whole.
+    /// The column's name within the input, the output or the state. Empty if the column is the whole value.
     pub fn field(&self) -> &str {
         match self.name.strip_prefix(self.role.word()) {
             Some(rest) if rest.is_empty() || rest.starts_with(['.', '[']) => {
@@ -221,7 +221,7 @@ pub fn cell(reading: &Reading, bits: u128) -> u128 {
     }
 }
 
-/// The compiler has hidden the tag in a field, so its values mean nothing to the user.
+/// Whether the compiler has hidden the enum's tag in a field, so that the tag's values mean nothing to the user.
 fn has_niche(variants: &[(String, Option<u128>)]) -> bool {
     variants.iter().any(|variant| variant.1.is_none())
 }

@@ -10,9 +10,9 @@ use crate::model::run::Run;
 
 pub struct Comparison {
     pub package: String,
-    /// Their paths.
+    /// The paths of the two state types.
     pub models: [String; 2],
-    /// The first model's.
+    /// The entry points of the first model.
     pub entries: Entries,
     pub tolerance: f64,
     pub verdict: Verdict,
@@ -25,10 +25,10 @@ pub struct Comparison {
 }
 
 pub enum Verdict {
-    /// Proved.
+    /// Proved: the outputs agree on every run.
     Equal,
     Different(Difference),
-    /// They agree on all runs of up to `depth` steps.
+    /// The models agree on all runs of up to `depth` steps.
     Undecided {
         depth: usize,
         reason: String,
@@ -36,20 +36,20 @@ pub enum Verdict {
 }
 
 pub struct Difference {
-    /// The models agree on all its steps but the last. Without steps, only one of them starts.
+    /// The models agree on all steps but the last. If the run has no steps, only one model's `init` returns.
     pub run: Run,
-    /// Proved.
+    /// Proved: no shorter run shows a difference.
     pub shortest: bool,
-    /// What each does on the last step.
+    /// What each model does on the last step.
     pub results: [String; 2],
-    /// Those that differ. None does where a model panics.
+    /// The output fields that differ. Empty where a model panics.
     pub fields: Vec<Observed>,
 }
 
 /// Chains that cover the branches of both models.
 pub struct Suite {
     pub chains: Vec<Run>,
-    /// Proved.
+    /// Proved: no smaller suite covers the same branches.
     pub minimal: bool,
     pub branches: [Coverage; 2],
 }

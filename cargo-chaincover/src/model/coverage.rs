@@ -10,9 +10,9 @@ use crate::model::status::Status;
 
 #[derive(Default)]
 pub struct Coverage {
-    /// Those that were asked for, even if they have no goals.
+    /// The criteria that were asked for, even if they have no goals.
     pub criteria: Vec<Criterion>,
-    /// By criterion, then in the order of the source.
+    /// Sorted by criterion, then in the order of the source.
     pub goals: Vec<CodeGoal>,
     /// From `--deny dead`.
     pub denies_dead: bool,
@@ -37,7 +37,7 @@ pub struct Tally {
     pub covered: usize,
     pub dead: usize,
     pub undecided: usize,
-    /// Of stored tests, where nothing was searched.
+    /// Goals that the stored tests miss. Only `check` has these, since it does not search.
     pub uncovered: usize,
 }
 
@@ -46,7 +46,7 @@ impl Tally {
         self.covered + self.dead + self.undecided + self.uncovered
     }
 
-    /// Rounded down to a tenth, so that 100 means all. Where nothing was measured it is 0.
+    /// The share that is covered, rounded down to a tenth so that 100 means all. It is 0 if there are no goals.
     pub fn percent(self) -> f64 {
         (self.covered * 1000).checked_div(self.total()).unwrap_or(0) as f64 / 10.0
     }
@@ -75,7 +75,7 @@ impl Coverage {
         tally
     }
 
-    /// How many goals each step is the first to cover.
+    /// For each step of `chain`, how many goals it is the first to cover.
     pub fn news(&self, chain: usize) -> BTreeMap<usize, usize> {
         let mut news = BTreeMap::new();
         for goal in &self.goals {
@@ -89,7 +89,7 @@ impl Coverage {
         news
     }
 
-    /// Why the run fails, if it does.
+    /// A message for each way in which the coverage counts as a finding.
     pub fn shortfalls(&self) -> Vec<String> {
         let mut shortfalls = Vec::new();
         for &criterion in &self.criteria {

@@ -1,4 +1,4 @@
-//! What is known of a model after a search, all of it confirmed on the natively compiled code.
+//! What is known of a model after a search or a replay of its tests, confirmed on the natively compiled code.
 
 use crate::model::coverage::Coverage;
 use crate::model::run::Run;
@@ -12,7 +12,7 @@ pub struct Findings {
     pub goals: Vec<Goal>,
     pub coverage: Coverage,
     pub panics: Vec<Failure>,
-    /// Each with its name.
+    /// Each false invariant's name and counterexample.
     pub false_invariants: Vec<(String, Failure)>,
     /// Why stored tests fail on today's code, where the code is not at fault.
     pub stale: Vec<String>,
@@ -20,7 +20,7 @@ pub struct Findings {
     pub stale_comparisons: Vec<String>,
     /// Proved: the constraints allow no first step, so the model has no run.
     pub allows_no_step: bool,
-    /// What could be neither proved nor refuted, and is no finding.
+    /// Remarks that are not findings, such as what could be neither proved nor refuted.
     pub notes: Vec<String>,
 }
 
@@ -30,7 +30,7 @@ pub struct Goal {
 }
 
 impl Findings {
-    /// Some verdict says that a thing happens on no run.
+    /// Whether any goal is proved or unreachable, which is a claim about all runs.
     pub fn has_proofs(&self) -> bool {
         let structural = self.coverage.goals.iter().map(|it| &it.status);
         let mut statuses = self.goals.iter().map(|goal| &goal.status).chain(structural);
@@ -48,7 +48,7 @@ impl Findings {
         }
     }
 
-    /// Unless one in the same place, or by the same run, is known.
+    /// Adds `panic`, unless one in the same place or from the same run is known.
     pub fn add_panic(&mut self, panic: Failure) {
         let differs = |known: &Failure| known.location != panic.location && known.run != panic.run;
         if self.panics.iter().all(differs) {

@@ -30,7 +30,7 @@ impl Statement<'_> {
 }
 
 pub fn fold(run: &Run) -> Vec<Statement<'_>> {
-    // Marks name their step, so a marked statement equals no other.
+    // A mark holds its step's number, so a marked statement equals no other and is never folded.
     let mut marks = run.marks.chunk_by(|a, b| a.step == b.step).peekable();
     let steps = run.steps.iter().enumerate().map(|(step, input)| {
         Statement::Step(
@@ -61,7 +61,7 @@ fn fold_all<'a>(steps: &[Statement<'a>]) -> Vec<Statement<'a>> {
     }
 }
 
-/// From left to right, takes the loop that saves the most lines, if one costs none.
+/// From left to right, takes the loop that saves the most lines. A loop that would add lines is not taken.
 fn fold_once<'a>(mut rest: &[Statement<'a>], longest: usize) -> Vec<Statement<'a>> {
     let mut folded = Vec::new();
     while let Some(first) = rest.first() {

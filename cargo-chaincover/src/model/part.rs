@@ -12,7 +12,7 @@ pub struct Part<'a> {
 pub enum Kind<'a> {
     Scalar(Scalar),
     Record(Vec<Part<'a>>),
-    /// A column for the variant, then the fields of each.
+    /// An enum, which has a column for its tag and then the fields of each variant.
     Variants(Vec<(String, Vec<Part<'a>>)>),
 }
 
@@ -53,7 +53,7 @@ impl<'a> Part<'a> {
         Self { name, shape, kind }
     }
 
-    /// One for each leaf.
+    /// The column name of each leaf.
     pub fn names(&self) -> Vec<String> {
         match &self.kind {
             Kind::Scalar(_) => vec![self.name.clone()],

@@ -1,12 +1,12 @@
-//! What a chain without properties asserts: the outputs and states that the model showed at generation.
+//! The outputs and states that the model showed when its tests were generated. Tests of structural goals assert them.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Recording {
-    /// Each holds from its step until the next. An empty one is not known.
+    /// Each output holds from its step until the next entry. An empty text means that the output is not known.
     pub outputs: BTreeMap<usize, String>,
-    /// After these steps.
+    /// The state after each of these steps.
     pub states: BTreeMap<usize, String>,
     /// The steps that stay outside all loops.
     pub pinned: BTreeSet<usize>,
@@ -32,7 +32,7 @@ impl Recording {
             .then_some(first)
     }
 
-    /// For reading a test back, step by step.
+    /// Records the output of `step`, if it differs from the last. Steps must come in order.
     pub fn set_output(&mut self, step: usize, text: &str) {
         if self.outputs.values().next_back().map_or("", String::as_str) != text {
             self.outputs.insert(step, text.to_owned());

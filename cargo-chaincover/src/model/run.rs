@@ -1,4 +1,4 @@
-//! A sequence of inputs, in terms of the user's input type and no longer of one encoding of the model.
+//! A sequence of inputs in terms of the user's input type, which does not depend on any encoding of the model.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::model::recording::Recording;
 
-/// One value of an input type, flattened. Long runs share the few that they use.
+/// One value of an input type, flattened to its scalars. The steps of a run share equal values, to save memory.
 pub type Leaves = Rc<[u128]>;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,7 +17,7 @@ pub struct Run {
     /// The argument of `init`, if it takes one.
     pub initial: Option<Leaves>,
     pub steps: Vec<Leaves>,
-    /// In order.
+    /// Sorted by step.
     pub marks: Vec<Mark>,
     /// Globals are part of the state, so the run needs a fresh process.
     pub isolated: bool,
@@ -32,7 +32,7 @@ pub struct Mark {
 }
 
 impl Run {
-    /// Has no marks yet.
+    /// Decodes `chain` into a run without marks.
     pub fn new(encoded: &analysis::Model, chain: &Chain) -> Self {
         let exprs = &encoded.system.exprs;
         let mut known: HashMap<&[u128], Leaves> = HashMap::new();
@@ -54,7 +54,7 @@ impl Run {
         }
     }
 
-    /// The inverse of [`Run::new`]. It ends before the first input that the type does not permit.
+    /// The inverse of [`Run::new`]. The chain ends before the first input that the type does not permit.
     pub fn chain(&self, encoded: &analysis::Model) -> Chain {
         let mut known: HashMap<&[u128], Option<Vec<u128>>> = HashMap::new();
         let inputs = self.steps.iter().map_while(|leaves| {

@@ -5,13 +5,13 @@ use chaincover_core::system::Location;
 /// What one probe watches.
 #[derive(Clone, Debug)]
 pub struct Site {
-    /// Its file is relative to the package.
+    /// The file is relative to the package.
     pub location: Location,
     pub text: String,
-    /// The line that it begins on.
+    /// The text of the source line on which the site begins.
     pub line: String,
     pub construct: Construct,
-    /// The number of the decision that it is part of.
+    /// The number of the decision that the site is part of.
     pub decision: usize,
 }
 
@@ -21,7 +21,7 @@ pub enum Construct {
     /// A constant that is a part of a decision, and no goal itself.
     Literal,
     Pattern,
-    /// Of a `match` or a `switch`.
+    /// An arm of a `match`, or a label of a `switch`.
     Arm,
     /// The way past a `switch` that has no `default`.
     Switch,
@@ -30,7 +30,7 @@ pub enum Construct {
 }
 
 impl Site {
-    /// Completes a sentence about its text.
+    /// The words that follow the site's text in a message, such as "is true".
     pub fn outcome(&self, value: bool) -> &'static str {
         let (if_true, if_false) = match self.construct {
             Construct::Condition | Construct::Literal => ("is true", "is false"),
@@ -43,7 +43,7 @@ impl Site {
         if value { if_true } else { if_false }
     }
 
-    /// Those that are goals.
+    /// The values of the probe that are goals.
     pub fn values(&self) -> &'static [bool] {
         match self.construct {
             Construct::Literal => &[],

@@ -6,13 +6,13 @@ use crate::model::run::Run;
 
 pub enum Status {
     Covered(Position),
-    /// It holds on every reachable state.
+    /// The property holds on every reachable state.
     Proved,
-    /// With its place in a chain, if it has one.
+    /// The violation's place in a chain, if it has one, and a counterexample.
     Violated(Option<Position>, Failure),
     Unreachable(String),
     Undecided(String),
-    /// No stored test covers it. Nothing is known of other runs.
+    /// No stored test covers the goal. Nothing is known of other runs.
     Uncovered(String),
 }
 
@@ -21,10 +21,10 @@ pub struct Failure {
     pub run: Run,
     /// Proved: no shorter run shows the same.
     pub shortest: bool,
-    /// Both are empty where nothing panics.
+    /// The message and the location are empty where nothing panics.
     pub message: String,
     pub location: String,
-    /// It is undefined behaviour, which a test need not notice.
+    /// The failure is undefined behaviour, which a native run need not notice.
     pub is_undefined: bool,
 }
 

@@ -10,7 +10,7 @@ use super::{Value, character, unraw};
 /// The most characters that a line of generated code should have.
 pub const WIDTH: usize = 100;
 
-/// Those of any edition that can be raw identifiers.
+/// The keywords of any edition that can be raw identifiers.
 const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum \
     extern false final fn for gen if impl in let loop macro match mod move mut override priv pub \
     ref return static struct trait true try type typeof unsafe unsized use virtual where while yield";
@@ -25,7 +25,7 @@ enum Literal {
     },
 }
 
-/// On one line. The alternate form leaves out the names of types, for people to read.
+/// Writes the literal on one line. The alternate form leaves out the names of types, for people to read.
 impl fmt::Display for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.literal(!f.alternate()).flat())
@@ -33,7 +33,8 @@ impl fmt::Display for Value<'_> {
 }
 
 impl Value<'_> {
-    /// On one line if that takes at most `room` characters; else on several, for a statement indented by `indent`.
+    /// The literal on one line if that takes at most `room` characters; else on several, for a statement indented by
+    /// `indent`.
     pub fn wrapped(&self, indent: usize, room: usize) -> String {
         self.literal(true).wrapped(indent, room)
     }

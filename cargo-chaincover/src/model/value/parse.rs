@@ -6,15 +6,15 @@ use syn::{Expr, ExprLit, ExprUnary, Lit, Member, UnOp};
 
 use super::unraw;
 
-/// Gives `None` if the literal is no value of the type, or one that its `range` or `values` do not permit.
+/// The leaves of `literal`. `None` if it is not a value of the type, or one that `range` or `values` forbid.
 pub fn leaves_of(literal: &Expr, shape: &Shape) -> Option<Vec<u128>> {
     let mut leaves = Vec::new();
     push(Some(literal), shape, &mut leaves)?;
     Some(leaves)
 }
 
-/// For a literal of an earlier version of the type: a struct keeps the fields that still fit, and all else takes
-/// a plain value that the type permits.
+/// The closest leaves for a literal of an earlier version of the type. A struct keeps the fields that still fit, and
+/// all else takes a plain value that the type permits.
 pub fn nearest_leaves(literal: Option<&Expr>, shape: &Shape) -> Vec<u128> {
     if let Some(leaves) = literal.and_then(|literal| leaves_of(literal, shape)) {
         return leaves;
@@ -58,7 +58,7 @@ fn field<'a>(literal: &'a Expr, name: &str) -> Option<&'a Expr> {
     found.map(|field| &field.expr)
 }
 
-/// Without a literal, the shape is that of an inactive variant's field, whose leaves are 0.
+/// Appends the leaves of `literal`. `None` stands for a field of an inactive variant, whose leaves are 0.
 fn push(literal: Option<&Expr>, shape: &Shape, leaves: &mut Vec<u128>) -> Option<()> {
     let start = leaves.len();
     match shape {
