@@ -1,4 +1,4 @@
-//! A model whose annotations fit together.
+//! A natively compiled model: checks that its annotations fit together, finds its entry points, and runs it.
 
 use anyhow::{Context, Result, bail, ensure};
 use chaincover_core::analysis;
@@ -18,11 +18,11 @@ use crate::support::wording::one_line;
 pub struct CompiledModel<'a> {
     pub harness: Harness<'a>,
     pub description: &'a Description,
-    /// Its properties are the selected ones.
+    /// The entry points, with only the selected properties.
     pub entries: Entries,
     /// The properties that `--property` leaves out.
     pub left_out: Vec<&'a str>,
-    /// With structural goals, the IR to encode.
+    /// The IR with probes, which is encoded instead of the binary's own when there are structural goals.
     pub probed: Option<Probed>,
 }
 
@@ -127,7 +127,7 @@ impl<'a> CompiledModel<'a> {
             .map_or(&self.harness.binary.ir_files, |probed| &probed.ir_files)
     }
 
-    /// A place that the encoder names, as the user knows it.
+    /// A location from the encoder as the user knows it: relative to the package, and without the shift from probes.
     pub fn place(&self, location: &Location) -> String {
         let mut location = location.clone();
         self.probed
@@ -140,7 +140,7 @@ impl<'a> CompiledModel<'a> {
         &self.description.name
     }
 
-    /// A literal alone does not settle the parameters of such a type.
+    /// Whether the function in `role` takes a generic type, whose parameters a literal alone does not settle.
     pub fn has_generic_input(&self, role: Role) -> bool {
         let items = self
             .description
@@ -152,7 +152,7 @@ impl<'a> CompiledModel<'a> {
             .any(|name| name.contains('<'))
     }
 
-    /// For a report of a bug: `after` and the run's inputs, on one line.
+    /// The run's inputs on one line, such as "after Open, 5 × Fill", for an error message.
     pub fn describe_run(&self, run: &Run) -> String {
         let initial = self.entries.parameter.iter().zip(&run.initial);
         let initial = initial.map(|(shape, leaves)| format!("init({})", Value::new(shape, leaves)));

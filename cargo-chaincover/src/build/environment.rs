@@ -18,7 +18,7 @@ pub struct Environment {
 #[derive(Default)]
 struct Variable {
     value: String,
-    /// What a relative value starts from.
+    /// The folder that a relative value starts from.
     base: PathBuf,
     is_forced: bool,
     is_relative: bool,
@@ -33,7 +33,7 @@ struct Configuration {
 }
 
 impl Environment {
-    /// For a cargo that runs in this process's folder with these values of `--config`.
+    /// Reads the configuration as cargo would in this process's folder. `settings` are the values of `--config`.
     pub fn load(settings: &[String]) -> Result<Self> {
         let here = env::current_dir()?;
         let home = (env::var_os("CARGO_HOME").map(|home| here.join(home)))
@@ -41,7 +41,7 @@ impl Environment {
         let mut folders: Vec<_> = here.ancestors().map(|it| it.join(".cargo")).collect();
         folders.extend(home.filter(|home| !folders.contains(home)));
         let mut environment = Self::default();
-        // What is read later wins.
+        // Later files override earlier ones, so the nearest folder is read last.
         for folder in folders.iter().rev() {
             let files = ["config", "config.toml"].map(|name| folder.join(name));
             if let Some(file) = files.iter().find(|file| file.is_file()) {
@@ -75,7 +75,7 @@ impl Environment {
     pub fn set(&self, cargo: &mut Command, name: &str, value: &OsStr) {
         cargo.env(name, value);
         if self.configured.get(name).is_some_and(|it| it.is_forced) {
-            // A string of JSON is also one of TOML.
+            // JSON's quoting of strings is valid TOML too.
             let [name, value] = [name, &value.to_string_lossy()].map(serde_json::Value::from);
             cargo.arg(format!("--config=env.{name}.value={value}"));
         }
@@ -119,7 +119,7 @@ impl Environment {
     }
 }
 
-/// An entry is a string, or a table that has it under `key`.
+/// The string in `entry`, which is either that string or a table that holds it under `key`.
 fn string<'a>(entry: &'a Value, key: &str) -> Option<&'a str> {
     entry.get(key).unwrap_or(entry).as_str()
 }

@@ -8,7 +8,8 @@ use crate::build::compiled::CompiledModel;
 use crate::build::harness::Role;
 use crate::model::run::Run;
 
-/// If only one `init` takes an argument, that model comes first, since the tests are chains of the first.
+/// Two models to compare. If only one `init` takes an argument, that model comes first, since the tests are chains of
+/// the first.
 pub struct Pair<'a>(pub [CompiledModel<'a>; 2]);
 
 impl<'a> Pair<'a> {
@@ -45,7 +46,7 @@ impl<'a> Pair<'a> {
         self.0.each_ref().map(|model| &*model.description.path)
     }
 
-    /// `run` as one of the two takes it.
+    /// `run` for the model on `side`, without the argument of `init` if that model takes none.
     pub fn run_of(&self, side: usize, run: &Run) -> Run {
         let mut run = run.clone();
         run.initial

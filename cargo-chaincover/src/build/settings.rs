@@ -1,4 +1,4 @@
-//! What can be set both by a flag and in `[package.metadata.chaincover]`.
+//! The settings that can come from a flag, `[package.metadata.chaincover]` or `[workspace.metadata.chaincover]`.
 
 use std::path::{self, PathBuf};
 use std::str::FromStr;
@@ -227,7 +227,7 @@ impl Settings {
         chosen.map(|(_, criterion)| criterion).collect()
     }
 
-    /// A flag that would do nothing must not pass for a check that succeeded.
+    /// Refuses a coverage flag in `given` that would do nothing, so that it cannot pass for a check that succeeded.
     pub fn check_coverage_flags(&self, given: &Self) -> Result<()> {
         let flags = [
             ("--include", !given.include.is_empty()),

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail};
 
 const CHOICE: &str = "CHAINCOVER_CLANG";
 const OLDEST: u32 = 14;
-/// Debian installs `clang-22` and its like without a plain `clang`.
+/// The highest `N` tried in `clang-N`. Debian installs `clang-22` and the like without a plain `clang`.
 const NEWEST_SOUGHT: u32 = 40;
 
 const ADVICE: &str = "help: install it (`apt-get install clang`, `dnf install clang` or \
@@ -19,7 +19,7 @@ pub struct Clang {
     pub version: u32,
 }
 
-/// What clang had to say about code that it does not accept.
+/// Why C cannot be analysed: clang's errors, or a difference between clang and the user's compiler.
 #[derive(Debug)]
 pub struct Rejection(pub String);
 
@@ -50,7 +50,7 @@ impl Clang {
             .with_context(|| format!("{needed}, and none is on the PATH\n{ADVICE}"))
     }
 
-    /// Takes no warning for an error: the user's own compiler is the judge of those.
+    /// A clang command with all warnings off, so that a `-Werror` meant for the user's compiler does not stop clang.
     pub fn command(&self, flags: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
         let mut command = Command::new(&self.program);
         command
@@ -69,7 +69,7 @@ impl Clang {
         command
     }
 
-    /// What one of its commands prints. Fails with a [`Rejection`] if the code is at fault.
+    /// Runs a clang command and returns its output. Fails with a [`Rejection`] if clang exits with an error.
     pub fn output(command: &mut Command) -> Result<String> {
         let output = (command.stdin(Stdio::null()).output()).context("could not run clang")?;
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-/// A flag and its value become one word: these are the flags, each with what goes before the value.
+/// Flags whose value is a separate argument, each with the prefix that joins flag and value into one word.
 const WITH_VALUE: [(&str, &str); 27] = [
     ("-o", "-o"),
     ("-x", "-x"),
@@ -26,7 +26,7 @@ const WITH_VALUE: [(&str, &str); 27] = [
     ("-target", "--target="),
     ("-Xassembler", "-Wa,"),
     ("-Xlinker", "-Wl,"),
-    // These have no joined form, so `words` splits them again.
+    // These flags have no joined form, so `words` splits them again at the NUL.
     ("-arch", "-arch\0"),
     ("-mllvm", "-mllvm\0"),
     ("-Xclang", "-Xclang\0"),
@@ -35,12 +35,12 @@ const WITH_VALUE: [(&str, &str); 27] = [
     ("-dumpbase-ext", "-dumpbase-ext\0"),
 ];
 
-/// Response files may name each other.
+/// Response files may name each other, so their expansion needs a limit.
 const MAX_NESTING: usize = 16;
 
 #[derive(Debug, Default, PartialEq)]
 pub struct CommandLine {
-    /// Each with its value, and without those that only choose the outputs.
+    /// Each flag is joined with its value. Flags that only choose the outputs are left out.
     pub flags: Vec<String>,
     pub response_files: Vec<PathBuf>,
     sources: Vec<String>,
@@ -75,7 +75,7 @@ impl CommandLine {
         line
     }
 
-    /// With the contents of each `@file` in its place.
+    /// Replaces each `@file` in `words` with the words of that response file.
     fn expanded(&mut self, words: impl IntoIterator<Item = String>, nesting: usize) -> Vec<String> {
         let mut all = Vec::new();
         for word in words {
@@ -122,7 +122,7 @@ pub fn split(text: &str) -> Vec<String> {
     words
 }
 
-/// With this file `cc` asks whether a flag is supported, and any warning means no.
+/// `cc` compiles this file to test whether a flag is supported, and takes any warning as a no.
 fn is_flag_check(source: &str) -> bool {
     source.ends_with("flag_check.c")
         && fs::read_to_string(source).is_ok_and(|text| text.starts_with("int main(void)"))

@@ -27,12 +27,12 @@ pub const FOLDER_VARIABLES: [(&str, &str); 2] = [("CPATH", "-I"), ("C_INCLUDE_PA
 pub struct Compiler {
     /// The program, perhaps after a launcher such as `ccache`.
     program: Vec<String>,
-    /// The flags that came with its name, as in `CC="gcc -m64"`.
+    /// The flags that came with the compiler's name, as in `CC="gcc -m64"`.
     pub flags: Vec<String>,
     path: OsString,
 }
 
-/// What holds for a compiler whatever it is called with.
+/// The facts about a compiler that do not depend on the caller's flags.
 pub struct Habits {
     /// What a script around gcc adds, before and after the caller's flags.
     pub added_flags: [Vec<String>; 2],
@@ -61,7 +61,7 @@ impl Compiler {
         &self.program[0]
     }
 
-    /// The programs' own files.
+    /// The executables of the compiler and of its launcher.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
         self.program.iter().filter_map(|name| {
             let folders = env::current_dir()
@@ -72,14 +72,14 @@ impl Compiler {
         })
     }
 
-    /// Without any flag.
+    /// A command that runs the compiler, with no flags yet.
     pub fn command(&self) -> Command {
         let mut command = Command::new(self.name());
         command.args(&self.program[1..]).env("PATH", &self.path);
         command
     }
 
-    /// The text of `source` as [`super::preprocessed::Preprocessed`] reads it.
+    /// Preprocesses `source` into the form that [`super::preprocessed::Preprocessed`] reads.
     pub fn preprocess(&self, flags: &[String], source: &str) -> Result<String> {
         let mut command = self.command();
         command.args(command_line::words(flags));
@@ -131,7 +131,8 @@ impl Habits {
     }
 }
 
-/// gcc logs the flags that it really got, and after them its default processor.
+/// The flags that a script around gcc adds before and after the caller's. gcc logs the flags that it really got, and
+/// after them its default processor.
 fn added_flags(log: &str) -> [Vec<String>; 2] {
     let words = (log.lines())
         .find_map(|line| line.strip_prefix("COLLECT_GCC_OPTIONS="))

@@ -5,16 +5,18 @@ use super::flags::{self, Effect, Subject};
 use super::native::{self, Native};
 use super::preprocessed::Macros;
 
-/// A left shift of a negative number is not among them: generated code does it, and gcc and clang define it.
+/// The undefined behaviour that is made to trap. A left shift of a negative number is left out: generated code does it,
+/// and gcc and clang define it.
 pub const CHECKS: &str =
     "signed-integer-overflow,bounds,integer-divide-by-zero,shift-exponent,float-cast-overflow";
 
 /// From this version on, clang checks for signed overflow even where a flag defines it.
 const CHECKS_WRAPPING: u32 = 19;
-/// From this version on, clang fuses a product and a sum unasked.
+/// From this version on, clang fuses a multiplication and an addition by default.
 const FUSES_UNASKED: i64 = 14;
 
-/// Both compilers must give these macros the same numbers. They show what no flag does, such as another target.
+/// Both compilers must give these macros the same values. The macros reveal differences that no flag shows, such as
+/// another target.
 const TYPE_MACROS: [&str; 7] = [
     "__CHAR_UNSIGNED__",
     "__SIZEOF_SHORT__",
@@ -40,9 +42,9 @@ const FUSION_MACROS: [&str; 5] = [
 
 /// Something that the analysis cannot follow.
 struct Obstacle {
-    /// None if it may change anything.
+    /// The part of C that is affected, or `None` if any code may be.
     subject: Option<Subject>,
-    /// The words after "is compiled".
+    /// The words that follow "is compiled" in the message.
     cause: String,
     advice: &'static str,
 }
@@ -83,7 +85,7 @@ pub fn clang_flags(native: &Native, clang_version: u32) -> Vec<String> {
     flags
 }
 
-/// The version of C that the compiler took by itself.
+/// The version of C that the user's compiler defaults to.
 fn standard(native: &Native) -> &'static str {
     match native.number("__STDC_VERSION__").unwrap_or(0) {
         ..199_901 => "89",
@@ -94,7 +96,7 @@ fn standard(native: &Native) -> &'static str {
     }
 }
 
-/// `fmuladd` rounds once if the processor has an instruction for it, and else twice.
+/// Turns `fmuladd` into `fma` where the user's clang fuses it, which is where the processor has the instruction.
 pub fn with_fusion_decided(native: &Native, ir: String) -> String {
     let has_instruction = |line: &str| match line.split_once(" = ") {
         Some(("target triple", triple)) => !triple.contains("86"),
@@ -184,7 +186,8 @@ fn optimize_flag(argument: &str) -> String {
     }
 }
 
-/// An optimiser fuses wherever it sees fit. Clang's default is followed, as it goes by the source's form alone.
+/// Reports fused multiply-adds that an optimiser chooses, which cannot be predicted. Clang's default fusion is no
+/// obstacle, as it depends on the form of the source alone.
 fn of_fusion(native: &Native, given: &[&str]) -> Option<Obstacle> {
     let mode = (given.iter()).find_map(|flag| flag.strip_prefix("-ffp-contract="));
     let fuses = if native.is_clang() {
@@ -206,7 +209,7 @@ fn of_macros<'a>(native: &'a Native, clang: &'a Macros) -> impl Iterator<Item = 
     let floats = (FLOAT_MACROS.iter()).map(|name| (name, None, Some(Subject::Floats)));
     types.chain(floats).filter_map(|(name, expected, subject)| {
         let value = native.number(name).unwrap_or(0);
-        // This method differs from the usual one only for `_Float16`.
+        // Evaluation method 16 differs from the usual one only for `_Float16`.
         let is_harmless = (*name, value) == ("__FLT_EVAL_METHOD__", 16);
         (value != expected.unwrap_or(0) && !is_harmless).then(|| Obstacle {
             subject,

@@ -27,23 +27,23 @@ const PRAGMAS: [&[&str]; 5] = [
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Extensions {
     pub uses: Vec<Use>,
-    /// Such a literal may leave no trace in the IR.
+    /// Noted from the source, since constant folding may leave no trace of a float literal in the IR.
     pub has_float_literal: bool,
-    /// Something sets an alignment or a packing of its own.
+    /// The source sets an alignment or a packing of its own.
     pub has_alignment: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Use {
     pub name: String,
-    /// Its words and numbers, and the parts of its strings between commas.
+    /// The words and numbers among the arguments. A string is split at its commas.
     pub arguments: Vec<String>,
     /// The file and line.
     pub place: String,
 }
 
 impl Extensions {
-    /// `lines` are preprocessed, so macros hide nothing.
+    /// Notes the extensions that `lines` use. The lines are preprocessed, so macros hide nothing.
     pub fn scan(&mut self, file: &Path, lines: &[(u32, &str)]) {
         let mut code = Vec::new();
         for &(number, line) in lines {

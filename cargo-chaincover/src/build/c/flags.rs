@@ -1,8 +1,8 @@
 //! What each of a compiler's flags does to the meaning of C. A flag that is in no list here is not trusted.
 //!
-//! The lists hold names without `no-`. One that ends in `*` stands for all that start so.
+//! The lists hold names without `no-`. A name that ends in `*` stands for all flags with that prefix.
 
-/// They steer only optimisation, diagnostics, instrumentation, linking or side outputs.
+/// Flags that steer only optimisation, diagnostics, instrumentation, linking or side outputs.
 const NEUTRAL: &str = "-O -O0 -O1 -O2 -O3 -O4 -Os -Oz -Og -g* -W* -w -v -H -Q* -L* -l* -s -pg -pipe -pedantic* -static* \
     -shared* -pie -rdynamic -nostdlib -nostartfiles -nodefaultlibs -save-temps* --coverage --param=* -falign-* -fanalyzer* \
     -fasynchronous-unwind-tables -fbranch-* -fcaller-saves -fcallgraph-info* -fcf-protection* -fcode-hoisting \
@@ -24,11 +24,11 @@ const NEUTRAL: &str = "-O -O0 -O1 -O2 -O3 -O4 -Os -Oz -Og -g* -W* -w -v -H -Q* -
     -mpreferred-stack-boundary=* -maccumulate-outgoing-args -mindirect-branch* -mfunction-return=* \
     -fexec-charset=UTF-8 -fexec-charset=utf-8 -finput-charset=UTF-8 -finput-charset=utf-8";
 
-/// They leave every float as IEEE 754 has it under the default rounding, where no wider registers are used.
+/// Flags that leave every float as IEEE 754 has it under the default rounding, where no wider registers are used.
 const NEUTRAL_FOR_FLOATS: &str = "-fexcess-precision=* -ffloat-store -fmath-errno -frounding-math -fsignaling-nans \
     -ftrapping-math -ffp-model=precise -ffp-model=strict -mfpmath=sse -mhard-float";
 
-/// gcc and clang mean the same by them.
+/// Flags that mean the same to gcc and to clang.
 const SHARED: &str = "-D* -U* -I* -B* -x* -include* -imacros* -iquote* -isystem* -idirafter* -isysroot* --sysroot=* \
     -nostdinc -undef -std=* --std=* -ansi -trigraphs -pthread -fasm -fbuiltin* -fcommon -fdollars-in-identifiers \
     -ffp-contract=* -ffreestanding -fgnu89-inline -fhosted -fms-extensions -fpack-struct=* -fpic -fPIC -fpie -fPIE \
@@ -36,20 +36,20 @@ const SHARED: &str = "-D* -U* -I* -B* -x* -include* -imacros* -iquote* -isystem*
     -m64 -mabi=lp64 -march=* -mcpu=* -mcmodel=* -mlittle-endian -mmacosx-version-min=* -madx -maes -mavx* -mbmi* -mcrc32 \
     -mcx16 -mf16c -mfma* -mfxsr -mlzcnt -mmmx -mmovbe -mpclmul -mpopcnt -mrdrnd -mrdseed -msha -msse* -mssse3 -mxsave*";
 
-/// With them a float may get another value than IEEE 754 gives it.
+/// Flags under which a float may get another value than IEEE 754 gives it.
 const LOOSENING: &str = "-Ofast -fapprox-func -fassociative-math -fcx-* -fdenormal-fp-math=* -ffast-math \
     -ffinite-math-only -ffp-eval-method=* -ffp-model=* -freciprocal-math -fsingle-precision-constant \
     -funsafe-math-optimizations -mdaz-ftz -mfpmath=* -mlong-double-* -mpc32 -mpc64 -mrecip* -msoft-float";
 
-/// Likewise, but with `no-`.
+/// Flags whose `no-` form departs from IEEE 754.
 const STRICT: &str = "-fhonor-infinities -fhonor-nans -fsigned-zeros -mieee-fp";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Effect {
     None,
-    /// Clang gives it the same meaning.
+    /// Clang gives the flag the same meaning.
     Shared,
-    /// The analysis cannot follow it, but it changes only this.
+    /// The analysis cannot follow the flag, but it changes only this part of C.
     On(Subject),
     Unknown,
 }
@@ -58,7 +58,7 @@ pub enum Effect {
 pub enum Subject {
     Floats,
     BitFields,
-    /// What has an alignment or a packing of its own.
+    /// Types and variables that set an alignment or a packing of their own.
     Alignment,
 }
 

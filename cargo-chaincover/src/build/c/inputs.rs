@@ -1,6 +1,6 @@
 //! What an object was made from, so that the tool can tell when it is out of date.
 //!
-//! Cargo cannot: `cc` does not name the files that it read, and a script may keep the compiler from speaking to cargo.
+//! Cargo cannot tell: `cc` does not report the files that it read, and a build script may hide the compiler's output.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -13,10 +13,10 @@ use serde::{Deserialize, Serialize};
 pub struct Inputs {
     /// The digest of each of the user's files.
     pub own: BTreeMap<PathBuf, u64>,
-    /// That of the size and time of each system header, and of the compiler.
+    /// The digest of the size and modification time of each system header, and of the compiler.
     pub system: BTreeMap<PathBuf, u64>,
     pub search: Search,
-    /// The digest of what the search could find.
+    /// The digest of the files that exist in the places that `search` names.
     pub found: u64,
     /// The digest of the variables that choose and steer the compiler.
     pub settings: String,
@@ -27,7 +27,7 @@ pub struct Inputs {
 pub struct Search {
     pub header_names: BTreeSet<PathBuf>,
     pub header_folders: BTreeSet<PathBuf>,
-    /// A script may compile whatever is in it.
+    /// The source's folder, since a build script may compile every C file in it.
     pub source_folder: Option<PathBuf>,
 }
 
@@ -39,7 +39,7 @@ pub struct Disk {
 }
 
 impl Inputs {
-    /// What is in `out_dir` is the script's own work, which it may have changed or removed since.
+    /// Files in `out_dir` are ignored, since the build script made them and may have changed or removed them since.
     pub fn are_current(&self, settings: &str, out_dir: &Path, disk: &mut Disk) -> bool {
         self.settings == settings
             && (self.changed_files(disk)).all(|file| file.starts_with(out_dir))
@@ -62,7 +62,7 @@ impl Disk {
         let mut found = Vec::new();
         for folder in &search.header_folders {
             let listing = self.listing(folder);
-            // Listings spare most pairs a call to the system.
+            // The folder's listing rules out most names without a system call.
             let may_exist = |name: &&PathBuf| match name.components().next() {
                 Some(Component::Normal(first)) => listing.contains(Path::new(first)),
                 _ => true,

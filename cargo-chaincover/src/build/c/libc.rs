@@ -10,7 +10,7 @@ use crate::support::destination;
 
 const SOURCE: &str = include_str!("libc.c");
 
-/// The file, which is kept beside the IR of the first unit that needs it.
+/// The IR file of `libc.c`, if any unit needs it. The file is cached beside the IR of the first such unit.
 pub fn ir_file(units: &[Unit], clang: &Clang) -> Result<Option<PathBuf>> {
     let Some(user) = units.iter().find(|unit| is_used_in(&unit.ir_file())) else {
         return Ok(None);

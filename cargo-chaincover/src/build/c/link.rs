@@ -19,7 +19,7 @@ pub fn marking_header(id: &str) -> String {
     )
 }
 
-/// Those of `units` that the linked `files` hold, in their order, and then those that have no mark.
+/// The units that were linked into `files`, in link order, followed by the units that have no mark.
 pub fn held_by<'a>(files: impl Iterator<Item = &'a Path>, units: &[Unit]) -> Vec<Unit> {
     let (mut marked, unmarked): (Vec<_>, Vec<_>) = units.iter().partition(|unit| unit.is_marked);
     let mut held = Vec::new();
@@ -37,7 +37,7 @@ pub fn held_by<'a>(files: impl Iterator<Item = &'a Path>, units: &[Unit]) -> Vec
     held.into_iter().chain(unmarked).cloned().collect()
 }
 
-/// Takes out each unit with a weak symbol that code without IR may define in its stead, and says why.
+/// Removes each unit with a weak symbol that code without IR may override. Returns a message for each.
 pub fn remove_overridden(
     units: &mut Vec<Unit>,
     mut refused: Vec<Unit>,
@@ -66,7 +66,7 @@ pub fn remove_overridden(
     refused.extend(remove(&|_, name| foreign.contains(name), "other code"));
     while let Some(unit) = refused.pop() {
         let defined = symbols::defined_in(&unit.object);
-        // Two variables without a value are the same zeros, whichever is taken.
+        // Two tentative definitions are both zero, so it does not matter which the linker takes.
         let is_taken = |own: &Symbols, name: &String| {
             defined.as_ref().is_none_or(|defined| {
                 (defined.get(name)).is_some_and(|is_strong| *is_strong || own.weak.contains(name))

@@ -1,7 +1,7 @@
 //! Gives the user's own files the predefined macros of the user's compiler.
 //!
-//! System headers must go on seeing clang's, or they would use extensions that clang lacks. So clang reads copies of the
-//! user's files in which such a macro has another name, of the same length: `$_GNUC__` for `__GNUC__`.
+//! System headers must go on seeing clang's macros, or they would use extensions that clang lacks. So clang reads
+//! copies of the user's files in which such a macro has another name of the same length: `$_GNUC__` for `__GNUC__`.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -15,7 +15,7 @@ const CONDITIONALS: [&str; 8] = [
     "if", "ifdef", "ifndef", "elif", "elifdef", "elifndef", "else", "endif",
 ];
 
-/// They answer for the compiler that reads them, whatever the user's files call its macros.
+/// Macros that ask about the compiler's features. Clang answers these itself, so renaming cannot help.
 const QUESTIONS: [&str; 4] = [
     "__has_attribute",
     "__has_builtin",
@@ -23,12 +23,12 @@ const QUESTIONS: [&str; 4] = [
     "__GNUC_PREREQ",
 ];
 
-/// A piece of a file that is no blank and no comment.
+/// A token of a source file.
 struct Word {
     text: String,
     start: usize,
     line: u32,
-    /// The name of the directive that it is a part of, from that name on.
+    /// The name of the directive that the token is part of. The `#` itself has none.
     directive: Option<String>,
 }
 
@@ -41,7 +41,7 @@ pub fn differing(native: &Native, clang: &Macros) -> BTreeSet<String> {
         .collect()
 }
 
-/// The flags that give `names` the user's compiler's values, under their new names.
+/// The flags that define the renamed `names` with the values that the user's compiler gives them.
 pub fn definitions(native: &Native, names: &BTreeSet<String>) -> Vec<String> {
     let mut flags = vec!["-fdollars-in-identifiers".to_owned()];
     for name in names {
@@ -53,7 +53,7 @@ pub fn definitions(native: &Native, names: &BTreeSet<String>) -> Vec<String> {
     flags
 }
 
-/// Renames those of `names` that `text` uses, and gives them.
+/// Renames the macros of `names` in `text`, and returns those that it found.
 pub fn rename(text: &mut [u8], names: &BTreeSet<String>) -> BTreeSet<String> {
     let mut used = BTreeSet::new();
     for word in uses(text, names) {
@@ -63,7 +63,7 @@ pub fn rename(text: &mut [u8], names: &BTreeSet<String>) -> BTreeSet<String> {
     used
 }
 
-/// A warning for each place where code, as against a conditional, asks about the compiler or uses one of `unfollowed`.
+/// A warning for each use of a macro in `unfollowed`, and for each use of [`QUESTIONS`] outside a directive.
 pub fn warn_of_values(native: &Native, unfollowed: &BTreeSet<String>) -> Vec<String> {
     let mut names = unfollowed.clone();
     names.extend(
@@ -94,7 +94,7 @@ pub fn warn_of_values(native: &Native, unfollowed: &BTreeSet<String>) -> Vec<Str
 pub fn warn_of_conditionals(native: &Native, by_clang: &Preprocessed) -> Vec<String> {
     let mut warnings = Vec::new();
     for (path, file) in &native.files {
-        // Where only one of them reads a file, the conditional around its `#include` is to blame.
+        // Where only one compiler reads a file, the conditional around its `#include` is to blame.
         let Some(other) = by_clang.files.get(path).map(|it| it.live_lines()) else {
             continue;
         };

@@ -48,9 +48,9 @@ pub struct Compiled {
 /// The C of one executable.
 #[derive(Default)]
 pub struct Code {
-    /// Those that can be analysed, in the order in which the linker met them.
+    /// The units that can be analysed, in the order in which the linker met them.
     pub units: Vec<Unit>,
-    /// Why the others cannot. That matters only to a model that calls them.
+    /// Why the other units cannot be analysed. A problem matters only to a model that calls such a unit.
     pub problems: Vec<String>,
     libc: Option<PathBuf>,
 }

@@ -1,4 +1,5 @@
-//! How the user's compiler reads a unit. The wrapper asks it, since only there it has the build script's environment.
+//! How the user's compiler reads a unit. The wrapper asks the compiler, since only the wrapper runs in the build
+//! script's environment.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -16,7 +17,7 @@ const FOLDER_FLAGS: [&str; 4] = ["-I", "-iquote", "-isystem", "-idirafter"];
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Native {
-    /// All that the compiler heeds, wherever they come from.
+    /// All flags that the compiler gets: from the call, from a script around it, and from environment variables.
     pub flags: Vec<String>,
     pub macros: Macros,
     pub missing_operators: Vec<String>,
@@ -91,7 +92,7 @@ impl Native {
             .filter_map(|flag| FOLDER_FLAGS.iter().find_map(|it| flag.strip_prefix(it)))
             .map(|name| folder.join(name));
         let beside = (self.files.keys()).filter_map(|file| Some(file.parent()?.to_owned()));
-        // The script goes on writing to its own folder.
+        // `OUT_DIR` is not watched, since the build script goes on writing to it.
         let out_dir = env::var_os("OUT_DIR");
         let is_settled = |it: &PathBuf| out_dir.as_ref().is_none_or(|out| !it.starts_with(out));
         Search {

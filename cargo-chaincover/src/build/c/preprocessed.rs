@@ -1,4 +1,4 @@
-//! What a compiler prints for `-E -dD -dI`: a unit's text with its definitions and includes, and where each line is from.
+//! Parses a compiler's output for `-E -dD -dI`: a unit's text with its macros and includes, and each line's origin.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -11,23 +11,23 @@ pub struct Preprocessed<'a> {
     /// What is defined before the first file is read.
     pub predefined: Macros,
     pub files: BTreeMap<PathBuf, File<'a>>,
-    /// As the `#include` lines spell them.
+    /// The names of the headers, as the `#include` lines spell them.
     pub header_names: BTreeSet<&'a str>,
 }
 
 #[derive(Default)]
 pub struct File<'a> {
-    /// It was found in a folder of system headers, which `-isystem` makes of any.
+    /// The file was found in a folder of system headers. `-isystem` makes any folder one.
     pub is_marked_system: bool,
-    /// Those that are not blank, with their numbers.
+    /// The lines that are not blank, with their numbers.
     pub lines: Vec<(u32, &'a str)>,
 }
 
 impl<'a> Preprocessed<'a> {
-    /// The compiler ran in `folder`.
+    /// `folder` is where the compiler ran, which relative paths start from.
     pub fn parse(text: &'a str, folder: &Path) -> Self {
         let (mut result, mut files) = (Self::default(), BTreeMap::<&str, File>::new());
-        // `#line` changes the name in a marker, so only entering and leaving count.
+        // `#line` changes the name in a line marker, so only the markers that enter or leave a file are trusted.
         let (mut open, mut number, mut is_predefining) = (Vec::new(), 0, false);
         for line in text.lines() {
             if let Some((next, name, flags)) = marker(line) {
@@ -76,7 +76,8 @@ impl<'a> Preprocessed<'a> {
 }
 
 impl File<'_> {
-    /// The numbers of the lines that conditionals let through. Compilers differ in which pragmas they print.
+    /// The numbers of the lines that conditionals let through. Pragmas are left out, since compilers differ in which
+    /// they print.
     pub fn live_lines(&self) -> BTreeSet<u32> {
         let lines = (self.lines.iter()).filter(|(_, line)| !line.trim().starts_with("#pragma"));
         lines.map(|(number, _)| *number).collect()

@@ -17,7 +17,7 @@ use super::{Clang, Rejection, Unit, command_line, dialect, macros, misfit_type};
 use crate::support::destination;
 use crate::support::shell::Shell;
 
-/// What translating a unit has shown. It is kept in a comment on the second line of the IR.
+/// What translating a unit found out. The notes are cached in a comment on the second line of the IR.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Notes {
     /// The predefined macros that have the values of the user's compiler.
@@ -36,13 +36,14 @@ pub struct Edits {
 /// The flags with which clang reads a unit.
 struct Reading {
     flags: Vec<String>,
-    /// The macros that it has renamed.
+    /// The predefined macros that are renamed in the copies that clang reads.
     renamed: BTreeSet<String>,
     _copies: TempDir,
 }
 
 impl Unit {
-    /// Writes the unit's IR, unless it is there, and sets its notes. Fails with a [`Rejection`] if it cannot be analysed.
+    /// Writes the unit's IR, unless it is up to date, and sets its notes. Fails with a [`Rejection`] if the unit cannot
+    /// be analysed.
     pub(super) fn update_ir(&mut self, clang: &Clang, shell: Shell) -> Result<()> {
         let stamp = format!("; {} clang {}\n; ", self.id, clang.version);
         let text = fs::read_to_string(self.ir_file()).unwrap_or_default();
@@ -65,7 +66,7 @@ impl Unit {
         destination::to_file(&self.ir_file(), |out| write!(out, "{stamp}{notes}\n{ir}"))
     }
 
-    /// The IR of the unit with `edits`, compiled as it was without them.
+    /// The IR of the unit with `edits` applied, under the same flags and macros as its first translation.
     pub fn translate(&self, clang: &Clang, edits: &Edits) -> Result<String> {
         self.ir(clang, &self.reading(clang, &self.notes.followed, edits)?)
     }
@@ -165,7 +166,8 @@ impl Unit {
         Ok(dialect::with_fusion_decided(&self.native, ir))
     }
 
-    /// The build's own values of the variables that add folders are among the flags.
+    /// Adds the folder and the source. The variables that add header folders are unset, since the flags already hold
+    /// the values that they had in the build.
     fn finish<'a>(&self, command: &'a mut Command) -> &'a mut Command {
         for (variable, _) in super::compiler::FOLDER_VARIABLES {
             command.env_remove(variable);

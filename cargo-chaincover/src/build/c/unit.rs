@@ -34,7 +34,7 @@ pub struct Unit {
 }
 
 impl Unit {
-    /// What a call of the compiler is about to make, if that is an object from one C file.
+    /// The unit that a call of the compiler is about to make, if the call makes an object from one C file.
     pub(super) fn compiled_by(
         compiler: &Compiler,
         line: &CommandLine,
@@ -74,8 +74,8 @@ impl Unit {
         fs::write(self.beside(RECORD), serde_json::to_vec(self)?)
     }
 
-    /// Those that may be linked. Earlier runs of a script leave their objects behind, so one without a mark counts only
-    /// if it is in today's archives.
+    /// The script's units that may be linked. Earlier runs of a script leave their objects behind, so a unit without a
+    /// mark counts only if its object is in the current archives.
     pub(super) fn made_by(script: &BuildScript) -> Vec<Self> {
         let files = files_under(script.out_dir.as_std_path());
         let mut units: Vec<Self> = records(&files).flatten().collect();
@@ -107,13 +107,14 @@ impl Unit {
         self.beside("ll")
     }
 
-    /// Its source, and the headers that it reads but for the system's and those under `-isystem`.
+    /// The unit's source and headers, without the system's headers and those under `-isystem`.
     pub fn files(&self) -> BTreeSet<PathBuf> {
         let files = (self.native.files.iter()).filter(|(_, file)| !file.is_marked_system);
         files.map(|(path, _)| path.clone()).collect()
     }
 
-    /// A script may compile one source twice, to objects of the same name in two archives.
+    /// The path of a file beside the object. The name holds the id where it can, since a script may compile one source
+    /// twice, to objects of the same name in two archives.
     pub(super) fn beside(&self, extension: &str) -> PathBuf {
         if self.is_marked {
             self.object
@@ -124,7 +125,7 @@ impl Unit {
     }
 }
 
-/// Those of some scripts' `out_dirs` with an object that is not what compiling would give now.
+/// The folders among `out_dirs` that hold an object which is out of date.
 pub fn outdated(out_dirs: impl IntoIterator<Item = PathBuf>, settings: &str) -> Vec<PathBuf> {
     let mut disk = Disk::default();
     let is_outdated = |out_dir: &PathBuf| {
@@ -134,13 +135,13 @@ pub fn outdated(out_dirs: impl IntoIterator<Item = PathBuf>, settings: &str) -> 
     out_dirs.into_iter().filter(is_outdated).collect()
 }
 
-/// None stands for a record that another version of the tool wrote.
+/// Reads the units' records. `None` stands for a record that another version of the tool wrote.
 fn records(files: &[PathBuf]) -> impl Iterator<Item = Option<Unit>> {
     let records = (files.iter()).filter(|file| file.extension() == Some(RECORD.as_ref()));
     records.map(|file| serde_json::from_slice(&fs::read(file).ok()?).ok())
 }
 
-/// In order, and not through links to folders, which may form a cycle.
+/// All files below `folder`, sorted. Links to folders are not followed, since they may form a cycle.
 pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     let mut files = Vec::new();
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {

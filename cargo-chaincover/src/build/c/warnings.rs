@@ -7,7 +7,7 @@ use super::Code;
 use super::order::{Orders, Translated};
 
 impl Code {
-    /// `runs` says whether a model runs the function that has some symbol.
+    /// The warnings about one model. `runs` says whether the model runs the function with a given symbol.
     pub fn warnings(&self, runs: impl Fn(&str) -> bool) -> Vec<String> {
         let texts =
             (self.units.iter()).map(|it| fs::read_to_string(it.ir_file()).unwrap_or_default());

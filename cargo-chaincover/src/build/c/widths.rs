@@ -2,7 +2,7 @@
 
 use chaincover_core::ir::Module;
 
-/// A type such as `int32_T` that has another width here than its name says: the name, its bits, and those meant.
+/// A type such as `int32_T` whose width here is not what its name says: the name, its actual bits, and the bits meant.
 pub fn misfit_type(module: &Module) -> Option<(String, u64, u64)> {
     module
         .c_integer_typedefs()

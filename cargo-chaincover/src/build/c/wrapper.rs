@@ -18,13 +18,13 @@ use crate::build::environment::Environment;
 
 const NAME: &str = "chaincover-cc";
 const NAMED_COMPILERS: [&str; 2] = ["gcc", "clang"];
-/// The folder of the links.
+/// The variable that names the folder of the links.
 const LINKS: &str = "CHAINCOVER_CC_LINKS";
-/// What [`settings`] gave.
+/// The variable that carries the digest from [`settings`] to the wrapper.
 const SETTINGS: &str = "CHAINCOVER_CC_SETTINGS";
-/// What the user had in the variables that the tool takes over.
+/// The variable that carries the user's own `CC_<host>`, which the tool overrides.
 const USERS_COMPILER: &str = "CHAINCOVER_USERS_CC";
-/// Those that `cc` reads next. It reads `TARGET_CC` only for another target than the host.
+/// The variables that `cc` reads after `CC_<host>`. `cc` reads `TARGET_CC` only when it cross-compiles.
 const GENERAL_VARIABLES: [&str; 2] = ["HOST_CC", "CC"];
 
 fn host_variables(host: &str) -> [String; 2] {
@@ -137,8 +137,8 @@ fn run(compiler: &Compiler, arguments: &[OsString]) -> io::Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// Marks the object, and has it trap at undefined behaviour so that the native run can confirm that. Says whether the
-/// compiler could do either.
+/// Compiles the object with a mark, and with traps on undefined behaviour so that a native run can confirm it. Falls
+/// back to the mark alone. Returns whether an object was made.
 fn compile_with_additions(
     compiler: &Compiler,
     arguments: &[OsString],

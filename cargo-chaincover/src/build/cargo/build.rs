@@ -26,15 +26,16 @@ pub struct Build {
 /// One target of the package, compiled with `cfg(test)`.
 pub struct Binary {
     pub executable: PathBuf,
-    /// The target's own first, then those of its dependencies.
+    /// The target's own IR, then that of its dependencies and of its C.
     pub ir_files: Vec<PathBuf>,
-    /// Its IR is among `ir_files`.
+    /// The C that is linked in, whose IR is among `ir_files`.
     pub c: c::Code,
     /// Where build scripts put libraries that the executable may load.
     pub library_folders: Vec<PathBuf>,
-    /// The name by which its own items' paths start, unless the package's library has the same.
+    /// The crate name that starts the paths of the target's items. `None` if the package's library has the same name,
+    /// which makes those paths ambiguous.
     pub crate_name: Option<String>,
-    /// For a target with `test = false`, the flag without which `cargo test` leaves it out.
+    /// For a target with `test = false`, the flag without which `cargo test` skips the target.
     pub needs_flag: Option<String>,
 }
 
@@ -49,7 +50,7 @@ impl Workspace {
         } else {
             self.compile(package, &targets, options, shell)?
         };
-        // What build scripts and macros use themselves is built outside the host's folder.
+        // The dependencies of build scripts and macros are built outside the `--target` folder, and are not linked in.
         let for_tests = self.target_dir.join(&self.host);
         let scripts = messages.iter().filter_map(|message| match message {
             Message::BuildScriptExecuted(script) if script.out_dir.starts_with(&for_tests) => {
@@ -85,7 +86,8 @@ impl Workspace {
         Ok(file)
     }
 
-    /// In a shared target folder, cargo takes another workspace's package of the same name and version for this one.
+    /// Cleans the build of another workspace's package with the same name and version. In a shared target folder, cargo
+    /// would take that package for this one.
     fn forget_namesake(&self, package: &Package, options: &Options) -> Result<()> {
         let (note, origin) = (self.note(package, "origin"), &package.metadata.id.repr);
         if fs::read_to_string(&note).is_ok_and(|earlier| earlier != *origin) {
@@ -140,7 +142,7 @@ impl Workspace {
         }
     }
 
-    /// Gives cargo's messages, and whether it succeeded.
+    /// Returns cargo's messages, and whether the build succeeded.
     fn run_cargo(
         &self,
         package: &Package,
@@ -191,7 +193,8 @@ impl Workspace {
     }
 }
 
-/// Cargo tags a target folder only if it has made it, and newer versions refuse to clean one without the tag.
+/// Creates the tool's target folder with a `CACHEDIR.TAG`. Cargo tags only the folders that it makes itself, and newer
+/// versions refuse to clean a folder without the tag.
 fn create_cache(folder: &Path) -> io::Result<()> {
     const TAG: &str = "Signature: 8a477f597d28d172789f06886806bc55\n";
     let is_new = |folder: &&Path| !folder.exists();
@@ -248,7 +251,7 @@ fn flag_of(target: &Target) -> String {
     }
 }
 
-/// Those of the package's `targets`. Cargo may have built others too.
+/// The test binaries of the package's `targets`. Cargo may have built others too.
 fn binaries(
     package: &Package,
     targets: &[String],
@@ -326,7 +329,7 @@ fn dependencies(ir_file: PathBuf) -> Result<BTreeSet<PathBuf>> {
     Ok(found)
 }
 
-/// `libname-hash.rlib` has `name-hash.ll`. Macros have none.
+/// The IR of `libname-hash.rlib` is `name-hash.ll`. Procedural macros have none.
 fn library_ir(library: &Path) -> Option<PathBuf> {
     let name = library.file_stem()?.to_str()?.strip_prefix("lib")?;
     Some(library.with_file_name(format!("{name}.ll"))).filter(|file| file.exists())

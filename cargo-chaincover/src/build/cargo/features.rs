@@ -7,7 +7,7 @@ use cargo_metadata::Package;
 use crate::build::settings::Settings;
 
 pub(super) struct Features {
-    /// For cargo's command line.
+    /// The feature flags for cargo's command line.
     pub flags: Vec<String>,
     pub enabled: BTreeSet<String>,
     pub gate: Option<Gate>,
@@ -18,7 +18,7 @@ pub(super) struct Features {
 pub struct Gate {
     /// A `cfg` predicate.
     pub condition: String,
-    /// The flags under which it holds.
+    /// The cargo flags under which `condition` holds.
     pub flags: String,
 }
 
@@ -37,7 +37,7 @@ pub(super) fn concerns(package: &Package, feature: &str) -> bool {
 }
 
 impl Features {
-    /// `added` are those that other packages turn on.
+    /// `added` are the features that other selected packages turn on.
     pub fn new(package: &Package, settings: &Settings, added: &BTreeSet<&str>) -> Self {
         let own_prefix = format!("{}/", package.name);
         let named: BTreeSet<&str> = settings

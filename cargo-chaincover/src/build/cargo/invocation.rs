@@ -29,7 +29,7 @@ pub struct Invocation {
     pub arguments: Vec<String>,
     rustc: PathBuf,
     variables: Vec<(String, String)>,
-    /// What rustc said that it read, in the form of a makefile.
+    /// The dep-info file, in which rustc lists the files and variables that it read.
     #[serde(skip)]
     dependencies: String,
 }
@@ -37,7 +37,7 @@ pub struct Invocation {
 impl Invocation {
     pub const EXTENSION: &str = "invocation";
 
-    /// Does nothing for a compilation that leaves no IR.
+    /// Saves the invocation beside the crate's IR. Does nothing for a compilation that leaves no IR.
     pub(super) fn note(rustc: &OsString, arguments: &[OsString]) -> io::Result<()> {
         let arguments: Vec<_> = arguments
             .iter()
@@ -70,7 +70,7 @@ impl Invocation {
             arguments,
             dependencies: String::new(),
         };
-        // Whoever needs the note says so if it is unreadable.
+        // A failure to serialise need not stop the build: `load` reports an unreadable note.
         fs::write(file, serde_json::to_vec(&invocation).unwrap_or_default())
     }
 
@@ -107,7 +107,7 @@ impl Invocation {
             .map(Path::new)
     }
 
-    /// The files of the crates that it depends on directly.
+    /// The library files of the crate's direct dependencies.
     pub(super) fn libraries(&self) -> impl Iterator<Item = &Path> {
         let externs = self
             .arguments

@@ -12,7 +12,7 @@ use crate::build::c;
 /// The build scripts that one package's tests need.
 pub(super) struct Scripts<'a> {
     target_dir: &'a Path,
-    /// Lists their `OUT_DIR`s, so that the next run can look at them before it builds.
+    /// A file that lists the scripts' `OUT_DIR`s, so that the next run can check them before it builds.
     note: PathBuf,
     settings: String,
     /// The `OUT_DIR`s that this run has looked at.
@@ -46,7 +46,8 @@ impl<'a> Scripts<'a> {
         self.discard_outdated(out_dirs)
     }
 
-    /// The folder around an `OUT_DIR` holds that one run of a script, and cargo repeats a run whose folder is gone.
+    /// Removes the folder around each outdated `OUT_DIR`, which makes cargo run that script again. Returns whether any
+    /// was removed.
     fn discard_outdated(&mut self, mut out_dirs: Vec<PathBuf>) -> Result<bool> {
         out_dirs.retain(|it| it.starts_with(self.target_dir) && self.seen.insert(it.clone()));
         let outdated = c::outdated(out_dirs, &self.settings);

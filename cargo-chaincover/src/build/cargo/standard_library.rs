@@ -1,7 +1,7 @@
 //! The IR of the standard library's precompiled functions, such as formatting and `str::from_utf8`.
 //!
-//! A toolchain ships them with bitcode for link-time optimisation. Linking an empty crate that way, with
-//! no optimisation to drop what it does not use, prints them all. Few models need it, so it is made on demand.
+//! A toolchain ships these functions with bitcode for link-time optimisation. Linking an empty crate with LTO but no
+//! optimisation prints them all. Few models need this IR, so it is made on demand.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;

@@ -1,6 +1,6 @@
-//! Cargo gives a crate every feature that any of the selected packages asks of it. Where that changes what a package's
-//! tests use, they are built together with the other packages. Elsewhere they are built alone, so that a package that
-//! does not build stops no other.
+//! Follows cargo's feature unification, which gives a crate every feature that any selected package asks of it. Where
+//! that changes what a package's tests use, the package is built together with the others. Otherwise it is built alone,
+//! so that one broken package stops no other.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -13,9 +13,9 @@ use super::{Package, Workspace};
 /// The other selected packages, as a package's build needs them.
 #[derive(Default)]
 pub(super) struct Company {
-    /// For cargo's command line.
+    /// The flags that select the other packages and their features.
     pub flags: Vec<String>,
-    /// One of them has a library with `test = false`, which may well not build as a test.
+    /// One of the packages has a library with `test = false`, which may not build as a test.
     pub has_untested_library: bool,
 }
 
@@ -114,7 +114,7 @@ impl Workspace {
 }
 
 impl Package {
-    /// The flags that select it and its features, and the packages that it is built with.
+    /// The cargo flags that select this package, its features, and the packages that it is built with.
     pub(super) fn selection(&self) -> Vec<String> {
         let own = [format!("--package={}", self.metadata.id.repr)];
         [&own[..], &self.features.flags, &self.company.flags].concat()

@@ -14,24 +14,24 @@ use crate::build::settings::Settings;
 use crate::support::{paths, wording};
 
 pub struct Workspace {
-    /// In the order of their names.
+    /// Sorted by name.
     pub packages: Vec<Package>,
-    /// The command line's own, less each `--exclude` that names a package.
+    /// The command line's settings, without each `--exclude` that names a package.
     pub given: Settings,
     pub(super) host: String,
     pub(super) environment: Environment,
-    /// The tool's own, so that the user's builds stay fresh.
+    /// The tool's own target folder, which keeps the user's builds from being invalidated.
     pub(super) target_dir: PathBuf,
 }
 
 pub struct Package {
     pub(super) metadata: cargo_metadata::Package,
     pub(super) features: Features,
-    /// Empty if it is built alone.
+    /// Empty if the package is built alone.
     pub(super) company: Company,
     pub settings: Settings,
     workspace_root: PathBuf,
-    /// The workspace's.
+    /// The same folder as the workspace's `target_dir`.
     pub(super) target_dir: PathBuf,
 }
 
@@ -73,7 +73,8 @@ impl Workspace {
             Some(folder) => path::absolute(folder)?,
             None => metadata.target_directory.clone().into(),
         };
-        // Cargo does not notice when a new version of the wrapper passes other flags.
+        // Each version of the tool builds in its own folder, since cargo does not notice when the wrapper's flags
+        // change.
         let target_dir = target_dir
             .join("chaincover")
             .join(env!("CARGO_PKG_VERSION"));
@@ -178,7 +179,7 @@ impl Package {
             .unwrap_or_else(|| place.to_owned())
     }
 
-    /// The same for every such path in a message.
+    /// Makes every path in a message relative to the package, if it lies within.
     pub fn with_relative_paths(&self, text: &str) -> String {
         let prefix = |folder: &Path| format!("{}{}", folder.display(), path::MAIN_SEPARATOR);
         let text = text.replace(&prefix(self.folder()), "");

@@ -54,8 +54,8 @@ pub fn run_if_asked() -> Option<ExitCode> {
 }
 
 fn run(rustc: &OsString, arguments: Vec<OsString>) -> io::Result<ExitCode> {
-    // Cargo moves a command line that is too long for the system into a file. Only a workspace's wrapper has rustc's
-    // path before it.
+    // Cargo moves a command line that is too long for the system into an `@file`. Under a `RUSTC_WORKSPACE_WRAPPER`,
+    // the path of rustc comes before that argument.
     let argument_file = match arguments.as_slice() {
         [file] | [_, file] => file
             .to_str()
@@ -89,7 +89,8 @@ fn run(rustc: &OsString, arguments: Vec<OsString>) -> io::Result<ExitCode> {
     Ok(code.map_or(ExitCode::FAILURE, ExitCode::from))
 }
 
-/// Leaves alone what only the build uses: macros, build scripts, and their probes of the compiler.
+/// Rewrites rustc's arguments so that it emits unoptimised IR. Macros, build scripts and their probes of the compiler
+/// are left alone.
 fn adjust(arguments: Vec<OsString>) -> Vec<OsString> {
     let mut words = arguments.iter().filter_map(|word| word.to_str());
     let links = words

@@ -22,12 +22,12 @@ pub struct Parting {
 pub enum Cause {
     Fault,
     NoDebug,
-    /// A number, or the name of a type or variant, in each output.
+    /// The outputs differ in these two words, each a number or the name of a type or variant.
     Field([String; 2]),
 }
 
 impl Harness<'_> {
-    /// `alike` has names of types that stand for each other.
+    /// Where the two models first differ on `run`. `alike` has pairs of type names that count as equal.
     pub fn compare(
         self,
         [model, other]: [&str; 2],

@@ -26,13 +26,13 @@ pub struct Contents {
     pub orphans: Vec<Orphan>,
 }
 
-/// A model as it was annotated, whether or not that makes sense. Paths start below the crate's root.
+/// A model as it was annotated, before any check that the annotations fit together. Paths start below the crate's root.
 #[derive(Deserialize)]
 pub struct Description {
     pub name: String,
     pub path: String,
     pub module: String,
-    /// The stem of its test file.
+    /// The stem of the model's test file.
     pub key: String,
     /// What the crate calls its `chaincover` dependency.
     pub crate_name: String,

@@ -61,7 +61,8 @@ impl fmt::Display for Crash {
 impl std::error::Error for Crash {}
 
 impl Harness<'_> {
-    /// Gives the answer's JSON. `work` is how much longer than [`PATIENCE`] it may take.
+    /// Sends a request and returns the JSON response. The process gets [`PATIENCE`] plus `work`, unless
+    /// `--replay-timeout` is set.
     fn ask(self, request: &impl Serialize, work: Duration) -> Result<String> {
         self.ask_unless_stopped(request, work, &Stop::default())
     }

@@ -27,12 +27,12 @@ pub fn run_to_end(command: &mut Command, limit: Duration, stop: &Stop) -> Result
     })
 }
 
-/// A process group whose leader ends it when its standard input closes. The system closes that however the tool
-/// ends, even by SIGKILL, which no handler would see.
+/// A process group whose leader kills the group when the leader's standard input closes. The system closes that pipe
+/// however the tool ends, even by SIGKILL, which no handler would see.
 struct Group(Child);
 
 impl Group {
-    /// Without a shell, the command stays in the tool's own group.
+    /// Puts `command` in a new group. Without `/bin/sh`, the command stays in the tool's own group.
     #[cfg(unix)]
     fn around(command: &mut Command) -> Option<Self> {
         use std::os::unix::process::CommandExt;

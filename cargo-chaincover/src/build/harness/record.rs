@@ -10,7 +10,7 @@ use crate::model::run::Run;
 
 #[derive(Deserialize)]
 pub struct Shown {
-    /// `output` where it changes, or `state`.
+    /// `output` for a step on which the output changes, or `state` for a state that was asked for.
     pub kind: String,
     pub step: usize,
     /// Empty for a type without `Debug`.

@@ -29,7 +29,7 @@ pub(super) struct Chain<'a> {
 
 #[derive(Serialize)]
 struct Repeat {
-    /// From the input before, or from zeros.
+    /// The index and value of each leaf that differs from the input before. The first input is compared with zeros.
     changes: Vec<u128>,
     repeat: usize,
 }
@@ -114,7 +114,7 @@ pub(super) fn changes(last: &mut Vec<u128>, input: &[u128]) -> Vec<u128> {
 }
 
 impl Replay {
-    /// What makes the steps before `step` no run of the model.
+    /// The first fault before `step` that invalidates the run. False invariants and final states do not.
     pub fn fault_before(&self, step: usize) -> Option<&Fault> {
         let is_of_a_step =
             |fault: &Fault| !matches!(fault.kind, FaultKind::Invariant | FaultKind::FinalState);
@@ -135,7 +135,7 @@ impl Fault {
 }
 
 impl Harness<'_> {
-    /// A run that kills the process is tried again in isolation, which tells at which step it does.
+    /// Replays `run` natively. A run that kills the process is tried again in isolation, to find the fatal step.
     pub fn replay(self, model: &str, run: &Run) -> Result<Replay> {
         let ask = |isolated| {
             // Each mark replays the steps before it.

@@ -43,7 +43,7 @@ impl Harness<'_> {
         if cfg!(unix) {
             return self.ask_trials(model, encoded, &whole, true, stop);
         }
-        // Without `fork` each trial takes a request. One that crashes has shown only that `init` returns.
+        // Without `fork` each trial takes its own request. A trial that crashes counts as a panic after `init`.
         let single = walks.flat_map(|walk| walk.trials.chunks(1).map(move |trial| (walk, trial)));
         let answers =
             single.map(

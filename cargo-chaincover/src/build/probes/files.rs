@@ -30,7 +30,7 @@ impl<'a> Filter<'a> {
         })
     }
 
-    /// The name of a chosen file: its path from the package's folder.
+    /// Notes `file` as seen. If it is chosen, returns its path from the package's folder.
     pub fn admit(&mut self, file: &Path) -> Option<String> {
         let name = name(self.package, file);
         self.seen.insert(name.clone());
@@ -42,7 +42,7 @@ impl<'a> Filter<'a> {
         (self.include.is_empty() || any(&self.include)) && !any(&self.exclude)
     }
 
-    /// Otherwise no goal at all would pass for full coverage.
+    /// Fails if no file is chosen, since an empty set of goals would pass for full coverage.
     pub fn check_chose_something(&self) -> Result<()> {
         ensure!(
             self.seen.iter().any(|name| self.chooses(name)),

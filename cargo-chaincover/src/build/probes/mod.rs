@@ -1,6 +1,6 @@
 //! Branch and MC/DC coverage: finds the decisions in the user's source, and compiles a copy with probes in them.
 //!
-//! Only the encoder reads that copy. Chains are replayed, and tests run, on the code as it is.
+//! Only the encoder reads the probed copy. Chains are replayed, and tests run, on the original code.
 
 mod c;
 mod copies;
@@ -23,7 +23,7 @@ use crate::model::site::Site;
 
 /// One test binary's IR, with probes.
 pub struct Probed {
-    /// They stand in for the binary's own.
+    /// The binary's IR files, with each probed file in place of its original.
     pub ir_files: Vec<PathBuf>,
     pub warnings: Vec<String>,
     catalogue: Catalogue,
@@ -50,12 +50,12 @@ impl Probed {
         }
     }
 
-    /// By the number of their probes.
+    /// The site of each probe, indexed by the probe's number.
     pub fn sites(&self) -> &[Site] {
         &self.catalogue.sites
     }
 
-    /// Where a place in the copy is in the user's file. Lines are the same in both.
+    /// Maps a location in a probed copy back to the user's file. Only the column can differ.
     pub fn restore(&self, location: &mut Location) {
         self.catalogue.restore(location);
     }

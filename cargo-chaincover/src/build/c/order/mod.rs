@@ -1,7 +1,7 @@
 //! Finds expressions whose value depends on the order of their operands or arguments, which C leaves to the compiler.
 //!
-//! In unoptimised IR every variable is in memory, so a register is a part of an expression. Each gets the accesses to
-//! memory that computing it took, and two operands of one instruction clash if one writes what the other touches.
+//! In unoptimised IR every variable is in memory, so a register is a subexpression. Each register gets the memory
+//! accesses that computing it took. Two operands of one instruction clash if one writes what the other touches.
 
 mod place;
 #[cfg(test)]
@@ -43,7 +43,7 @@ pub struct Orders<'a> {
 
 impl Translated {
     pub fn new(ir: String) -> Self {
-        // Clang knows only of the library's functions that they do not unwind.
+        // Clang marks a declared function `nounwind` only if it knows the function from the C library.
         let never_unwinding: Vec<_> = (ir.lines())
             .filter_map(|line| line.strip_prefix("attributes ")?.split_once(" = "))
             .filter_map(|(group, list)| list.contains(" nounwind ").then_some(group))
@@ -74,7 +74,7 @@ impl<'a> Orders<'a> {
         }
     }
 
-    /// One for each line of the function that has such an expression.
+    /// A warning for each line of `function` that depends on the order of evaluation.
     pub fn warnings(&mut self, unit: usize, function: &str) -> Vec<String> {
         let summary = self.summary(unit, function).unwrap_or_default();
         let module = &self.units[unit].module;
@@ -90,7 +90,7 @@ impl<'a> Orders<'a> {
         lines.into_iter().map(warning).collect()
     }
 
-    /// Of the function that `name` means in the unit `user`. None if no C defines it.
+    /// The summary of the function that `name` means in the unit `user`. `None` if no C defines it.
     fn summary(&mut self, user: usize, name: &str) -> Option<Rc<Summary>> {
         let key = (user, name.to_owned());
         if let Some(known) = self.summaries.get(&key) {
@@ -101,7 +101,7 @@ impl<'a> Orders<'a> {
             let owner = units.iter().position(|unit| unit.module.exports(name));
             return self.summary(owner.filter(|owner| *owner != user)?, name);
         };
-        // A recursive call adds little to what the function does anyway.
+        // An empty summary ends recursion. A recursive call adds few accesses to those that the function makes anyway.
         self.summaries.insert(key.clone(), Rc::default());
         let summary = Rc::new(Walk::through(self, user, &function.ok()?));
         self.summaries.insert(key, summary.clone());

@@ -1,21 +1,21 @@
-//! Places in memory, named by the way to them. Two different ways are taken to lead to different objects.
+//! Places in memory, named by their access paths. Two different paths are assumed not to alias.
 
 use std::rc::Rc;
 
 use chaincover_core::ir::{Operand, Term, Type};
 
-/// A walk along a linked list would make ways of any length.
+/// Without a limit, a walk along a linked list would make access paths of any length.
 const MAX_HOPS: usize = 4;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Root {
-    /// With its unit, if it is `static`.
+    /// A global variable, with the index of its unit if it is `static`.
     Global(Rc<str>, Option<usize>),
     /// A local variable, by its register.
     Local(u32),
     /// What a parameter points to.
     Parameter(usize),
-    /// Whatever code without C, such as Rust, keeps for itself.
+    /// The private state of code that is not C, such as Rust.
     Outside,
 }
 
@@ -24,14 +24,14 @@ pub struct Place {
     pub root: Root,
     /// The offsets of the pointers that lead from the root to the object.
     hops: Vec<i64>,
-    /// The least and the greatest offset that it may have in the object.
+    /// The least and the greatest offset that the place may have in the object.
     first: i64,
     last: i64,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Access {
-    /// It spans every byte that may be touched.
+    /// The place spans every byte that may be touched.
     pub place: Place,
     pub writes: bool,
 }
@@ -71,7 +71,7 @@ impl Place {
         self
     }
 
-    /// A callee's place, whose root is a parameter, for a call that passes `argument`.
+    /// Translates a callee's place, whose root is a parameter, to the caller that passes `argument`.
     pub fn within(&self, argument: &Self) -> Option<Self> {
         let mut place = argument.clone();
         for &hop in &self.hops {

@@ -1,4 +1,4 @@
-//! One pass over a function, in the order of its text.
+//! Collects a function's memory accesses and its clashing operands, in one pass in the order of its text.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -36,7 +36,7 @@ pub struct Walk<'a, 'b> {
     events: Vec<Event>,
     /// For each register, the events that computing it took.
     causes: Vec<Events>,
-    /// For each block, those of the conditions of the branches to it.
+    /// For each block, the events behind the conditions of the branches to it.
     conditions: Vec<Events>,
     /// Where each register points.
     pointers: Vec<Option<Place>>,
@@ -130,7 +130,8 @@ impl<'a, 'b> Walk<'a, 'b> {
         }
     }
 
-    /// A store has no result, so it counts towards the value of `x = v` and `++x`, and the load that is `x++`.
+    /// A store has no result register. So its event is added to the stored value, for `x = v` and `++x`, and to the
+    /// earlier load, for `x++`.
     fn store(&mut self, value: &Operand, address: &Operand) {
         let Some(place) = self.pointer(address) else {
             return;
@@ -197,7 +198,8 @@ impl<'a, 'b> Walk<'a, 'b> {
         through_pointers.chain(own).collect()
     }
 
-    /// Only what clang evaluates from left to right counts: all compilers read the left of `x += f()` last.
+    /// Whether one operand writes what the other touches. Only events that clang runs from left to right count, since
+    /// all compilers read the left side of `x += f()` last.
     fn clash(&self, left: &Events, right: &Events) -> bool {
         let accesses = |at: usize| self.events[at].accesses.iter();
         let clash = |a: usize, b: usize| {
@@ -258,7 +260,7 @@ impl<'a, 'b> Walk<'a, 'b> {
     }
 }
 
-/// In the order in which clang evaluates them.
+/// The operands of `op`, in the order in which clang evaluates them.
 fn operands(op: &Op) -> Vec<&Operand> {
     match op {
         Op::Binary(_, a, b) | Op::Compare(_, a, b) => vec![a, b],

@@ -82,7 +82,7 @@ fn is_downloaded(file: &Path) -> bool {
         .any(|folder| folder.ends_with("registry/src") || folder.ends_with("git/checkouts"))
 }
 
-/// None for a file that is not chosen, or has no decision.
+/// The text of `path` with probes. `None` for a file that is not chosen, or has no decision.
 fn with_probes(path: &Path, filter: &mut Filter, probed: &mut Probed) -> Result<Option<Vec<u8>>> {
     let Some(name) = (!is_downloaded(path)).then(|| filter.admit(path)).flatten() else {
         return Ok(None);

@@ -1,9 +1,9 @@
 //! Puts probes into C source, without changing what it does.
 //!
-//! It sees the text before preprocessing, so it cannot parse it, and need not: `&&` and `||` bind tighter than
-//! only `?:`, assignments and commas. Whatever lies between two of those, or a statement's bounds, is a whole
-//! expression, or a piece of a declaration that has no such operator. Code under an `#if` that is off gets probes
-//! too, but they never reach the IR.
+//! The text is not preprocessed, so it cannot be parsed. Splitting it is enough, since only `?:`, assignments and
+//! commas bind more loosely than `&&` and `||`. The text between two of those, or a statement's bounds, is a whole
+//! expression or a piece of a declaration without `&&` and `||`. Code under an `#if` that is off gets probes too, but
+//! they never reach the IR.
 
 use std::ops::Range;
 
@@ -12,7 +12,7 @@ use chaincover_core::goals::{Decision, PROBE};
 use super::tokens::{Token, tokens};
 use crate::build::probes::source::{Construct, Source};
 
-/// True between a `switch` and the first label that it meets, which tells a jump from falling through.
+/// A variable that is true from a `switch` to the first label that it meets. It tells a jump from falling through.
 const JUMPED: &str = "__chaincover_jumped";
 
 const BOUNDS: [&str; 27] = [
@@ -20,7 +20,7 @@ const BOUNDS: [&str; 27] = [
     ">>=", "return", "else", "do", "goto", "if", "while", "for", "switch", "case", "default",
 ];
 const COMPARISONS: [&str; 6] = ["==", "!=", "<", "<=", ">", ">="];
-/// Their arguments are checks, or are not evaluated.
+/// Calls whose arguments get no probes, because they are checks or are not evaluated.
 const LEFT_ALONE: [&str; 9] = [
     "assert",
     "static_assert",
@@ -68,7 +68,7 @@ impl<'a> Prober<'a, '_> {
         Some(index + 1..token.closer?)
     }
 
-    /// The tokens of `span` that are in no round or square brackets of its own. An opening one stands for its group.
+    /// The tokens of `span` outside round and square brackets. An opening bracket stands for its whole group.
     fn level(&self, span: &Span) -> Vec<usize> {
         let next = |&index: &usize| {
             Some(
@@ -106,7 +106,7 @@ impl<'a> Prober<'a, '_> {
             .any(|token| token.follows_directive)
     }
 
-    /// Without the parentheses around all of it.
+    /// `span` without the parentheses that enclose all of it.
     fn unwrapped(&self, mut span: Span) -> Span {
         while let Some(inner) = self
             .inside(span.start, &["("])
@@ -117,7 +117,7 @@ impl<'a> Prober<'a, '_> {
         span
     }
 
-    /// Statements, declarations or arguments. `in_switch` says that [`JUMPED`] is declared.
+    /// Probes a sequence of statements, declarations or arguments. `in_switch` says that [`JUMPED`] is declared.
     fn sequence(&mut self, span: Span, in_switch: bool) {
         let mut start = span.start;
         for index in self.level(&span) {
@@ -223,7 +223,7 @@ impl<'a> Prober<'a, '_> {
         colon + 1
     }
 
-    /// Its form alone shows that it is 0 or 1. It has no [`BOUNDS`].
+    /// Whether the form of `span` alone shows that its value is 0 or 1. `span` must hold no [`BOUNDS`].
     fn is_boolean(&self, span: &Span) -> bool {
         let level = self.level(span);
         let is_operator = |word: &str| ["&&", "||"].contains(&word) || COMPARISONS.contains(&word);
@@ -232,7 +232,7 @@ impl<'a> Prober<'a, '_> {
                 && (index == span.start || is_operator(self.text(index - 1)));
             ["&", "|", "^"].contains(&self.text(index)) && !takes_address
         };
-        // A macro may take a bare operator.
+        // A macro's argument may be a bare operator, as in `CHECK(a, <, b)`.
         let is_whole = !span.is_empty()
             && !is_operator(self.text(span.start))
             && !is_operator(self.text(span.end - 1));
@@ -280,7 +280,7 @@ impl<'a> Prober<'a, '_> {
         } else if self.has_directive(&span) {
             return;
         } else {
-            // A constant is no decision, and may stand where no call can.
+            // A constant expression keeps its own text: it is no decision, and may stand where C allows no call.
             let (place, copy) = (self.bytes(&span), self.copy(&span));
             self.source.insert(
                 place.start,
@@ -293,7 +293,7 @@ impl<'a> Prober<'a, '_> {
         self.source.decide(decision);
     }
 
-    /// On one line.
+    /// The text of `span` on one line, without comments.
     fn copy(&self, span: &Span) -> String {
         let mut copy = String::new();
         for index in span.clone() {

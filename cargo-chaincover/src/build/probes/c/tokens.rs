@@ -22,7 +22,7 @@ impl Token<'_> {
 struct Conditional {
     braces_before: usize,
     is_off: bool,
-    /// An earlier alternative has already opened or closed the braces that this one does.
+    /// An earlier branch of the `#if` has already opened or closed the braces that this branch does.
     repeats_braces: bool,
 }
 

@@ -41,7 +41,7 @@ fn crates<'a>(harness: Harness<'a>) -> Result<Vec<(&'a PathBuf, Invocation)>> {
     Ok(crates)
 }
 
-/// The Rust that those crates read.
+/// The Rust files that the package's own crates read.
 pub fn files(harness: Harness) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for (_, invocation) in crates(harness)? {
@@ -69,7 +69,8 @@ pub fn probe(harness: Harness, filter: &mut Filter, probed: &mut Probed) -> Resu
             .context("rustc was given no source file")?;
         for file in invocation.sources() {
             let path = normalised(&invocation.folder.join(&file));
-            // What the crate names by an absolute path, such as a build script's output, it reads from there.
+            // A file that the crate names by an absolute path, such as a build script's output, is read from there and
+            // needs no copy.
             if (file.is_absolute() && !root.is_absolute()) || !path.is_file() {
                 continue;
             }
@@ -125,7 +126,7 @@ fn with_probes(path: &Path, filter: &mut Filter, probed: &mut Probed) -> Result<
     Ok(source.finish(path).into_bytes())
 }
 
-/// Each crate has its own, since one's root may be another's module.
+/// The folder for one crate's copies. Crates share no copies, since one crate's root may be another's module.
 fn mirror(folder: &Path, ir_file: &Path) -> PathBuf {
     folder.join(ir_file.file_stem().unwrap_or_default())
 }

@@ -1,6 +1,6 @@
 //! Puts probes into Rust source, without changing what it does.
 //!
-//! It sees the text before macros are expanded, so derived code and the compiler's checks get none.
+//! Macros are not yet expanded, so derived code and the compiler's checks get no probes.
 
 use std::ops::Range;
 
@@ -79,7 +79,7 @@ fn has_let(condition: &Expr) -> bool {
         .any(|operand| matches!(operand, Expr::Let(_)))
 }
 
-/// Its form alone shows that it is a `bool`.
+/// Whether the form of `expr` alone shows that it is a `bool`.
 fn is_boolean(expr: &Expr) -> bool {
     match expr {
         Expr::Binary(binary) => {
@@ -166,8 +166,8 @@ impl Prober<'_, '_> {
         Decision::Condition(probe)
     }
 
-    /// Probes a condition with `let`s in it. A pattern that fails leaves no place for a probe but the `else`,
-    /// so this returns the statements for there. It also returns those for the start of the body.
+    /// Probes a condition with `let`s in it. A pattern's result can be reported only after the condition, so this
+    /// returns the statements for the start of the body and those for the `else`.
     fn patterns(&mut self, conjuncts: &[&Expr]) -> (String, String) {
         let (mut on_success, mut on_failure, mut operands) =
             (String::new(), String::new(), Vec::new());
@@ -197,7 +197,7 @@ impl Prober<'_, '_> {
         (on_success, on_failure)
     }
 
-    /// Gives the statements for the `else`.
+    /// Probes a `let` condition and its body. Returns the statements for the `else`.
     fn if_let(&mut self, condition: &Expr, body: &syn::Block) -> String {
         let (on_success, on_failure) = self.patterns(&operands(condition, false));
         self.around(range(body), (&format!("{{ {on_success} "), "}"), |this| {
@@ -212,7 +212,8 @@ impl Prober<'_, '_> {
             let probe = (choice.arms.len() > 1)
                 .then(|| self.number_alone(Construct::Arm, &range(&arm.pat)));
             match &arm.guard {
-                // A guard has no `else`: its patterns count through its arm.
+                // A guard has no `else` in which to report a failed pattern, so only the arm's probe covers its
+                // patterns.
                 Some((_, guard)) if has_let(guard) => {
                     for conjunct in operands(guard, false) {
                         match conjunct {
