@@ -1,4 +1,4 @@
-//! Failures inside C. Natively they only kill the process, so their words and place come from the analysis.
+//! Failures inside C. Natively such a failure only kills the process, so its message and place come from the analysis.
 
 use chaincover_core::encode::UNDEFINED;
 use chaincover_core::search::Counterexample;
@@ -8,9 +8,9 @@ use crate::build::compiled::CompiledModel;
 use crate::model::run::Run;
 use crate::model::status::Failure;
 
-/// `predicted` as a finding, if it is in C or undefined behaviour, and stands. The native run has reached its step;
-/// if it failed there, `seen` is the place that it names, which is empty for a crash. Undefined behaviour stands in
-/// any case, as nothing obliges a compiler to trap on it.
+/// Turns `predicted` into a finding, if it is undefined behaviour or a failure in C that the native run confirms. The
+/// native run must have reached the last step. If it failed there, `seen` is the place that it names, which is empty
+/// for a crash. Undefined behaviour needs no confirmation, as nothing obliges a compiler to trap on it.
 pub fn failure_in_c(
     model: &CompiledModel,
     run: &Run,
@@ -20,7 +20,7 @@ pub fn failure_in_c(
 ) -> Option<Failure> {
     let location = predicted.location.as_ref()?;
     let is_in_c = location.file.ends_with(".c") || location.file.ends_with(".h");
-    // Only a panic in Rust names its place, and that may say what it likes.
+    // A native failure with a place is a Rust panic, whose message may only look like undefined behaviour.
     let is_undefined =
         predicted.message.starts_with(UNDEFINED) && (is_in_c || seen.is_none_or(str::is_empty));
     let message = match seen {

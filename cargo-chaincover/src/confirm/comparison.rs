@@ -1,4 +1,4 @@
-//! Holds what the search found against the natively compiled models.
+//! Confirms the results of `compare` on the two natively compiled models.
 
 use anyhow::{Error, Result, anyhow};
 use chaincover_core::audit::Plan;
@@ -19,7 +19,7 @@ pub struct Native<'a> {
     tolerance: f64,
     /// The names of types that stand in the same place in the two outputs.
     pub alike: Vec<[String; 2]>,
-    /// An output does not implement `Debug`, so no test can compare them.
+    /// An output does not implement `Debug`, so no test can compare the outputs.
     pub lacks_debug: bool,
     /// The outputs differ in a field that `Debug` does not show.
     pub hides_difference: bool,
@@ -117,7 +117,8 @@ impl<'a> Native<'a> {
         Ok(())
     }
 
-    /// `Debug` shows a type's name just as it does a variant's, so a test must be told which are the former.
+    /// Where the native runs of the two models first differ. `Debug` shows a type's name just as it does a variant's,
+    /// so differing type names are added to `alike` and the run is repeated.
     fn parting(&mut self, run: &Run) -> Result<Option<Parting>> {
         let is_type = |word: &String| {
             word.starts_with(char::is_alphabetic)
@@ -143,7 +144,7 @@ impl<'a> Native<'a> {
         }
     }
 
-    /// What both do where only `side` panics: in a step as `predicted`, or else in `init`.
+    /// Confirms that only `side` panics, in a step as `predicted` or else in `init`. Describes what each model does.
     fn panic(
         &self,
         side: usize,
@@ -179,7 +180,7 @@ impl<'a> Native<'a> {
         Ok(results)
     }
 
-    /// Checks the last output of one model against its bytes, and describes it.
+    /// Checks one model's last output, as encoded, against the native bytes, and describes that output.
     fn output(&self, side: usize, run: &Chain, fields: &[Observed]) -> Result<String> {
         let (encoded, run) = self.product.side(side, run);
         let checked = Plan::along(encoded, &run, run.inputs.len() - 1)

@@ -1,4 +1,4 @@
-//! Turns the core's results into findings, by holding each against the natively compiled model.
+//! Turns the core's results into findings, by confirming each on the natively compiled model.
 
 pub mod c_failure;
 pub mod comparison;

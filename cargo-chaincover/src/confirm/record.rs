@@ -1,7 +1,7 @@
-//! Holds chains that were found on the probed copy against the code as it is, and records what that shows.
+//! Confirms chains that were found on the probed copy against the original code, and records its outputs and states.
 //!
-//! The native code has no probes, so it cannot say which branches it took. It can show the same output and
-//! state, field by field, as the encoding from which the branches were read.
+//! The native code has no probes, so it cannot say which branches it took. Instead its outputs and states are compared,
+//! field by field, with those of the encoding from which the branches were read.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,7 +16,7 @@ use crate::model::loops::{self, Statement};
 use crate::model::recording::Recording;
 use crate::model::run::Run;
 
-/// A run of one input is split where its output changes, unless that is more often than this.
+/// A stretch of one repeated input is split where its output changes, unless it changes more often than this.
 const MOST_CHANGES: usize = 4;
 /// A larger state, in bytes, is recorded only at the end of a chain.
 const LARGE_STATE: usize = 400;
@@ -76,7 +76,7 @@ fn record(model: &CompiledModel, run: &mut Run, goals: impl Iterator<Item = usiz
         step += statement.steps();
     }
     let mut states = shown(run, &single, "state")?;
-    // A unit struct's name says nothing.
+    // A unit struct shows only as its name, which is not worth asserting.
     let is_telling = |text: &str| text != model.name();
     states.retain(|step, text| {
         is_telling(text) && (text.len() <= LARGE_STATE || Some(*step) == last)

@@ -1,4 +1,4 @@
-//! Holds the outputs and the state that the encoding gives along a chain against those of the compiled model.
+//! Compares the outputs and states that the encoding gives along a chain with those of the compiled model.
 
 use anyhow::{Result, anyhow};
 use chaincover_core::analysis;
@@ -7,7 +7,7 @@ use chaincover_core::search::Chain;
 
 use crate::build::compiled::CompiledModel;
 
-/// The bytes of every step are sent as text, so those of a longer chain are compared only this far.
+/// Only this many steps of a chain are compared, since the bytes of every step are sent as text.
 const COMPARED_STEPS: usize = 20_000;
 
 pub fn confirm_steps(

@@ -81,7 +81,7 @@ impl<'a> Confirmer<'a> {
         Ok(findings)
     }
 
-    /// For `verify`.
+    /// The findings of `verify`, with each counterexample confirmed natively.
     pub fn proofs(&self, verified: &Verification) -> Result<Findings> {
         let mut findings = Findings {
             allows_no_step: verified.allows_no_step,
@@ -255,7 +255,8 @@ impl<'a> Confirmer<'a> {
                 continue;
             }
             let fault = self.expect_fault(&claim, &run, &replay, step, Fault::is_panic)?;
-            // A panic inside the standard library names a line of that, where the encoder knows the caller's.
+            // A native panic inside the standard library names a line of the library, but the encoder knows the user's
+            // call.
             let location = match &predicted.location {
                 Some(location)
                     if fault.location.is_empty() || fault.location.starts_with("/rustc/") =>
@@ -274,7 +275,7 @@ impl<'a> Confirmer<'a> {
         Ok(())
     }
 
-    /// Lists the panics that are neither reached nor ruled out, each with the depth that it is ruled out for.
+    /// A note that lists the panics which are neither reached nor ruled out, with the least depth that was proved safe.
     fn open_panics(&self, mut open: Vec<(&system::Fault, usize)>) -> Option<String> {
         open.sort_by_key(|&(fault, depth)| (&fault.location, &fault.message, depth));
         open.dedup_by_key(|(fault, _)| (&fault.location, &fault.message));
@@ -289,7 +290,7 @@ impl<'a> Confirmer<'a> {
         Some(note)
     }
 
-    /// The wanted fault, provided that the run is sound before `step`.
+    /// The replay's first fault that `is_wanted`. Fails if there is none, or if the run is invalid before `step`.
     fn expect_fault<'r>(
         &self,
         claim: &str,
