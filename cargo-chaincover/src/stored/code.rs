@@ -1,7 +1,7 @@
 //! Whether stored chains still cover the step's code.
 //!
-//! Only a search can tell that a branch is dead. So the file lists the goals that its search left uncovered, and
-//! any other uncovered goal is a loss. The list has no line numbers, which every edit would shift.
+//! Only a search can tell that a branch is dead. So the test file lists the goals that its search left uncovered, and
+//! any other uncovered goal is a regression. The list has no line numbers, which every edit would shift.
 
 use chaincover_core::analysis;
 use chaincover_core::search::{Position, Replayer, Verdict};
@@ -16,7 +16,8 @@ use crate::stored::testfile::Slot;
 const GAP: &str = "// Not covered, ";
 const REASON: &str = "no stored chain covers it";
 
-/// The end of the test file. A run that keeps the tests of other goals keeps their list too.
+/// The list of uncovered goals, which ends the test file. With `keeps_list` the stored list stays, for a run that keeps
+/// the stored tests of structural goals.
 pub fn gaps(findings: &Findings, slot: &Slot, keeps_list: bool) -> String {
     let lines: Vec<String> = if keeps_list {
         listed(slot).into_iter().map(str::to_owned).collect()
@@ -30,7 +31,8 @@ pub fn gaps(findings: &Findings, slot: &Slot, keeps_list: bool) -> String {
     }
 }
 
-/// Gives `findings` the coverage of its chains, and names the goals that are missed but not listed.
+/// Sets the coverage that the chains of `findings` reach. A missed goal that the file does not list is reported as
+/// stale.
 pub fn measure(
     model: &CompiledModel,
     encoded: &analysis::Model,

@@ -9,13 +9,13 @@ use crate::model::run::{Mark, Run};
 use crate::stored::prefix;
 use crate::stored::testfile::{self, Purpose, Slot};
 
-/// Valid chains, and what each does.
+/// Chains, each with its replay on the encoding.
 pub struct Replayed {
     pub chains: Vec<Chain>,
     replays: Vec<Replay>,
 }
 
-/// `None` if there are no chains. Fails, with the reason, if they do not fit today's code or the prefix.
+/// The committed chains, or `None` if there are none. Fails if they do not fit today's code or the prefix.
 pub fn read(
     model: &CompiledModel,
     slot: &Slot,
@@ -51,7 +51,7 @@ pub fn read(
     Ok((!tests.is_empty()).then_some(replayed))
 }
 
-/// `None` unless it has every value of `run`.
+/// `run` as a chain, or `None` if today's types forbid one of its values.
 fn chain_of(run: &Run, encoded: &analysis::Model) -> Option<Chain> {
     if let Some((layout, leaves)) = encoded.parameter.as_ref().zip(run.initial.as_ref()) {
         layout.choices_of(leaves)?;
@@ -75,13 +75,13 @@ impl Replayed {
         self.first(|replay| replay.violated[goal])
     }
 
-    /// A goal that fails somewhere is placed there.
+    /// Where the chains first violate `goal` or, if they never do, first cover it.
     pub fn covered_at(&self, goal: usize) -> Option<Position> {
         self.violated_at(goal)
             .or_else(|| self.first(|replay| replay.covered[goal]))
     }
 
-    /// With a mark for each property that they cover.
+    /// The chains as runs, with a mark for each property that they cover.
     pub fn runs(&self, model: &CompiledModel, encoded: &analysis::Model) -> Vec<Run> {
         let mut runs: Vec<_> = self.chains.iter().map(|it| Run::new(encoded, it)).collect();
         for (goal, (property, _)) in model.entries.properties.iter().enumerate() {
@@ -94,7 +94,8 @@ impl Replayed {
         runs
     }
 
-    /// Takes the place of a search's chains. Fails, and changes nothing, unless it shows all that those do.
+    /// Puts these chains in place of the search's in `outcome`. Fails, and changes nothing, if they miss a goal that
+    /// the search covered, or violate one that it did not.
     pub fn replace(self, outcome: &mut Outcome, encoded: &analysis::Model) -> Result<()> {
         if self.chains == outcome.chains {
             return Ok(());

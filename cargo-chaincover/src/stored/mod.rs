@@ -1,4 +1,4 @@
-//! What the tests of an earlier run still show, and how a new run keeps it.
+//! The generated tests: writing them, reading them back, replaying them, and starting a search from them or a prefix.
 
 pub mod code;
 pub mod committed;

@@ -18,7 +18,7 @@ pub struct Origin {
 }
 
 impl Origin {
-    /// Of the stored chains, it takes those that serve this run's goals.
+    /// Loads the prefix, and the stored chains that serve this run's goals.
     pub fn new(model: &CompiledModel, slot: &Slot, fresh: bool) -> Result<Self> {
         let is_left_out = |mark: &Mark| model.left_out.contains(&mark.property.as_str());
         let is_for_code = |run: &Run| {
@@ -30,7 +30,7 @@ impl Origin {
         Ok(Self { stored, prefix })
     }
 
-    /// `model` is the first of the two.
+    /// The stored back-to-back chains. `model` is the first of the two models.
     pub fn of_comparison(model: &CompiledModel, slot: &Slot, fresh: bool) -> Result<Self> {
         Ok(Self {
             stored: chains(model, slot, fresh)?,
@@ -73,7 +73,7 @@ impl Origin {
         }
     }
 
-    /// Says what became of it.
+    /// Tells the user what the search made of the prefix and the stored chains.
     pub fn explain(resumed: Resumed, shell: Shell) {
         if resumed.shortest_after_prefix {
             shell.note("no shorter chain that starts with the prefix covers as much");
@@ -84,7 +84,7 @@ impl Origin {
     }
 }
 
-/// With `fresh`, the stored file is not even read.
+/// The chains in the stored file. With `fresh` there are none, and the file is not parsed.
 pub fn chains(model: &CompiledModel, slot: &Slot, fresh: bool) -> Result<Vec<Run>> {
     if fresh {
         return Ok(Vec::new());

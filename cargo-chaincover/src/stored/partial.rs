@@ -1,4 +1,4 @@
-//! With `--property`, or a `--cover` without properties, the stored tests of the rest stay.
+//! Keeps the stored tests of the goals that `--property` or `--cover` leaves out of a run.
 
 use anyhow::{Result, anyhow, ensure};
 
@@ -7,8 +7,8 @@ use crate::stored::testfile::{self, Purpose, Slot, Test};
 use crate::support::shell::Shell;
 use crate::support::wording;
 
-/// The stored tests of the properties that this run leaves out, with the marks of those alone. If they cannot be
-/// kept that is an error, unless the run is `fresh`.
+/// The stored tests of the properties that this run leaves out, with only those properties' marks. Fails if the tests
+/// cannot be kept, unless the run is `fresh`.
 pub fn tests_left_out(
     model: &CompiledModel,
     slot: &Slot,

@@ -14,7 +14,8 @@ use crate::model::status::{Failure, Status};
 use crate::stored::testfile::{Purpose, Test};
 use crate::support::wording::one_line;
 
-/// Its chains are those that are still valid and may cover something, with only the marks that are still true.
+/// Replays `tests` natively. The findings keep the chains that are still valid and may cover something, with only the
+/// marks that are still true.
 pub fn findings(model: &CompiledModel, tests: Vec<Test>) -> Result<Findings> {
     let properties = &model.entries.properties;
     let mut judge = Judge {
@@ -40,7 +41,7 @@ pub fn findings(model: &CompiledModel, tests: Vec<Test>) -> Result<Findings> {
 
 struct Judge<'a> {
     model: &'a CompiledModel<'a>,
-    /// Of the selected properties.
+    /// The number of steps that each selected property spans.
     spans: BTreeMap<&'a str, usize>,
     statuses: BTreeMap<String, Status>,
     findings: Findings,
@@ -149,7 +150,7 @@ impl Judge<'_> {
         }))
     }
 
-    /// Every mark is a claim of some test, so the worst counts.
+    /// Keeps a property's worst status, since one failing mark fails its test.
     fn record(&mut self, property: String, status: Status) {
         let badness = |status: &Status| match status {
             Status::Violated(..) => 2,

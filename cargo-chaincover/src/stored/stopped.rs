@@ -13,7 +13,8 @@ use crate::model::run::{Run, total_length};
 use crate::model::status::Status;
 use crate::stored::testfile::{self, Slot};
 
-/// Says whether the stored chains took the place of those found. A file that no longer fits the model shows nothing.
+/// Merges what the stored tests show into `findings`, and returns whether the stored chains replaced the new ones. A
+/// file that no longer fits the model is ignored.
 pub fn restore(model: &CompiledModel, slot: &Slot, findings: &mut Findings) -> Result<bool> {
     let tests = slot
         .text

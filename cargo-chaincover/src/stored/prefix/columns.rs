@@ -10,7 +10,7 @@ use super::sheet::{Row, Sheet};
 use crate::model::part::{Kind, Part};
 use crate::support::wording::{self, one_line};
 
-/// The columns that could be `name`, by the closest spelling that any has.
+/// The columns that could be `name`, under the strictest spelling that matches any.
 fn find(header: &[String], name: &str, shape: &Shape) -> Vec<usize> {
     let short = match (name.strip_prefix("input"), shape) {
         (Some(""), Shape::Enum { name, .. }) => &name.ident,
@@ -104,7 +104,8 @@ impl<'a> Columns<'a> {
         Ok(leaves)
     }
 
-    /// Without a row, the part belongs to a variant that is not in use, and needs no column.
+    /// Appends the leaves of `part`. Without a row, the part belongs to a variant that is not in use, and needs no
+    /// column.
     fn push(&self, part: &Part, row: Option<&Row>, leaves: &mut Vec<u128>) -> Result<()> {
         let (start, mark) = (leaves.len(), self.sheet.decimal_mark);
         let narrowed = "is not among the values that the input type permits";
@@ -169,7 +170,7 @@ impl<'a> Columns<'a> {
     }
 }
 
-/// By its name, with or without a path, or by its number.
+/// The index of the variant that `cell` gives by its name, with or without a path, or by its number.
 fn variant(cell: &str, names: &[&str]) -> Result<u128, String> {
     let word = cell.rsplit("::").next().unwrap_or(cell);
     let loose = |text: &str| text.to_lowercase().replace([' ', '_', '-'], "");

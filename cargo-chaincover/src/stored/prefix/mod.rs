@@ -22,7 +22,7 @@ use crate::support::wording;
 
 pub const MISSED: &str = "no stored chain starts with the prefix";
 
-/// The recording that the settings name, if any. It has no `initial` value if the file gives none.
+/// The prefix that the settings name, if any. The run has no `initial` value if the file gives none.
 pub fn load(model: &CompiledModel) -> Result<Option<Run>> {
     with_recording(model, |run, rows| {
         if run.initial.is_some() == model.entries.parameter.is_some() {
@@ -32,7 +32,7 @@ pub fn load(model: &CompiledModel) -> Result<Option<Run>> {
     })
 }
 
-/// Whether `tests` have chains, but none that starts with that recording.
+/// Whether `tests` have chains, but none that starts with the prefix.
 pub fn is_missed(model: &CompiledModel, tests: &[Test]) -> Result<bool> {
     let missed = with_recording(model, |prefix, _| {
         let differs = |run: &Run| {
@@ -45,7 +45,7 @@ pub fn is_missed(model: &CompiledModel, tests: &[Test]) -> Result<bool> {
     Ok(missed? == Some(true))
 }
 
-/// `work` also gets the row of each step.
+/// Runs `work` on the prefix, if there is one. `work` also gets the file's row number for each step.
 fn with_recording<T>(
     model: &CompiledModel,
     work: impl FnOnce(Run, &[u64]) -> Result<T>,
@@ -66,7 +66,7 @@ fn with_recording<T>(
     attempt().with_context(|| format!("cannot start `{}` with {}", model.name(), file.display()))
 }
 
-/// Also gives the row of each step. Of several chains, it reads the first.
+/// Reads a CSV file as a run, and the row number of each step. Of several chains, only the first is read.
 fn parse(bytes: &[u8], input: &Shape, parameter: Option<&Shape>) -> Result<(Run, Vec<u64>)> {
     let names = Part::new(input, "input").names();
     let sheet = Sheet::new(bytes, |header| Columns::count(header, input))?.with_context(|| {

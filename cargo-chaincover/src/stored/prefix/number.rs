@@ -19,7 +19,7 @@ const FALSE: [&str; 9] = [
 ];
 const MARKS: [char; 2] = ['.', ','];
 
-/// The scalar's bits, or what is wrong with the cell, to follow its text in a sentence.
+/// The scalar's bits. An error is worded to follow the cell's text in a sentence.
 pub fn bits(cell: &str, scalar: Scalar, decimal_mark: Option<char>) -> Result<u128, String> {
     let word = cell.to_lowercase();
     let width = scalar.width();
@@ -63,7 +63,7 @@ fn other(mark: char) -> char {
     if mark == '.' { ',' } else { '.' }
 }
 
-/// Without the spaces and apostrophes between thousands, and with an ASCII minus.
+/// `cell` without the spaces and apostrophes between thousands, and with an ASCII minus.
 fn tidy(cell: &str) -> String {
     let cell = cell.replace('\u{2212}', "-");
     let groups: Vec<_> = cell
@@ -88,7 +88,7 @@ fn plain(cell: &str, decimal_mark: Option<char>) -> Result<String, String> {
     }
 }
 
-/// Nothing if the other mark does not stand between thousands.
+/// `cell` as Rust reads it, if `mark` is the decimal mark. `None` if the other mark is not between thousands.
 fn with_mark(cell: &str, mark: char) -> Option<String> {
     let (whole, fraction) = cell.split_once(mark).unwrap_or((cell, ""));
     let groups: Vec<_> = whole.split(other(mark)).collect();
@@ -104,7 +104,8 @@ fn with_mark(cell: &str, mark: char) -> Option<String> {
         .then(|| format!("{}{point}{fraction}", groups.concat()))
 }
 
-/// Such as `12`, `12.00`, `0x0c` or `1.2e1`. A spreadsheet rounds a large number that it shows with an exponent.
+/// Parses an integer such as `12`, `12.00`, `0x0c` or `1.2e1`. A large number with an exponent is refused, since a
+/// spreadsheet has rounded it.
 fn whole(digits: &str) -> Option<u128> {
     if let Some(hex) = digits.strip_prefix("0x") {
         return u128::from_str_radix(hex, 16).ok();

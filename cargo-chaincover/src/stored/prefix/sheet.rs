@@ -5,7 +5,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::number;
 
-/// A file with one column fits all of them. The first then leaves its decimal commas alone.
+/// The tab comes first: a file with one column fits every separator, and must not be split at decimal commas.
 const SEPARATORS: [u8; 4] = [b'\t', b';', b',', b'|'];
 
 /// How many rows with content may be searched for the header.
@@ -13,16 +13,16 @@ const TITLE_ROWS: usize = 100;
 
 pub struct Sheet {
     pub header: Row,
-    /// Those below the header that are not empty.
+    /// The rows below the header that are not empty.
     pub rows: Vec<Row>,
-    /// What stands before the fraction of a number, where the file shows it.
+    /// The decimal point or comma, if the file shows which it uses.
     pub decimal_mark: Option<char>,
 }
 
 pub struct Row {
-    /// From 1.
+    /// The line in the file, counted from 1.
     pub number: u64,
-    /// Trimmed, and without the empty ones at the end.
+    /// The trimmed cells, without the empty ones at the end.
     pub cells: Vec<String>,
 }
 

@@ -9,20 +9,20 @@ use crate::model::comparison::{Comparison, Verdict};
 use crate::model::run::Run;
 use crate::support::wording::{count, one_line};
 
-/// Stands between the keys of two models, which hold no dots.
+/// Joins the keys of two models in a file name. A key holds no dots, so the name splits in only one way.
 pub(super) const VERSUS: &str = ".vs.";
 
 /// The name of the test that shows a difference.
 pub const COUNTEREXAMPLE: &str = "do_not_differ";
 
-/// How the tests of one file compare.
+/// What counts as equal outputs in the tests of one file.
 #[derive(Default)]
 pub struct Terms {
     pub tolerance: f64,
     pub alike: Vec<[String; 2]>,
 }
 
-/// All tests of a file end alike, so the first tells.
+/// Reads the terms from the file's first test, since all its tests use the same.
 pub fn read_terms(text: &str) -> Option<Terms> {
     let file = syn::parse_file(text).ok()?;
     let Item::Fn(function) = file.items.first()? else {
@@ -60,7 +60,7 @@ pub fn comparison_key(first: &str, second: &str) -> String {
     format!("{first}{VERSUS}{second}")
 }
 
-/// Gives nothing if there is nothing to test. `alike` has names of types that stand for each other.
+/// The text of the file, or `None` if there is nothing to test. `alike` has pairs of type names that count as equal.
 pub fn render_comparison(
     pair: &Pair,
     comparison: &Comparison,

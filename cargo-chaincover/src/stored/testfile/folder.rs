@@ -16,10 +16,10 @@ use crate::support::destination;
 
 const FOLDER: &str = "tests/chaincover";
 
-/// The place of one model's file, which is free or holds a file that may be replaced.
+/// The path of one model's test file. The path is free, or holds a generated file that may be replaced.
 pub struct Slot<'a> {
     package: &'a Package,
-    /// Relative to the package.
+    /// The path, relative to the package.
     pub name: String,
     pub text: Option<String>,
 }
@@ -75,14 +75,14 @@ impl<'a> Slot<'a> {
         header.is_some_and(|header| header.condition != condition(self.package))
     }
 
-    /// With `None`, removes the file.
+    /// Writes `text` to the file, or removes the file if `text` is `None`.
     pub fn store(&self, text: Option<&str>) -> Result<Change> {
         let path = self.package.folder().join(&self.name);
-        // Read again: the search may have taken long.
+        // The file is read again, since it may have changed during the search.
         let old = read_own(&path)?;
         let comes_or_goes = old.is_some() != text.is_some();
         if comes_or_goes {
-            // Also beforehand, in case the process is killed in between.
+            // Cargo is notified before the change too, in case the process is killed right after it.
             let _ = notify_cargo(self.package);
         }
         let change = match (old.as_deref(), text) {
@@ -147,7 +147,8 @@ fn condition(package: &Package) -> Option<&str> {
     package.gate().map(|gate| gate.condition.as_str())
 }
 
-/// Fails on a file that this version may not replace. Git may have checked it out with other line ends.
+/// Reads a generated file, with the line ends that Git may have changed restored. Fails on a file that this version may
+/// not replace.
 fn read_own(path: &Path) -> Result<Option<String>> {
     let text = match fs::read(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
@@ -176,7 +177,7 @@ fn read_own(path: &Path) -> Result<Option<String>> {
     Ok(Some(text))
 }
 
-/// Cargo cannot see that a test file has appeared or gone, so test builds depend on the manifest in its place.
+/// Touches the manifest, which test builds depend on, since cargo cannot see that a test file has appeared or gone.
 fn notify_cargo(package: &Package) -> Result<()> {
     let manifest = package.manifest();
     File::options()

@@ -11,13 +11,13 @@ const CONDITION: &str = "// These tests need: ";
 #[derive(Debug, PartialEq)]
 pub struct Header<'a> {
     pub format: u32,
-    /// The name under which it was written. A copy under another name is the user's.
+    /// The name under which the file was written. A copy under another name is the user's.
     pub file_name: Option<&'a str>,
-    /// That of its [`Gate`].
+    /// The `cfg` predicate of the file's [`Gate`].
     pub condition: Option<&'a str>,
-    /// What follows `cargo chaincover` in the command that writes it.
+    /// What follows `cargo chaincover` in the command that writes the file.
     pub arguments: &'a str,
-    /// Its model is in a binary that the tool builds only when asked to.
+    /// The file's model is in a binary that the tool builds only when asked to.
     pub needs_bin_flag: bool,
 }
 

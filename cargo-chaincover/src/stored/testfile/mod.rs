@@ -1,7 +1,7 @@
 //! A model's file of generated tests.
 //!
-//! The file is also the only record of its chains: [`read`] gives back the tests that [`render`] was given. So
-//! nothing can fall out of step with it, and one atomic write replaces everything.
+//! The file is also the only record of its chains: [`read()`] gives back the tests that [`render()`] was given. So no
+//! second file can fall out of step, and one atomic write replaces everything.
 
 mod comparison;
 mod folder;
@@ -34,7 +34,7 @@ pub enum Purpose {
     /// Stops as soon as it has shown what the comment says.
     Failure {
         comment: String,
-        /// It shows undefined behaviour, so it fails whatever the run does.
+        /// The run ends in undefined behaviour, which may not show natively, so the test ends with a `panic!`.
         always_fails: bool,
     },
 }

@@ -24,7 +24,7 @@ pub fn read(text: &str, entries: &Entries) -> Result<Vec<Test>> {
 #[derive(Default)]
 pub struct Reading {
     pub tests: Vec<Test>,
-    /// The first place that no longer fits the model's input types. The tests have other values in such places.
+    /// The first place that no longer fits the model's input types. The tests get substitute values in such places.
     pub misfit: Option<String>,
 }
 
@@ -108,7 +108,7 @@ fn test(function: &ItemFn, entries: &Entries, misfit: &mut Option<String>) -> Re
     Ok(Test { name, purpose, run })
 }
 
-/// A long chain is in parts: each is a function, followed by its call.
+/// Flattens a long chain, which is written in parts: each part is a function, followed by its call.
 fn without_parts(mut statements: &[Stmt]) -> Vec<&Stmt> {
     let mut flat = Vec::new();
     loop {
@@ -172,7 +172,7 @@ fn repeats(range: &Expr) -> Option<usize> {
 struct Reader<'a> {
     entries: &'a Entries,
     run: Run,
-    /// By step.
+    /// The expected output of each step.
     outputs: Vec<Option<Rc<str>>>,
     misfit: &'a mut Option<String>,
 }

@@ -73,7 +73,7 @@ fn describe(Test { name, purpose, run }: &Test) -> Function<'_> {
     }
 }
 
-/// `subcommand` is the one that writes the file, with its arguments.
+/// The text of a test file. `subcommand` is the one that writes the file, with its arguments.
 pub(super) fn file(
     model: &CompiledModel,
     key: &str,

@@ -10,9 +10,9 @@ use chaincover_core::input::TypeName;
 use crate::model::value::{Value, identifier};
 
 pub struct Scope<'a> {
-    /// `None` where types of another crate of the same name could pass for this one's.
+    /// The name of the state's crate. `None` where types of another crate of that name could pass for this one's.
     crate_name: Option<&'a str>,
-    /// That of the state, below the crate's root.
+    /// The path of the state's module, below the crate's root.
     module: Vec<&'a str>,
     /// The module that each imported name comes from.
     imports: BTreeMap<String, String>,
@@ -27,7 +27,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// Imports what the literal needs, or says that it must be quoted.
+    /// Imports the types that the literal of `value` needs. Returns false if the literal must be quoted instead.
     pub fn admit(&mut self, value: &Value) -> bool {
         // Nothing would give a bare number, `None` or array its type.
         let mut nameable = matches!(value, Value::Record { .. });
