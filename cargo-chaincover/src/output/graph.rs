@@ -9,7 +9,7 @@ use chaincover_core::explicit::StateGraph;
 use crate::build::compiled::CompiledModel;
 use crate::model::run::Run;
 
-/// Beyond these, the graph has only the edges of the tour.
+/// With more properties or states than these limits, the graph has only the edges of the tour.
 const MOST_PROPERTIES: usize = 24;
 const MOST_STATES: usize = 20_000;
 
@@ -30,7 +30,7 @@ pub struct Tour<'a> {
     pub properties: Vec<&'a str>,
     /// The edges that each chain takes, in order.
     pub chains: Vec<Vec<Edge>>,
-    /// Between different stops, the fewest steps on any run. Empty if the model is too large.
+    /// The fewest steps from each stop to each other, on any run. Empty if the model is too large.
     pub shortest: Vec<Edge>,
 }
 
@@ -69,7 +69,7 @@ impl<'a> Tour<'a> {
         }
     }
 
-    /// In the order of the tour. The properties that it misses come last.
+    /// All stops in the order of the tour. The properties that the tour misses come last.
     pub fn stops(&self) -> Vec<Stop> {
         let visited = self.chains.iter().flatten().map(|edge| edge.to);
         let mut stops = vec![Stop::Start];

@@ -14,16 +14,16 @@ use crate::model::run::Run;
 pub type Cell = Option<u128>;
 
 pub struct Traces {
-    /// In the order of their roles.
+    /// The columns of `init`, the input, the output and the state, in that order.
     pub columns: Vec<Column>,
     pub chains: Vec<Trace>,
 }
 
 pub struct Trace {
-    /// Its number in the suite.
+    /// The chain's index in the suite.
     pub index: usize,
     pub run: Run,
-    /// For each column, the steps at which it takes a new value, from step 0 on.
+    /// For each column, the steps at which the column takes a new value, from step 0 on.
     pub changes: Vec<Vec<(usize, Cell)>>,
 }
 
@@ -123,7 +123,7 @@ impl Traces {
 }
 
 impl Trace {
-    /// One for each step.
+    /// The cells of each step.
     pub fn rows(&self) -> impl Iterator<Item = Vec<Cell>> {
         let mut rests: Vec<_> = self.changes.iter().map(Vec::as_slice).collect();
         (0..self.run.steps.len()).map(move |step| {
@@ -137,7 +137,7 @@ impl Trace {
         })
     }
 
-    /// The properties that a step is the first input of.
+    /// The properties whose first input is `step`.
     pub fn covered_at(&self, step: usize) -> impl Iterator<Item = &str> {
         let marks = &self.run.marks;
         let from_here = &marks[marks.partition_point(|mark| mark.step < step)..];

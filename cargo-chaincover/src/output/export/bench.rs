@@ -1,4 +1,4 @@
-//! What the C and the Rust bench share: three flat records, and rows that repeat.
+//! What the C and the Rust test bench share: flat records for `init`, input and output, and rows that repeat.
 
 use super::{Table, inert};
 use crate::model::column::{Column, Role};
@@ -8,7 +8,7 @@ use crate::support::names::{Scope, snake_case};
 pub struct Member<'a> {
     pub name: String,
     pub column: &'a Column,
-    /// Of its column.
+    /// The index of `column` in the table.
     pub index: usize,
 }
 
@@ -18,17 +18,17 @@ pub struct Bench<'a> {
     pub output: Vec<Member<'a>>,
 }
 
-/// Steps that have the same input and expect the same.
+/// Consecutive steps that have the same input and the same expected values.
 pub struct Row {
     pub repeat: u32,
-    /// By column. A field of a variant that is not in use is zero.
+    /// The value of each column. A field of a variant that is not in use is zero.
     pub bits: Vec<u128>,
-    /// The properties that it covers, fit for a comment.
+    /// The properties that the row covers, in characters that are safe in a comment.
     pub covers: String,
 }
 
 impl<'a> Bench<'a> {
-    /// No member is named like one of `reserved`.
+    /// No member gets one of the `reserved` names.
     pub fn new(table: Table<'a>, reserved: &[&str]) -> Self {
         let has_outputs = table.columns.iter().any(|it| it.role == Role::Output);
         let members = |roles: &[Role]| {
@@ -78,7 +78,7 @@ impl<'a> Bench<'a> {
     }
 }
 
-/// A step that covers a property has a row of its own.
+/// Merges equal consecutive steps into rows. A step that covers a property has a row of its own.
 pub fn rows(trace: &Trace) -> impl Iterator<Item = Row> {
     let steps = trace.rows().enumerate().map(|(step, cells)| Row {
         repeat: 1,
@@ -104,7 +104,7 @@ pub fn initial(trace: &Trace) -> Vec<u128> {
     first.map(Option::unwrap_or_default).collect()
 }
 
-/// Replaces each `@key@`. What is put in is not looked at again.
+/// Replaces each `@key@` in `template`. The inserted text is not scanned, so it may contain `@`.
 pub fn fill(template: &str, parts: &[(&str, String)]) -> String {
     let pieces = template
         .split('@')

@@ -1,4 +1,4 @@
-//! A C header with a table and a loop.
+//! `export --format c`: a header with a table of steps and a loop that runs them.
 
 use std::io::{Result, Write};
 
@@ -49,7 +49,7 @@ pub fn write(table: Table, out: &mut dyn Write) -> Result<()> {
     }
     constants.extend((!constants.is_empty()).then_some('\n'));
     let mut headers = vec!["stdbool", "stddef", "stdint"];
-    // A freestanding compiler need not have it.
+    // `math.h` is included only where needed, since a freestanding compiler may lack it.
     if [&tables, &chains]
         .iter()
         .any(|it| it.contains("NAN") || it.contains("INFINITY"))
@@ -151,7 +151,7 @@ fn literal(column: &Column, bits: u128) -> String {
             let (name, high, low) = (type_name(column), bits >> 64, bits & mask(64));
             format!("({name})((__uint128_t){high}ULL << 64 | {low}ULL)")
         }
-        // The number without its sign would not fit.
+        // C has no literal for `INT64_MIN`: the number without its sign would not fit.
         (Number::Signed, 64) if signed(bits, 64) == i64::MIN.into() => "INT64_MIN".to_owned(),
         (Number::Unsigned, 64) => digits + "ULL",
         _ => digits,

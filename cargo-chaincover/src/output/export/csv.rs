@@ -1,4 +1,4 @@
-//! A header, and a row of numbers for each step.
+//! `export --format csv`: a header, and a row of numbers for each step.
 
 use std::io::{Result, Write};
 
@@ -37,7 +37,7 @@ pub fn legend(column: &Column) -> Option<String> {
     (!pairs.is_empty()).then(|| one_line(&format!("{}: {}", column.name, pairs.join(", ")), 1000))
 }
 
-/// One cell, which no spreadsheet takes for a formula.
+/// Escapes `name` as one cell that no spreadsheet takes for a formula.
 fn text(name: &str) -> String {
     let is_formula = name.trim_start().starts_with(['=', '+', '-', '@']);
     let name = format!("{}{name}", if is_formula { "'" } else { "" });

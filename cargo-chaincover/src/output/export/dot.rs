@@ -1,4 +1,4 @@
-//! The property reachability graph, for Graphviz.
+//! `export --format dot`: the property reachability graph, for Graphviz.
 
 use std::io::{Result, Write};
 
@@ -49,7 +49,7 @@ fn node(stop: Stop) -> String {
     }
 }
 
-/// Graphviz reads both backslashes and entities in a label.
+/// Quotes a label. Graphviz interprets both backslashes and HTML entities in one.
 fn string(text: &str) -> String {
     let text = one_line(text, usize::MAX).replace('\\', "\\\\");
     format!("\"{}\"", text.replace('"', "\\\"").replace('&', "&amp;"))

@@ -1,4 +1,4 @@
-//! One document. Keys may be added; none may change its meaning without a new `format`.
+//! `export --format json`. Keys may be added; none may change its meaning without a new `format`.
 
 use std::io::{Result, Write};
 
@@ -29,7 +29,7 @@ struct Chain<'a> {
     covers: &'a [Mark],
 }
 
-/// Made one step at a time, since a chain can have millions.
+/// The expected values, serialised one step at a time, since a chain can have millions of steps.
 struct Expected<'a>(&'a [Column], &'a Trace);
 
 impl Serialize for Expected<'_> {

@@ -65,7 +65,8 @@ impl Format {
         }
     }
 
-    /// Source is replaced only by a later export. Data has no place for a comment that would tell.
+    /// Whether an export may overwrite `file`. A C or Rust file must come from an earlier export. The data formats
+    /// carry no such mark, so they are always replaced.
     pub fn may_replace(self, file: &Path) -> bool {
         let is_ours = |bytes: Vec<u8>| {
             String::from_utf8_lossy(&bytes).contains("written by `cargo chaincover export --format")
@@ -93,7 +94,7 @@ impl Expect {
 }
 
 impl Table<'_> {
-    /// In seconds, and exact.
+    /// The time of `step` in seconds, as an exact decimal.
     fn time(&self, step: usize) -> String {
         let nanos = self.period.as_nanos() * step as u128;
         let text = format!("{}.{:09}", nanos / 1_000_000_000, nanos % 1_000_000_000);

@@ -1,4 +1,4 @@
-//! A `no_std` module with a table and a loop.
+//! `export --format rust`: a `no_std` module with a table of steps and a loop that runs them.
 
 use std::io::{Result, Write};
 

@@ -1,4 +1,4 @@
-//! A value change dump, as waveform viewers read it.
+//! `export --format vcd`: a value change dump, as waveform viewers read it.
 
 use std::io::{Result, Write};
 
@@ -86,7 +86,7 @@ fn value(column: &Column, cell: Cell) -> String {
     }
 }
 
-/// Viewers take brackets for a range of bits.
+/// The name of a signal. Square brackets are replaced, since viewers take them for a range of bits.
 fn reference(name: &str) -> String {
     inert(name)
         .replace("::", ".")

@@ -11,7 +11,7 @@ use crate::model::run::total_length;
 use crate::support::shell::{BAD, DOUBTFUL, GOOD, HEADING, Shell};
 use crate::support::wording::{count, one_line};
 
-/// Without `-v`, a row is cut off after so many characters.
+/// Without `-v`, a row is cut off after this many characters.
 const WIDEST_ROW: usize = 200;
 
 pub fn print(comparison: &Comparison, shell: Shell) {

@@ -9,10 +9,10 @@ use super::{Report, view};
 use crate::model::coverage::{CodeGoal, Coverage};
 use crate::support::shell::{DOUBTFUL, GOOD, Shell};
 
-/// Without `-v`, the lists of MC/DC pairs and of undecided goals are cut off after so many rows.
+/// Without `-v`, the lists of MC/DC pairs and of undecided goals are cut off after this many rows.
 const MOST_ROWS: usize = 50;
 
-/// Covered branches are listed only with `-v`.
+/// Prints the MC/DC pairs and the dead and undecided goals. Covered branches are listed only with `-v`.
 pub fn print(report: &Report, shell: Shell) {
     let results = &report.findings.coverage;
     let place = |position: &Position| match report.findings.chains.len() {

@@ -91,7 +91,7 @@ pub struct Run<'a> {
     inputs: Inputs<'a>,
 }
 
-/// Decoded one at a time, since a chain can have millions.
+/// A run's inputs, decoded one at a time, since a chain can have millions.
 struct Inputs<'a>(&'a Shape, &'a [Leaves]);
 
 impl Serialize for Inputs<'_> {
@@ -146,7 +146,7 @@ fn model(report: &Report) -> Model<'_> {
             Subject::Panic => panics.extend(shown(None)),
             Subject::Invariant(name) => false_invariants.extend(shown(Some(name))),
             Subject::StoredTests => stale.extend(row.reason),
-            // `coverage` and `allows_no_step` say these.
+            // The keys `coverage` and `allows_no_step` carry the facts behind these rows.
             Subject::Gate | Subject::Constraints => {}
         }
     }

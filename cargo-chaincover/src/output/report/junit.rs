@@ -9,7 +9,7 @@ use super::{Problem, Report};
 use crate::model::comparison::{Comparison, Verdict};
 use crate::support::wording::{count, one_line};
 
-/// The word of a case that the tool could not work on.
+/// The verdict of a case that the tool could not work on.
 const ERROR: &str = "error";
 
 struct Suite {

@@ -1,6 +1,6 @@
 //! Users' text in HTML and XML.
 
-/// Fit for an element's content and for a quoted attribute. What XML 1.0 cannot hold at all is replaced.
+/// Escapes `text` for an element's content or a quoted attribute. Characters that XML 1.0 forbids are replaced.
 pub fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {

@@ -25,12 +25,12 @@ pub struct Report {
     pub findings: Findings,
     /// False for `verify`, which looks for no chains.
     pub has_suite: bool,
-    /// The chains are the stored ones, so only `-v` lists them.
+    /// True for `check`, whose chains are the stored ones, so only `-v` lists them.
     pub is_check: bool,
-    /// The file of its tests, relative to the package.
+    /// The model's test file, relative to the package.
     pub file: Option<String>,
     pub warnings: Vec<String>,
-    /// For `report`, its part of the page.
+    /// For `report`, the model's part of the HTML page.
     pub section: Option<String>,
     pub build_time: Duration,
     pub search_time: Duration,

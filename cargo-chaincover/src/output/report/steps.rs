@@ -7,7 +7,7 @@ use crate::model::run::{Mark, Run, total_length};
 use crate::model::value::Value;
 use crate::support::wording::{count, one_line};
 
-/// Without `-v`, a table is cut off after so many rows, and a line after so many characters.
+/// Without `-v`, a table is cut off after `MOST_ROWS` rows, and a line after `WIDEST_LINE` characters.
 pub const MOST_ROWS: usize = 50;
 pub const WIDEST_LINE: usize = 600;
 
@@ -21,7 +21,7 @@ pub struct Row<'a> {
     pub marks: &'a [Mark],
 }
 
-/// `init` and at most `most` further rows, and how many steps those leave out.
+/// The row of `init` and at most `most` further rows. Also returns how many steps are left out.
 pub fn rows<'a>(entries: &Entries, run: &'a Run, most: usize) -> (Vec<Row<'a>>, usize) {
     let initial = entries.parameter.as_ref().zip(run.initial.as_ref());
     let mut rows = Vec::from_iter(initial.map(|(shape, leaves)| Row {

@@ -1,4 +1,5 @@
-//! A model's results as one list of rows. The table, JSON, JUnit and HTML only lay these rows out.
+//! A model's results as one list of rows. The table, JSON, JUnit, HTML and the exit status take their verdicts from
+//! these rows.
 
 use chaincover_core::entries::Entries;
 use chaincover_core::search::Position;
@@ -30,7 +31,7 @@ pub enum Subject<'a> {
     /// `--fail-under`, `--deny`, or the demand that no goal of the code stays undecided.
     Gate,
     Panic,
-    /// With its name.
+    /// A false invariant, with its name.
     Invariant(&'a str),
     StoredTests,
     Constraints,
@@ -41,7 +42,7 @@ pub enum Grade {
     Passed,
     /// The row makes the exit status 1.
     Failed,
-    /// As `Failed`, but only because a limit left the goal open.
+    /// As `Failed`, but for a goal that is undecided and not known to be wrong.
     Open,
     /// A branch or a condition that is not covered. Only a [gate](Subject::Gate) makes that a finding.
     Skipped,
@@ -136,7 +137,7 @@ impl<'a> Row<'a> {
 const DEAD: &str = "Dead";
 const UNDECIDED: &str = "Undecided";
 
-/// The properties, the goals of the code, then every other finding.
+/// The rows of the properties, then of the structural goals, then of every other finding.
 pub fn rows(findings: &Findings) -> Vec<Row<'_>> {
     let mut rows: Vec<_> = findings.goals.iter().map(Row::of_property).collect();
     rows.extend(code_rows(&findings.coverage));
@@ -197,7 +198,7 @@ pub fn code_rows(coverage: &Coverage) -> impl Iterator<Item = Row<'_>> {
     coverage.goals.iter().map(Row::of_code)
 }
 
-/// No row is a finding, so the model leaves the exit status at 0.
+/// Whether no row is a finding, so that the model leaves the exit status at 0.
 pub fn all_is_well(findings: &Findings) -> bool {
     !rows(findings).iter().any(Row::is_finding)
 }

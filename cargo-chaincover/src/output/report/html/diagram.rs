@@ -14,7 +14,7 @@ use crate::output::trace::Signals;
 use crate::support::wording::{count, one_line};
 
 const MOST_STATES: usize = 64;
-/// A state's tooltip has the rest of its fields.
+/// The most fields that a state's box shows. Its tooltip has them all.
 const MOST_LINES: usize = 5;
 const LINE: f64 = 15.0;
 const ROW_GAP: f64 = 70.0;
@@ -39,7 +39,7 @@ pub fn render(section: &Section, encoded: &analysis::Model, chains: &[Chain]) ->
     };
     let mut content = String::new();
     for (from, leaving) in states.transitions.iter().enumerate() {
-        // For each target, whether a chain goes there, and on which inputs. If none does, one input that would.
+        // For each target: whether a chain goes there, and the chains' inputs or else one input that leads there.
         let mut edges = BTreeMap::new();
         edges.extend(
             leaving
@@ -151,7 +151,7 @@ fn layout(states: &StateGraph, labels: &[Vec<String>]) -> (Vec<Area>, f64, f64) 
     (places.collect(), width, height)
 }
 
-/// For each pair of states that a chain steps between, its inputs there.
+/// For each pair of states that a chain steps between, the inputs of those steps.
 fn taken<'a>(
     encoded: &analysis::Model,
     states: &StateGraph,

@@ -1,4 +1,4 @@
-//! One HTML page that needs nothing beside it. Only the timelines need its script.
+//! The report as one self-contained HTML page. Only the timelines need JavaScript.
 
 mod diagram;
 mod source;
@@ -24,7 +24,7 @@ use crate::output::report::view::{self, Row};
 
 /// What the page shows of one model.
 pub struct Section<'a> {
-    /// Sets its anchors apart from those of other models.
+    /// The model's index, which sets its anchors apart from those of other models.
     pub number: usize,
     pub model: &'a CompiledModel<'a>,
     pub findings: &'a Findings,
@@ -66,7 +66,7 @@ impl Section<'_> {
         format!("<nav>{links}</nav>\n{body}")
     }
 
-    /// Each with its number and its function, in the order of the source.
+    /// Each property's index, row and function, in the order of the source.
     fn properties(&self) -> Vec<(usize, Row<'_>, &Item)> {
         let items = &self.model.description.items;
         let items: HashMap<_, _> = items.iter().map(|item| (&item.name, item)).collect();

@@ -13,7 +13,7 @@ const MOST_OPEN: usize = 3;
 struct Remark<'a> {
     text: String,
     row: Row<'a>,
-    /// Of a property.
+    /// For a property, its index, which the table of requirements links to.
     goal: Option<usize>,
 }
 

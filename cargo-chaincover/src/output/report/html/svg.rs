@@ -7,7 +7,7 @@ pub const MARKERS: &str = "<svg width=\"0\" height=\"0\" style=\"position:absolu
     <marker id=\"head\" viewBox=\"0 0 10 10\" refX=\"9\" refY=\"5\" markerWidth=\"10\" markerHeight=\"10\" \
     markerUnits=\"userSpaceOnUse\" orient=\"auto\"><path d=\"M0 1L10 5L0 9z\" fill=\"context-stroke\"/></marker></svg>";
 
-/// A place by its centre, and half its width and height.
+/// A box, given by its centre and half its width and height.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Area {
     pub x: f64,
@@ -16,7 +16,7 @@ pub struct Area {
 }
 
 impl Area {
-    /// Where the line from the centre to a point leaves it.
+    /// Where the line from the centre to the point `(x, y)` leaves the box.
     fn border(self, (x, y): (f64, f64)) -> (f64, f64) {
         let (dx, dy) = (x - self.x, y - self.y);
         let share = (self.half.0 / dx.abs())
@@ -35,7 +35,7 @@ impl Area {
     }
 }
 
-/// It bulges to its left by `bend` of its length, so that the way back takes the other side.
+/// An arrow that bulges to its left by `bend` times its length, so that the arrow back takes the other side.
 pub fn arrow(from: Area, to: Area, bend: f64, class: &str, label: &str) -> String {
     let (path, (x, y)) = if from == to {
         let (x, y) = (from.x + from.half.0, from.y);

@@ -12,9 +12,9 @@ use crate::output::report::markup::escape;
 use crate::output::trace::{Cell, Trace, Traces};
 use crate::support::wording::{count, list};
 
-/// In one chain. Beyond that, the busiest signals are left out.
+/// The most segments in one chain's timeline. Beyond that, the busiest signals are left out.
 const MOST_SEGMENTS: usize = 1_000_000;
-/// A script's numbers are exact up to here, and so are their differences.
+/// JavaScript's numbers are exact below this size, and so are their differences.
 const EXACT: u64 = 1 << 52;
 
 struct Segment {

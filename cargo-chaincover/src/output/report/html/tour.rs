@@ -12,7 +12,7 @@ use crate::support::wording::one_line;
 const MOST_IN_RING: usize = 26;
 const IN_A_ROW: usize = 7;
 const WIDTH: f64 = 1120.0;
-/// As many as the style sheet has.
+/// The number of chain colours in the style sheet.
 const COLOURS: usize = 5;
 
 pub fn render(section: &Section, encoded: &analysis::Model) -> String {

@@ -7,7 +7,7 @@ use crate::model::run::total_length;
 use crate::output::report::markup::escape;
 use crate::output::report::view::{self, Row};
 
-/// The table of requirements has the rest.
+/// The most findings about properties in the overview. The table of requirements has the rest.
 const MOST_FINDINGS: usize = 30;
 
 pub fn overview(section: &Section) -> String {
@@ -49,7 +49,7 @@ pub fn overview(section: &Section) -> String {
         html += &tile("", format!("{}%", tally.percent()), &label);
     }
     html += "</div>\n";
-    // Panics and false invariants come last, and are listed nowhere else.
+    // Only properties are cut off, since the findings after them are listed nowhere else.
     let rows = view::rows(findings);
     let (properties, others) = rows.split_at(findings.goals.len());
     let shown = properties
