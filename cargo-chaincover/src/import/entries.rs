@@ -19,10 +19,10 @@ const INITS: [&str; 4] = ["initialize", "initialise", "init", "reset"];
 pub struct Entries {
     pub name: String,
     pub inits: Vec<String>,
-    /// Each runs once in so many steps, if that is known.
+    /// Each step function with its period in steps, if that is known.
     pub steps: Vec<(String, Option<u32>)>,
     pub properties: Vec<String>,
-    /// Where all these are defined.
+    /// The files that define these functions.
     pub files: Vec<PathBuf>,
 }
 
@@ -67,7 +67,7 @@ pub fn find(folder: &Folder, options: &Options) -> Result<Vec<Entries>> {
     Ok(models)
 }
 
-/// The interface that `grt_main.c` calls, whose functions have the same names in every model.
+/// Finds a model with Simulink's classic interface, which `grt_main.c` calls by the same names in every model.
 fn classic(folder: &Folder) -> Option<Result<Entries>> {
     const STARTS: [&str; 3] = ["MdlInitializeSizes", "MdlInitializeSampleTimes", "MdlStart"];
     let mut inside = folder.sources.iter().filter(|source| source.is_inside);
@@ -96,12 +96,13 @@ fn classic(folder: &Folder) -> Option<Result<Entries>> {
     Some(entries(folder, constructor, steps, &inits))
 }
 
-/// The task that the function `step` is to get as its `tid`, unless that chooses among several.
+/// The task number to pass to the function `step` as its `tid`. `None` if the `tid` chooses among several rates.
 pub fn task(step: &str) -> Option<u32> {
     rate(step).or(stem(step, STEPS[1]).map(|_| 0))
 }
 
-/// A project often keeps the generator's own folder below the copy that it builds. Gives a warning for each.
+/// Drops duplicate sources, and returns a warning for each folder of them. A project often keeps the generator's own
+/// output below the copy that it builds.
 pub fn leave_out_copies(folder: &mut Folder) -> Vec<String> {
     let depth = |source: &Source| source.path.components().count();
     let mut warnings = Vec::new();
@@ -159,7 +160,7 @@ fn init_of<'a>(folder: &'a Folder, model: &str) -> Option<&'a Function> {
     INITS.into_iter().find_map(with)
 }
 
-/// A model that allocates itself does so in a function of its own name.
+/// The function that allocates the model, which Simulink names after the model.
 fn constructor_of<'a>(folder: &'a Folder, model: &str) -> Option<&'a Function> {
     exported(folder).find(|function| {
         let mut result = function.head.iter().take_while(|token| *token != "(");
@@ -173,7 +174,7 @@ fn guess_steps(folder: &Folder) -> Result<BTreeMap<String, Vec<String>>> {
         (folder.sources.iter())
             .any(|source| source.has_main() && source.outline.function(name).is_some())
     };
-    // Rather a model with an init function than one without, and rather one in a file of its own.
+    // Prefer a model with an init function, and then one that is not in the same file as `main`.
     for (needs_init, may_have_main) in [(true, false), (true, true), (false, false), (false, true)]
     {
         for words in STEPS {
@@ -189,7 +190,7 @@ fn guess_steps(folder: &Folder) -> Result<BTreeMap<String, Vec<String>>> {
                         .push(name.clone());
                 }
             }
-            // A model that another one steps is a part of that.
+            // A model whose step another model calls is a part of that model.
             let all = models.clone();
             models.retain(|model, steps| {
                 let others: Vec<_> = all
@@ -225,7 +226,7 @@ fn rate(step: &str) -> Option<u32> {
     step[word.len()..].parse().ok()
 }
 
-/// Sorts one model's step functions as they must run, and leaves none that would run twice.
+/// Sorts one model's step functions into the order in which they must run, and drops any that would run twice.
 fn put_in_order(folder: &Folder, steps: &mut Vec<String>) {
     steps.sort_by_key(|name| (rate(name), stem(name, &["update"]).is_some(), name.clone()));
     steps.dedup();
@@ -242,7 +243,8 @@ fn put_in_order(folder: &Folder, steps: &mut Vec<String>) {
     }
 }
 
-/// With one function for each rate, Simulink writes `/* Sample time: [0.1s, 0.0s] */` after its name.
+/// The period of each step function, in steps of the first. With one function for each rate, Simulink writes `/* Sample
+/// time: [0.1s, 0.0s] */` after each name.
 fn periods(folder: &Folder, steps: &[String]) -> Vec<Option<u32>> {
     let text_of = |step: &String| {
         let mut sources = folder.sources.iter();

@@ -16,13 +16,13 @@ impl Library {
     pub fn locate() -> Self {
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name("chaincover");
         let folder = (folder.to_str()).filter(|_| folder.join("Cargo.toml").exists());
-        // After `cargo install --git`, that folder is in a cache which cargo may empty.
+        // After `cargo install --git`, the source folder is in a cache that cargo may empty, so the URL is preferred.
         (installation().as_deref().and_then(Self::in_git))
             .or(folder.map(|path| Self::Folder(path.to_owned())))
             .unwrap_or(Self::Registry)
     }
 
-    /// From cargo's record: `cargo-chaincover 0.1.0 (git+URL?branch=main#COMMIT)`.
+    /// Parses cargo's record of an installation: `cargo-chaincover 0.1.0 (git+URL?branch=main#COMMIT)`.
     fn in_git(installation: &str) -> Option<Self> {
         let (_, source) = installation.strip_suffix(')')?.split_once(" (git+")?;
         let (url, commit) = source.rsplit_once('#')?;
@@ -42,7 +42,7 @@ impl Library {
         Some(Self::Git { url, commit })
     }
 
-    /// Its value under `[dependencies]`.
+    /// The value of `chaincover` under `[dependencies]`.
     pub fn dependency(&self) -> String {
         let quoted = |text: &str| Value::from(text);
         match self {

@@ -1,7 +1,7 @@
 //! `import`: makes a crate of a folder of generated C, whose files stay as and where they are.
 //!
-//! Names and usage are read from the C's tokens, and types and layouts from clang's debug information. What is
-//! guessed from them ends up as plain Rust in the crate, for the user to read and change.
+//! Names and usage are read from the C's tokens, and types and layouts from clang's debug information. Every guess ends
+//! up as plain Rust in the crate, for the user to read and change.
 
 mod c;
 mod entries;

@@ -1,6 +1,6 @@
 //! The files of an imported crate.
 //!
-//! Those that only mirror the C are written anew by each import. Those that the user goes on to edit are written once.
+//! Each import rewrites the files that only mirror the C. The files that the user goes on to edit are written once.
 
 use std::fs;
 use std::io::Write;
@@ -22,7 +22,7 @@ const BUILD_SCRIPT: &str = "build.rs";
 const BINDINGS: &str = "src/c.rs";
 const STUB_FILE: &str = "stubs/stubs.c";
 
-/// Fails if `root` holds a crate that is no earlier import.
+/// Fails if `root` holds a crate that does not come from an earlier import.
 pub fn check_is_free(root: &Path) -> Result<()> {
     for (file, witness) in [
         (BUILD_SCRIPT, BUILD_SCRIPT),
@@ -44,7 +44,7 @@ fn check_is_ours(file: &Path, witness: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Gives what the user should know of the files.
+/// Writes the crate, and returns notes for the user.
 pub fn write(
     root: &Path,
     options: &Options,
@@ -74,7 +74,7 @@ pub fn write(
     let mut types = Types::default();
     let models = model_files(sources, interfaces, &mut types);
     let bindings = rust::bindings(sources, interfaces, &mut types);
-    // These go first: they show that the crate is an import, even if this one gets no further.
+    // The marked files go first, so that a later import recognises the crate even if this one fails halfway.
     put(BINDINGS, &formatted(mark::rust(&bindings)))?;
     let script = mark::rust(&build_script(root, sources, &name));
     put(BUILD_SCRIPT, &formatted(script))?;
@@ -131,7 +131,7 @@ fn package_name(interfaces: &[Interface], folder: &Path) -> String {
     Scope::with(&["test", "core", "std", "cc", "chaincover"]).claim(&snake_case(&name))
 }
 
-/// `lib.rs`, with the model in it if there is only one.
+/// The path and text of `lib.rs` and of each model's module. A single model goes into `lib.rs` itself.
 fn model_files(
     sources: &Sources,
     interfaces: &[Interface],
@@ -222,7 +222,7 @@ fn build_script(root: &Path, sources: &Sources, name: &str) -> String {
     )
 }
 
-/// The code is as good without rustfmt, only harder to read.
+/// Formats `code` with rustfmt, or returns it unchanged if rustfmt is missing or fails.
 fn formatted(code: String) -> String {
     let format = || {
         let mut rustfmt = Command::new("rustfmt")

@@ -20,18 +20,18 @@ pub const STUBS: &str = "stubs";
 /// A header that the import adds.
 #[derive(Clone)]
 pub enum Header {
-    /// For an include that spells a file's name another way.
+    /// Forwards to this file, for an `#include` that spells its name another way.
     Alias(PathBuf),
-    /// For one that is missing, with its text.
+    /// The text that stands in for a missing header.
     StandIn(&'static str),
-    /// Not a header but a source, with its text.
+    /// The text of a source file, not a header, that gives the model's parameters their values.
     Parameters(String),
     Widths(Widths),
 }
 
 impl Header {
     pub const FOLDER: &str = "shims";
-    /// Comes before every source, if there is one.
+    /// The header that is included before every source, if the target's widths need one.
     pub const FIRST: &str = "target_widths.h";
 
     /// `reach` gives the path by which the header can name a file.
@@ -49,7 +49,7 @@ impl Header {
 pub struct Settings {
     pub includes: Vec<PathBuf>,
     pub defines: Vec<String>,
-    /// By the name that includes them.
+    /// The added headers, by the name under which they are included.
     pub headers: BTreeMap<String, Header>,
 }
 
@@ -75,7 +75,8 @@ impl Settings {
             .insert(Header::FIRST.to_owned(), Header::Widths(widths));
     }
 
-    /// The settings change only if the file compiles in the end. `stubs` is where the user can put headers.
+    /// Compiles `path`, adding folders and headers as needed. The settings change only if the file compiles in the end.
+    /// `stubs` is where the user can put headers.
     pub fn compile(
         &mut self,
         clang: &Clang,
@@ -96,7 +97,7 @@ impl Settings {
                     continue;
                 }
                 missing.extend(stand_in(name).is_none().then(|| name.to_owned()));
-                // An empty one shows what else is missing.
+                // An unknown header gets an empty stand-in, so that the next attempt shows what else is missing.
                 let header = Header::StandIn(stand_in(name).unwrap_or_default());
                 if !can_be_added(name) || trial.headers.insert(name.to_owned(), header).is_some() {
                     break result;
@@ -144,7 +145,7 @@ impl Settings {
         })
     }
 
-    /// Whether that has changed anything.
+    /// Looks for the header `name` near `user`, and adds its folder or an alias. Returns whether the settings changed.
     fn find_header(&mut self, name: &str, folder: &Folder, user: &Path) -> bool {
         let nearness = |file: &&PathBuf| {
             let shared = file
@@ -226,7 +227,7 @@ fn missing_header(complaint: &str) -> Option<&str> {
     Some(before.rsplit_once("error: '")?.1)
 }
 
-/// A header of this name stays inside the folder of added ones.
+/// Whether a header of this name would stay inside the folder of added headers.
 fn can_be_added(name: &str) -> bool {
     (Path::new(name).components()).all(|part| matches!(part, Component::Normal(_)))
 }

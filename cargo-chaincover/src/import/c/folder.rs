@@ -24,9 +24,9 @@ pub struct Folder {
 pub struct Source {
     pub path: PathBuf,
     pub text: String,
-    /// Of the text as it stands, with every branch of an `#if`.
+    /// The outline of the text before preprocessing, with every branch of an `#if`.
     pub outline: Outline,
-    /// It is in the given folder, so it may hold a model.
+    /// The file is in the imported folder itself, so it may hold a model.
     pub is_inside: bool,
 }
 

@@ -1,6 +1,6 @@
 //! Stand-ins for the headers that generated code takes from MATLAB's installation.
 //!
-//! They are written from what generated code asks of them, and are no copies: their structs have other members.
+//! The stand-ins are written from what generated code needs. They are not copies, and their structs have other members.
 
 pub fn stand_in(name: &str) -> Option<&'static str> {
     Some(match name {

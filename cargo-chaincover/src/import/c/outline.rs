@@ -6,7 +6,7 @@ pub struct Function {
     pub name: String,
     pub is_static: bool,
     pub parameters: Vec<Vec<String>>,
-    /// All that comes before the body.
+    /// The tokens before the body.
     pub head: Vec<String>,
     pub body: Vec<String>,
 }
@@ -14,7 +14,7 @@ pub struct Function {
 #[derive(Default)]
 pub struct Outline {
     pub functions: Vec<Function>,
-    /// Each without its semicolon.
+    /// The tokens of each declaration, without its semicolon.
     pub declarations: Vec<Vec<String>>,
 }
 
@@ -60,7 +60,7 @@ impl Outline {
         (self.functions.iter()).find(|function| function.name == name && !function.is_static)
     }
 
-    /// Whether it seems to give other files a function or a variable of this name.
+    /// Whether the file seems to export a function or a variable of this name.
     pub fn may_define(&self, name: &str) -> bool {
         let defines = |declaration: &Vec<String>| {
             let has = |token: &str| declaration.iter().any(|own| own == token);
@@ -83,7 +83,7 @@ impl Function {
         self.body.iter().any(|token| token == name)
     }
 
-    /// Whether it declares or uses `name` as an array.
+    /// Whether the function declares or uses `name` as an array.
     pub fn indexes(&self, name: &str) -> bool {
         let mut parts = self.head.windows(3).chain(self.body.windows(3));
         parts.any(|it| it[1] == name && it[2] == "[" && it[0] != "." && it[0] != "->")

@@ -1,6 +1,6 @@
 //! The values of a reentrant model's parameters, which Embedded Coder defines in its example `main`.
 //!
-//! That file belongs to the firmware, and seldom compiles here, so the definition is taken out of it.
+//! The example `main` belongs to the firmware and seldom compiles on the host, so only the definition is copied.
 
 use std::collections::BTreeSet;
 
@@ -8,7 +8,7 @@ use super::Source;
 use super::compiler::Compiled;
 use crate::build::c::lexeme;
 
-/// The types of parameters that `units` point to and give no values.
+/// The parameter types that `units` point to but never initialise.
 pub fn lacking(units: &[Compiled]) -> BTreeSet<String> {
     let is_parameters = |name: &str| matches!(name.split('_').next(), Some("P" | "Parameters"));
     let has_values = |ty: &String| {

@@ -15,7 +15,7 @@ use crate::import::Options;
 use crate::import::entries::Entries;
 use crate::support::interrupt;
 
-/// `c_properties!` defines these.
+/// The functions that `c_properties!` defines.
 const CHECKS: [&str; 3] = ["__CPROVER_assume", "__CPROVER_assert", "assert"];
 
 pub struct Sources {
@@ -23,7 +23,7 @@ pub struct Sources {
     units: Vec<Compiled>,
     pub functions: Vec<CFunction>,
     pub variables: Vec<Variable>,
-    /// Called, and defined nowhere.
+    /// The functions that are called but defined nowhere.
     pub missing: Vec<String>,
     /// Whether the code relies on `c_properties!`.
     pub has_checks: bool,
@@ -34,7 +34,7 @@ pub struct Variable {
     pub name: String,
     pub ty: CType,
     pub starts_as_zero: bool,
-    /// No C file defines it, so Rust must.
+    /// No C file defines the variable, so Rust must.
     pub is_missing: bool,
 }
 
@@ -100,7 +100,7 @@ impl Sources {
         Ok(())
     }
 
-    /// A file with `main` is an example or the firmware, and stays out.
+    /// Adds the files that define what the models use. A file with `main` is an example or the firmware, and stays out.
     fn add_providers(
         &mut self,
         clang: &Clang,
@@ -115,7 +115,8 @@ impl Sources {
             let mut untried = (folder.sources.iter())
                 .filter(|source| !source.has_main() && !tried.contains(&source.path));
             let Some(source) = untried.find(|source| {
-                // Parameters may be reached only through a pointer that the firmware sets.
+                // The data file is always added, since its parameters may be reached only through a pointer that the
+                // firmware sets.
                 let is_data =
                     |model: &Entries| source.path.ends_with(format!("{}_data.c", model.name));
                 models.iter().any(is_data)
@@ -214,7 +215,7 @@ impl Sources {
             } else if is_function {
                 self.missing.push(name);
             } else {
-                // Only a definition has debug information.
+                // Only a definition has debug information, so one is added to learn the variable's type.
                 let defined = format!(
                     "{}\n__typeof__({name}) {name};\n",
                     self.units[unit].preprocessed
@@ -244,7 +245,7 @@ impl Sources {
         Ok(())
     }
 
-    /// The path of one that the import adds is relative to the folder of those.
+    /// The path of each source. A source that the import adds has a path relative to [`Header::FOLDER`].
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
         self.units.iter().map(|unit| &unit.path)
     }

@@ -4,16 +4,16 @@ use std::collections::BTreeSet;
 
 use crate::build::c::lexeme;
 
-/// Stands for every string and character.
+/// The token that stands for every string and character literal.
 pub const TEXT: &str = "\"\"";
 
 #[derive(Default)]
 pub struct Tokens {
-    /// Without comments, directives, or what system headers hold.
+    /// The tokens of the user's files, without comments and directives.
     pub own: Vec<String>,
     /// The tokens of system headers.
     pub system: BTreeSet<String>,
-    /// The other files that the preprocessor says it has read.
+    /// The files that the preprocessor says it has read, other than system headers.
     pub files: BTreeSet<String>,
 }
 
@@ -55,7 +55,7 @@ fn line_marker(token: &str) -> Option<(String, &str)> {
     Some((file.replace("\\\\", "\\"), flags))
 }
 
-/// A directive counts as one token.
+/// The length of the first token of `text`. A directive counts as one token.
 fn length_of_first(text: &str) -> usize {
     if !text.starts_with('#') {
         return lexeme(text).len();

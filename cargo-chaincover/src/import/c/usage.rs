@@ -9,17 +9,17 @@ const ASSIGNMENTS: [&str; 13] = [
     "=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "++", "--",
 ];
 
-/// A member is named with a dot in front.
+/// Sets of names. A member's name has a dot in front.
 #[derive(Default)]
 pub struct Usage {
     pub mentioned: BTreeSet<String>,
     pub written: BTreeSet<String>,
-    /// Written with something other than a plain zero.
+    /// The names that are written with something other than a plain zero.
     pub set: BTreeSet<String>,
 }
 
 impl Usage {
-    /// Of the functions that `roots` name, and of all that those reach.
+    /// The usage of the functions that `roots` name, and of all functions that they reach.
     pub fn of<'a>(roots: impl IntoIterator<Item = &'a String>, functions: &[&'a Function]) -> Self {
         let mut usage = Self::default();
         let mut pending: Vec<_> = roots.into_iter().collect();
@@ -40,7 +40,7 @@ impl Usage {
 
     fn read(&mut self, body: &[String], functions: &[&Function]) {
         let token = |at: usize| body.get(at).map_or("", String::as_str);
-        // Where a path starts that a callee may write through.
+        // The first token of each argument that a callee may write through.
         let mut lent = BTreeSet::new();
         for start in 1..body.len() {
             let before = token(start - 1);

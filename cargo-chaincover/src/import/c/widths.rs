@@ -1,8 +1,9 @@
 //! Keeps the integer widths of the target that the code was generated for, or says where it cannot.
 //!
-//! A header that comes before every source does it. It reads the header of a sized type such as `int32_T` with that
-//! name hidden, and then defines the type itself; the include guard keeps the wrong one from coming back. No flag of
-//! this machine's compiler narrows the `int` that small types are promoted to, or a literal such as `1UL`.
+//! A header that comes before every source fixes the widths. That header includes the definition of a sized type such
+//! as `int32_T` with the name hidden, and then defines the type itself; the include guard keeps the wrong definition
+//! from coming back. No flag of this machine's compiler narrows the `int` that small types are promoted to, or a
+//! literal such as `1UL`.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::c_long;
@@ -28,12 +29,12 @@ const LIMITS: &str = "\
 #define ULONG_MAX 4294967295U
 ";
 
-/// These are read before `long` is redefined, so that they keep this machine's.
+/// The standard headers that are included before `long` is redefined, so that they keep this machine's `long`.
 const STANDARD: [&str; 8] = [
     "assert", "float", "math", "stddef", "stdint", "stdio", "stdlib", "string",
 ];
 
-/// What is changed. The default is nothing.
+/// The changes to this machine's integer widths. The default changes nothing.
 #[derive(Clone, Default, PartialEq)]
 pub struct Widths {
     /// The code checks that `long` has 32 bits.
@@ -81,7 +82,7 @@ impl Widths {
         lines.join("\n") + "\n"
     }
 
-    /// What `units`, which were compiled with `self`, need next.
+    /// The widths to try next, given `units` that were compiled with `self`. Equal to `self` once they fit.
     pub fn needed_by(&self, units: &[Compiled]) -> Result<Self> {
         let (mut needed, files) = (self.clone(), files_of(units));
         for (file, text) in &files {
@@ -133,7 +134,7 @@ impl Widths {
         Ok(needed)
     }
 
-    /// What still differs from the target.
+    /// Warnings about the widths that still differ from the target's.
     pub fn caveats(&self, units: &[Compiled]) -> Vec<String> {
         let files = files_of(units);
         let mut caveats = Vec::new();
@@ -169,14 +170,14 @@ impl Widths {
     }
 }
 
-/// Each with its text.
+/// The files that `units` read, each with its text.
 fn files_of(units: &[Compiled]) -> Vec<(&String, String)> {
     let files: BTreeSet<_> = units.iter().flat_map(|unit| &unit.tokens.files).collect();
     let with_text = |file| (file, read_text(Path::new(file)).unwrap_or_default());
     files.into_iter().map(with_text).collect()
 }
 
-/// What `files` include in angle brackets, but for their own kind and the standard ones.
+/// The headers that `files` include in angle brackets, except the project's own, MATLAB's and the standard ones.
 fn system_headers(files: &[(&String, String)]) -> BTreeSet<String> {
     let lines = files.iter().flat_map(|(_, text)| text.lines());
     let names = lines.filter_map(|line| {
@@ -207,7 +208,7 @@ fn defines_type(text: &str, name: &str) -> bool {
             .any(defines)
 }
 
-/// Words a failure to compile, which may be the code's own check of word sizes.
+/// Explains a failure to compile, which may be the code's own check of word sizes.
 pub fn explain(error: Error, path: &Path) -> Error {
     let (text, file) = (error.to_string(), path.display());
     match text
@@ -221,7 +222,7 @@ pub fn explain(error: Error, path: &Path) -> Error {
     }
 }
 
-/// From the table in a comment of `rtwtypes.h`.
+/// The bits of the C type `name`, from the table in a comment of `rtwtypes.h`.
 fn stated_width(text: &str, name: &str) -> Option<u32> {
     let table = text.split_once("Number of bits:")?.1;
     let mut words = table.split_whitespace().take(16);
@@ -229,7 +230,7 @@ fn stated_width(text: &str, name: &str) -> Option<u32> {
     words.next()?.parse().ok()
 }
 
-/// A typedef counts only where it is used.
+/// Whether the unit computes with a plain `long`. A typedef of `long` counts only where it is used.
 fn uses_long(unit: &Compiled) -> bool {
     let mut aliases = BTreeSet::new();
     let has_long = |tokens: &[String], aliases: &BTreeSet<&String>| {
@@ -242,7 +243,7 @@ fn uses_long(unit: &Compiled) -> bool {
             if declaration[0] != "typedef" {
                 return true;
             }
-            // These are right as they are.
+            // 64-bit types and `size_t` are meant to be as wide as this machine's `long`.
             let is_meant = |name: &&String| name.contains("64") || name.ends_with("size_t");
             aliases.extend(
                 declaration

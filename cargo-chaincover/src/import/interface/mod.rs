@@ -1,7 +1,7 @@
 //! How Rust drives one model: where its data lives, and what to pass to its functions.
 //!
-//! Every style of interface becomes the global one. Whatever a function takes or returns gets a static in Rust, which
-//! never moves, so C may keep pointers to it. Inputs and outputs are then parts of some variables.
+//! Every style of interface is reduced to one with global variables. Whatever a function takes or returns gets a static
+//! in Rust, which never moves, so C may keep pointers to it. Inputs and outputs are then parts of those variables.
 
 mod roles;
 mod signals;
@@ -24,7 +24,7 @@ pub struct Interface {
     /// Allocates the model, before the pointers are set.
     pub constructor: Option<Call>,
     pub inits: Vec<Call>,
-    /// Each runs once in so many steps, or else when an input says so.
+    /// Each call with its period in steps. Without a period, an input says when the call runs.
     pub steps: Vec<(Call, Option<u32>)>,
     pub properties: Vec<Call>,
     pub signals: Vec<Signal>,
@@ -33,9 +33,9 @@ pub struct Interface {
 
 #[derive(Clone)]
 pub struct Variable {
-    /// As C calls it.
+    /// The variable's name in C.
     pub name: String,
-    /// As Rust does.
+    /// The Rust expression for the variable.
     pub place: String,
     pub ty: CType,
     pub origin: Origin,
@@ -46,20 +46,20 @@ pub enum Origin {
     Global {
         starts_as_zero: bool,
     },
-    /// A step takes it by value.
+    /// A step takes the variable by value.
     Argument,
-    /// A step takes a pointer to it, or to something that points to it.
+    /// A step takes a pointer to the variable, or to something that points to it.
     Pointee,
-    /// A step returns it.
+    /// A step returns the value.
     Result,
-    /// Only `init` takes it.
+    /// Only `init` or a property takes the variable, or it holds the pointer to an allocated model.
     Setup,
 }
 
 pub struct Call {
     pub function: CFunction,
     pub arguments: Vec<String>,
-    /// The place for what it returns.
+    /// The variable that receives the result.
     pub result: Option<String>,
 }
 
@@ -147,7 +147,7 @@ impl Interface {
             .filter(move |signal| signal.role == role)
     }
 
-    /// `name` without the model's in front.
+    /// `name` without the model's name as a prefix.
     pub fn shorten<'a>(&self, name: &'a str) -> &'a str {
         let rest = name
             .strip_prefix(&self.name)
@@ -253,7 +253,7 @@ impl Builder<'_> {
                     arguments.push("core::ptr::null_mut()".to_owned());
                     continue;
                 }
-                // Older releases set up nothing unless this is true.
+                // Older releases of Simulink initialise nothing unless `firstTime` is true.
                 (CKind::Integer { .. }, _) if !is_step && parameter == "firstTime" => {
                     arguments.push("1".to_owned());
                     continue;
@@ -268,7 +268,7 @@ impl Builder<'_> {
                 (CKind::Pointer(target), None) => ((**target).clone(), Origin::Pointee),
                 _ => (declared.clone(), Origin::Argument),
             };
-            // Functions share a struct by its type, and anything else by its name.
+            // Functions share one static for a struct of the same type, or for any other parameter of the same name.
             let is_same = |known: &&Variable| {
                 let is_alike = known.ty.kind == ty.kind && known.ty.size == ty.size;
                 let is_struct =
@@ -326,7 +326,8 @@ impl Builder<'_> {
         place
     }
 
-    /// Simulink's reentrant model is a struct of pointers, which its caller must set.
+    /// Plans the pointers in the struct at `place`. Simulink's reentrant model is a struct of pointers that its caller
+    /// must set.
     fn connect(&mut self, place: &str, ty: &CType) {
         let CKind::Struct(members) = &ty.kind else {
             return;

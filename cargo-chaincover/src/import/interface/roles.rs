@@ -15,12 +15,13 @@ pub fn is_parameters(name: &str) -> bool {
     has_last_word(name, &["p", "param", "params", "parameters", "config"])
 }
 
-/// Simulink's `RT_MODEL`.
+/// Whether `ty` is Simulink's `RT_MODEL`.
 pub fn is_model(ty: &CType) -> bool {
     (ty.names.iter()).any(|name| name.contains("RTM") || name.contains("RT_MODEL"))
 }
 
-/// Simulink's structs of signals, states and parameters. Their names end in the model's, which may be any word.
+/// Whether `ty` is one of Simulink's structs of signals, states and parameters. Only the prefix tells, since the names
+/// end in the model's name, which may be any word.
 fn is_work_area(ty: &CType) -> bool {
     const KINDS: [&str; 7] = ["B", "DW", "P", "X", "XDot", "XDis", "PrevZCX"];
     const OLDER_KINDS: [&str; 4] = ["BlockIO", "D_Work", "ContinuousStates", "Parameters_"];
@@ -53,7 +54,7 @@ fn has_last_word(name: &str, among: &[&str]) -> bool {
     last.is_some_and(|last| among.contains(&last.as_str()))
 }
 
-/// The role of the part of `variable` in `member`, one of its own members, or of all of it.
+/// The role of `member` of `variable`, or of the whole variable if `member` is `None`.
 pub fn guess(variable: &Variable, member: Option<&str>, usages: &Usages) -> Option<Role> {
     let Usages { step, init } = usages;
     let Variable {

@@ -25,7 +25,7 @@ pub struct Signal {
 
 pub enum Access {
     Place(String),
-    /// Through the methods of the struct in `owner`.
+    /// A bit field, which is reached through methods of the struct in `owner`.
     Bits {
         owner: String,
         name: String,
@@ -144,7 +144,7 @@ fn split(path: Vec<String>, place: String, ty: &CType, parts: &mut Vec<Part>) {
     match &ty.kind {
         CKind::Struct(members) | CKind::Union(members) => {
             let named = members.iter().filter(|member| !member.name.is_empty());
-            // The first member that fills a union stands for all.
+            // The first member that fills a union stands for the whole union.
             let is_union = matches!(ty.kind, CKind::Union(_));
             let filling = named
                 .clone()

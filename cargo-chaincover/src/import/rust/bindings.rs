@@ -9,7 +9,7 @@ use crate::import::c::Sources;
 use crate::import::interface::Interface;
 use crate::support::names::identifier;
 
-/// Comes after the models, which may have named further types.
+/// The text of the module. Call this after rendering the models, which may add to `types`.
 pub fn bindings(sources: &Sources, interfaces: &[Interface], types: &mut Types) -> String {
     let (mut declared, mut defined, mut seen) = (String::new(), String::new(), BTreeSet::new());
     for variable in &sources.variables {

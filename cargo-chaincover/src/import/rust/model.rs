@@ -6,7 +6,7 @@ use super::Types;
 use crate::import::interface::{Access, Call, Interface, Origin, Role, Signal, is_flag};
 use crate::support::names::{Scope, camel_case, identifier, snake_case};
 
-/// All but the module's first lines. It expects the bindings as `c`.
+/// The model's module without its first lines. The code expects the bindings in scope as `c`.
 pub fn model(interface: &Interface, types: &mut Types) -> String {
     let state = Scope::with(&["Input", "Output", "Option"]).claim(&camel_case(&interface.name));
     let cycle = interface
@@ -251,7 +251,7 @@ fn read(signal: &Signal) -> String {
         Access::Place(place) => place.clone(),
         Access::Bits { owner, name, .. } => format!("{owner}.{name}()"),
     };
-    // A comparison would count among the model's branches.
+    // Comparing the flag with zero would add a branch goal to the model.
     let is_set = |flag: &str| format!("core::num::NonZero::new({flag}).is_some()");
     format!(
         "{}: {},\n",

@@ -14,12 +14,12 @@ pub struct Types {
 }
 
 impl Types {
-    /// `module` goes in front of the names that are defined here.
+    /// The Rust name of `ty`. `module` goes in front of the names that are defined here.
     pub fn name(&mut self, ty: &CType, module: &str) -> String {
         self.spell(ty, module, "Anonymous")
     }
 
-    /// The same for what a function takes or returns, where a pointer keeps its type.
+    /// As [`Self::name`], for a parameter or a result, where a pointer keeps its type.
     pub fn name_passed(&mut self, ty: &CType, module: &str) -> String {
         match &ty.kind {
             CKind::Pointer(target) => format!("*mut {}", self.name(target, module)),
@@ -70,7 +70,8 @@ impl Types {
         let is_union = matches!(ty.kind, CKind::Union(_));
         let is_packed = is_packed(ty, members);
         let (mut fields, mut methods, mut end) = (String::new(), String::new(), 0_u64);
-        // Where each array of bytes starts and ends. They hold the bit fields, and padding that Rust would not add.
+        // The range of each filler array of bytes. The fillers hold the bit fields, and padding that Rust would not
+        // add.
         let mut gaps = Vec::new();
         let mut fill = |fields: &mut String, start: u64, end: u64, align: u64| {
             let holds_bits = |member: &CMember| {
@@ -173,7 +174,7 @@ impl Types {
     }
 }
 
-/// The same in all that Rust's definition shows.
+/// Whether the two types would have the same definition in Rust.
 fn is_same(a: &CType, b: &CType) -> bool {
     match (&a.kind, &b.kind) {
         (CKind::Pointer(_), CKind::Pointer(_)) => true,
