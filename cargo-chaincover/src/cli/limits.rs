@@ -1,7 +1,7 @@
 //! Holds the work on one model to `--time-limit` and `--memory-limit`, and to Ctrl-C.
 //!
-//! The stop is raised a little before a limit, so that the engines can wind up and their claims can be checked. It is
-//! abandoned at the limit, whatever they are doing.
+//! The search's [`Stop`] is raised a little before a limit, so that the engines can wind up and their claims can be
+//! checked. At the limit the work is abandoned, whatever the engines are doing.
 
 use std::cell::Cell;
 use std::sync::atomic::Ordering;
@@ -16,17 +16,17 @@ use crate::build::settings::Settings;
 use crate::support::interrupt;
 use crate::support::memory::{self, Size};
 
-/// Memory grows by a few megabytes at most in this time.
+/// How often the limits are checked. Memory grows by a few megabytes at most in this time.
 const POLL: Duration = Duration::from_millis(3);
 /// Winding up gets this share of each limit, but no more than [`WINDING_UP`] of the time.
 const RESERVE: f64 = 0.1;
 const WINDING_UP: Duration = Duration::from_secs(3);
-/// Work goes on for so long after the time limit. The rest of a second is for writing the results.
+/// How long work may go on after the time limit. Writing the results then still fits within one second.
 const OVERTIME: Duration = Duration::from_millis(400);
-/// One block may take the process so far beyond the memory limit.
+/// The factor by which one allocation may take the process beyond the memory limit.
 const OVERDRAFT: f64 = 1.05;
 
-/// What is left for one model. All the phases of its work share it; builds between them do not count.
+/// The time and memory left for one model. All phases of its work share them; builds between phases do not count.
 pub struct Limits {
     time: Cell<Option<Duration>>,
     memory: Option<Size>,
@@ -37,7 +37,7 @@ pub struct Limits {
 pub enum Cut {
     Interrupt,
     Time,
-    /// Without a size, the system had no more.
+    /// The limit that was reached, or `None` if the system ran out of memory.
     Memory(Option<Size>),
 }
 
@@ -65,7 +65,7 @@ impl Limits {
         })
     }
 
-    /// Keeps a `share` of the time that is left from the phases in `work`, for those after it.
+    /// Runs `work` with a `share` of the remaining time held back for later phases.
     pub fn saving<T>(&self, share: f64, work: impl FnOnce() -> T) -> T {
         let saved = self.time.get().unwrap_or_default().mul_f64(share);
         self.time.set(self.time.get().map(|left| left - saved));

@@ -6,7 +6,7 @@ use crate::support::wording::count;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Shard {
-    /// From 1.
+    /// The `K` of `K/N`, counted from 1.
     number: usize,
     of: usize,
 }
@@ -25,7 +25,7 @@ impl FromStr for Shard {
 }
 
 impl Shard {
-    /// `model` counts from 0.
+    /// Whether this shard gets the model with index `model`, counted from 0.
     pub fn has(self, model: usize) -> bool {
         model % self.of + 1 == self.number
     }

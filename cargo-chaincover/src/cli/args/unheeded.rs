@@ -1,4 +1,5 @@
-//! The shared flags that a subcommand would ignore. They are refused, so that none passes for having been heeded.
+//! The shared flags that a subcommand would ignore. Such a flag is refused, so that the user does not think it took
+//! effect.
 
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
@@ -23,7 +24,7 @@ fn ignored<'a>(command: &'a Command, subcommand: &str) -> impl Iterator<Item = &
     shared.filter(|arg| arg.get_long().is_some_and(|flag| ignores(subcommand, flag)))
 }
 
-/// Leaves them out of each subcommand's help.
+/// Leaves the ignored flags out of each subcommand's help.
 pub fn hide(command: Command) -> Command {
     command.clone().mut_subcommands(|subcommand| {
         let name = subcommand.get_name().to_owned();

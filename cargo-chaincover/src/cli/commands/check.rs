@@ -1,4 +1,4 @@
-//! For CI: whether the committed tests still cover every goal of today's code.
+//! `check`: tells CI whether the committed tests still cover every goal of today's code.
 
 use anyhow::Result;
 
@@ -108,7 +108,8 @@ fn back_to_back(model: &CompiledModel, other: &str, slot: &Slot) -> Result<Optio
     }))
 }
 
-/// Names the command that mends the model's own tests, if they need it. `given` are the command line's settings.
+/// Names the command that regenerates the model's tests, if they are out of date. `given` are the command line's
+/// settings.
 pub fn advise(harness: Harness, given: &Settings, findings: &Findings, shell: Shell) {
     let is_uncovered = |status: &Status| matches!(status, Status::Uncovered(_));
     if findings.stale.is_empty() && !findings.goals.iter().any(|it| is_uncovered(&it.status)) {

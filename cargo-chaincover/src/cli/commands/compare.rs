@@ -41,7 +41,7 @@ pub fn run(surveys: &[Survey], args: &Compare, fresh: bool, shell: Shell) -> Res
     let pair = pair_of(chosen)?;
     let package = pair.0[0].harness.package;
     let [a, b] = pair.0.each_ref().map(|model| &*model.description.key);
-    // Whatever would stop the writing is found before the search.
+    // An unusable test file is reported now, before any time is spent on the search.
     let slot = Slot::open(package, &testfile::comparison_key(a, b))?;
     let reverse = Slot::open(package, &testfile::comparison_key(b, a))?;
     let origin = Origin::of_comparison(&pair.0[0], &slot, fresh)?;
@@ -146,7 +146,7 @@ pub fn run(surveys: &[Survey], args: &Compare, fresh: bool, shell: Shell) -> Res
     Ok(comparison)
 }
 
-/// Whether the two still differ on the stored counterexample.
+/// Whether the two models still differ on the stored counterexample.
 fn shows_difference(pair: &Pair, slot: &Slot, tolerance: f64) -> Result<bool> {
     let tests = slot.read(&pair.0[0].entries).unwrap_or_default().tests;
     let Some(test) = tests.iter().find(|it| it.name == testfile::COUNTEREXAMPLE) else {
@@ -162,7 +162,8 @@ fn stored_alike(slot: &Slot) -> Vec<[String; 2]> {
     terms.unwrap_or_default().alike
 }
 
-/// Says whether there was anything to test. Stored chains go only where new ones take their place.
+/// Writes the back-to-back tests, and returns whether there were any. Stored chains are dropped only when new ones
+/// replace them.
 fn store(
     pair: &Pair,
     comparison: &Comparison,
@@ -173,7 +174,7 @@ fn store(
     let mut chains = (comparison.suite.as_ref()).map_or(Vec::new(), |suite| suite.chains.clone());
     let has_new_chains = !chains.is_empty();
     if !has_new_chains && matches!(comparison.verdict, Verdict::Different(_)) {
-        // A file that is damaged gets this far only with `--fresh`.
+        // A damaged file gets this far only with `--fresh`, so the error can be ignored.
         chains = stored::chains(&pair.0[0], slot, false).unwrap_or_default();
         for names in stored_alike(slot) {
             if !alike.contains(&names) {
@@ -199,7 +200,7 @@ fn store(
 
 type Chosen<'a> = (&'a Survey<'a>, &'a Found);
 
-/// A whole path wins over the end of a longer one.
+/// The model called `name`. An exact path wins over a path that only ends with the name.
 fn find<'a>(surveys: &'a [Survey<'a>], name: &str) -> Result<Chosen<'a>> {
     let all = surveys
         .iter()
@@ -225,7 +226,7 @@ fn find<'a>(surveys: &'a [Survey<'a>], name: &str) -> Result<Chosen<'a>> {
     }
 }
 
-/// Properties play no part.
+/// The two models without their properties, which play no part in a comparison.
 fn pair_of(chosen: [Chosen<'_>; 2]) -> Result<Pair<'_>> {
     let [a, b] = chosen.map(|(survey, found)| {
         survey.check_own_file(found)?;
@@ -250,7 +251,7 @@ impl Job {
         }
     }
 
-    /// `work` also gets the structural goals of each model.
+    /// Encodes both models and runs `work` on their product. `work` also gets the structural goals of each model.
     fn on_product<T>(
         &self,
         pair: &Pair,
@@ -273,7 +274,7 @@ impl Job {
         result.map_err(|mismatch| pair.explain(&mismatch))
     }
 
-    /// The proof is of the code as it is; branches are found in a copy with probes.
+    /// Searches for back-to-back chains. The models are encoded again, since the proof used the code without probes.
     fn cover(&mut self, mut pair: Pair, verdict: &Verdict) -> Result<(Suite, Vec<Chain>)> {
         let so_far = match verdict {
             Verdict::Equal => "are equal",

@@ -1,4 +1,4 @@
-//! Builds and encodes models, and does no more.
+//! Builds and encodes models without searching them, for the benchmark.
 
 use anyhow::Result;
 use chaincover_core::analysis;

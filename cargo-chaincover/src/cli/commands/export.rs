@@ -25,7 +25,7 @@ use crate::stored::testfile::Slot;
 use crate::support::shell::Shell;
 use crate::support::{destination, wording};
 
-/// Settles where the files go, before any work is done.
+/// Writes the exports. Where the files go is settled before any model is searched.
 pub struct Exporter<'a> {
     args: &'a Export,
     is_folder: bool,
@@ -184,7 +184,7 @@ impl<'a> Exporter<'a> {
     }
 }
 
-/// The committed chains, or else new ones; and the same as runs.
+/// The committed chains, or new ones if there are none, each both as a chain and as a run.
 fn chains(
     model: &CompiledModel,
     encoded: &analysis::Model,
@@ -193,7 +193,7 @@ fn chains(
 ) -> Result<(Vec<Chain>, Vec<Run>)> {
     let slot = Slot::open(model.harness.package, &model.description.key)?;
     let origin = Origin::new(model, &slot, true)?;
-    // A bench that differs from the committed tests must not come about unnoticed.
+    // Outdated tests are an error, since new chains would make the bench differ from them unnoticed.
     let stored = committed::read(model, &slot, encoded).map_err(|error| {
         anyhow!(
             "the chains in {} are out of date: {error:#}\nhelp: run `cargo chaincover{}` first",

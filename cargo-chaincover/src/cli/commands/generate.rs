@@ -11,7 +11,7 @@ use crate::support::shell::Shell;
 
 pub fn run(model: &CompiledModel, fresh: bool, limits: &Limits, shell: Shell) -> Result<Done> {
     let (package, binary) = (model.harness.package, model.harness.binary);
-    // Whatever would stop the writing is found before the search.
+    // An unusable test file is reported now, before any time is spent on the search.
     let slot = Slot::open(package, &model.description.key)?;
     let origin = Origin::new(model, &slot, fresh)?;
     let kept = partial::tests_left_out(model, &slot, fresh, shell)?;

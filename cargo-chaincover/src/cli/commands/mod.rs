@@ -1,4 +1,4 @@
-//! The subcommands, one to a file, and the parts that they share.
+//! The subcommands, one to a file, and the parts that they share. `import` has its own top-level module.
 
 mod audit;
 mod check;
@@ -24,11 +24,11 @@ use crate::model::findings::Findings;
 use crate::support::exit::Exit;
 use crate::support::interrupt;
 
-/// What a command made of one model.
+/// The result of a subcommand on one model.
 struct Done {
     findings: Findings,
     warnings: Vec<String>,
-    /// The file that holds its tests.
+    /// The file that holds the model's tests.
     file: Option<String>,
 }
 

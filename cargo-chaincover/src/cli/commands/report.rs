@@ -1,7 +1,7 @@
-//! `report`: a model's part of the HTML page. It changes no test.
+//! `report`: renders a model's part of the HTML page, and changes no test.
 //!
-//! Only a search can say that nothing panics or that a chain is minimal, so there always is one. The committed
-//! chains then take the place of those that it found, if they show as much.
+//! A search always runs, since only a search can prove that nothing panics or that a chain is minimal. The committed
+//! chains then replace the search's chains, if they cover the same goals.
 
 use anyhow::Result;
 use chaincover_core::analysis::Analysis;
@@ -23,7 +23,7 @@ use crate::support::shell::Shell;
 /// The share of a time limit that is kept for encoding the model again, with probes.
 const FOR_BRANCHES: f64 = 0.1;
 
-/// `number` counts the models of the page.
+/// `number` is the model's index on the page.
 pub fn run(
     model: &CompiledModel,
     number: usize,
@@ -32,7 +32,7 @@ pub fn run(
 ) -> Result<(Done, String)> {
     let period = model.harness.package.settings.period()?;
     let slot = Slot::open(model.harness.package, &model.description.key)?;
-    // A damaged file is named below.
+    // A damaged test file does not stop the report; it gets a warning below.
     let is_damaged = slot.read(&model.entries).is_err();
     let origin = Origin::new(model, &slot, is_damaged)?;
     let (mut analysis, was_stopped) = limits.saving(FOR_BRANCHES, || {
@@ -94,7 +94,7 @@ pub fn run(
     ))
 }
 
-/// The branches that `chains` happen to take, where they are no goals.
+/// The branch coverage that `chains` happen to reach, for a run in which branches were not goals.
 fn branches(
     model: &CompiledModel,
     chains: &[Chain],

@@ -16,9 +16,9 @@ pub struct Results {
     shell: Shell,
     pub reports: Vec<Report>,
     pub comparison: Option<Comparison>,
-    /// Where `report` writes.
+    /// The path of the HTML page, for `report`.
     pub page: Option<PathBuf>,
-    /// The command had nothing to decide, which must not pass for a success.
+    /// `verify` had no property to prove, which counts as a finding.
     pub is_empty_success: bool,
     problems: Vec<Problem>,
 }
@@ -73,7 +73,7 @@ impl Results {
         }
     }
 
-    /// Also after an error, so that no earlier file passes for this run's.
+    /// Writes the JUnit file and the HTML page, even after an error, so that no earlier file passes for this run's.
     fn write_files(&self, args: &Args) -> Result<()> {
         let (reports, problems) = (&self.reports, &self.problems);
         if let Some(path) = &args.junit {

@@ -20,10 +20,10 @@ use crate::stored::Origin;
 use crate::support::shell::Shell;
 use crate::support::wording::count;
 
-/// So many variables are named in one warning.
+/// The most variables that one warning names.
 const MOST_NAMED: usize = 20;
 
-/// Without `jobs`, one for each core.
+/// Sets up the search's thread pool: one thread for each core, but at most `jobs`.
 pub fn start_threads(jobs: Option<NonZeroUsize>) -> Result<()> {
     let cores = thread::available_parallelism().map_or(1, usize::from);
     rayon::ThreadPoolBuilder::new()
@@ -32,7 +32,7 @@ pub fn start_threads(jobs: Option<NonZeroUsize>) -> Result<()> {
         .context("could not start the search's threads")
 }
 
-/// Gives what `work` gave, and whether a limit or Ctrl-C cut it short.
+/// Prints a status line and runs `work` within the limits. Also returns whether a limit or Ctrl-C cut it short.
 pub fn run<T>(
     model: &CompiledModel,
     limits: &Limits,
@@ -59,7 +59,7 @@ pub fn run<T>(
     within_limits(model, || model, limits, shell, work)
 }
 
-/// As [`run`], but without a word. `blame` says which model `work` was encoding when it failed.
+/// As [`run`], but without the status line. `blame` says which model `work` was encoding when it failed.
 pub fn within_limits<'a, T>(
     model: &CompiledModel,
     blame: impl Fn() -> &'a CompiledModel<'a>,
@@ -105,7 +105,7 @@ pub fn suite(
     })
 }
 
-/// The findings of a search, confirmed natively, and its warnings. Those are shown even if confirming fails.
+/// The findings of a search, confirmed natively, and its warnings. The warnings are shown even if confirming fails.
 pub fn confirm(
     model: &CompiledModel,
     analysis: &Analysis,
@@ -125,7 +125,7 @@ pub fn encode(model: &CompiledModel, limits: &Limits, shell: Shell) -> Result<an
     Ok(within_limits(model, || model, limits, shell, encode)?.0)
 }
 
-/// Shows the warnings about a model, and gives them back for the report. `has_proofs` adds what proofs rest on.
+/// Shows the warnings about a model, and returns them for the report. `has_proofs` adds the [`premises`].
 pub fn warn(
     model: &CompiledModel,
     encoded: &analysis::Model,
@@ -176,7 +176,7 @@ pub fn about_the_code(model: &CompiledModel, encoded: &analysis::Model) -> Vec<S
         .collect()
 }
 
-/// Names the variables that a proof takes to change only within the model.
+/// Warnings that name the variables which the proofs assume nothing outside the model writes.
 pub fn premises(model: &CompiledModel, encoded: &analysis::Model) -> Vec<String> {
     let kinds = [
         (

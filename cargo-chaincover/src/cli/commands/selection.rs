@@ -1,4 +1,4 @@
-//! The part that `--model` and `--property` choose, and the check that every name and glob chooses something.
+//! The models and properties that `--model` and `--property` select, and the checks that every name and glob matches.
 
 use std::collections::BTreeSet;
 
@@ -44,7 +44,7 @@ impl<'a> Selection<'a> {
     }
 }
 
-/// A name or glob that matches nothing is a typing error, and nothing may be written on account of it.
+/// Fails on a `--model` or `--property` that matches nothing, so that a typing error changes no test.
 pub fn check_all_match(surveys: &[Survey]) -> Result<()> {
     let models = || {
         surveys
@@ -77,8 +77,8 @@ pub fn check_all_match(surveys: &[Survey]) -> Result<()> {
     Ok(())
 }
 
-/// The same for `--include` and `--exclude`, of which `given` has those of the command line. One in `Cargo.toml` gets
-/// only a warning, since it may be meant for another package or for other features.
+/// Fails on an `--include` or `--exclude` in `given`, the command line's settings, that matches nothing. A glob in
+/// `Cargo.toml` gets only a warning, since it may be meant for another package or for other features.
 pub fn check_globs_match(
     surveys: &[Survey],
     given: &Settings,

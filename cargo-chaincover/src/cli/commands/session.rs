@@ -42,7 +42,7 @@ pub fn run(args: &Args, shell: Shell, results: &mut Results) -> Result<()> {
     each_model(&surveys, &task, results)
 }
 
-/// Of the packages that build.
+/// Builds and surveys each package. A package that does not build is recorded in `results` and skipped.
 fn surveys<'a>(
     workspace: &'a Workspace,
     args: &Args,

@@ -32,7 +32,7 @@ pub struct Survey<'a> {
     pub package: &'a Package,
     pub build: Build,
     pub models: Vec<Found>,
-    /// One for each annotated function that belongs to no model.
+    /// An error for each annotated function that belongs to no model.
     pub orphans: Vec<Error>,
 }
 

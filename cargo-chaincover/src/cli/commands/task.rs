@@ -1,4 +1,4 @@
-//! Hands one model to the subcommand, and prints what that makes of it.
+//! Runs the subcommand on one model, and prints the result.
 
 use std::time::Instant;
 
@@ -24,7 +24,7 @@ pub struct Task<'a> {
 }
 
 impl Task<'_> {
-    /// `number` counts the reports so far.
+    /// `number` is the index that this model's report will have.
     pub fn run(
         &self,
         survey: &Survey,
