@@ -1,4 +1,4 @@
-//! Shows the bytes of a step's output and state, for the tool to hold against its encoding.
+//! Shows the bytes of a step's output and state, for the tool to compare with its encoding.
 
 use core::fmt::Write;
 use core::ptr;
@@ -22,7 +22,7 @@ pub fn with_sink(mut sink: Sink, run: impl FnOnce()) {
     run();
 }
 
-/// `start` and `size` are those of a live value.
+/// Writes `size` bytes from `start` to the sink, if one is set. The bytes must be those of a live value.
 #[allow(unsafe_code, reason = "a user's type has no safe view of its bytes")]
 pub(crate) fn show(start: *const u8, size: usize) {
     // SAFETY: `with_sink` keeps the sink alive and unused for as long as it is set.

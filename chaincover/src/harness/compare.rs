@@ -1,10 +1,10 @@
-//! Does for the tool what a back-to-back test does.
+//! Runs a chain on two models for the tool, as a back-to-back test does.
 
 use super::json::{Text, Value};
 use crate::replay::host::Host;
 use crate::replay::{Cause, Leeway, Machine, Parting, Replay, Script};
 
-/// The answer is `null` where the test would pass.
+/// Where the two models first differ, as JSON. The answer is `null` if the test would pass.
 pub fn compare<H: Host>(
     request: Value,
     machine: &Machine<H>,

@@ -1,8 +1,8 @@
-//! The harness, compiled once in this crate and not after each edit of the user's.
+//! The harness's entry point, which is compiled once in this crate and not again after each edit of the user's code.
 //!
 //! The tool builds only tests, so in its builds this crate may use `std`.
 
-// Exported so that it is checked, and not dead, in every build.
+// Exported so that the compiler checks these functions in every build, and does not report them as dead code.
 pub use super::{reject_trial, serve};
 
 // Makes cargo build this crate again when the macro below would expand differently.

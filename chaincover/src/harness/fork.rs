@@ -25,7 +25,7 @@ mod system {
     /// `SIGILL`, `SIGTRAP`, `SIGABRT` and `SIGFPE`, by which C's checks end a process.
     const FAILED_CHECKS: [c_int; 4] = [4, 5, 6, 8];
 
-    /// In a copy, its end of the pipe.
+    /// In a forked child, the write end of the pipe to the parent.
     static TO_PARENT: AtomicI32 = AtomicI32::new(-1);
 
     struct Parent;
@@ -44,7 +44,7 @@ mod system {
         }
     }
 
-    /// Whatever `run` writes before it returns or dies goes to `out`. It must be ASCII.
+    /// Calls `run` in a forked child. Whatever it writes before it returns or dies goes to `out`, and must be ASCII.
     #[inline]
     pub fn apart(run: &mut dyn FnMut(&mut dyn Write), out: &mut dyn Write) -> Option<()> {
         let (mut ends, mut buffer) = ([0; 2], [0; 4096]);
@@ -53,7 +53,7 @@ mod system {
         let child = fork();
         if child == 0 {
             TO_PARENT.store(ends[1], Ordering::Relaxed);
-            // A failure that was asked for should leave no core dump.
+            // The audit provokes failed checks on purpose, so they should leave no core dump.
             for number in FAILED_CHECKS {
                 // SAFETY: `_exit` may be called from a handler.
                 unsafe { signal(number, _exit) };
@@ -72,7 +72,7 @@ mod system {
         (child > 0).then(|| _ = unsafe { waitpid(child, core::ptr::null_mut(), 0) })
     }
 
-    /// If this process is a copy, ends it with these last words.
+    /// If this process is a forked child, sends `words` to the parent and exits.
     #[inline]
     pub fn end_trial(words: &str) {
         if TO_PARENT.load(Ordering::Relaxed) >= 0 {
@@ -82,7 +82,7 @@ mod system {
     }
 }
 
-/// Here the tool sends one trial to a process.
+/// Without `fork`, the tool isolates trials by sending each to a process of its own.
 #[cfg(not(unix))]
 mod system {
     use core::fmt::Write;

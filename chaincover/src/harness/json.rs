@@ -45,7 +45,7 @@ impl<'a> Value<'a> {
         Self(text.trim())
     }
 
-    /// The elements of an array. Of an object: its first key, its first value, and so on.
+    /// The elements of an array, or the keys and values of an object in alternation.
     pub fn items(self) -> Items<'a> {
         Items(self.0.strip_prefix(['[', '{']).unwrap_or_default())
     }

@@ -33,13 +33,14 @@ pub fn serve<H: Host>(test_path: &str) {
     }
 }
 
-/// Called where an assumption fails in C, which cannot unwind. If that is in a trial, it ends here.
+/// Called where an assumption fails in C, which cannot unwind. A forked trial ends here as rejected.
 #[inline]
 pub fn reject_trial() {
     fork::end_trial(trials::REJECTED);
 }
 
-/// Gets the request, its model, and the test to run in a fresh process if the run is isolated.
+/// Answers one kind of request. The arguments are the request, its model and, for an isolated run, the test to start in
+/// a fresh process.
 type Answer<H> = fn(Value, &Machine<H>, Option<&str>) -> Option<<H as Host>::Text>;
 
 fn respond<H: Host>(request: Value, test_path: &str) -> Result<H::Text, H::Text> {

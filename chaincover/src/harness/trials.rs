@@ -39,7 +39,7 @@ impl Numbers<'_> {
         self.0.next()?.number()
     }
 
-    /// Turns the last input into the next.
+    /// Reads the changed leaves of the next input, and applies them to `last`.
     fn input(&mut self, last: &mut [u128]) -> Option<()> {
         let count = self.count()?;
         change(last, &mut self.0, count)
@@ -50,7 +50,7 @@ impl Numbers<'_> {
     }
 }
 
-/// An isolated trial gets a process of its own, where the system can fork one.
+/// Runs the plan's trials. An isolated trial gets a process of its own, where the system can fork one.
 pub fn trials<H: Host>(
     request: Value,
     machine: &Machine<H>,
