@@ -13,7 +13,7 @@ pub struct Entries {
     pub constraints: Vec<Entry>,
     pub final_states: Vec<Entry>,
     pub invariants: Vec<Entry>,
-    /// Each with the number of steps that it spans.
+    /// Each property with the number of steps that it spans.
     pub properties: Vec<(Entry, usize)>,
     /// Structural goals, which follow the properties. They need IR with probes.
     pub coverage: Coverage,

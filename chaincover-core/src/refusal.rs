@@ -14,7 +14,7 @@ pub struct Refusal {
 }
 
 impl Refusal {
-    /// Nothing need be wrong with the model, but a [`Stop`](crate::stop::Stop) came first.
+    /// The refusal for a [`Stop`](crate::stop::Stop) that came before the encoding was done. The model may be fine.
     pub fn stopped() -> Self {
         Self::new(
             "the run was stopped before the model was encoded",

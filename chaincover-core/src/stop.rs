@@ -19,7 +19,7 @@ const POLL: Duration = Duration::from_millis(10);
 /// How long abandoned work gets to unwind, and to hand over what it can.
 const UNWINDING: Duration = Duration::from_millis(200);
 
-/// Spares [`checkpoint`] the thread-local until some work has been abandoned.
+/// Lets [`checkpoint`] skip its thread-local lookup until some work has been abandoned.
 static ANY_ABANDONED: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
@@ -27,14 +27,14 @@ thread_local! {
     static OWN_STOP: OnceCell<Stop> = const { OnceCell::new() };
 }
 
-/// Raised from outside, by a limit or Ctrl-C.
+/// A shared signal to end work early, which a limit or Ctrl-C raises.
 #[derive(Clone, Debug, Default)]
 pub struct Stop {
     stage: Arc<AtomicU8>,
     is_patient: bool,
 }
 
-/// What abandoned work unwinds with.
+/// The panic payload with which abandoned work unwinds.
 struct Abandonment;
 
 impl Stop {
@@ -95,9 +95,9 @@ pub fn unless_abandoned<T>(work: impl FnOnce() -> T) -> Option<T> {
 /// The threads that supervised work runs on.
 #[derive(Clone, Copy)]
 pub enum Threads {
-    /// As many as rayon's global pool has.
+    /// As many threads as rayon's global pool has.
     Parallel,
-    /// One with a large stack: symbolic execution recurses as the model's calls do.
+    /// One thread with a large stack, since symbolic execution recurses as the model's calls do.
     Recursive,
 }
 

@@ -8,7 +8,7 @@ use crate::encode::Doubt;
 use crate::search::{Chain, Counterexample, Options, Outcome, Proof, Verdict};
 
 impl Model {
-    /// The graver doubt stays.
+    /// Keeps the doubt that trusts the encoding for fewer steps.
     pub fn add_doubt(&mut self, doubt: Doubt) {
         if self
             .doubt

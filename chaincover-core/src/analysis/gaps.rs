@@ -39,7 +39,7 @@ pub fn encode(
             .filter(|(_, proof)| matches!(proof, Proof::Fails(_)))
             .map(|(gap, _)| gap)
             .partition(|gap| !gap.incident.is_gap());
-        // What may well be mended comes last.
+        // Gaps that deeper unrolling or the standard library's IR may close come last, so any other is refused first.
         met.sort_by_key(|gap| {
             matches!(
                 gap.incident.cause,

@@ -1,6 +1,6 @@
-//! The way through: IR files in, a model and its best suite or its proofs out.
+//! The core's entry points: IR files in, a model and its best suite or its proofs out.
 //!
-//! Every claim leaves the core through here, and only after the encoding has been held against the compiled model.
+//! Every claim leaves the core through here, and only after an audit of the encoding against the compiled model.
 
 mod doubt;
 mod gaps;
@@ -28,7 +28,7 @@ pub struct Verification {
     pub model: Model,
     /// One per property.
     pub proofs: Vec<Proof>,
-    /// One per property. It is asked only of those that hold.
+    /// One per property. A trigger is sought only for the properties that hold.
     pub triggers: Vec<Trigger>,
     /// Proved: the constraints allow no first step.
     pub allows_no_step: bool,
@@ -58,7 +58,7 @@ pub fn search(
     }
 }
 
-/// The best suite's chains alone. They claim nothing, so they need no audit.
+/// The best suite's chains alone. Chains without verdicts claim nothing, so they need no audit.
 pub fn chains(model: &Model, start: Start, options: &Options) -> (Vec<Chain>, Resumed) {
     let (outcome, resumed) = supervised::search(&model.system, start, options);
     (outcome.chains, resumed)
@@ -114,7 +114,7 @@ pub(crate) fn allows_no_step(system: &System, options: &Options) -> bool {
     answer == Some(Answer::Unsat)
 }
 
-/// Constraints that contradict each other mostly do so plainly.
+/// A small budget is enough, since contradictory constraints are mostly easy to refute.
 const FIRST_STEP_CONFLICTS: u64 = 10_000;
 
 /// The chains and the counterexamples.

@@ -1,4 +1,4 @@
-//! The search's entry points, each held to its stop. Work that is abandoned gives what is known without it.
+//! The search's entry points, each run under [`supervise`]. Abandoned work returns what is known without it.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
@@ -7,7 +7,8 @@ use crate::search::{self, Chain, Options, Outcome, Proof, Resumed, Start, Trigge
 use crate::stop::{Threads, supervise};
 use crate::system::{Expr, System};
 
-/// Copying the suites that engines report takes no more than one part in so many of the time.
+/// After copying a suite that an engine reports, wait this many times as long, so that copying takes little of the
+/// time.
 const TIME_PER_COPY: u32 = 50;
 
 pub fn run<T: Send + 'static>(

@@ -14,8 +14,8 @@ pub struct Aim {
     pub condition: Expr,
 }
 
-/// For each function: each branch, each way to end, and each comparison true, false and at its edge.
-/// `system` is the model's own, and gains the expressions.
+/// The aims of each function: each branch, each way to end, and each comparison true, false and at its edge. `system`
+/// is a copy of the model's, to which the conditions are added.
 pub fn of(model: &Model, system: &mut System) -> Vec<Aim> {
     let (mut aims, exprs) = (Vec::new(), &mut system.exprs);
     let mut seen = FxHashSet::from_iter(exprs.cone(&[system.inputs.valid]));

@@ -1,4 +1,4 @@
-//! Holds the step's circuit, which the solvers see, against the evaluator, which the audit's predictions come from.
+//! Checks the step's circuit, which the solvers see, against the evaluator, which the audit's predictions come from.
 
 use crate::bits::{Aig, Blaster, Word};
 use crate::system::{Expr, Exprs, Node, Var};
@@ -36,7 +36,7 @@ impl Circuit {
         }
     }
 
-    /// On up to 64 samples, one per bit of a simulation word.
+    /// Whether the circuit gives the evaluator's values on up to 64 samples, one per bit of a simulation word.
     pub fn agrees(&self, samples: &[Sample]) -> bool {
         let column = |bit: usize, value: &dyn Fn(&Sample) -> u128| {
             samples.iter().rev().fold(0, |lanes, sample| {

@@ -39,7 +39,8 @@ impl ValidSampler {
         drawer.is_valid().then_some(drawer)
     }
 
-    /// A narrow input is drawn whole. Of a wide one only some choices change, which keeps it cheap to send.
+    /// Draws the next value. A narrow input is drawn whole. In a wide one only a few choices change, which keeps it
+    /// cheap to send to the compiled model.
     pub fn next(&mut self, rng: &mut Rng) -> Vec<u128> {
         let drawn = draw::choices(&self.domain, &self.last, rng);
         if drawn.len() <= NARROW {

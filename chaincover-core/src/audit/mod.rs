@@ -1,4 +1,4 @@
-//! Holds the encoding against the compiled model, before any proof about the encoding is reported.
+//! Checks the encoding against the compiled model, before any proof about the encoding is reported.
 //!
 //! A chain is replayed natively, but a proof cannot be. So the audit [plans](planner) calls of every annotated
 //! function, in states that runs reach, and [predicts](predictor) how each ends. The compiled model then makes the
@@ -18,7 +18,8 @@ use predictor::{Expected, Predictor, STEP};
 
 /// The natively compiled model.
 pub trait Compiled {
-    /// For each trial of each walk: the answer of `init`, then those of its calls. A panic ends a trial, and has none.
+    /// The answers of each trial of each walk: that of `init`, then one per call. A panic ends a trial without an
+    /// answer.
     fn run(&self, model: &Model, plan: &Plan, stop: &Stop) -> Result<Vec<Vec<Answer>>, String>;
 
     /// The run's inputs, as the user would write them.
@@ -27,9 +28,9 @@ pub trait Compiled {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
-    /// With a predicate's verdict.
+    /// The function returned. The value is a predicate's verdict.
     Returned(bool),
-    /// The bytes that a step has left.
+    /// The bytes of the output and of the state after a step.
     Stepped { output: Vec<u8>, state: Vec<u8> },
     /// An assumption failed.
     Rejected,
@@ -50,20 +51,20 @@ pub struct Walk {
 }
 
 pub struct Call {
-    /// How many steps of the run come before it. A call of the step counts as the next of them.
+    /// How many steps of the run come before the call. A call of the step function counts as the run's next step.
     pub at: usize,
-    /// Its place in [`Model::functions`].
+    /// The function's index in [`Model::functions`].
     pub function: usize,
     pub inputs: Vec<Vec<u128>>,
     expected: Expected,
 }
 
-/// How much to try.
+/// How thorough an audit is.
 #[derive(Clone, Copy)]
 pub struct Extent {
     pub random_steps: usize,
     pub seed: u64,
-    /// Building the whole circuit takes too long to be part of every run.
+    /// Whether to check the step's circuit too. Building it takes too long to be part of every run.
     pub checks_circuit: bool,
 }
 
@@ -93,7 +94,7 @@ impl Plan {
         planner.finish()
     }
 
-    /// Only the steps of `run`, which are compared from the one numbered `first` on.
+    /// A plan that calls only the steps of `run`, and compares them from step `first` on.
     pub fn along(model: &Model, run: &Chain, first: usize) -> Self {
         let mut predictor = Predictor::new(model, model.system.clone(), &[]);
         let mut state = predictor
@@ -160,7 +161,7 @@ impl Plan {
 }
 
 impl Walk {
-    /// With the inputs that lead to it.
+    /// The first difference between one trial's `answers` and the predictions, with the inputs that lead to it.
     fn difference(
         &self,
         model: &Model,

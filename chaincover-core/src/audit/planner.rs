@@ -18,7 +18,7 @@ use crate::sat::Answer;
 use crate::search::{Chain, Options};
 use crate::system::{Expr, Exprs, Node, Var};
 
-/// What each of the three phases may take, here and natively together: so much, and more for each expression.
+/// The budget of each of the three phases, for planning and native calls together: a base, and more per expression.
 const EFFORT: u64 = whole_propagations(SECOND / 30);
 const EFFORT_PER_EXPRESSION: u64 = 20 * PROPAGATION;
 /// What it costs natively to start a trial, with a process of its own and without.
@@ -43,7 +43,7 @@ struct Waypoint {
 enum Sampling {
     Nothing,
     Step,
-    /// The step, and one other function. They take turns.
+    /// The step, and one other function in rotation.
     StepAndOne,
 }
 
@@ -57,7 +57,7 @@ pub struct Planner<'a> {
     open: Vec<usize>,
     walks: Vec<Walk>,
     waypoints: Vec<Waypoint>,
-    /// Of `init`'s argument and of inputs.
+    /// The samplers of `init`'s argument and of inputs.
     drawers: Option<[ValidSampler; 2]>,
     /// The most inputs that a function takes.
     span: usize,
@@ -120,7 +120,7 @@ impl<'a> Planner<'a> {
         self.effort = Effort::new(units, &self.options.stop);
     }
 
-    /// The search's own runs get to states that random ones never would. The shortest go first.
+    /// Follows the search's own runs, shortest first, since they reach states that random runs never would.
     pub fn follow(&mut self, runs: &[Chain]) {
         self.begin_phase(1);
         let mut runs = Vec::from_iter(runs);
@@ -227,7 +227,7 @@ impl<'a> Planner<'a> {
         Ok(Plan { walks: self.walks })
     }
 
-    /// Each with its condition.
+    /// The index and the condition of each open aim whose function has a wanted role.
     fn open_aims(&self, is_wanted: impl Fn(Role) -> bool) -> Vec<(usize, Expr)> {
         let all = self.open.iter().map(|&aim| (aim, self.aims[aim]));
         all.filter(|(_, aim)| is_wanted(self.model.functions[aim.function].role))
@@ -235,8 +235,8 @@ impl<'a> Planner<'a> {
             .collect()
     }
 
-    /// Their conditions in `state`, or after one viable step from it. Most fold to false, and the rest to a few
-    /// operations on the inputs.
+    /// The open aims with their conditions in `state`, or after one viable step from it. Most conditions fold to false,
+    /// and the rest to a few operations on the inputs.
     fn open_aims_from(&mut self, state: &[u128], after_a_step: bool) -> Vec<(usize, Expr)> {
         let (aims, conditions): (Vec<_>, Vec<_>) = self
             .open_aims(|role| role != Role::Init)
@@ -277,7 +277,7 @@ impl<'a> Planner<'a> {
         aims.into_iter().zip(conditions).collect()
     }
 
-    /// Whether `oracle` now has a solution that meets one of `wanted`. Takes out all that it meets.
+    /// Solves for any aim of `wanted`, and removes all that the solution meets. Returns whether there was a solution.
     fn solve(&mut self, oracle: &mut Oracle, valid: Expr, wanted: &mut Vec<(usize, Expr)>) -> bool {
         wanted.retain(|(aim, condition)| {
             *condition != Expr::FALSE && self.open.binary_search(aim).is_ok()
@@ -328,7 +328,7 @@ impl<'a> Planner<'a> {
         Some(place)
     }
 
-    /// Begins a walk that has the steps up to `waypoint` in common with that one's.
+    /// Begins a walk that repeats the steps up to `waypoint`.
     fn branch_off(&mut self, waypoint: &Waypoint) -> Waypoint {
         self.effort.spend_propagations(waypoint.cost);
         let Chain { parameters, inputs } = &self.walks[waypoint.walk].run;
@@ -371,7 +371,8 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Plans the calls at `place`, the end of its walk. Takes the first of `inputs` if that is viable, and says so.
+    /// Plans the calls at `place`, the end of its walk. Takes the first of `inputs` if it is viable, and returns
+    /// whether it was.
     fn visit(&mut self, place: &mut Waypoint, inputs: &[Vec<u128>], sampling: Sampling) -> bool {
         let parameters = &self.walks[place.walk].run.parameters;
         let work = self.predictor.evaluate(parameters, &place.state, inputs) as usize;
@@ -428,7 +429,8 @@ impl<'a> Planner<'a> {
         let called = &self.model.functions[function];
         let padded = inputs.iter().chain(inputs.last().into_iter().cycle());
         let inputs: Vec<_> = padded.take(called.inputs).cloned().collect();
-        // Any other call ends its trial, or leaves the state off the walk.
+        // Only a step or a predicate that returns can share the walk's trial. Any other call ends the trial or changes
+        // its state.
         let stays_on_walk = match &expected {
             Expected::Steps(signals) => {
                 self.effort.spend_propagations(4 * signals.len());

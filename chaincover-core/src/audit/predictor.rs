@@ -12,25 +12,25 @@ const VIABLE: usize = 0;
 const NEXT_STATE: usize = 1;
 
 pub enum Expected {
-    /// With a predicate's verdict.
+    /// The function returns. The value is a predicate's verdict.
     Returns(bool),
     /// The value of each compared signal that is live: those of the output, then of the new state.
     Steps(Vec<Option<u128>>),
     Rejected,
     Panics,
-    /// Either of those two. Only in a property do they differ.
+    /// The call is rejected or panics. The encoding tells the two apart only in a property.
     Fails,
 }
 
 pub struct Predictor<'a> {
     model: &'a Model,
-    /// That `init` is unknown, that it returns, then the initial state.
+    /// Evaluates whether the result of `init` is unknown, whether `init` returns, and then the initial state.
     start: Tracker,
-    /// Its roots are the step's, three for each function, and the watched conditions.
+    /// Evaluates `step_roots`, then three roots for each function, then the watched conditions.
     tracker: Tracker,
-    /// That the step is viable, the next state, then the liveness and the value of each compared signal.
+    /// Whether the step is viable, the next state, then the liveness and the value of each compared signal.
     pub step_roots: Vec<Expr>,
-    /// The model's own, with more expressions.
+    /// A copy of the model's system, with the audit's expressions added.
     pub system: System,
 }
 
@@ -86,14 +86,14 @@ impl<'a> Predictor<'a> {
         }
     }
 
-    /// Nothing where the encoding does not say, and `Some(None)` if `init` panics.
+    /// The state after `init`. `None` where the encoding does not say, and `Some(None)` if `init` panics.
     pub fn initial_state(&mut self, parameters: &[u128]) -> Option<Option<Vec<u128>>> {
         let mut values = self.start.evaluate(|var| var.read(&[], parameters));
         let state = values.split_off(2);
         (values[0] == 0).then_some((values[1] == 1).then_some(state))
     }
 
-    /// Gives the work that it took. The last of `inputs` stands in for any that follow.
+    /// Evaluates all roots, and returns the work that this took. The last of `inputs` stands in for any that follow.
     pub fn evaluate(&mut self, parameters: &[u128], state: &[u128], inputs: &[Vec<u128>]) -> u64 {
         self.tracker.update(|var| match var {
             Var::State(index) => state[index as usize],
@@ -127,7 +127,7 @@ impl<'a> Predictor<'a> {
             .holds(self.step_roots.len() + 3 * self.model.functions.len() + index)
     }
 
-    /// Nothing where the encoding does not say, or where the constraints forbid a step.
+    /// How a call of `function` ends. `None` where the encoding does not say, or where the constraints forbid a step.
     pub fn expected(&self, function: usize) -> Option<Expected> {
         let first = self.step_roots.len() + 3 * function;
         let [is_unknown, returns, holds] =
