@@ -11,7 +11,7 @@ use crate::tool;
 pub const LIMIT: u64 = 60;
 
 pub struct Measurement {
-    /// None if the time ran out, or no single chain covers all goals.
+    /// `None` if the time ran out, or no single chain covers all goals.
     pub depth: Option<u64>,
     pub seconds: f64,
 }

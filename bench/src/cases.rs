@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-/// So many of the first reference cases have the kinds and sizes of the paper's table.
+/// The first twelve reference cases have the kinds and sizes of those in the paper's table.
 pub const TWELVE: usize = 12;
 
 pub struct Case {
     pub name: &'static str,
     folder: &'static str,
-    /// The numbers of the properties to keep; none keeps all.
+    /// The numbers of the properties to keep. An empty list keeps all.
     properties: Vec<u32>,
     edits: Vec<(&'static str, &'static str)>,
-    /// From exhaustive search, or by construction.
+    /// The length of the shortest suite, known from exhaustive search or by construction.
     pub optimum: Option<u64>,
 }
 
@@ -93,7 +93,7 @@ pub fn reference() -> Vec<Case> {
     ]
 }
 
-/// Each differs from one before it, or from a reference case, by a factor of ten in one respect.
+/// Cases that show how the search scales. Each differs from another case by a factor of ten in one respect.
 pub fn growth() -> Vec<Case> {
     let few_goals = |name| {
         platoon(name).edit(
@@ -118,7 +118,7 @@ pub fn repository() -> &'static Path {
 /// A case, written out as a crate of its own.
 pub struct Crate {
     pub folder: PathBuf,
-    /// Make the command work on it.
+    /// The flags that point the command at this crate and its properties.
     pub flags: Vec<String>,
 }
 
@@ -184,7 +184,7 @@ impl Crate {
         })
     }
 
-    /// A rerun would keep or merge with them.
+    /// Removes the generated tests, so that the next search does not start from them.
     pub fn remove_tests(&self) {
         let _ = fs::remove_dir_all(self.folder.join("tests"));
     }

@@ -29,7 +29,7 @@ struct Args {
 struct Row {
     case: Case,
     auto: tool::Measurement,
-    /// On CaDiCaL, then on varisat.
+    /// The results on CaDiCaL, then on varisat.
     bmc: [tool::Measurement; 2],
     abc: abc::Measurement,
     baselines: baselines::Lengths,
@@ -104,7 +104,7 @@ fn run(args: &Args) -> Result<()> {
     Ok(fs::write(docs.join("benchmarks.svg"), plot::render(&rows))?)
 }
 
-/// With `auto`, with `bmc` on each solver, and with the simple generators.
+/// Measures `auto`, `bmc` on each solver, and the baselines.
 fn measure(model: &Crate, limit: u64) -> Result<([tool::Measurement; 3], baselines::Lengths)> {
     let bmc = |solver: &str| {
         tool::measure(

@@ -20,10 +20,10 @@ pub struct Measurement {
     pub minimal: bool,
     pub goals: usize,
     pub undecided: usize,
-    /// Of processor time.
+    /// Processor time, without that of cargo and the compilers.
     pub seconds: f64,
     pub wall_seconds: f64,
-    /// Known on Linux only.
+    /// Peak memory, which is known on Linux only.
     pub mebibytes: Option<u64>,
     pub test_lines: usize,
 }
@@ -36,7 +36,7 @@ pub fn main() -> ExitCode {
     status
 }
 
-/// Processor seconds of this process alone, and on Linux its peak memory in KiB.
+/// Prints the processor seconds of this process alone, and on Linux its peak memory in KiB.
 fn print_usage() {
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
     let peak = status
@@ -105,7 +105,7 @@ pub fn measure(model: &Crate, flags: &[&str]) -> Result<Measurement> {
     })
 }
 
-/// Seconds in all, cargo's build included.
+/// The wall-clock seconds of a rerun after a small edit, cargo's build included.
 pub fn rerun_after_edit() -> Result<f64> {
     let model = Crate::new(&cases::cruise())?;
     run(&model, &[])?;

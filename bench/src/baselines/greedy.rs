@@ -81,7 +81,7 @@ fn breadth_first(
 
 /// One step of a run from any state.
 struct Frame {
-    /// It and all steps before it.
+    /// This step and all steps before it are viable.
     viable: Expr,
     triggers: Vec<Expr>,
     next: Vec<Expr>,
@@ -144,7 +144,7 @@ impl Unrolled {
         });
     }
 
-    /// The inputs up to an open goal, or with none open, to a final state.
+    /// The shortest sequence of inputs to an open goal or, if none is open, to a final state.
     fn way(&mut self, state: &[u128], open: &BTreeSet<usize>) -> Option<Vec<Vec<u128>>> {
         let exprs = &mut self.system.exprs;
         let pin =

@@ -1,4 +1,4 @@
-//! What simpler generators make of the same model.
+//! Simple test generators, as baselines for the length of a suite.
 
 mod greedy;
 mod random;
@@ -12,10 +12,10 @@ use chaincover_core::system::{Evaluator, System, Var};
 
 use crate::cases::Crate;
 
-/// The greedy walk gets so many times the limit: on large models it is the one baseline that can finish.
+/// The greedy walk gets this multiple of the time limit, since no other baseline can finish on large models.
 pub const GREEDY_PATIENCE: u32 = 15;
 
-/// Steps in all. None where the generator came to a dead end or ran out of time.
+/// The total steps of each generator's suite. `None` where the generator came to a dead end or ran out of time.
 pub struct Lengths {
     pub random: random::Suite,
     pub greedy: Option<usize>,
@@ -27,7 +27,7 @@ pub fn measure(model: &Crate, limit: Duration) -> Result<Lengths> {
         .pop()
         .context("no model")?
         .system;
-    // Only the goals that can be covered are asked of them.
+    // The baselines would search for an unreachable goal until their time ran out.
     let mut verdicts = search::run(&system, &Options::default())
         .verdicts
         .into_iter();
@@ -56,7 +56,7 @@ fn within<T>(limit: Duration, work: impl FnOnce(&Options) -> T) -> T {
     result
 }
 
-/// One shortest test per property.
+/// The total length of a suite with one shortest test per property.
 fn separate(system: &System, options: &Options) -> Option<usize> {
     let length = |goal: &chaincover_core::system::Goal| {
         let outcome = search::run(
