@@ -29,7 +29,11 @@ pub fn record_chains(
 ) -> Result<()> {
     for (index, (chain, run)) in chains.iter().zip(&mut findings.chains).enumerate() {
         confirm_steps(model, encoded, chain)?;
-        record(model, run, findings.coverage.news(index).into_keys())?;
+        record(
+            model,
+            run,
+            findings.coverage.first_covered_per_step(index).into_keys(),
+        )?;
     }
     if findings.chains.iter().any(|run| run.recording.is_empty()) {
         findings.notes.push(format!(

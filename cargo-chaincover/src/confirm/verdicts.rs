@@ -30,6 +30,7 @@ impl<'a> Confirmer<'a> {
     }
 
     pub fn outcome(&self, analysis: &Analysis) -> Result<Findings> {
+        self.check_audit_ran()?;
         let outcome = &analysis.outcome;
         let mut findings = Findings {
             allows_no_step: analysis.allows_no_step,
@@ -83,6 +84,7 @@ impl<'a> Confirmer<'a> {
 
     /// The findings of `verify`, with each counterexample confirmed natively.
     pub fn proofs(&self, verified: &Verification) -> Result<Findings> {
+        self.check_audit_ran()?;
         let mut findings = Findings {
             allows_no_step: verified.allows_no_step,
             ..Findings::default()
@@ -112,6 +114,14 @@ impl<'a> Confirmer<'a> {
             findings.goals.push(self.goal(index, status));
         }
         Ok(findings)
+    }
+
+    /// A model that hung in the audit, or a run that was interrupted there, is not run again.
+    fn check_audit_ran(&self) -> Result<()> {
+        self.encoded
+            .native_error
+            .clone()
+            .map_or(Ok(()), |error| Err(Error::msg(error)))
     }
 
     fn goal(&self, index: usize, status: Status) -> Goal {

@@ -76,7 +76,7 @@ impl Coverage {
     }
 
     /// For each step of `chain`, how many goals it is the first to cover.
-    pub fn news(&self, chain: usize) -> BTreeMap<usize, usize> {
+    pub fn first_covered_per_step(&self, chain: usize) -> BTreeMap<usize, usize> {
         let mut news = BTreeMap::new();
         for goal in &self.goals {
             let positions = goal

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Result;
 use chaincover_core::search::Position;
 
-use super::replay;
+use super::native_replay;
 use crate::build::compiled::CompiledModel;
 use crate::model::findings::Findings;
 use crate::model::run::{Run, total_length};
@@ -20,7 +20,7 @@ pub fn restore(model: &CompiledModel, slot: &Slot, findings: &mut Findings) -> R
         .text
         .as_deref()
         .and_then(|text| testfile::read(text, &model.entries).ok());
-    let stored = replay::findings(model, tests.unwrap_or_default())?;
+    let stored = native_replay::findings(model, tests.unwrap_or_default())?;
     stored
         .panics
         .into_iter()

@@ -1,6 +1,5 @@
 //! Small helpers that know nothing of models: the terminal, files, paths, wording and the process.
 
-pub mod depfile;
 pub mod destination;
 pub mod exit;
 pub mod interrupt;

@@ -51,7 +51,10 @@ impl Model {
                 return;
             }
             Some(Err(error)) if !options.stop.is_raised() => {
-                format!("the encoding could not be held against the compiled model: {error}")
+                let reason =
+                    format!("the encoding could not be held against the compiled model: {error}");
+                self.native_error = Some(error);
+                reason
             }
             _ => "the run was stopped before the encoding had been held against the compiled model"
                 .to_owned(),

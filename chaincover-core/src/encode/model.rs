@@ -45,6 +45,8 @@ pub struct Model {
     pub doubt: Option<Doubt>,
     /// If the model has passed its audit: how many calls were compared, and how long that took.
     pub audit: Option<(usize, Duration)>,
+    /// Why the compiled model gave the audit no answer, such as a hang or a Ctrl-C.
+    pub native_error: Option<String>,
 }
 
 /// The encoding can be trusted only for runs of up to `depth` steps.
@@ -199,6 +201,7 @@ pub fn encode(
             warnings,
             doubt: None,
             audit: None,
+            native_error: None,
         },
         gaps,
     })

@@ -102,7 +102,12 @@ impl Encoder<'_> {
             .zip(stepped)
             .map(|(reached, stepped)| exprs.equal(reached.next, stepped))
             .collect();
-        let agrees = exprs.all(agreements);
+        let mut agrees = exprs.all(agreements);
+        // Each call has an unknown result of its own, which is no difference between the property and the step.
+        for unknown in &self.executor.unknown_results {
+            let is_zero = exprs.is(unknown.value, 0);
+            agrees = exprs.implies(is_zero, agrees);
+        }
         self.can_fail(agrees)
             .then_some("changes the state other than by stepping with its inputs")
     }

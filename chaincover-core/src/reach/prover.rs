@@ -11,7 +11,8 @@ const ONE_STEP_EFFORT: u64 = SECOND / 10;
 /// The budget of each method on its first turn. Each later turn gets four times as much as the one before.
 const FIRST_TURN: u64 = 600_000 * PROPAGATION;
 /// Limits the turns on a large circuit, where each is long: gates times turns stay below this, multiplied by four for
-/// each turn requested.
+/// each turn requested. With no turn left, the invariant, induction and PDR are all skipped: in generation from about
+/// 500,000 gates on, and in `verify` from 8 million.
 const GATE_TURNS: usize = 8000;
 /// Acceleration is not tried on a circuit with more gates than this.
 const MAX_REPEATED_GATES: usize = 15_000;

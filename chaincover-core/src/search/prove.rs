@@ -12,6 +12,7 @@ mod tests;
 /// The turns that each proof method gets during test generation, where proofs are a side job.
 const TURNS: u32 = 3;
 /// The turns during [`verify`](super::verify), where proofs are the whole job.
+/// Two more turns give a claim up to 16 times the effort.
 const VERIFY_TURNS: u32 = 5;
 
 /// With at least this many floating-point operations, products and quotients, proofs are first tried without them.

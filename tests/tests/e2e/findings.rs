@@ -40,7 +40,7 @@ fn the_faulty_tank_gets_tests_that_fail_until_it_is_mended() {
         .iter()
         .map(|goal| &goal["status"])
         .collect();
-    assert_eq!(statuses, ["proved", "violated", "proved", "proved"]);
+    assert_eq!(statuses, ["proved", "violated", "unreachable", "proved"]);
 
     project
         .cargo("test -p faulty_tank --lib")

@@ -40,7 +40,7 @@ use crate::support::interrupt;
 use crate::support::shell::Shell;
 
 /// What the build scripts of a build have compiled.
-pub struct Compiled {
+pub struct ScriptOutputs {
     units: Vec<Unit>,
     shared_libraries: Vec<PathBuf>,
 }
@@ -55,7 +55,7 @@ pub struct Code {
     libc: Option<PathBuf>,
 }
 
-impl Compiled {
+impl ScriptOutputs {
     pub fn by<'a>(scripts: impl Iterator<Item = &'a BuildScript>) -> Self {
         let (mut units, mut shared_libraries) = (Vec::new(), Vec::new());
         for script in scripts {

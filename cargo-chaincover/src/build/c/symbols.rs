@@ -47,9 +47,16 @@ pub fn declared(line: &str) -> Option<(&str, &str)> {
 
 /// The global symbols that an object or an executable defines, each with whether it is strong. None without `nm`.
 pub fn defined_in(file: &Path) -> Option<BTreeMap<String, bool>> {
-    let mut nm = Command::new("nm");
-    let output = nm.arg("-gP").arg(file).stdin(Stdio::null()).output().ok()?;
-    let text = String::from_utf8_lossy(&output.stdout);
+    let list = |flags: &str| {
+        Command::new("nm")
+            .arg(flags)
+            .arg(file)
+            .stdin(Stdio::null())
+            .output()
+            .ok()
+    };
+    let (output, dynamic) = (list("-gP")?, list("-DP")?);
+    let text = String::from_utf8_lossy(&output.stdout) + String::from_utf8_lossy(&dynamic.stdout);
     let symbols = text.lines().filter_map(|line| {
         let mut words = line.split(' ');
         let (name, kind) = (words.next()?, words.next()?);

@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
 use super::Package;
-use crate::support::depfile;
+use super::depfile;
 
 /// The variables by which cargo describes a crate. The rest of the environment may hold secrets.
 const VARIABLES: [&str; 8] = [

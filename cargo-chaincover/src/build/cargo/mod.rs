@@ -1,6 +1,7 @@
 //! Driving cargo: which packages are meant, and their test binaries with LLVM IR.
 
-mod build;
+mod binaries;
+mod depfile;
 mod features;
 mod invocation;
 mod options;
@@ -10,7 +11,7 @@ mod unification;
 mod workspace;
 pub mod wrapper;
 
-pub use build::{Binary, Build};
+pub use binaries::{Binary, Build};
 pub use features::Gate;
 pub use invocation::Invocation;
 pub use options::{CargoArgs, Options};

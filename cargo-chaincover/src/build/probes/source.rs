@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 use chaincover_core::goals::{Coverage, Decision, Probe};
 use chaincover_core::system::Location;
 
-pub use crate::model::site::Construct;
-use crate::model::site::Site;
+use crate::model::site::{Construct, Site};
 use crate::support::paths::normalised;
 use crate::support::wording::one_line;
 

@@ -11,7 +11,7 @@ use crate::cli::limits::Limits;
 use crate::model::findings::Findings;
 use crate::model::status::Status;
 use crate::stored::testfile::{self, Reading, Slot};
-use crate::stored::{code, prefix, replay};
+use crate::stored::{native_replay, prefix, uncovered};
 use crate::support::shell::Shell;
 use crate::support::wording::one_line;
 
@@ -38,7 +38,7 @@ pub fn run(model: &CompiledModel, survey: &Survey, limits: &Limits, shell: Shell
         );
     }
     let misses_prefix = prefix::is_missed(model, &tests)?;
-    let mut findings = replay::findings(model, tests)?;
+    let mut findings = native_replay::findings(model, tests)?;
     if misses_prefix {
         findings.stale.push(prefix::MISSED.to_owned());
     }
@@ -48,7 +48,7 @@ pub fn run(model: &CompiledModel, survey: &Survey, limits: &Limits, shell: Shell
             goal.status = Status::Uncovered("the stored tests cannot run".into());
         }
     } else if model.probed.is_some() {
-        code::measure(
+        uncovered::measure(
             model,
             &search::encode(model, limits, shell)?,
             &slot,

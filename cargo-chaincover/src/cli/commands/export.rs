@@ -20,7 +20,7 @@ use crate::output::export::{Expect, Format, Table, c, csv, dot, json, rust, vcd}
 use crate::output::graph::Tour;
 use crate::output::trace::Traces;
 use crate::stored::Origin;
-use crate::stored::committed::{self, Replayed};
+use crate::stored::encoded_replay::{self, Replayed};
 use crate::stored::testfile::Slot;
 use crate::support::shell::Shell;
 use crate::support::{destination, wording};
@@ -194,7 +194,7 @@ fn chains(
     let slot = Slot::open(model.harness.package, &model.description.key)?;
     let origin = Origin::new(model, &slot, true)?;
     // Outdated tests are an error, since new chains would make the bench differ from them unnoticed.
-    let stored = committed::read(model, &slot, encoded).map_err(|error| {
+    let stored = encoded_replay::read(model, &slot, encoded).map_err(|error| {
         anyhow!(
             "the chains in {} are out of date: {error:#}\nhelp: run `cargo chaincover{}` first",
             slot.name,

@@ -6,7 +6,7 @@ use super::{Done, search};
 use crate::build::compiled::CompiledModel;
 use crate::cli::limits::Limits;
 use crate::stored::testfile::{self, Change, Slot};
-use crate::stored::{Origin, code, partial, stopped};
+use crate::stored::{Origin, partial, stopped, uncovered};
 use crate::support::shell::Shell;
 
 pub fn run(model: &CompiledModel, fresh: bool, limits: &Limits, shell: Shell) -> Result<Done> {
@@ -45,7 +45,7 @@ pub fn run(model: &CompiledModel, fresh: bool, limits: &Limits, shell: Shell) ->
     let text = match tests[..] {
         [] if was_stopped => slot.text.clone(),
         [] => None,
-        _ => Some(testfile::render(model, &tests) + &code::gaps(&findings, &slot, keeps_gaps)),
+        _ => Some(testfile::render(model, &tests) + &uncovered::gaps(&findings, &slot, keeps_gaps)),
     };
     match slot.store(text.as_deref())? {
         Change::Written => shell.status("Wrote", &slot.name),

@@ -7,7 +7,7 @@ use crate::cli::args::{Args, Command};
 use crate::stored::testfile;
 use crate::support::shell::Shell;
 
-pub fn sweep(survey: &Survey, args: &Args, shell: Shell) -> Result<()> {
+pub fn remove_or_warn(survey: &Survey, args: &Args, shell: Shell) -> Result<()> {
     let (package, settings) = (survey.package, &survey.package.settings);
     let saw_all_targets = !args.cargo.lib && args.cargo.bin.is_empty();
     if !saw_all_targets || !settings.model.is_empty() || !settings.property.is_empty() {

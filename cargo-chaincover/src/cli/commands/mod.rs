@@ -3,17 +3,17 @@
 mod audit;
 mod check;
 mod compare;
+mod each_model;
 mod encoded;
 mod export;
 mod generate;
 mod leftovers;
+mod one_model;
 mod report;
 mod results;
 mod search;
 mod selection;
-mod session;
 mod survey;
-mod task;
 mod verify;
 
 pub use self::encoded::encoded_models;
@@ -38,9 +38,8 @@ pub fn run(args: &Args) -> Exit {
     let mut results = Results::new(shell);
     let outcome = match &args.command {
         Some(Command::Import(options)) => import::run(options, shell),
-        _ => {
-            search::start_threads(args.jobs).and_then(|()| session::run(args, shell, &mut results))
-        }
+        _ => search::start_threads(args.jobs)
+            .and_then(|()| each_model::run(args, shell, &mut results)),
     };
     if let Err(error) = outcome {
         results.fail(None, None, &error);

@@ -16,7 +16,7 @@ use crate::confirm::steps::confirm_steps;
 use crate::model::coverage::Coverage;
 use crate::output::report::html::Section;
 use crate::stored::Origin;
-use crate::stored::committed::{self, Replayed};
+use crate::stored::encoded_replay::{self, Replayed};
 use crate::stored::testfile::Slot;
 use crate::support::shell::Shell;
 
@@ -44,7 +44,7 @@ pub fn run(
         outcome,
         ..
     } = &mut analysis;
-    let replaced = committed::read(model, &slot, encoded)
+    let replaced = encoded_replay::read(model, &slot, encoded)
         .and_then(|stored| stored.map(|it| it.replace(outcome, encoded)).transpose());
     let (findings, mut warnings) = search::confirm(model, &analysis, shell)?;
     let (encoded, chains) = (&analysis.model, &analysis.outcome.chains);

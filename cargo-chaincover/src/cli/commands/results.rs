@@ -19,7 +19,7 @@ pub struct Results {
     /// The path of the HTML page, for `report`.
     pub page: Option<PathBuf>,
     /// `verify` had no property to prove, which counts as a finding.
-    pub is_empty_success: bool,
+    pub had_nothing_to_prove: bool,
     problems: Vec<Problem>,
 }
 
@@ -30,7 +30,7 @@ impl Results {
             reports: Vec::new(),
             comparison: None,
             page: None,
-            is_empty_success: false,
+            had_nothing_to_prove: false,
             problems: Vec::new(),
         }
     }
@@ -64,7 +64,7 @@ impl Results {
             .reports
             .iter()
             .all(|it| view::all_is_well(&it.findings))
-            && !self.is_empty_success
+            && !self.had_nothing_to_prove
             && self.comparison.as_ref().is_none_or(are_alike);
         match (self.has_failed(), all_is_well) {
             (true, _) => Exit::Error,

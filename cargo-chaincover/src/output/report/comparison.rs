@@ -46,10 +46,10 @@ fn print_suite(comparison: &Comparison, suite: &Suite, shell: Shell) {
     for (model, results) in comparison.models.iter().zip(&suite.branches) {
         for row in view::code_rows(results) {
             if let Some(reason) = &row.reason {
-                let heading = if row.is_dead() {
+                let heading = if row.verdict == view::Verdict::Dead {
                     "Untaken"
                 } else {
-                    row.heading
+                    row.verdict.heading()
                 };
                 shell.result(DOUBTFUL, heading, format_args!("{}: {reason}", row.name));
             }

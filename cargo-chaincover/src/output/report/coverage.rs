@@ -40,7 +40,7 @@ pub fn print(report: &Report, shell: Shell) {
         } else if let Some(position) = row.position.filter(|_| shell.verbose) {
             shell.result(
                 GOOD,
-                row.heading,
+                row.verdict.heading(),
                 format_args!("{name} at {}", place(&position)),
             );
         }
@@ -51,15 +51,17 @@ pub fn print(report: &Report, shell: Shell) {
     }
     let mut undecided = 0;
     for (goal, row) in results.goals.iter().zip(view::code_rows(results)) {
-        undecided += usize::from(row.is_undecided());
-        if row.is_dead() || row.is_undecided() && (shell.verbose || undecided <= MOST_ROWS) {
+        undecided += usize::from(row.verdict == view::Verdict::Undecided);
+        if row.verdict == view::Verdict::Dead
+            || row.verdict == view::Verdict::Undecided && (shell.verbose || undecided <= MOST_ROWS)
+        {
             shell.result(
                 DOUBTFUL,
-                row.heading,
+                row.verdict.heading(),
                 format_args!("{}: {}", row.name, row.detail(&report.entries)),
             );
         }
-        if row.is_dead() {
+        if row.verdict == view::Verdict::Dead {
             shell.result(
                 Style::new(),
                 "",

@@ -147,7 +147,7 @@ fn model(report: &Report) -> Model<'_> {
             Subject::Invariant(name) => false_invariants.extend(shown(Some(name))),
             Subject::StoredTests => stale.extend(row.reason),
             // The keys `coverage` and `allows_no_step` carry the facts behind these rows.
-            Subject::Gate | Subject::Constraints => {}
+            Subject::Threshold | Subject::Constraints => {}
         }
     }
     let suite = report.has_suite.then(|| Suite {
@@ -182,7 +182,7 @@ fn goal<'a>(entries: &'a Entries, row: Row<'a>, code: Option<&'a CodeGoal>) -> G
     Goal {
         name: row.name,
         kind: code.map_or("property", |code| code.criterion.kind()),
-        status: row.word,
+        status: row.verdict.word(),
         chain: row.position.map(|position| position.chain),
         step: row.position.map(|position| position.step),
         reason: row.reason,

@@ -66,7 +66,7 @@ fn element(case: &Case) -> &'static str {
         Grade::Passed => "system-out",
         Grade::Skipped => "skipped",
         Grade::Failed if case.word == ERROR => "error",
-        Grade::Failed | Grade::Open => "failure",
+        Grade::Failed => "failure",
     }
 }
 
@@ -84,7 +84,7 @@ fn model(report: &Report) -> Suite {
             Subject::Code(goal) => format!("{} {}", goal.criterion.kind(), row.name),
             _ => row.name,
         },
-        word: row.word,
+        word: row.verdict.word(),
         grade: row.grade,
     };
     Suite {

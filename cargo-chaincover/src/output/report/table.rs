@@ -64,7 +64,7 @@ pub fn summary(report: &Report) -> String {
     )];
     let mut others = BTreeMap::new();
     for row in bad {
-        *others.entry(row.word).or_insert(0) += 1;
+        *others.entry(row.verdict.word()).or_insert(0) += 1;
     }
     parts.extend(
         others
@@ -122,7 +122,7 @@ impl Table<'_> {
             ),
         );
         let mut rows = vec![["step", "input", "covers"].map(String::from)];
-        let news = self.report.findings.coverage.news(index);
+        let news = self.report.findings.coverage.first_covered_per_step(index);
         let (shown, hidden) = steps::rows(&self.report.entries, run, self.shell.at_most(MOST_ROWS));
         for row in shown {
             let mut covered: Vec<_> = row.marks.iter().map(|it| it.property.clone()).collect();
@@ -167,7 +167,7 @@ impl Table<'_> {
         for goal in shown {
             self.shell.result(
                 GOOD,
-                goal.heading,
+                goal.verdict.heading(),
                 format_args!("{:width$} {}", goal.name, self.place(goal)),
             );
         }
@@ -184,12 +184,12 @@ impl Table<'_> {
             (_, Some(reason)) => reason.clone(),
             (_, None) => format!("{name} {}", self.place(row)),
         };
-        let style = if row.grade == Grade::Open {
+        let style = if row.verdict == view::Verdict::Undecided {
             DOUBTFUL
         } else {
             BAD
         };
-        self.shell.result(style, row.heading, text);
+        self.shell.result(style, row.verdict.heading(), text);
         row.failure.iter().for_each(|failure| self.failure(failure));
     }
 

@@ -13,10 +13,7 @@ use crate::model::status::{Failure, Status};
 pub struct Row<'a> {
     pub subject: Subject<'a>,
     pub name: String,
-    /// The verdict for programs, such as `covered` or `violated`.
-    pub word: &'static str,
-    /// The verdict for the table's margin.
-    pub heading: &'static str,
+    pub verdict: Verdict,
     pub grade: Grade,
     /// Where a chain covers or violates the goal.
     pub position: Option<Position>,
@@ -29,7 +26,7 @@ pub enum Subject<'a> {
     Property,
     Code(&'a CodeGoal),
     /// `--fail-under`, `--deny`, or the demand that no goal of the code stays undecided.
-    Gate,
+    Threshold,
     Panic,
     /// A false invariant, with its name.
     Invariant(&'a str),
@@ -42,10 +39,54 @@ pub enum Grade {
     Passed,
     /// The row makes the exit status 1.
     Failed,
-    /// As `Failed`, but for a goal that is undecided and not known to be wrong.
-    Open,
-    /// A branch or a condition that is not covered. Only a [gate](Subject::Gate) makes that a finding.
+    /// A branch or a condition that is not covered. Only a [threshold](Subject::Threshold) makes that a finding.
     Skipped,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Verdict {
+    Covered,
+    Proved,
+    Violated,
+    Unreachable,
+    /// An unreachable goal of the code.
+    Dead,
+    Undecided,
+    Uncovered,
+    Panic,
+    False,
+    Stale,
+    Contradictory,
+    Short,
+}
+
+impl Verdict {
+    /// The verdict for programs: a value in JSON, a type in JUnit, and a class in the HTML.
+    pub fn word(self) -> &'static str {
+        self.spellings().0
+    }
+
+    /// The verdict for the table's margin.
+    pub fn heading(self) -> &'static str {
+        self.spellings().1
+    }
+
+    fn spellings(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Covered => ("covered", "Covered"),
+            Self::Proved => ("proved", "Proved"),
+            Self::Violated => ("violated", "Violated"),
+            Self::Unreachable => ("unreachable", "Unreachable"),
+            Self::Dead => ("unreachable", "Dead"),
+            Self::Undecided => ("undecided", "Undecided"),
+            Self::Uncovered => ("uncovered", "Uncovered"),
+            Self::Panic => ("panic", "Panic"),
+            Self::False => ("false", "False"),
+            Self::Stale => ("stale", "Stale"),
+            Self::Contradictory => ("contradictory", "Failed"),
+            Self::Short => ("short", "Failed"),
+        }
+    }
 }
 
 impl<'a> Row<'a> {
@@ -54,34 +95,29 @@ impl<'a> Row<'a> {
     }
 
     pub fn of_code(goal: &'a CodeGoal) -> Self {
-        let mut row = Self::of_goal(Subject::Code(goal), goal.name(), &goal.status);
-        if row.grade != Grade::Passed {
-            row.grade = Grade::Skipped;
-        }
-        row
+        Self::of_goal(Subject::Code(goal), goal.name(), &goal.status)
     }
 
     fn of_goal(subject: Subject<'a>, name: String, status: &'a Status) -> Self {
-        use Grade::{Failed, Open, Passed};
         let is_code = matches!(subject, Subject::Code(_));
-        let (word, heading, grade, reason, failure) = match status {
-            Status::Covered(_) => ("covered", "Covered", Passed, None, None),
-            Status::Proved => ("proved", "Proved", Passed, None, None),
-            Status::Violated(_, failure) => ("violated", "Violated", Failed, None, Some(failure)),
-            Status::Unreachable(reason) if is_code => {
-                ("unreachable", DEAD, Failed, Some(reason), None)
-            }
-            Status::Unreachable(reason) => {
-                ("unreachable", "Unreachable", Failed, Some(reason), None)
-            }
-            Status::Undecided(reason) => ("undecided", UNDECIDED, Open, Some(reason), None),
-            Status::Uncovered(reason) => ("uncovered", "Uncovered", Failed, Some(reason), None),
+        let (verdict, reason, failure) = match status {
+            Status::Covered(_) => (Verdict::Covered, None, None),
+            Status::Proved => (Verdict::Proved, None, None),
+            Status::Violated(_, failure) => (Verdict::Violated, None, Some(failure)),
+            Status::Unreachable(reason) if is_code => (Verdict::Dead, Some(reason), None),
+            Status::Unreachable(reason) => (Verdict::Unreachable, Some(reason), None),
+            Status::Undecided(reason) => (Verdict::Undecided, Some(reason), None),
+            Status::Uncovered(reason) => (Verdict::Uncovered, Some(reason), None),
+        };
+        let grade = match status.is_good() {
+            true => Grade::Passed,
+            false if is_code => Grade::Skipped,
+            false => Grade::Failed,
         };
         Self {
             subject,
             name,
-            word,
-            heading,
+            verdict,
             grade,
             position: status.position(),
             reason: reason.cloned(),
@@ -89,12 +125,11 @@ impl<'a> Row<'a> {
         }
     }
 
-    fn failed(subject: Subject<'a>, name: &str, [word, heading]: [&'static str; 2]) -> Self {
+    fn failed(subject: Subject<'a>, name: &str, verdict: Verdict) -> Self {
         Self {
             subject,
             name: name.to_owned(),
-            word,
-            heading,
+            verdict,
             grade: Grade::Failed,
             position: None,
             reason: None,
@@ -102,16 +137,8 @@ impl<'a> Row<'a> {
         }
     }
 
-    pub fn is_dead(&self) -> bool {
-        self.heading == DEAD
-    }
-
-    pub fn is_undecided(&self) -> bool {
-        self.heading == UNDECIDED
-    }
-
     pub fn is_finding(&self) -> bool {
-        matches!(self.grade, Grade::Failed | Grade::Open)
+        self.grade == Grade::Failed
     }
 
     /// The evidence for the verdict, as plain text that may have several lines.
@@ -134,9 +161,6 @@ impl<'a> Row<'a> {
     }
 }
 
-const DEAD: &str = "Dead";
-const UNDECIDED: &str = "Undecided";
-
 /// The rows of the properties, then of the structural goals, then of every other finding.
 pub fn rows(findings: &Findings) -> Vec<Row<'_>> {
     let mut rows: Vec<_> = findings.goals.iter().map(Row::of_property).collect();
@@ -146,7 +170,7 @@ pub fn rows(findings: &Findings) -> Vec<Row<'_>> {
         ..Row::failed(
             Subject::Panic,
             &format!("the code at {}", panic.location),
-            ["panic", "Panic"],
+            Verdict::Panic,
         )
     }));
     rows.extend(findings.false_invariants.iter().map(|(name, failure)| Row {
@@ -154,12 +178,12 @@ pub fn rows(findings: &Findings) -> Vec<Row<'_>> {
         ..Row::failed(
             Subject::Invariant(name),
             &format!("invariant {name}"),
-            ["false", "False"],
+            Verdict::False,
         )
     }));
     let no_step = (findings.allows_no_step)
         .then(|| "the constraints allow no step from an initial state".to_owned());
-    let stale = ["stale", "Stale"];
+    let stale = Verdict::Stale;
     for (subject, name, verdict, reasons) in [
         (
             Subject::StoredTests,
@@ -176,13 +200,13 @@ pub fn rows(findings: &Findings) -> Vec<Row<'_>> {
         (
             Subject::Constraints,
             "the constraints",
-            ["contradictory", "Failed"],
+            Verdict::Contradictory,
             Vec::from_iter(no_step),
         ),
         (
-            Subject::Gate,
+            Subject::Threshold,
             "coverage of the code",
-            ["short", "Failed"],
+            Verdict::Short,
             findings.coverage.shortfalls(),
         ),
     ] {

@@ -10,6 +10,8 @@ use crate::system::{BinaryOp, Expr, System, Var};
 /// A result of which only the sign is known. Most code ignores it; a model that depends on it is refused.
 pub struct UnknownResult {
     pub variable: Var,
+    /// The variable, as an expression.
+    pub value: Expr,
     pub refusal: Refusal,
 }
 
@@ -85,9 +87,13 @@ impl Executor<'_> {
             format!("the model depends on the result of this `{function}`, of which only the sign is known"),
             "ignore the result, or test only whether it is negative",
         );
-        self.unknown_results
-            .push(UnknownResult { variable, refusal });
-        self.terms.exprs.var(variable, 31)
+        let value = self.terms.exprs.var(variable, 31);
+        self.unknown_results.push(UnknownResult {
+            variable,
+            value,
+            refusal,
+        });
+        value
     }
 
     /// The count that `printf` returns, for a constant format of integers, characters and constant strings.

@@ -10,7 +10,8 @@ use std::ops::Range;
 use chaincover_core::goals::{Decision, PROBE};
 
 use super::tokens::{Token, tokens};
-use crate::build::probes::source::{Construct, Source};
+use crate::build::probes::source::Source;
+use crate::model::site::Construct;
 
 /// A variable that is true from a `switch` to the first label that it meets. It tells a jump from falling through.
 const JUMPED: &str = "__chaincover_jumped";

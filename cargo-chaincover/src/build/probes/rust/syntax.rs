@@ -9,7 +9,8 @@ use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::{Attribute, BinOp, Expr, UnOp};
 
-use crate::build::probes::source::{Construct, Source};
+use crate::build::probes::source::Source;
+use crate::model::site::Construct;
 
 const SUPPORT: &str = "crate::__chaincover";
 /// Counts the conjuncts of a `let` chain that have held, so that its `else` knows which one failed.

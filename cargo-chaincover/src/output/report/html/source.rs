@@ -5,7 +5,7 @@ use std::fs;
 
 use super::Section;
 use crate::output::report::markup::escape;
-use crate::output::report::view::{Grade, Row};
+use crate::output::report::view::{self, Grade, Row};
 
 /// With more files than this, each starts folded.
 const MOST_OPEN: usize = 3;
@@ -30,7 +30,7 @@ pub fn render(section: &Section) -> String {
     };
     for (index, row, item) in section.properties() {
         let remark = Remark {
-            text: row.word.to_owned(),
+            text: row.verdict.word().to_owned(),
             row,
             goal: Some(index),
         };
@@ -43,7 +43,7 @@ pub fn render(section: &Section) -> String {
             .map_or("decides alone", |value| site.outcome(value));
         let verdict = match row.grade {
             Grade::Passed => "",
-            _ if row.is_dead() => "dead: ",
+            _ if row.verdict == view::Verdict::Dead => "dead: ",
             _ => "not covered: ",
         };
         let text = format!("{verdict}`{}` {outcome}", site.text);

@@ -9,6 +9,7 @@ use serde_json::{Map, Value, json};
 use super::Section;
 use crate::model::column::{Column, Number};
 use crate::output::report::markup::escape;
+use crate::output::report::view::{self, Grade};
 use crate::output::trace::{Cell, Trace, Traces};
 use crate::support::wording::{count, list};
 
@@ -55,22 +56,10 @@ fn timeline(section: &Section, columns: &[Column], trace: &Trace) -> String {
             escape(&list(left_out.iter().map(|signal| &*signal.0.name)))
         ),
     };
-    let properties = section
-        .findings
-        .goals
-        .iter()
-        .map(|it| (it.name.clone(), &it.status));
-    let structural = section
-        .findings
-        .coverage
-        .goals
-        .iter()
-        .map(|it| (it.name(), &it.status));
-    let goals = properties.chain(structural).filter_map(|(name, status)| {
-        let position = status
-            .position()
-            .filter(|position| position.chain == index)?;
-        Some(json!({"step": position.step, "name": name, "holds": status.is_good()}))
+    let rows = view::rows(section.findings);
+    let goals = rows.iter().filter_map(|row| {
+        let position = row.position.filter(|position| position.chain == index)?;
+        Some(json!({"step": position.step, "name": row.name, "holds": row.grade == Grade::Passed}))
     });
     let data = json!({
         "length": length,

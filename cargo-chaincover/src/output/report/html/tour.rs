@@ -139,7 +139,10 @@ fn node(section: &Section, tour: &Tour, stop: Stop, at: Area, label: &str) -> St
         .as_ref()
         .and_then(|it| Some(section.step_link(it.position?)))
         .unwrap_or_default();
-    let outline = at.outline(&format!("stop {}", row.map_or("", |it| it.word)), 9.0);
+    let outline = at.outline(
+        &format!("stop {}", row.map_or("", |it| it.verdict.word())),
+        9.0,
+    );
     format!(
         "<a class=\"node\" {link}><title>{}</title>{outline}{label}</a>\n",
         escape(tour.name(stop))

@@ -14,7 +14,9 @@ pub fn overview(section: &Section) -> String {
     let findings = section.findings;
     let mut words = BTreeMap::new();
     for goal in &findings.goals {
-        *words.entry(Row::of_property(goal).word).or_insert(0) += 1;
+        *words
+            .entry(Row::of_property(goal).verdict.word())
+            .or_insert(0) += 1;
     }
     let tile = |class: &str, figure: String, label: &str| {
         format!("<div class=\"tile\"><b class=\"{class}\">{figure}</b>{label}</div>")
@@ -46,7 +48,11 @@ pub fn overview(section: &Section) -> String {
             tally.covered,
             tally.total()
         );
-        html += &tile("", format!("{}%", tally.percent()), &label);
+        let figure = match tally.total() {
+            0 => "–".to_owned(),
+            _ => format!("{}%", tally.percent()),
+        };
+        html += &tile("", figure, &label);
     }
     html += "</div>\n";
     // Only properties are cut off, since the findings after them are listed nowhere else.
@@ -58,7 +64,7 @@ pub fn overview(section: &Section) -> String {
         .take(MOST_FINDINGS);
     for row in shown.chain(others.iter().filter(|row| row.is_finding())) {
         let (word, name, detail) = (
-            row.word,
+            row.verdict.word(),
             escape(&row.name),
             escape(&row.detail(&section.model.entries)),
         );
@@ -74,7 +80,7 @@ pub fn requirements(section: &Section) -> String {
     let model = section.model;
     let mut rows = String::new();
     for (index, row, item) in section.properties() {
-        let (word, name) = (row.word, escape(&row.name));
+        let (word, name) = (row.verdict.word(), escape(&row.name));
         let place = match row.position {
             Some(at) => format!(
                 "<td>{}</td><td><a {}>{}</a></td>",

@@ -5,10 +5,10 @@ use std::panic::{self, AssertUnwindSafe};
 use anyhow::{Result, bail};
 
 use super::export::Exporter;
+use super::one_model::Task;
 use super::results::Results;
 use super::selection::{self, Selection};
 use super::survey::{self, Survey};
-use super::task::Task;
 use super::{compare, leftovers};
 use crate::build::cargo::Workspace;
 use crate::cli::args::{Args, Command};
@@ -63,7 +63,7 @@ fn surveys<'a>(
     if !results.has_failed() {
         if surveys.iter().all(|survey| survey.models.is_empty()) {
             for survey in &surveys {
-                leftovers::sweep(survey, args, shell)?;
+                leftovers::remove_or_warn(survey, args, shell)?;
             }
             bail!(survey::no_model(workspace));
         }
@@ -100,7 +100,7 @@ fn each_model(surveys: &[Survey], task: &Task, results: &mut Results) -> Result<
                 Err(error) => results.fail(Some(package), Some(name), &error),
             }
         }
-        leftovers::sweep(survey, args, shell)?;
+        leftovers::remove_or_warn(survey, args, shell)?;
     }
     if let Some(shard) = args.shard {
         shell.note(shard.summary(turns));
@@ -112,7 +112,7 @@ fn each_model(surveys: &[Survey], task: &Task, results: &mut Results) -> Result<
         && !results.has_failed()
     {
         shell.result(BAD, "Failed", "there is no property to prove");
-        results.is_empty_success = true;
+        results.had_nothing_to_prove = true;
     }
     Ok(())
 }

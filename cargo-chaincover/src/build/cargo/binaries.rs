@@ -58,7 +58,7 @@ impl Workspace {
             }
             _ => None,
         });
-        let c = c::Compiled::by(scripts);
+        let c = c::ScriptOutputs::by(scripts);
         Ok(Build {
             binaries: binaries(package, &targets, &messages, &c, shell)?,
             duration: start.elapsed(),
@@ -256,7 +256,7 @@ fn binaries(
     package: &Package,
     targets: &[String],
     messages: &[Message],
-    c: &c::Compiled,
+    c: &c::ScriptOutputs,
     shell: Shell,
 ) -> Result<Vec<Binary>> {
     let (mut tests, mut library_folders) = (Vec::new(), Vec::new());
