@@ -44,7 +44,7 @@ impl Model {
         let reason = match answered {
             Some(Ok((Err(difference), _))) => format!(
                 "the encoding disagrees with the compiled model: {difference}; unless the model has undefined \
-                 behaviour or shows uninitialised data, this is a bug in chaincover, please report it"
+                 or unspecified behaviour, or shows uninitialised data, this is a bug in chaincover, please report it"
             ),
             Some(Ok((Ok(()), calls))) if !options.stop.is_raised() => {
                 self.audit = Some((calls, start.elapsed()));

@@ -7,12 +7,14 @@
 mod aims;
 mod circuit;
 mod draw;
+mod globals;
 mod planner;
 mod predictor;
 
 use crate::analysis::Model;
 use crate::search::{Chain, Options, Stop};
 use crate::system::{Reading, Signal, float, mask};
+use globals::Globals;
 use planner::Planner;
 use predictor::{Expected, Predictor, STEP};
 
@@ -34,6 +36,8 @@ pub enum Answer {
     Stepped { output: Vec<u8>, state: Vec<u8> },
     /// An assumption failed.
     Rejected,
+    /// The bytes of each of [`Model::c_globals`], after the first trial of a walk that [shows them](Walk::shows_globals).
+    Globals(Vec<Vec<u8>>),
 }
 
 #[derive(Default)]
@@ -48,6 +52,8 @@ pub struct Walk {
     starts: bool,
     /// Each trial starts from `init`, and follows the run from one call to the next.
     pub trials: Vec<Vec<Call>>,
+    /// Where the first trial ends: after how many steps, and in which state.
+    end: Option<(usize, Vec<u128>)>,
 }
 
 pub struct Call {
@@ -120,6 +126,7 @@ impl Plan {
             run: run.clone(),
             starts: true,
             trials: vec![calls],
+            end: None,
         };
         Self { walks: vec![walk] }
     }
@@ -145,13 +152,15 @@ impl Plan {
         compiled: &dyn Compiled,
         answers: Vec<Vec<Answer>>,
     ) -> Result<(), String> {
-        let mut answers = answers.into_iter();
+        let (mut answers, mut globals) = (answers.into_iter(), Globals::new(model));
         for walk in &self.walks {
             for calls in &walk.trials {
                 let answers = answers
                     .next()
                     .ok_or("the compiled model left out some runs")?;
-                if let Some((difference, run)) = walk.difference(model, calls, &answers) {
+                if let Some((difference, run)) =
+                    walk.difference(model, calls, &answers, &mut globals)
+                {
                     return Err(format!("{difference}, {}", compiled.describe(model, &run)));
                 }
             }
@@ -161,12 +170,17 @@ impl Plan {
 }
 
 impl Walk {
+    pub fn shows_globals(&self) -> bool {
+        self.end.is_some()
+    }
+
     /// The first difference between one trial's `answers` and the predictions, with the inputs that lead to it.
     fn difference(
         &self,
         model: &Model,
         calls: &[Call],
         answers: &[Answer],
+        globals: &mut Globals,
     ) -> Option<(String, Chain)> {
         let run_to = |at: usize, inputs: &[Vec<u128>]| Chain {
             parameters: self.run.parameters.clone(),
@@ -180,11 +194,17 @@ impl Walk {
         if let Some(difference) = start.difference(model, 0, answers.first()) {
             return Some((difference, run_to(0, &[])));
         }
-        (1..).zip(calls).find_map(|(index, call)| {
+        let in_a_call = (1..).zip(calls).find_map(|(index, call)| {
             let difference = call
                 .expected
                 .difference(model, call.function, answers.get(index))?;
             Some((difference, run_to(call.at, &call.inputs)))
+        });
+        in_a_call.or_else(|| match (&self.end, answers.last()) {
+            (Some((steps, state)), Some(Answer::Globals(native))) => {
+                Some((globals.difference(state, native)?, run_to(*steps, &[])))
+            }
+            _ => None,
         })
     }
 }
@@ -240,26 +260,21 @@ fn different_signal(
 ) -> Option<String> {
     let outputs = compared(&model.system.outputs).map(|signal| (signal, output));
     let fields = compared(&model.state).map(|signal| (signal, state));
-    outputs
-        .chain(fields)
-        .zip(expected)
-        .find_map(|((signal, bytes), &expected)| {
-            let (expected, field) = (
-                expected?,
-                bytes.get(signal.bytes.clone()?).unwrap_or_default(),
-            );
-            let actual =
-                (field.iter().rev()).fold(0, |value, &byte| (value << 8) | u128::from(byte));
-            // The languages leave open a NaN's sign and payload, and the sign of the lesser of two zeros.
-            let width = field.len() as u32 * 8;
-            let is_open = signal.reading == Reading::Float
-                && (float::is_nan(expected, width) && float::is_nan(actual, width)
-                    || (expected | actual) & mask(width - 1) == 0);
-            (expected != actual && !is_open).then(|| {
-                format!(
-                    "`{}` is {actual:#x} when compiled, but {expected:#x} as encoded",
-                    signal.name
-                )
-            })
-        })
+    let mut all = outputs.chain(fields).zip(expected);
+    all.find_map(|((signal, bytes), &expected)| different_field(signal, expected?, bytes))
+}
+
+/// `bytes` are those of the value that `signal` is a field of.
+fn different_field(signal: &Signal, expected: u128, bytes: &[u8]) -> Option<String> {
+    let field = bytes.get(signal.bytes.clone()?).unwrap_or_default();
+    let actual = (field.iter().rev()).fold(0, |value, &byte| (value << 8) | u128::from(byte));
+    // The languages leave open a NaN's sign and payload, and which of two zeros `min` and `max` give.
+    let width = field.len() as u32 * 8;
+    let is_open = signal.reading == Reading::Float
+        && matches!(width, 32 | 64)
+        && (float::is_nan(expected, width) && float::is_nan(actual, width)
+            || (expected | actual) & mask(width - 1) == 0);
+    let name = &signal.name;
+    (expected != actual && !is_open)
+        .then(|| format!("`{name}` is {actual:#x} when compiled, but {expected:#x} as encoded"))
 }

@@ -221,7 +221,10 @@ impl<'a> Planner<'a> {
             }
         }
         for walk in &mut self.walks {
-            let needed = walk.trials.iter().flatten().map(|call| call.at).max();
+            let calls = walk.trials.iter().flatten().map(|call| call.at);
+            let needed = calls
+                .chain(walk.end.as_ref().map(|(steps, _)| *steps))
+                .max();
             walk.run.inputs.truncate(needed.unwrap_or(0));
         }
         Ok(Plan { walks: self.walks })
@@ -348,6 +351,7 @@ impl<'a> Planner<'a> {
             run,
             starts,
             trials: vec![Vec::new()],
+            end: None,
         });
         self.walks.len() - 1
     }
@@ -409,6 +413,14 @@ impl<'a> Planner<'a> {
                 values: self.predictor.step_values(),
             });
         }
+        // A viable step that is called moves the trial on, where a predicate leaves it here.
+        let last_call = self.walks[place.walk].trials[0]
+            .last()
+            .filter(|call| call.at == place.at);
+        let ends_after_step = last_call.map(|call| call.function == STEP);
+        if ends_after_step == Some(false) {
+            self.end_trial_at(place);
+        }
         let is_viable = self.predictor.is_viable();
         if is_viable {
             self.predictor.advance(&mut place.state);
@@ -419,7 +431,19 @@ impl<'a> Planner<'a> {
             place.cost += cost;
             place.at += 1;
         }
+        if ends_after_step == Some(true) {
+            self.end_trial_at(place);
+        }
         is_viable
+    }
+
+    /// Notes that the first trial of the walk gets as far as `place`, so that its globals are compared there.
+    fn end_trial_at(&mut self, place: &Waypoint) {
+        let bytes: u64 = self.model.c_globals.iter().map(|global| global.size).sum();
+        let end = &mut self.walks[place.walk].end;
+        if bytes > 0 && end.replace((place.at, place.state.clone())).is_none() {
+            self.effort.spend_propagations(2 * bytes as usize);
+        }
     }
 
     fn plan_call(&mut self, place: &Waypoint, function: usize, inputs: &[Vec<u128>]) {

@@ -11,7 +11,7 @@ use super::halt::{Cause, Halt, Incident};
 use super::library::drop_unknown_results;
 use super::limits::{self, Depths};
 use super::memory::{Memory, ObjectKind};
-use super::state::State;
+use super::state::{CGlobal, State};
 use crate::entries::{Entries, Entry};
 use crate::goals::{Coverage, Structural};
 use crate::input::{Layout, Shape};
@@ -25,6 +25,7 @@ pub struct Model {
     pub system: System,
     /// The state's fields and the globals that change, over the state variables.
     pub state: Vec<Signal>,
+    pub c_globals: Vec<CGlobal>,
     pub input: Layout,
     pub parameter: Option<Layout>,
     /// Each native run needs a process of its own, because `init` or the step changes a static, or C runs and may
@@ -176,6 +177,7 @@ pub fn encode(
     } = encoder;
     let has_globals =
         state.has_globals() || executor.has_written_a_global() || executor.has_run_c();
+    let c_globals = state.c_globals(&mut executor, &memory);
     let state = state.signals(&mut executor, &memory);
     let (unwritten, c_functions) = (executor.unwritten_variables(), executor.c_functions());
     system.exprs = executor.terms.exprs;
@@ -197,6 +199,7 @@ pub fn encode(
             functions,
             steps_taken,
             c_functions,
+            c_globals,
             unwritten,
             warnings,
             doubt: None,

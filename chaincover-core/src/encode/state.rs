@@ -31,6 +31,15 @@ struct Region {
     is_global: bool,
 }
 
+/// A variable of a C file that `init` or the step writes.
+#[derive(Clone)]
+pub struct CGlobal {
+    pub symbol: String,
+    pub size: u64,
+    /// Each field's `bytes` count from the start of the variable.
+    pub fields: Vec<Signal>,
+}
+
 pub struct State {
     /// The address of the `#[state]` value.
     pub address: u64,
@@ -212,6 +221,32 @@ impl State {
             }
         }
         signals
+    }
+
+    /// The C globals that are part of the state.
+    pub fn c_globals(&self, executor: &mut Executor<'_>, memory: &Memory) -> Vec<CGlobal> {
+        let mut globals = Vec::new();
+        for (&address, region) in &self.regions {
+            if let Some(Object {
+                kind: ObjectKind::Global(symbol, _),
+                ..
+            }) = executor.objects.at(address)
+                && symbol
+                    .module
+                    .is_some_and(|module| executor.program.module(module).is_c())
+            {
+                let cells = memory.read(&executor.objects, address, region.size);
+                let fields = region.fields[..region.declared_fields].iter();
+                globals.push(CGlobal {
+                    symbol: symbol.name.to_string(),
+                    size: region.size,
+                    fields: fields
+                        .map(|field| field.signal(&mut executor.terms, &cells))
+                        .collect(),
+                });
+            }
+        }
+        globals
     }
 
     /// The state variables, each with its value in `after` as the next one.

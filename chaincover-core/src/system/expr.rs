@@ -1,5 +1,7 @@
 //! Interned bit-vector expressions of 1 to 128 bits. A Boolean is one bit wide.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::float::FloatOp;
@@ -138,11 +140,13 @@ struct Entry {
 }
 
 /// The arena of all expressions of one system. Its constructors simplify.
+///
+/// A clone shares the tables until it adds an expression, so the copy is made by the thread that needs it.
 #[derive(Clone, Debug)]
 pub struct Exprs {
-    entries: Vec<Entry>,
+    entries: Arc<Vec<Entry>>,
     /// The hash-consing table. It also maps unsimplified nodes to their simplified form.
-    known: FxHashMap<(Node, u32), Expr>,
+    known: Arc<FxHashMap<(Node, u32), Expr>>,
     nesting: u32,
 }
 
@@ -152,8 +156,8 @@ const MAX_NESTING: u32 = 48;
 impl Default for Exprs {
     fn default() -> Self {
         let mut exprs = Self {
-            entries: Vec::new(),
-            known: FxHashMap::default(),
+            entries: Arc::default(),
+            known: Arc::default(),
             nesting: 0,
         };
         exprs.constant(1, 0);
@@ -214,7 +218,7 @@ impl Exprs {
             self.nesting -= 1;
         }
         let expr = simpler.unwrap_or_else(|| self.push(node, width, range));
-        self.known.insert((node, width), expr);
+        Arc::make_mut(&mut self.known).insert((node, width), expr);
         expr
     }
 
@@ -227,7 +231,7 @@ impl Exprs {
             },
             _ => 0,
         };
-        self.entries.push(Entry {
+        Arc::make_mut(&mut self.entries).push(Entry {
             node,
             width,
             range,

@@ -4,7 +4,7 @@
 //!
 //! ```text
 //! plan  = walk*
-//! walk  = leaves of init's argument, count, (repeat, input)*, count, trial*
+//! walk  = leaves of init's argument, count, (repeat, input)*, shows globals, count, trial*
 //! trial = count, (steps before it, function, input*)*
 //! input = count, (index, leaf)*
 //! ```
@@ -13,11 +13,12 @@
 //!
 //! The response has a string for each trial, with a word for `init` and for each call: `1` or `0` for a verdict,
 //! `output:state` in hex for a step, and `r` for a failed assumption. A panic has no word, and ends its trial.
+//! The first trial of a walk that shows globals ends with the word `g`, and each global's bytes after a colon.
 
 use super::json::{Items, Value};
 use super::{bytes, fork};
 use crate::markers::ASSUMPTION_FAILED;
-use crate::registry::Item;
+use crate::registry::{Item, MODELS};
 use crate::replay::host::Host;
 use crate::replay::{Machine, Script, change};
 use core::any::Any;
@@ -25,6 +26,13 @@ use core::fmt::Write;
 use core::ptr;
 
 pub const REJECTED: &str = " r";
+
+/// A variable of the model's C. The tool has looked it up in this executable's table of symbols.
+struct Global {
+    /// From [`MODELS`], since the executable may be loaded anywhere.
+    offset: isize,
+    size: usize,
+}
 
 struct Call<H: Host> {
     at: usize,
@@ -61,6 +69,18 @@ pub fn trials<H: Host>(
         .items()
         .map(|symbol| machine.item(symbol.name()?));
     let (items, width): (H::List<_>, _) = (items.collect(), machine.input_type.leaves);
+    let global = |pair: Value| {
+        let mut numbers = pair.items();
+        Some(Global {
+            offset: numbers.next()?.number()?,
+            size: numbers.next()?.number()?,
+        })
+    };
+    let globals: H::List<_> = request
+        .get("globals")?
+        .items()
+        .map(global)
+        .collect::<Option<_>>()?;
     let mut numbers = Numbers(request.get("plan")?.items().peekable());
     let mut input: H::List<u128> = core::iter::repeat_n(0, width).collect();
     let mut response = H::text("[");
@@ -72,7 +92,13 @@ pub fn trials<H: Host>(
             numbers.input(&mut input)?;
             walk.push(&input, repeat);
         }
+        let mut shown = if numbers.count()? == 1 {
+            &globals[..]
+        } else {
+            &[]
+        };
         for _ in 0..numbers.count()? {
+            let globals = core::mem::take(&mut shown);
             let calls = (0..numbers.count()?).map(|_| {
                 let (at, item) = (numbers.count()?, (*items.get(numbers.count()?)?)?);
                 let mut leaves = H::List::default();
@@ -85,7 +111,7 @@ pub fn trials<H: Host>(
             let calls: H::List<_> = calls.collect::<Option<_>>()?;
             let opening = if response.len() > 1 { ",\"" } else { "\"" };
             response.write_str(opening).ok()?;
-            let mut trial = |out: &mut dyn Write| run(machine, &walk, &calls, out);
+            let mut trial = |out: &mut dyn Write| run(machine, &walk, &calls, globals, out);
             match isolated_in {
                 Some(_) => fork::apart(&mut trial, &mut response)?,
                 None => trial(&mut response),
@@ -97,7 +123,13 @@ pub fn trials<H: Host>(
     Some(response)
 }
 
-fn run<H: Host>(machine: &Machine<H>, walk: &Script<H>, calls: &[Call<H>], out: &mut dyn Write) {
+fn run<H: Host>(
+    machine: &Machine<H>,
+    walk: &Script<H>,
+    calls: &[Call<H>],
+    globals: &[Global],
+    out: &mut dyn Write,
+) {
     let ending = H::catch(&mut || {
         machine.start().start(&walk.initial, &mut |state| {
             let _ = out.write_str("1");
@@ -117,6 +149,9 @@ fn run<H: Host>(machine: &Machine<H>, walk: &Script<H>, calls: &[Call<H>], out: 
                     false => out.write_str(" 0"),
                 };
             }
+            if !globals.is_empty() {
+                let _ = out.write_str(&show_globals::<H>(globals));
+            }
         });
     });
     if ending.is_err_and(|panic| panic.message.starts_with(ASSUMPTION_FAILED)) {
@@ -131,5 +166,19 @@ fn step<H: Host>(call: &Call<H>, state: &mut dyn Any) -> H::Text {
     bytes::with_sink(&mut word, || {
         bytes::show(ptr::from_ref(state).cast(), size_of_val(state))
     });
+    word
+}
+
+fn show_globals<H: Host>(globals: &[Global]) -> H::Text {
+    let mut word = H::text(" g");
+    for global in globals {
+        let address = ptr::from_ref(&MODELS)
+            .addr()
+            .wrapping_add_signed(global.offset);
+        let _ = word.write_char(':');
+        bytes::with_sink(&mut word, || {
+            bytes::show(ptr::with_exposed_provenance(address), global.size)
+        });
+    }
     word
 }

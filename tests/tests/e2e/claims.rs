@@ -115,3 +115,31 @@ fn a_panic_that_is_not_ruled_out_is_listed_with_its_place() {
         .exits(0)
         .says("src/lib.rs:3:13: add overflow");
 }
+
+#[test]
+fn a_wrong_value_in_a_c_global_is_noticed_before_any_output_shows_it() {
+    let files = [
+        ("build.rs", r#"fn main() { cc::Build::new().files(["meter.c", "board.c"]).compile("meter") }"#),
+        (
+            "meter.c",
+            "extern int board_rate(void); static struct { char on; unsigned long long total; } meter;
+             int meter_step(void) { meter.total += 2 * board_rate(); return meter.total == 1000001; }",
+        ),
+        // The analysis does not see a constructor that sets another file's variable.
+        ("board.c", "extern int rate; int board_rate(void) { return rate; }
+                     __attribute__((constructor)) static void boot(void) { rate = 2; }"),
+        (
+            "src/lib.rs",
+            r#"#[unsafe(export_name = "rate")] static mut RATE: i32 = 1;
+            unsafe extern "C" { safe fn meter_step() -> i32; }
+            #[chaincover::state] #[derive(Default)] pub struct Meter;
+            #[chaincover::step] fn step(_: &mut Meter, _: &bool) -> i32 { meter_step() }
+            #[chaincover::property] fn is_even(meter: &mut Meter, on: &bool) { assert_eq!(step(meter, on), 0) }"#,
+        ),
+    ];
+    Project::of_files("skewed-global", &files)
+        .chaincover("verify")
+        .exits(1)
+        .says("`meter.total` is 0x")
+        .says("board.c has a constructor");
+}

@@ -2,6 +2,7 @@
 
 mod compare;
 mod describe;
+mod globals;
 mod process;
 mod record;
 mod replay;

@@ -9,7 +9,7 @@ use chaincover_core::system::Tracker;
 use serde::Serialize;
 
 use super::replay::{PER_STEP, changes};
-use super::{Crash, Harness};
+use super::{Crash, Harness, globals};
 
 #[derive(Serialize)]
 struct Request<'a> {
@@ -17,6 +17,7 @@ struct Request<'a> {
     model: &'a str,
     isolated: bool,
     functions: &'a [&'a str],
+    globals: Vec<(i64, u64)>,
     plan: &'a [u128],
 }
 
@@ -77,6 +78,10 @@ impl Harness<'_> {
             model,
             isolated,
             functions: &functions,
+            globals: match batches.iter().any(shows_globals) {
+                true => globals::locate(&self.binary.executable, encoded),
+                false => Vec::new(),
+            },
             plan: &numbers(encoded, batches),
         };
         let response = self.ask_unless_stopped(&request, PER_STEP.mul_f64(steps as f64), stop)?;
@@ -88,6 +93,11 @@ impl Harness<'_> {
             .collect::<Option<_>>()
             .context("could not read the answers of the native run")
     }
+}
+
+/// Only a walk's first trial ends where its globals are predicted.
+fn shows_globals((walk, trials): &Batch) -> bool {
+    walk.shows_globals() && trials.as_ptr() == walk.trials.as_ptr()
 }
 
 fn numbers(encoded: &analysis::Model, batches: &[Batch]) -> Vec<u128> {
@@ -104,7 +114,7 @@ fn numbers(encoded: &analysis::Model, batches: &[Batch]) -> Vec<u128> {
         let changes = changes(&mut last, &input(choices));
         [changes.len() as u128 / 2].into_iter().chain(changes)
     };
-    for (walk, trials) in batches {
+    for batch @ (walk, trials) in batches {
         numbers.extend(argument(&walk.run.parameters));
         let repeats = walk.run.inputs.chunk_by(|a, b| a == b);
         numbers.push(repeats.clone().count() as u128);
@@ -112,7 +122,7 @@ fn numbers(encoded: &analysis::Model, batches: &[Batch]) -> Vec<u128> {
             numbers.push(same.len() as u128);
             numbers.extend(input(&same[0]));
         }
-        numbers.push(trials.len() as u128);
+        numbers.extend([shows_globals(batch).into(), trials.len() as u128]);
         for calls in *trials {
             numbers.push(calls.len() as u128);
             for call in calls {
@@ -126,6 +136,9 @@ fn numbers(encoded: &analysis::Model, batches: &[Batch]) -> Vec<u128> {
 
 fn answer(word: &str) -> Option<Answer> {
     Some(match word.split_once(':') {
+        Some(("g", globals)) => {
+            Answer::Globals(globals.split(':').map(bytes).collect::<Option<_>>()?)
+        }
         Some((output, state)) => Answer::Stepped {
             output: bytes(output)?,
             state: bytes(state)?,

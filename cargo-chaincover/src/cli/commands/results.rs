@@ -6,7 +6,7 @@ use anyhow::{Context, Error, Result};
 
 use crate::build::cargo::Package;
 use crate::cli::args::Args;
-use crate::model::comparison::{Comparison, Verdict};
+use crate::model::comparison::Comparison;
 use crate::output::report::{Problem, Report, html, json, junit, view};
 use crate::support::destination;
 use crate::support::exit::Exit;
@@ -59,7 +59,7 @@ impl Results {
                 self.fail(None, None, &error);
             }
         }
-        let are_alike = |it: &Comparison| matches!(it.verdict, Verdict::Equal);
+        let are_alike = |it: &Comparison| !view::Row::of_comparison(it).is_finding();
         let all_is_well = self
             .reports
             .iter()

@@ -147,7 +147,7 @@ fn model(report: &Report) -> Model<'_> {
             Subject::Invariant(name) => false_invariants.extend(shown(Some(name))),
             Subject::StoredTests => stale.extend(row.reason),
             // The keys `coverage` and `allows_no_step` carry the facts behind these rows.
-            Subject::Threshold | Subject::Constraints => {}
+            Subject::Threshold | Subject::Constraints | Subject::Comparison => {}
         }
     }
     let suite = report.has_suite.then(|| Suite {

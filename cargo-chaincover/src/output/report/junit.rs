@@ -3,11 +3,13 @@
 use std::io::{Result, Write};
 use std::time::Duration;
 
+use chaincover_core::entries::Entries;
+
 use super::markup::escape;
 use super::view::{self, Grade, Row, Subject};
 use super::{Problem, Report};
-use crate::model::comparison::{Comparison, Verdict};
-use crate::support::wording::{count, one_line};
+use crate::model::comparison::Comparison;
+use crate::support::wording::one_line;
 
 /// The verdict of a case that the tool could not work on.
 const ERROR: &str = "error";
@@ -23,6 +25,20 @@ struct Case {
     word: &'static str,
     grade: Grade,
     detail: String,
+}
+
+impl Case {
+    fn new(row: Row, entries: &Entries) -> Self {
+        Self {
+            detail: row.detail(entries),
+            name: match row.subject {
+                Subject::Code(goal) => format!("{} {}", goal.criterion.kind(), row.name),
+                _ => row.name,
+            },
+            word: row.verdict.word(),
+            grade: row.grade,
+        }
+    }
 }
 
 pub fn write(
@@ -78,49 +94,22 @@ fn totals<'a>(cases: impl Iterator<Item = &'a Case> + Clone) -> String {
 }
 
 fn model(report: &Report) -> Suite {
-    let case = |row: Row| Case {
-        detail: row.detail(&report.entries),
-        name: match row.subject {
-            Subject::Code(goal) => format!("{} {}", goal.criterion.kind(), row.name),
-            _ => row.name,
-        },
-        word: row.verdict.word(),
-        grade: row.grade,
-    };
     Suite {
         name: format!("{}::{}", report.package, report.path),
         time: report.search_time,
-        cases: view::rows(&report.findings).into_iter().map(case).collect(),
+        cases: view::rows(&report.findings)
+            .into_iter()
+            .map(|row| Case::new(row, &report.entries))
+            .collect(),
     }
 }
 
 fn comparison(comparison: &Comparison) -> Suite {
-    let [a, b] = &comparison.models;
-    let (word, grade, detail) = match &comparison.verdict {
-        Verdict::Equal => ("equal", Grade::Passed, "on every run".to_owned()),
-        Verdict::Different(difference) => {
-            let [first, second] = &difference.results;
-            let inputs = view::inputs(&comparison.entries, &difference.run);
-            (
-                "different",
-                Grade::Failed,
-                format!("{a}: {first}\n{b}: {second}\n{inputs}"),
-            )
-        }
-        Verdict::Undecided { depth, reason } => {
-            let detail = format!("they agree for {}; {reason}", count(*depth, "step"));
-            ("undecided", Grade::Failed, detail)
-        }
-    };
+    let row = Row::of_comparison(comparison);
     Suite {
         name: comparison.package.clone(),
         time: comparison.search_time,
-        cases: vec![Case {
-            name: format!("{a} behaves like {b}"),
-            word,
-            grade,
-            detail,
-        }],
+        cases: vec![Case::new(row, &comparison.entries)],
     }
 }
 

@@ -5,10 +5,12 @@ use chaincover_core::entries::Entries;
 use chaincover_core::search::Position;
 
 use super::steps;
+use crate::model::comparison::{self, Comparison};
 use crate::model::coverage::{CodeGoal, Coverage};
 use crate::model::findings::{Findings, Goal};
 use crate::model::run::Run;
 use crate::model::status::{Failure, Status};
+use crate::support::wording::count;
 
 pub struct Row<'a> {
     pub subject: Subject<'a>,
@@ -32,6 +34,7 @@ pub enum Subject<'a> {
     Invariant(&'a str),
     StoredTests,
     Constraints,
+    Comparison,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -58,6 +61,8 @@ pub enum Verdict {
     Stale,
     Contradictory,
     Short,
+    Equal,
+    Different,
 }
 
 impl Verdict {
@@ -84,6 +89,8 @@ impl Verdict {
             Self::False => ("false", "False"),
             Self::Stale => ("stale", "Stale"),
             Self::Contradictory => ("contradictory", "Failed"),
+            Self::Equal => ("equal", "Proved"),
+            Self::Different => ("different", "Different"),
             Self::Short => ("short", "Failed"),
         }
     }
@@ -96,6 +103,40 @@ impl<'a> Row<'a> {
 
     pub fn of_code(goal: &'a CodeGoal) -> Self {
         Self::of_goal(Subject::Code(goal), goal.name(), &goal.status)
+    }
+
+    pub fn of_comparison(comparison: &Comparison) -> Self {
+        let [a, b] = &comparison.models;
+        let (verdict, reason) = match &comparison.verdict {
+            comparison::Verdict::Equal => (Verdict::Equal, "on every run".to_owned()),
+            comparison::Verdict::Different(difference) => {
+                let ([first, second], inputs) = (
+                    &difference.results,
+                    inputs(&comparison.entries, &difference.run),
+                );
+                (
+                    Verdict::Different,
+                    format!("{a}: {first}\n{b}: {second}\n{inputs}"),
+                )
+            }
+            comparison::Verdict::Undecided { depth, reason } => (
+                Verdict::Undecided,
+                format!("they agree for {}; {reason}", count(*depth, "step")),
+            ),
+        };
+        Self {
+            grade: if verdict == Verdict::Equal {
+                Grade::Passed
+            } else {
+                Grade::Failed
+            },
+            reason: Some(reason),
+            ..Self::failed(
+                Subject::Comparison,
+                &format!("{a} behaves like {b}"),
+                verdict,
+            )
+        }
     }
 
     fn of_goal(subject: Subject<'a>, name: String, status: &'a Status) -> Self {
@@ -227,7 +268,7 @@ pub fn all_is_well(findings: &Findings) -> bool {
     !rows(findings).iter().any(Row::is_finding)
 }
 
-pub fn inputs(entries: &Entries, run: &Run) -> String {
+fn inputs(entries: &Entries, run: &Run) -> String {
     let line = steps::line(entries, run, steps::WIDEST_LINE);
     line.map_or("in the initial state".to_owned(), |it| {
         format!("after {it}")
