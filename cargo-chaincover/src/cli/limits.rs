@@ -18,8 +18,9 @@ use crate::support::memory::{self, Size};
 
 /// How often the limits are checked. Memory grows by a few megabytes at most in this time.
 const POLL: Duration = Duration::from_millis(3);
-/// Winding up gets this share of each limit, but no more than [`WINDING_UP`] of the time.
-const RESERVE: f64 = 0.1;
+/// Winding up gets these shares of the limits, but no more than [`WINDING_UP`] of the time.
+const TIME_RESERVE: f64 = 0.2;
+const MEMORY_RESERVE: f64 = 0.1;
 const WINDING_UP: Duration = Duration::from_secs(3);
 /// How long work may go on after the time limit. Writing the results then still fits within one second.
 const OVERTIME: Duration = Duration::from_millis(400);
@@ -131,13 +132,13 @@ impl Watch<'_> {
         }
         let elapsed = self.start.elapsed();
         if let Some(limit) = self.time
-            && elapsed >= limit - limit.mul_f64(RESERVE).min(WINDING_UP)
+            && elapsed >= limit - limit.mul_f64(TIME_RESERVE).min(WINDING_UP)
         {
             self.cut_short(Cut::Time, elapsed >= limit.saturating_add(OVERTIME));
         }
         if let Some(limit) = self.memory
             && let Some(used) = memory::in_use().map(|used| used as f64)
-            && used >= limit.bytes * (1.0 - RESERVE)
+            && used >= limit.bytes * (1.0 - MEMORY_RESERVE)
         {
             self.cut_short(Cut::Memory(Some(limit)), used >= limit.bytes);
         }

@@ -19,7 +19,7 @@ use crate::search::{Chain, Options};
 use crate::system::{Expr, Exprs, Node, Var};
 
 /// The budget of each of the three phases, for planning and native calls together: a base, and more per expression.
-const EFFORT: u64 = whole_propagations(SECOND / 30);
+const EFFORT: u64 = whole_propagations(SECOND / 45);
 const EFFORT_PER_EXPRESSION: u64 = 20 * PROPAGATION;
 /// What it costs natively to start a trial, with a process of its own and without.
 const TRIAL_COST: [usize; 2] = [3000, 200];

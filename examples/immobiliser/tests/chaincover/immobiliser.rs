@@ -8,21 +8,21 @@ fn chain() {
     use super::Frame;
 
     let mut chain = chaincover::chain!(super::Immobiliser);
-    chain.step(Frame { response: 0, volts: 16.0 });
-    chain.step(Frame { response: 0, volts: 20.0 });
-    chain.step(Frame { response: 0, volts: 19.5 });
-    chain.step(Frame { response: 0, volts: 8.0 });
-    chain.step(Frame { response: 0, volts: 8.0 });
-    chain.step(Frame { response: 1_973_508_345, volts: 8.0 });
-    chain.step(Frame { response: 352_146_660, volts: 16.0 });
-    chain.step(Frame { response: 862_766_492, volts: 15.270996 })
+    chain.step(Frame { response: 0, volts: 11.68746 });
+    chain.step(Frame { response: 0, volts: 18.92187 });
+    chain.step(Frame { response: 0, volts: 16.67709 });
+    chain.step(Frame { response: 0, volts: 7.98584 });
+    chain.step(Frame { response: 1_973_508_345, volts: 13.1537 });
+    chain.step(Frame { response: 352_146_660, volts: 7.18545 });
+    chain.step(Frame { response: 862_766_492, volts: 19.99583 })
         .covers("p01_third_response_releases");
     chain.step(Frame { response: 862_766_492, volts: 12.0 })
         .covers("p02_wrong_response_blocks_again")
         .covers("p05_filter_holds_nominal_supply");
-    chain.step(Frame { response: 3_950_500_104, volts: 0.0 })
+    chain.step(Frame { response: 862_766_492, volts: 1.0 });
+    chain.step(Frame { response: 3_950_500_104, volts: 1.0 })
         .covers("p03_lock_out_refuses_right_response");
-    chain.step(Frame { response: 3_950_500_104, volts: 0.0 })
+    chain.step(Frame { response: 3_950_500_104, volts: 1.0 })
         .covers("p04_brown_out_clears_lock_out");
     chain.finish();
 }
