@@ -3,6 +3,7 @@
 //! so that one broken package stops no other.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::process::Command;
 
 use anyhow::Result;
 
@@ -10,10 +11,10 @@ use super::Options;
 use super::features::{self, Features};
 use super::{Package, Workspace};
 
-/// The other selected packages, as a package's build needs them.
+/// The selected packages, as the build of one of them needs them. It is empty for a package that is built alone.
 #[derive(Default)]
 pub(super) struct Company {
-    /// The flags that select the other packages and their features.
+    /// The flags that select all the packages and their features.
     pub flags: Vec<String>,
     /// One of the packages has a library with `test = false`, which may not build as a test.
     pub has_untested_library: bool,
@@ -28,20 +29,27 @@ struct Tree {
 
 impl Workspace {
     pub(super) fn unify_features(&mut self, options: &Options) -> Result<()> {
-        let mut trees = BTreeMap::<BTreeSet<String>, Tree>::new();
+        let mut trees = BTreeMap::<Vec<String>, Tree>::new();
         for index in 0..self.packages.len() {
             let package = &self.packages[index];
             if self.packages.len() == 1 || !package.depends_on_chaincover() {
                 continue;
             }
-            let (own, company) = (package.selection(), self.company_of(package));
-            let alone = self.tree(package, &own, options)?;
-            let flags = [own, company.flags.clone()].concat();
-            let key = BTreeSet::from_iter(flags.iter().cloned());
-            if !trees.contains_key(&key) {
-                trees.insert(key.clone(), self.tree(package, &flags, options)?);
+            let alone = self.tree(package, &package.selection(), options)?;
+            let mut company = self.company_of(package);
+            // Resolver 1 takes a package's own features only by their bare names, and gives them to no other package.
+            let own = format!("--features={}/", package.name());
+            if company.flags.iter().any(|it| it.starts_with(&own)) {
+                let attempt = self.tree_command(package, &company.flags, options).output();
+                if !attempt.is_ok_and(|it| it.status.success()) {
+                    (company.flags.iter_mut()).for_each(|it| *it = it.replace(&own, "--features="));
+                }
             }
-            let together = &trees[&key];
+            if !trees.contains_key(&company.flags) {
+                let tree = self.tree(package, &company.flags, options)?;
+                trees.insert(company.flags.clone(), tree);
+            }
+            let together = &trees[&company.flags];
             if alone.crates.is_subset(&together.crates) {
                 continue;
             }
@@ -64,31 +72,29 @@ impl Workspace {
         Ok(())
     }
 
+    /// Each feature is named with its package, since a bare name turns it on in every package that has it.
     fn company_of(&self, package: &Package) -> Company {
         let mut company = Company::default();
-        for other in self
-            .packages
-            .iter()
-            .filter(|it| it.metadata.id != package.metadata.id)
-        {
-            company
-                .flags
-                .push(format!("--package={}", other.metadata.id.repr));
-            let named = package.settings.features();
-            for feature in named.filter(|name| features::concerns(&other.metadata, name)) {
+        let switches = (package.features.flags.iter()).filter(|it| !it.starts_with("--features="));
+        company.flags.extend(switches.cloned());
+        for member in &self.packages {
+            (company.flags).push(format!("--package={}", member.metadata.id.repr));
+            let named = member.settings.features();
+            for feature in named.filter(|name| features::concerns(&member.metadata, name)) {
                 company.flags.push(if feature.contains('/') {
                     format!("--features={feature}")
                 } else {
-                    format!("--features={}/{feature}", other.name())
+                    format!("--features={}/{feature}", member.name())
                 });
             }
-            let mut targets = other.metadata.targets.iter();
-            company.has_untested_library |= targets.any(|it| super::is_library(it) && !it.test);
+            let mut targets = member.metadata.targets.iter();
+            company.has_untested_library |= member.metadata.id != package.metadata.id
+                && targets.any(|it| super::is_library(it) && !it.test);
         }
         company
     }
 
-    fn tree(&self, package: &Package, flags: &[String], options: &Options) -> Result<Tree> {
+    fn tree_command(&self, package: &Package, flags: &[String], options: &Options) -> Command {
         let mut command = super::subcommand("tree", options);
         command
             .args([
@@ -100,6 +106,11 @@ impl Workspace {
             .arg("--manifest-path")
             .arg(package.manifest())
             .args(flags);
+        command
+    }
+
+    fn tree(&self, package: &Package, flags: &[String], options: &Options) -> Result<Tree> {
+        let mut command = self.tree_command(package, flags, options);
         let mut tree = Tree::default();
         for line in super::output(&mut command, "resolve the features")?.lines() {
             if let [depth, name, .., features, _] = line.split('|').collect::<Vec<_>>()[..] {
@@ -116,7 +127,10 @@ impl Workspace {
 impl Package {
     /// The cargo flags that select this package, its features, and the packages that it is built with.
     pub(super) fn selection(&self) -> Vec<String> {
+        if !self.company.flags.is_empty() {
+            return self.company.flags.clone();
+        }
         let own = [format!("--package={}", self.metadata.id.repr)];
-        [&own[..], &self.features.flags, &self.company.flags].concat()
+        [&own[..], &self.features.flags].concat()
     }
 }
