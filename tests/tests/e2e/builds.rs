@@ -35,7 +35,7 @@ const FLOATS: &str = "return x * 0.1 + 1 > 20;";
 
 /// A function's name, its file's flags, what goes before it, its body, and its verdict or words of its refusal.
 #[rustfmt::skip]
-const DIALECTS: [[&str; 5]; 18] = [
+const DIALECTS: [[&str; 5]; 26] = [
     ["order", "", "static int n; static int next(void) { return n++; }", "n = 0; return next() - next() > 9;", "proved"],
     ["imported", "", "extern int getpid(void) __attribute__((weak));", "return getpid != 0;", "`getpid` of imported.c is also defined by other code"],
     ["fast", "-ffast-math", "int hook(void) { return 1; }", FLOATS, "fast.c is compiled with `-ffast-math`"],
@@ -53,6 +53,14 @@ const DIALECTS: [[&str; 5]; 18] = [
     ["optimised", "-O2", "#ifdef __OPTIMIZE__\n#define N 9\n#else\n#define N 255\n#endif", "return x > N;", "violated"],
     ["version", "", "#include <stdlib.h>\n#include <math.h>\n#include \"version.h\"", "if (x > N) return 1; return 0;", "violated"],
     ["unpulled", "", "__attribute__((weak)) int limit(void) { return 9; }", "if (x > limit()) return 1; return 0;", "violated"],
+    ["defined", "-DMAJOR=__GNUC__", "", "return MAJOR >= 5;", "violated"],
+    ["wrapped", "", "#include <features.h>\n#define SINCE(v) __GNUC_PREREQ(v, 0)\n#define OLD SINCE(2)", "return !OLD;", "proved"],
+    ["wide", "", "struct { unsigned long long ticks : 40; } w;", "w.ticks = x; return w.ticks > 255;", "proved"],
+    ["builtin", "", "#ifdef __clang__\n#define SAFE(v) (v)\n#else\n#define SAFE(v) __builtin_speculation_safe_value(v)\n#endif", "return SAFE(x) > 255;", "proved"],
+    ["linker", "-z now -l m -fno-rtti -fopenmp --pedantic", "", "return x > 255;", "proved"],
+    ["parallel", "-fopenmp", "", "int n = 0;\n#pragma omp simd\nfor (int i = 0; i < 2; i++) n += x; return n;", "runs its `#pragma omp` code"],
+    ["bare", "-ffreestanding", "#include <stdint.h>", "return sizeof(int_fast16_t) != __SIZEOF_LONG__;", "proved"],
+    ["valued", "-aux-info /dev/null", "", "return 0;", "valued.c is compiled with `-aux-info`"],
     ["ordered", "", "int first(void);", "return first() != 1;", "proved"],
 ];
 
@@ -99,7 +107,14 @@ fn follows_the_compiler_and_the_linker_or_refuses() {
     let project = Project::of_files("dialects", &all);
 
     let mut output = project.chaincover("verify --json").exits(2);
-    output = output.says("order.c:2: one argument or operand");
+    for warning in [
+        "order.c:2: one argument or operand",
+        "wrapped.c:4: `OLD` is analysed as clang defines it",
+        "wide.c: arithmetic on the bit field `ticks`",
+        "builtin.c:1: your compiler and clang decide this conditional differently",
+    ] {
+        output = output.says(warning);
+    }
     let mut expected = Vec::new();
     for [name, .., outcome] in DIALECTS {
         if outcome.contains(' ') {
@@ -231,11 +246,12 @@ fn unifies_features_over_the_selected_packages() {
             ),
             (
                 "limits/Cargo.toml",
-                &manifest("limits", "[features]\ntop = []"),
+                &manifest("limits", "[features]\ntop = []\nwide = []"),
             ),
             (
                 "limits/src/lib.rs",
-                "#[cfg(feature = \"top\")] pub fn top() -> u8 { 3 }",
+                "#[cfg(feature = \"top\")] pub fn top() -> u8 { 3 }
+                 #[cfg(feature = \"wide\")] compile_error!(\"only the model's feature is asked for\");",
             ),
             ("firmware/Cargo.toml", &firmware),
             (
@@ -247,10 +263,15 @@ fn unifies_features_over_the_selected_packages() {
     for selection in [
         "--workspace --quiet",
         "-p unified-model -p unified-firmware",
+        "--workspace --features unified-model/wide",
     ] {
         let words = format!("{selection} --cover branch");
         project.chaincover(&words).exits(0);
     }
+    project.replace("Cargo.toml", "'3'", "'1'");
+    project
+        .chaincover("--workspace --features unified-model/wide --cover branch")
+        .exits(0);
     let tests = project.read("model/tests/chaincover/latch.rs");
     assert!(tests.contains("feature = \"wide\""), "{tests}");
     project

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::PathBuf;
 
 /// Flags whose value is a separate argument, each with the prefix that joins flag and value into one word.
-const WITH_VALUE: [(&str, &str); 27] = [
+const WITH_VALUE: [(&str, &str); 32] = [
     ("-o", "-o"),
     ("-x", "-x"),
     ("-B", "-B"),
@@ -12,10 +12,15 @@ const WITH_VALUE: [(&str, &str); 27] = [
     ("-U", "-U"),
     ("-I", "-I"),
     ("-L", "-L"),
+    ("-l", "-l"),
+    ("-u", "-Wl,-u,"),
+    ("-z", "-Wl,-z,"),
+    ("-T", "-Wl,-T,"),
     ("-MF", "-MF"),
     ("-MT", "-MT"),
     ("-MQ", "-MQ"),
     ("-include", "-include"),
+    ("--include", "-include"),
     ("-imacros", "-imacros"),
     ("-iquote", "-iquote"),
     ("-isystem", "-isystem"),
@@ -65,12 +70,15 @@ impl CommandLine {
                 }
                 _ if word.starts_with("-o") => line.object = Some(word[2..].to_owned()),
                 _ if word.starts_with("-M") || word.starts_with("-dump") => {}
-                _ if word.starts_with('-') => line.flags.push(word),
-                _ => line.sources.push(word),
+                _ if word.ends_with(".c") && !word.starts_with('-') => line.sources.push(word),
+                // Another bare word is the value of a flag that is not known here, and so is not trusted either.
+                _ => line.flags.push(word),
             }
         }
         if !for_preprocessor.is_empty() {
-            line.flags.extend(Self::parse(for_preprocessor).flags);
+            // The preprocessor's `-MD` takes a file name.
+            let flags = Self::parse(for_preprocessor).flags.into_iter();
+            line.flags.extend(flags.filter(|it| it.starts_with('-')));
         }
         line
     }
@@ -92,9 +100,7 @@ impl CommandLine {
     /// The source and the object, if the call makes an object from one C file.
     pub fn unit(&self) -> Option<(&str, &str)> {
         match (self.compiles, &self.sources[..], &self.object) {
-            (true, [source], Some(object)) if source.ends_with(".c") && !is_flag_check(source) => {
-                Some((source, object))
-            }
+            (true, [source], Some(object)) if !is_flag_check(source) => Some((source, object)),
             _ => None,
         }
     }
@@ -132,13 +138,21 @@ fn is_flag_check(source: &str) -> bool {
 fn finds_flags_however_they_are_passed() {
     let file = tempfile::NamedTempFile::new().unwrap();
     fs::write(&file, "-Ofast\n-D 'NAME=a b'").unwrap();
-    let given =
-        "-Wp,-MD,a.d,-DA=1 -Xpreprocessor -U -Xpreprocessor B -include b.c -MF a.d -o a.o -c a.c";
+    let given = "-Wp,-MD,a.d,-DA=1 -Xpreprocessor -U -Xpreprocessor B -include b.c -z now -aux-info x -MF a.d -o a.o -c a.c";
     let given = given.split(' ').map(str::to_owned);
     let line = CommandLine::parse(given.chain([format!("@{}", file.path().display())]));
     assert_eq!(
         line.flags,
-        ["-includeb.c", "-Ofast", "-DNAME=a b", "-DA=1", "-UB"]
+        [
+            "-includeb.c",
+            "-Wl,-z,now",
+            "-aux-info",
+            "x",
+            "-Ofast",
+            "-DNAME=a b",
+            "-DA=1",
+            "-UB"
+        ]
     );
     assert_eq!(line.unit(), Some(("a.c", "a.o")));
 }

@@ -67,6 +67,8 @@ pub fn clang_flags(native: &Native, clang_version: u32) -> Vec<String> {
     flags.extend(given.iter().copied().filter(is_passed).map(|flag| {
         match flag.strip_suffix("23").filter(|_| names_standard(&flag)) {
             Some(start) => format!("{start}2x"),
+            // A freestanding clang has its own `stdint.h`, whose fast types are narrower than those of gcc.
+            None if flag == "-ffreestanding" && !native.is_clang() => "-fno-builtin".to_owned(),
             None => flag.to_owned(),
         }
     }));
@@ -116,6 +118,7 @@ pub fn objection(native: &Native, clang_macros: &Macros, ir: &str) -> Option<Str
         Subject::Floats => native.extensions.has_float_literal || has_floats(ir),
         Subject::BitFields => ir.contains("DIFlagBitField"),
         Subject::Alignment => native.extensions.has_alignment && !native.is_clang(),
+        Subject::OpenMp => native.extensions.has_openmp,
     };
     let given = flags::in_force(&native.flags);
     let mut obstacles = (given.iter().filter_map(|flag| of_flag(native, flag)))
@@ -127,12 +130,31 @@ pub fn objection(native: &Native, clang_macros: &Macros, ir: &str) -> Option<Str
         Some(Subject::Floats) => "changes its floats in a way that the analysis cannot follow",
         Some(Subject::BitFields) => "changes its bit fields in a way that clang does not follow",
         Some(Subject::Alignment) => "gcc and clang combine differently with its own alignments",
+        Some(Subject::OpenMp) => {
+            "runs its `#pragma omp` code in a way that the analysis cannot follow"
+        }
         None => "may give it a meaning that clang does not",
     };
     Some(format!(
         "{}, which {effect}\nhelp: {}",
         found.cause, found.advice
     ))
+}
+
+/// A warning for each bit field that gcc computes with in its own width, and clang in 64 bits.
+pub fn warn_of_wide_bit_fields(native: &Native, source: &str, ir: &str) -> Vec<String> {
+    let fields = ir.lines().filter(|line| line.contains("DIFlagBitField"));
+    let warning = |line: &str| {
+        let after = |key: &str| line.split_once(key)?.1.split([',', '"']).next();
+        let (name, bits) = (after("name: \"")?, after(" size: ")?.parse::<u32>().ok()?);
+        (!native.is_clang() && (33..64).contains(&bits)).then(|| {
+            format!(
+                "{source}: arithmetic on the bit field `{name}` is analysed in 64 bits, \
+                 where your compiler may keep to {bits}"
+            )
+        })
+    };
+    fields.filter_map(warning).collect()
 }
 
 fn of_flag(native: &Native, flag: &str) -> Option<Obstacle> {
@@ -194,7 +216,10 @@ fn of_fusion(native: &Native, given: &[&str]) -> Option<Obstacle> {
         mode.is_some_and(|mode| mode.starts_with("fast"))
     } else {
         let mut uses = native.extensions.uses.iter();
-        (native.defines("__OPTIMIZE__") || uses.any(|it| it.name == "optimize"))
+        // gcc fuses in a pass that belongs to its expensive optimisations.
+        let is_light = ["-O", "-O1", "-Og"].iter().any(|it| given.contains(it))
+            && !given.contains(&"-fexpensive-optimizations");
+        (native.defines("__OPTIMIZE__") && !is_light || uses.any(|it| it.name == "optimize"))
             && mode.map_or(!native.defines("__STRICT_ANSI__"), |mode| mode != "off")
     };
     (fuses && FUSION_MACROS.iter().any(|name| native.defines(name))).then(|| Obstacle {

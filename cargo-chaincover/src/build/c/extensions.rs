@@ -31,6 +31,8 @@ pub struct Extensions {
     pub has_float_literal: bool,
     /// The source sets an alignment or a packing of its own.
     pub has_alignment: bool,
+    #[serde(default)]
+    pub has_openmp: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -50,6 +52,7 @@ impl Extensions {
             match line.trim_start().strip_prefix('#').map(tokens).as_deref() {
                 None => code.extend(tokens(line).into_iter().map(|token| (number, token))),
                 Some(["pragma", "pack", ..]) => self.has_alignment = true,
+                Some(["pragma", "omp", ..]) => self.has_openmp = true,
                 Some(["pragma", words @ ..]) => {
                     if let Some(name) = PRAGMAS.iter().find(|name| words.starts_with(name)) {
                         let (last, rest) = (name[name.len() - 1], &words[name.len()..]);

@@ -22,6 +22,8 @@ const NEUTRAL: &str = "-O -O0 -O1 -O2 -O3 -O4 -Os -Oz -Og -g* -W* -w -v -H -Q* -
     -fworking-directory -fzero-call-used-regs=* -fzero-initialized-in-bss -mtune=* -mred-zone -momit-leaf-frame-pointer \
     -mstackrealign -mbranch-protection=* -moutline-atomics -mtls-dialect=* -mvzeroupper -mprefer-vector-width=* \
     -mpreferred-stack-boundary=* -maccumulate-outgoing-args -mindirect-branch* -mfunction-return=* \
+    -faggressive-loop-optimizations -fallow-store-data-races -fcondition-coverage -fgnu-unique -fnon-call-exceptions \
+    -fpatchable-function-entry=* -frtti -fthreadsafe-statics -fuse-cxa-atexit -masm=* --pedantic* \
     -fexec-charset=UTF-8 -fexec-charset=utf-8 -finput-charset=UTF-8 -finput-charset=utf-8";
 
 /// Flags that leave every float as IEEE 754 has it under the default rounding, where no wider registers are used.
@@ -60,6 +62,8 @@ pub enum Subject {
     BitFields,
     /// Types and variables that set an alignment or a packing of their own.
     Alignment,
+    /// Code under `#pragma omp`.
+    OpenMp,
 }
 
 pub fn effect(flag: &str) -> Effect {
@@ -85,6 +89,7 @@ pub fn effect(flag: &str) -> Effect {
         "-funsigned-bitfields" => on(Subject::BitFields, is_on),
         "-fsigned-bitfields" => on(Subject::BitFields, !is_on),
         "-fpack-struct" => on(Subject::Alignment, is_on),
+        "-fopenmp" | "-fopenmp-simd" => on(Subject::OpenMp, is_on),
         _ => Effect::Unknown,
     }
 }

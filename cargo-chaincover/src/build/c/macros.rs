@@ -63,7 +63,8 @@ pub fn rename(text: &mut [u8], names: &BTreeSet<String>) -> BTreeSet<String> {
     used
 }
 
-/// A warning for each use of a macro in `unfollowed`, and for each use of [`QUESTIONS`] outside a directive.
+/// A warning for each use of a macro in `unfollowed`, and for each use of [`QUESTIONS`] outside a directive. Only an
+/// optimiser knows what `__builtin_constant_p` gives.
 pub fn warn_of_values(native: &Native, unfollowed: &BTreeSet<String>) -> Vec<String> {
     let mut names = unfollowed.clone();
     names.extend(
@@ -72,6 +73,10 @@ pub fn warn_of_values(native: &Native, unfollowed: &BTreeSet<String>) -> Vec<Str
             .into_iter()
             .filter(|_| !native.is_clang()),
     );
+    if native.defines("__OPTIMIZE__") {
+        names.insert("__builtin_constant_p".to_owned());
+    }
+    let names = with_wrappers(native, names);
     let mut warnings = Vec::new();
     for (path, file) in &native.files {
         let words = uses(&fs::read(path).unwrap_or_default(), &names).into_iter();
@@ -88,6 +93,41 @@ pub fn warn_of_values(native: &Native, unfollowed: &BTreeSet<String>) -> Vec<Str
         }));
     }
     warnings
+}
+
+/// `names`, with each macro of the user's whose definition leads to one of them.
+fn with_wrappers(native: &Native, mut names: BTreeSet<String>) -> BTreeSet<String> {
+    let given = (native.flags.iter()).filter_map(|flag| {
+        let mut words = words(flag.strip_prefix("-D")?.as_bytes()).into_iter();
+        Some((words.next()?.text, words.map(|word| word.text).collect()))
+    });
+    let mut definitions: Vec<(String, Vec<String>)> = given.collect();
+    for (path, file) in &native.files {
+        let (mut words, mut is_live) = (
+            words(&fs::read(path).unwrap_or_default()).into_iter(),
+            false,
+        );
+        while let Some(word) = words.next() {
+            if word.directive.as_deref() != Some("define") {
+                continue;
+            }
+            if word.text == "define" {
+                is_live = file.live_lines.contains(&word.line);
+                definitions.extend(words.next().map(|name| (name.text, Vec::new())));
+            } else if let Some((_, body)) = definitions.last_mut().filter(|_| is_live) {
+                body.push(word.text);
+            }
+        }
+    }
+    loop {
+        let leads_there = |(name, body): &&(String, Vec<String>)| {
+            !names.contains(name) && body.iter().any(|word| names.contains(word))
+        };
+        match definitions.iter().find(leads_there) {
+            Some((name, _)) => names.insert(name.clone()),
+            None => return names,
+        };
+    }
 }
 
 /// A warning for each conditional that the two compilers decide differently.

@@ -92,7 +92,16 @@ impl Unit {
         let differing = macros::differing(&self.native, &own_macros);
         let following = self.reading(clang, &differing, &Edits::default())?;
         let (mut notes, mut unfollowed) = (Notes::default(), BTreeSet::new());
-        let ir = match self.ir(clang, &following) {
+        // Clang takes a builtin that it lacks for an undeclared function.
+        let attempt = self.ir(clang, &following).and_then(|ir| {
+            if !following.renamed.is_empty() && ir.contains("@__builtin_") {
+                bail!(Rejection(format!(
+                    "{source} uses a builtin that clang lacks"
+                )));
+            }
+            Ok(ir)
+        });
+        let ir = match attempt {
             Ok(ir) if following.renamed.is_empty() => ir,
             Ok(ir) => {
                 text = self.preprocess(clang, &following)?;
@@ -112,6 +121,8 @@ impl Unit {
         let by_clang = Preprocessed::parse(&text, &self.folder);
         notes.warnings = macros::warn_of_values(&self.native, &unfollowed);
         (notes.warnings).extend(macros::warn_of_conditionals(&self.native, &by_clang));
+        let source = source.to_string();
+        (notes.warnings).extend(dialect::warn_of_wide_bit_fields(&self.native, &source, &ir));
         notes.symbols = Symbols::of_ir(&ir);
         self.notes = notes;
         Ok(ir)
@@ -125,6 +136,13 @@ impl Unit {
     ) -> Result<Reading> {
         let mut flags = dialect::clang_flags(&self.native, clang.version);
         let (copies, mut renamed) = (tempfile::tempdir()?, BTreeSet::new());
+        for flag in &mut flags {
+            if let Some((name, value)) = flag.split_once('=').filter(|it| it.0.starts_with("-D")) {
+                let mut value = value.as_bytes().to_vec();
+                renamed.extend(macros::rename(&mut value, followed));
+                *flag = format!("{name}={}", String::from_utf8_lossy(&value));
+            }
+        }
         for (index, file) in self.native.files.keys().enumerate() {
             let mut copy = edits.copies.get(file).cloned();
             if !followed.is_empty() {
