@@ -53,8 +53,9 @@ impl Encoder<'_> {
         }
         self.system.goals.push(goal);
         self.violations.push(violations);
-        let (taken, exprs) = (self.steps_taken(), &mut self.executor.terms.exprs);
-        let once_per_input = exprs.is(taken, span as u128);
+        let (exprs, run) = (&mut self.executor.terms.exprs, &self.executor.run);
+        let (taken, guarded) = (count(exprs, &run.steps), count(exprs, &run.step_guards));
+        let once_per_input = exprs.is(guarded, span as u128);
         let is_regular = !self.can_fail(once_per_input);
         self.steps_taken.push(is_regular.then_some(taken));
         if let Some(complaint) =
@@ -66,16 +67,6 @@ impl Encoder<'_> {
             ));
         }
         Ok(())
-    }
-
-    /// How often the function that has just run entered the step before it ended, in whatever way.
-    fn steps_taken(&mut self) -> Expr {
-        let exprs = &mut self.executor.terms.exprs;
-        let steps = self.executor.run.steps.iter();
-        steps.fold(exprs.constant(32, 0), |calls, &happens| {
-            let one = exprs.resize(happens, 32);
-            exprs.add(calls, one)
-        })
     }
 
     /// `is_regular` says that the property enters the step once per input.
@@ -117,6 +108,14 @@ impl Encoder<'_> {
         let fails = self.executor.terms.exprs.not(claim);
         self.executor.solve(&[fails, self.executor.run.alive]) == Answer::Sat
     }
+}
+
+/// How many of `conditions` hold.
+fn count(exprs: &mut Exprs, conditions: &[Expr]) -> Expr {
+    (conditions.iter()).fold(exprs.constant(32, 0), |sum, &holds| {
+        let one = exprs.resize(holds, 32);
+        exprs.add(sum, one)
+    })
 }
 
 /// `roots` with the input of `ahead` steps later, and with `state` in place of the state variables if it is given.

@@ -258,6 +258,7 @@ impl Executor<'_> {
         if !self.frames.iter().any(|frame| frame.is_step) {
             let here = self.reaches(path, Expr::TRUE);
             self.run.steps.push(here);
+            self.run.step_guards.push(path.guard.total());
         }
         self.frame_mut().is_step = true;
     }

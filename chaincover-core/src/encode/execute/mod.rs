@@ -80,8 +80,11 @@ pub struct Run {
     /// The run ends at `observe`, before the value is dropped.
     pub ends_when_observed: bool,
     pub observed: Option<Observation>,
-    /// The guard of each call of the step function.
+    /// The condition under which each call of the step function happens.
     pub steps: Vec<Expr>,
+    /// The path guard of each of those calls. It equals the entry of `steps` while the run is alive, and is mostly a
+    /// constant, which spares the solver a query for each property.
+    pub step_guards: Vec<Expr>,
     /// Some of `steps` are guessed from a call of C.
     pub has_stepped_in_c: bool,
     /// For each page outside the stack, a mask of the bytes that were stored to.
@@ -119,6 +122,7 @@ impl Run {
             ends_when_observed: false,
             observed: None,
             steps: Vec::new(),
+            step_guards: Vec::new(),
             has_stepped_in_c: false,
             written: FxHashMap::default(),
             sightings: None,
