@@ -1,9 +1,11 @@
-//! The models that are measured, as edits of the examples.
+//! The models that are measured, as edits of the examples and of `bench/models`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+
+use crate::tool;
 
 /// The first twelve reference cases have the kinds and sizes of those in the paper's table.
 pub const TWELVE: usize = 12;
@@ -46,11 +48,15 @@ fn deep_alarm(name: &'static str, scale: &'static str, optimum: u64) -> Case {
     case(name, "examples/alarm", optimum).edit("SCALE: u32 = 1;", scale)
 }
 
-fn platoon(name: &'static str) -> Case {
+fn unknown_optimum(name: &'static str, folder: &'static str) -> Case {
     Case {
         optimum: None,
-        ..case(name, "bench/models/platoon", 0)
+        ..case(name, folder, 0)
     }
+}
+
+fn platoon(name: &'static str) -> Case {
+    unknown_optimum(name, "bench/models/platoon")
 }
 
 pub fn cruise() -> Case {
@@ -93,6 +99,27 @@ pub fn reference() -> Vec<Case> {
     ]
 }
 
+/// Cases that only `auto` can be expected to finish.
+pub fn large() -> Vec<Case> {
+    vec![
+        case("washer", "bench/models/washer", 17_710),
+        case("charger", "bench/models/charger", 1504),
+        case("diagnosis", "bench/models/diagnosis", 48_612),
+        case("dt_small_steps", "bench/models/dt_small_steps", 952),
+        case("now_grows", "bench/models/now_grows", 100),
+        case("slow_input", "bench/models/slow_input", 451),
+        case("lookup_filter", "bench/models/lookup_filter", 60),
+        unknown_optimum("wide_noise", "bench/models/wide_noise"),
+        unknown_optimum("tick_wrap", "bench/models/tick_wrap"),
+        unknown_optimum("heat_pump", "bench/models/heat_pump"),
+        unknown_optimum("tailgate", "bench/models/tailgate"),
+    ]
+}
+
+pub fn verify_floats() -> Case {
+    unknown_optimum("verify_floats", "bench/models/verify_floats")
+}
+
 /// Cases that show how the search scales. Each differs from another case by a factor of ten in one respect.
 pub fn growth() -> Vec<Case> {
     let few_goals = |name| {
@@ -101,11 +128,16 @@ pub fn growth() -> Vec<Case> {
             "#[cfg(any())]\nunit_properties!(\n    car10 ",
         )
     };
+    let slower =
+        |name, folder, optimum| case(name, folder, optimum).edit("32 = 100;", "32 = 1000;");
     vec![
         deep_alarm("alarm_deep_2, timers ÷ 10", "SCALE: u32 = 100;", 4125),
         deep_alarm("alarm_deep_2, timers × 10", "SCALE: u32 = 10_000;", 410_025),
         few_goals("platoon, goals ÷ 10"),
         few_goals("platoon, goals and cars ÷ 10").edit("CARS: usize = 100;", "CARS: usize = 10;"),
+        slower("washer, timers × 10", "bench/models/washer", 177_010),
+        slower("charger, timers × 10", "bench/models/charger", 15_004),
+        slower("diagnosis, timers × 10", "bench/models/diagnosis", 486_012),
     ]
 }
 
@@ -113,6 +145,10 @@ pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
         .parent()
         .expect("the benchmark is in the repository")
+}
+
+fn scratch() -> PathBuf {
+    repository().join("target/bench")
 }
 
 /// A case, written out as a crate of its own.
@@ -124,8 +160,7 @@ pub struct Crate {
 
 impl Crate {
     pub fn new(case: &Case) -> Result<Self> {
-        let scratch = repository().join("target/bench");
-        let folder = scratch.join(
+        let folder = scratch().join(
             case.name
                 .replace(|letter: char| !letter.is_alphanumeric(), "_"),
         );
@@ -133,6 +168,11 @@ impl Crate {
             repository().join(case.folder),
             repository().join("chaincover"),
         );
+        let is_bare_c = !source.join("Cargo.toml").exists();
+        if is_bare_c {
+            // `import` keeps some files of an earlier import.
+            let _ = fs::remove_dir_all(&folder);
+        }
         for file in glob::glob(&format!(
             "{}/**/*.*",
             glob::Pattern::escape(&source.to_string_lossy())
@@ -166,26 +206,31 @@ impl Crate {
             fs::create_dir_all(copy.parent().unwrap_or(&folder))?;
             fs::write(copy, text)?;
         }
-        let places = [
-            format!("--manifest-path={}", folder.join("Cargo.toml").display()),
-            format!("--target-dir={}", scratch.join("target").display()),
-        ];
+        if is_bare_c {
+            tool::import(&folder)?;
+            // An imported model has no properties.
+            return Ok(Self::at(folder, ["--cover=branch".to_owned()]));
+        }
         let properties = case
             .properties
             .iter()
             .map(|number| format!("--property=p{number:02}_*"));
-        Ok(Self {
-            flags: places
-                .into_iter()
-                .chain(properties)
-                .chain(["--quiet".to_owned()])
-                .collect(),
-            folder,
-        })
+        Ok(Self::at(folder, properties))
+    }
+
+    /// The crate in a folder that the benchmark may write to. `goals` are the flags that choose its goals.
+    pub fn at(folder: PathBuf, goals: impl IntoIterator<Item = String>) -> Self {
+        let mut flags = vec![
+            format!("--manifest-path={}", folder.join("Cargo.toml").display()),
+            format!("--target-dir={}", scratch().join("target").display()),
+            "--quiet".to_owned(),
+        ];
+        flags.extend(goals);
+        Self { folder, flags }
     }
 
     /// Removes the generated tests, so that the next search does not start from them.
     pub fn remove_tests(&self) {
-        let _ = fs::remove_dir_all(self.folder.join("tests"));
+        let _ = fs::remove_dir_all(self.folder.join("tests/chaincover"));
     }
 }

@@ -1,38 +1,78 @@
-//! Measures the tool on the reference cases, beside ABC and three simple generators, and writes `docs/benchmarks.md`.
+//! Measures the tool, beside ABC and three simple generators, and writes `docs/benchmarks.md`.
 
 mod abc;
 mod baselines;
 mod cases;
+mod large;
+mod mirror;
+mod others;
 mod page;
 mod plot;
+mod tables;
 mod tool;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Duration;
 use std::{env, fs};
 
 use anyhow::Result;
-use clap::Parser;
+use clap::{Parser, ValueEnum};
 
 use cases::{Case, Crate};
+use mirror::Mirror;
+use page::Section;
+use tool::Measurement;
 
 #[derive(Parser)]
 struct Args {
+    /// Measure this part, and leave the tables of the rest as they are (repeatable) [default: all]
+    #[arg(long)]
+    part: Vec<Part>,
     /// Seconds per case for `--engine bmc` and for each simple generator
     #[arg(long, default_value_t = 20)]
     limit: u64,
-    /// Measure only the cases that match, and print the page instead of writing it
+    /// Measure only the cases that match, and print the tables instead of writing them
     #[arg(long, value_name = "GLOB")]
     only: Option<glob::Pattern>,
+    /// Measure this crate as a large case and print its table; no part runs unless named (repeatable)
+    #[arg(long = "crate", value_name = "PATH")]
+    crates: Vec<PathBuf>,
+    /// The kind of goal for `--crate` (repeatable)
+    #[arg(long, value_name = "KIND", requires = "crates", value_parser = ["property", "branch", "mcdc"])]
+    cover: Vec<String>,
 }
 
-struct Row {
-    case: Case,
-    auto: tool::Measurement,
-    /// The results on CaDiCaL, then on varisat.
-    bmc: [tool::Measurement; 2],
-    abc: abc::Measurement,
-    baselines: baselines::Lengths,
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    /// The default engine on the reference cases, and its growth
+    Auto,
+    /// The default engine on the large cases
+    Large,
+    /// `--engine bmc`, ABC and the simple generators
+    Others,
+}
+
+impl Args {
+    fn wants(&self, part: Part) -> bool {
+        self.part.contains(&part) || (self.part.is_empty() && self.crates.is_empty())
+    }
+
+    fn select(&self, cases: impl IntoIterator<Item = Case>) -> impl Iterator<Item = Case> {
+        cases.into_iter().filter(|case| {
+            self.only
+                .as_ref()
+                .is_none_or(|only| only.matches(case.name))
+        })
+    }
+
+    /// Prints the sections if cases were left out, since the page must have them all.
+    fn publish(&self, sections: &[Section]) -> Result<()> {
+        if self.only.is_some() {
+            println!("{}", page::render(sections));
+            return Ok(());
+        }
+        page::update(&cases::repository().join("docs/benchmarks.md"), sections)
+    }
 }
 
 fn main() -> ExitCode {
@@ -51,80 +91,70 @@ fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
-    let abc = abc::find()?;
-    let is_wanted = |case: &Case| {
-        args.only
-            .as_ref()
-            .is_none_or(|only| only.matches(case.name))
+    // A missing ABC should show before the long work.
+    let abc = args.wants(Part::Others).then(abc::find).transpose()?;
+    if !args.crates.is_empty() {
+        further_crates(args)?;
+    }
+    let reference = if args.wants(Part::Auto) || args.wants(Part::Others) {
+        measure_auto(args.select(cases::reference()))?
+    } else {
+        Vec::new()
     };
-    let cases: Vec<Case> = cases::reference().into_iter().filter(is_wanted).collect();
-    let models = cases.iter().map(Crate::new).collect::<Result<Vec<_>>>()?;
-    models.iter().try_for_each(abc::export)?;
-    // ABC gets one core, and everything else the other.
-    let (own, outside) = std::thread::scope(|scope| {
-        let outside = scope.spawn(|| {
-            models
-                .iter()
-                .map(|model| abc::measure(abc, model))
-                .collect::<Result<Vec<_>>>()
-        });
-        (
-            models
-                .iter()
-                .map(|model| measure(model, args.limit))
-                .collect::<Result<Vec<_>>>(),
-            outside.join(),
-        )
-    });
-    let measured = own?
-        .into_iter()
-        .zip(outside.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
-    let rows: Vec<Row> = cases
-        .into_iter()
-        .zip(measured)
-        .map(|(case, (([auto, bmc @ ..], baselines), abc))| Row {
-            case,
-            auto,
-            bmc,
-            abc,
-            baselines,
-        })
-        .collect();
-    let mut growth = Vec::new();
-    for case in cases::growth().into_iter().filter(is_wanted) {
-        growth.push((case.name, tool::measure(&Crate::new(&case)?, &[])?));
+    if args.wants(Part::Auto) {
+        let growth = measure_auto(args.select(cases::growth()))?;
+        args.publish(&tables::auto(
+            &reference,
+            &growth,
+            tool::rerun_after_edit()?,
+        ))?;
     }
-    let text = page::render(&rows, &growth, tool::rerun_after_edit()?, args.limit);
-    if args.only.is_some() {
-        println!("{text}");
-        return Ok(());
+    if args.wants(Part::Large) {
+        large_cases(args)?;
     }
-    let docs = cases::repository().join("docs");
-    page::replace_results(&docs.join("benchmarks.md"), &text)?;
-    Ok(fs::write(docs.join("benchmarks.svg"), plot::render(&rows))?)
+    if let Some(abc) = abc {
+        let rows = others::measure(reference, abc, args.limit)?;
+        args.publish(&tables::others(&rows, args.limit))?;
+        if args.only.is_none() {
+            fs::write(
+                cases::repository().join("docs/benchmarks.svg"),
+                plot::render(&rows),
+            )?;
+        }
+    }
+    Ok(())
 }
 
-/// Measures `auto`, `bmc` on each solver, and the baselines.
-fn measure(model: &Crate, limit: u64) -> Result<([tool::Measurement; 3], baselines::Lengths)> {
-    let bmc = |solver: &str| {
-        tool::measure(
-            model,
-            &[
-                "--engine=bmc",
-                &format!("--solver={solver}"),
-                &format!("--time-limit={limit}"),
-            ],
-        )
-    };
-    let measured = [tool::measure(model, &[])?, bmc("cadical")?, bmc("varisat")?];
-    eprintln!(
-        "{}: {} steps in {:.2} s",
-        model.folder.display(),
-        measured[0].length,
-        measured[0].seconds
-    );
-    Ok((
-        measured,
-        baselines::measure(model, Duration::from_secs(limit))?,
-    ))
+fn measure_auto(cases: impl Iterator<Item = Case>) -> Result<Vec<(Case, Measurement)>> {
+    cases
+        .map(|case| {
+            let measured = tool::measure(&Crate::new(&case)?, &[])?;
+            Ok((case, measured))
+        })
+        .collect()
+}
+
+fn large_cases(args: &Args) -> Result<()> {
+    let rows = args
+        .select(cases::large())
+        .map(|case| large::measure(case.name, case.optimum, &Crate::new(&case)?))
+        .collect::<Result<Vec<_>>>()?;
+    let refuted = args
+        .select([cases::verify_floats()])
+        .next()
+        .map(|case| tool::refutes_within_a_second(&Crate::new(&case)?, "smooth"))
+        .transpose()?;
+    args.publish(&[tables::large(&rows, refuted)])
+}
+
+fn further_crates(args: &Args) -> Result<()> {
+    let mut rows = Vec::new();
+    for path in &args.crates {
+        let mirror = Mirror::new(path)?;
+        let flags = args.cover.iter().map(|kind| format!("--cover={kind}"));
+        let model = Crate::at(mirror.folder.clone(), flags);
+        rows.push(large::measure(&path.to_string_lossy(), None, &model)?);
+    }
+    println!("{}", page::render(&[tables::large(&rows, None)]));
+    Ok(())
 }

@@ -1,6 +1,6 @@
 //! Search times per case, on a logarithmic axis, as SVG.
 
-use crate::Row;
+use crate::others::Row;
 
 const SERIES: [(&str, &str); 4] = [
     ("auto", "#0072b2"),
@@ -44,8 +44,12 @@ pub fn render(rows: &[Row]) -> String {
             row.case.name,
             x(100.0)
         ));
-        let own = [&row.auto, &row.bmc[0], &row.bmc[1]]
-            .map(|measured| (measured.seconds, measured.undecided == 0));
+        let own = [&row.auto, &row.bmc[0], &row.bmc[1]].map(|measured| {
+            (
+                measured.seconds,
+                measured.undecided + measured.too_deep == 0,
+            )
+        });
         for ((seconds, is_complete), (_, colour)) in own
             .into_iter()
             .chain([(row.abc.seconds, row.abc.depth.is_some())])
