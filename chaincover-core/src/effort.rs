@@ -1,4 +1,5 @@
-//! Budgets of work. Work is counted instead of timed, so that a search ends at the same point on every run.
+//! The limits that a method sets for its own parts, such as one SAT query. They are counted instead of timed, so that
+//! a method gives up at the same point on every run. How long a whole engine runs is up to the scheduler.
 //!
 //! The unit is one *operation*: an instruction evaluated in one lane, or an edge relaxed in a graph search. The costs
 //! of SAT are estimated in propagations, and converted at the rate of [`PROPAGATION`].
@@ -54,6 +55,12 @@ impl Effort {
     pub fn spend(&mut self, operations: usize) -> bool {
         self.left = self.left.saturating_sub(operations as u64);
         !self.is_spent()
+    }
+
+    /// As [`Effort::spend`], for work that no primitive [counts](crate::work).
+    pub fn work(&mut self, operations: usize) -> bool {
+        crate::work::charge(4 * operations);
+        self.spend(operations)
     }
 
     pub fn spend_propagations(&mut self, count: usize) {

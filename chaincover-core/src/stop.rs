@@ -2,13 +2,12 @@
 //!
 //! A stop comes in two stages. Once it is *raised*, the engines wind up and return the best that they have. If they
 //! take too long over that, it is *abandoned*: [`supervise`] stops waiting, and the work unwinds from its next
-//! [`checkpoint`], which frees its memory. Checkpoints stand in the few primitives that all engines are built on, so
-//! an engine that never looks at its stop is still held to the limit.
+//! [charge](crate::work), which frees its memory. So code that never looks at its stop is still held to the limit.
 
 use std::cell::OnceCell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
+use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
@@ -19,11 +18,8 @@ const POLL: Duration = Duration::from_millis(10);
 /// How long abandoned work gets to unwind, and to hand over what it can.
 const UNWINDING: Duration = Duration::from_millis(200);
 
-/// Lets [`checkpoint`] skip its thread-local lookup until some work has been abandoned.
-static ANY_ABANDONED: AtomicBool = AtomicBool::new(false);
-
 thread_local! {
-    /// Set on the threads of [`supervise`].
+    /// Set on the threads of [`supervise`], and on those of the engines.
     static OWN_STOP: OnceCell<Stop> = const { OnceCell::new() };
 }
 
@@ -44,15 +40,18 @@ impl Stop {
 
     pub fn abandon(&self) {
         self.stage.store(ABANDONED, Ordering::Relaxed);
-        ANY_ABANDONED.store(true, Ordering::Relaxed);
     }
 
     pub fn is_raised(&self) -> bool {
         self.stage.load(Ordering::Relaxed) > u8::from(self.is_patient)
     }
 
-    fn is_abandoned(&self) -> bool {
+    pub(crate) fn is_abandoned(&self) -> bool {
         self.stage.load(Ordering::Relaxed) == ABANDONED
+    }
+
+    pub(crate) fn govern_this_thread(&self) {
+        OWN_STOP.with(|slot| _ = slot.set(self.clone()));
     }
 
     /// The same stop for work that is part of winding up: it counts as raised only once it is abandoned.
@@ -69,21 +68,13 @@ pub fn of_this_thread() -> Option<Stop> {
     OWN_STOP.try_with(|own| own.get().cloned()).ok()?
 }
 
-/// Unwinds if this thread's work has been abandoned.
-#[inline]
-pub fn checkpoint() {
-    #[cold]
-    fn unwind_if_abandoned() {
-        if of_this_thread().is_some_and(|stop| stop.is_abandoned()) && !std::thread::panicking() {
-            panic::resume_unwind(Box::new(Abandonment));
-        }
-    }
-    if ANY_ABANDONED.load(Ordering::Relaxed) {
-        unwind_if_abandoned();
+pub(crate) fn unwind_if_abandoned() {
+    if of_this_thread().is_some_and(|stop| stop.is_abandoned()) && !std::thread::panicking() {
+        panic::resume_unwind(Box::new(Abandonment));
     }
 }
 
-/// Gives nothing if `work` unwinds from a [`checkpoint`]. Any other panic goes on.
+/// Gives nothing if `work` unwinds because it is abandoned. Any other panic goes on.
 pub fn unless_abandoned<T>(work: impl FnOnce() -> T) -> Option<T> {
     match panic::catch_unwind(AssertUnwindSafe(work)) {
         Ok(result) => Some(result),
@@ -115,7 +106,7 @@ pub fn supervise<T: Send + 'static>(
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(count)
         .stack_size(stack_bytes)
-        .start_handler(move |_| OWN_STOP.with(|slot| _ = slot.set(own.clone())))
+        .start_handler(move |_| own.govern_this_thread())
         .build()
         .inspect_err(|_| stop.abandon())
         .ok()?;
@@ -134,22 +125,9 @@ pub fn supervise<T: Send + 'static>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::system::Exprs;
 
     #[test]
-    fn work_that_ignores_its_stop_unwinds_and_frees_what_it_holds() {
-        let (stop, (held, freed)) = (Stop::default(), mpsc::channel::<()>());
-        let own = stop.clone();
-        let result = supervise(&stop, Threads::Parallel, move || {
-            let (_held, mut exprs) = (held, Exprs::default());
-            own.abandon();
-            (0..u128::MAX).for_each(|value| _ = exprs.constant(128, value));
-        });
-        assert_eq!((result, freed.recv()), (None, Err(mpsc::RecvError)));
-    }
-
-    #[test]
-    fn work_that_passes_no_checkpoint_is_left_behind() {
+    fn work_that_is_never_charged_is_left_behind() {
         let (stop, (_release, blocked)) = (Stop::default(), mpsc::channel::<()>());
         stop.abandon();
         let result = supervise(&stop, Threads::Parallel, move || blocked.recv());

@@ -7,7 +7,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use proc_macro2::{TokenStream, TokenTree};
 
-const CRATES: [&str; 1] = ["cargo-chaincover"];
+const CRATES: [&str; 2] = ["cargo-chaincover", "chaincover-core"];
 
 /// The first names of the paths in `tokens` that start at the crate's root. They are `depth` modules below it.
 fn top_level_names(tokens: TokenStream, depth: usize) -> Vec<String> {

@@ -8,6 +8,7 @@ use chaincover_core::search::{Options, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::support::shell::Shell;
+use crate::support::wording::count;
 
 const BETWEEN_LINES: Duration = Duration::from_secs(5);
 
@@ -20,12 +21,15 @@ impl Display {
             return Self(None);
         }
         if !io::stderr().is_terminal() {
-            let last_line = Mutex::new(Instant::now());
+            let last = Mutex::new((Instant::now(), Progress::default()));
             options.progress = Some(Arc::new(move |progress, _| {
-                if let Ok(mut last_line) = last_line.lock()
-                    && last_line.elapsed() >= BETWEEN_LINES
+                // A failure is told at once, whatever else is still open.
+                if let Ok(mut last) = last.lock()
+                    && let (since, shown) = *last
+                    && (since.elapsed() >= BETWEEN_LINES && progress != shown
+                        || progress.failures > shown.failures)
                 {
-                    *last_line = Instant::now();
+                    *last = (Instant::now(), progress);
                     shell.status("Searching", describe(progress));
                 }
             }));
@@ -59,6 +63,10 @@ fn describe(progress: Progress) -> String {
         goals,
         length,
         lower_bound,
+        failures,
     } = progress;
-    format!("{covered}/{goals} covered, length {length}, lower bound {lower_bound}")
+    let suite = (goals > 0)
+        .then(|| format!("{covered}/{goals} covered, length {length}, lower bound {lower_bound}"));
+    let found = (failures > 0).then(|| format!("{} found", count(failures, "failure")));
+    Vec::from_iter(suite.into_iter().chain(found)).join(", ")
 }

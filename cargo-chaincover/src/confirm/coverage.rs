@@ -52,6 +52,7 @@ fn add(results: &mut Coverage, probed: &Probed, goals: &[Structural], verdicts: 
         let worst = statuses.into_iter().max_by_key(|status| match status {
             Status::Covered(position) => (0, position.chain, position.step),
             Status::Unreachable(_) => (2, 0, 0),
+            Status::TooDeep(_) => (1, 1, 0),
             _ => (1, 0, 0),
         });
         results.goals.extend(worst.map(|status| CodeGoal {
@@ -79,6 +80,7 @@ fn status(site: &Site, goal: &Structural, is_half: bool, verdict: &Verdict) -> S
         Verdict::Covered(position) => Status::Covered(*position),
         Verdict::Unreachable { reason } => Status::Unreachable(about(reason)),
         Verdict::Undecided { reason } => Status::Undecided(about(reason)),
+        Verdict::TooDeep { steps } => Status::TooDeep(*steps),
         Verdict::Violated { .. } => unreachable!("a structural goal asserts nothing"),
     }
 }

@@ -57,6 +57,7 @@ impl<'a> Confirmer<'a> {
                 Verdict::Unreachable { reason } => {
                     Status::Unreachable(self.with_relative_paths(reason))
                 }
+                Verdict::TooDeep { steps } => Status::TooDeep(*steps),
                 Verdict::Undecided { reason } => {
                     Status::Undecided(self.with_relative_paths(reason))
                 }

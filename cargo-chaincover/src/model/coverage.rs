@@ -37,13 +37,15 @@ pub struct Tally {
     pub covered: usize,
     pub dead: usize,
     pub undecided: usize,
+    /// Goals that provably need more steps than a chain can have.
+    pub too_deep: usize,
     /// Goals that the stored tests miss. Only `check` has these, since it does not search.
     pub uncovered: usize,
 }
 
 impl Tally {
     pub fn total(self) -> usize {
-        self.covered + self.dead + self.undecided + self.uncovered
+        self.covered + self.dead + self.undecided + self.too_deep + self.uncovered
     }
 
     /// The share that is covered, rounded down to a tenth so that 100 means all. It is 0 if there are no goals.
@@ -69,6 +71,7 @@ impl Coverage {
                 Status::Covered(_) => tally.covered += 1,
                 Status::Unreachable(_) => tally.dead += 1,
                 Status::Uncovered(_) => tally.uncovered += 1,
+                Status::TooDeep(_) => tally.too_deep += 1,
                 _ => tally.undecided += 1,
             }
         }

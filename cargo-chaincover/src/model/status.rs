@@ -12,6 +12,8 @@ pub enum Status {
     Violated(Option<Position>, Failure),
     Unreachable(String),
     Undecided(String),
+    /// Proved: a run that triggers the goal has at least this many steps, more than a chain can have.
+    TooDeep(u64),
     /// No stored test covers the goal. Nothing is known of other runs.
     Uncovered(String),
 }

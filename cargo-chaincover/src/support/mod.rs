@@ -3,6 +3,7 @@
 pub mod destination;
 pub mod exit;
 pub mod interrupt;
+pub mod logging;
 pub mod memory;
 pub mod names;
 pub mod paths;

@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::{Model, supervised};
 use crate::audit::{Compiled, Extent, Plan};
 use crate::encode::Doubt;
-use crate::search::{Chain, Counterexample, Options, Outcome, Proof, Verdict};
+use crate::problem::{Chain, Counterexample, Options, Outcome, Proof, Verdict};
 
 impl Model {
     /// Keeps the doubt that trusts the encoding for fewer steps.
@@ -70,7 +70,7 @@ impl Doubt {
             matches!(&outcome.chains[..], [chain] if chain.inputs.len() <= self.depth);
         for verdict in &mut outcome.verdicts {
             match verdict {
-                Verdict::Unreachable { .. } => {
+                Verdict::Unreachable { .. } | Verdict::TooDeep { .. } => {
                     *verdict = Verdict::Undecided {
                         reason: self.reason.clone(),
                     }

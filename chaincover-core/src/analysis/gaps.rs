@@ -9,7 +9,8 @@ use super::{Model, Refusal, supervised};
 use crate::encode::{self, Cause, Depths, Doubt, Encoded, Gap};
 use crate::entries::Entries;
 use crate::ir::Program;
-use crate::search::{self, Options, Proof};
+use crate::problem::{Options, Proof};
+use crate::search::{self};
 use crate::stop::{Threads, supervise};
 use crate::system::{Expr, FaultKind, Goal, System};
 

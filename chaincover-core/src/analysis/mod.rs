@@ -11,9 +11,10 @@ pub use crate::refusal::Refusal;
 pub use gaps::encode;
 
 use crate::audit::Compiled;
+use crate::problem::{Chain, Options, Outcome, Proof, Verdict};
 use crate::reach::Oracle;
 use crate::sat::Answer;
-use crate::search::{Chain, Options, Outcome, Proof, Resumed, Start, Trigger, Verdict};
+use crate::search::{Resumed, Start, Trigger};
 use crate::system::{Expr, System, Var};
 
 pub struct Analysis {

@@ -1,15 +1,12 @@
 //! The search's entry points, each run under [`supervise`]. Abandoned work returns what is known without it.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
 
-use crate::search::{self, Chain, Options, Outcome, Proof, Resumed, Start, Trigger};
+use crate::problem::Chains;
+use crate::problem::{Options, Outcome, Proof};
+use crate::search::{self, Resumed, Start, Trigger};
 use crate::stop::{Threads, supervise};
 use crate::system::{Expr, System};
-
-/// After copying a suite that an engine reports, wait this many times as long, so that copying takes little of the
-/// time.
-const TIME_PER_COPY: u32 = 50;
 
 pub fn run<T: Send + 'static>(
     options: &Options,
@@ -25,7 +22,7 @@ pub fn prove(system: &System, bad: Vec<Expr>, options: &Options) -> Vec<Proof> {
     }
     let (system, count) = (system.clone(), bad.len());
     run(options, move |options| {
-        search::prove(&system, &bad, options)
+        search::prove(&system, &bad, search::Inquiry::Premise, options)
     })
     .unwrap_or_else(|| vec![Proof::stopped(); count])
 }
@@ -46,23 +43,14 @@ pub fn triggers(system: &System, goals: Vec<usize>, options: &Options) -> Vec<Tr
     .unwrap_or_else(|| vec![Trigger::Unknown; count])
 }
 
-/// An abandoned search gives the last suite that an engine reported.
+/// An abandoned search gives the last suite that it reported.
 pub fn search(system: &System, start: Start, options: &Options) -> (Outcome, Resumed) {
-    let last = Arc::new(Mutex::new(Vec::new()));
-    let (kept, shown, next_copy) = (
-        last.clone(),
-        options.progress.clone(),
-        Mutex::new(Instant::now()),
-    );
+    let last = Arc::new(Mutex::new(None::<Chains>));
+    let (kept, shown) = (last.clone(), options.progress.clone());
     let watched = Options {
-        progress: Some(Arc::new(move |progress, chains: &[&Chain]| {
-            let start = Instant::now();
-            if start >= *lock(&next_copy) {
-                let copy = chains.iter().copied().cloned().collect();
-                *lock(&kept) = copy;
-                *lock(&next_copy) = start + start.elapsed() * TIME_PER_COPY;
-            }
-            shown.iter().for_each(|show| show(progress, chains));
+        progress: Some(Arc::new(move |progress, chains: Chains| {
+            *lock(&kept) = Some(chains.clone());
+            shown.iter().for_each(|show| show(progress, chains.clone()));
         })),
         ..options.clone()
     };
@@ -71,7 +59,7 @@ pub fn search(system: &System, start: Start, options: &Options) -> (Outcome, Res
         search::resume(&own, &start, options)
     })
     .unwrap_or_else(|| {
-        let chains = std::mem::take(&mut *lock(&last));
+        let chains = lock(&last).take().map_or_else(Vec::new, |chains| chains());
         let resumed = Resumed {
             prefix_failed,
             ..Resumed::default()

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::analysis::Model;
+use crate::encode::Model;
 use crate::encode::Role;
 use crate::system::{CompareOp, Expr, Node, System};
 

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
+use crate::problem::Options;
 use crate::reach::Oracle;
-use crate::search::Options;
 use crate::system::{Domain, Exprs, Tracker, Var, draw};
 
 /// The most choices of an input that is drawn whole.

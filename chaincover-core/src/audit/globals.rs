@@ -5,7 +5,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{compared, different_field};
-use crate::analysis::Model;
+use crate::encode::Model;
 use crate::system::{Signal, Tracker, Var};
 
 pub struct Globals<'a> {

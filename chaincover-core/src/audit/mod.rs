@@ -11,8 +11,9 @@ mod globals;
 mod planner;
 mod predictor;
 
-use crate::analysis::Model;
-use crate::search::{Chain, Options, Stop};
+use crate::encode::Model;
+use crate::problem::{Chain, Options};
+use crate::stop::Stop;
 use crate::system::{Reading, Signal, float, mask};
 use globals::Globals;
 use planner::Planner;

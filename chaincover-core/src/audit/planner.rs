@@ -10,12 +10,12 @@ use super::circuit::{Circuit, Sample};
 use super::draw::ValidSampler;
 use super::predictor::{Expected, Predictor, STEP};
 use super::{Call, Extent, Plan, Walk};
-use crate::analysis::Model;
 use crate::effort::{Effort, PROPAGATION, SECOND, whole_propagations};
+use crate::encode::Model;
 use crate::encode::Role;
+use crate::problem::{Chain, Options};
 use crate::reach::Oracle;
 use crate::sat::Answer;
-use crate::search::{Chain, Options};
 use crate::system::{Expr, Exprs, Node, Var};
 
 /// The budget of each of the three phases, for planning and native calls together: a base, and more per expression.

@@ -1,9 +1,10 @@
 //! Says how each annotated function ends, in one state and on the next few inputs.
 
 use super::compared;
-use crate::analysis::Model;
+use crate::encode::Model;
 use crate::encode::Role;
 use crate::system::{Expr, System, Tracker, Var};
+use crate::work;
 
 /// The step's place in [`Model::functions`].
 pub const STEP: usize = 1;
@@ -93,8 +94,9 @@ impl<'a> Predictor<'a> {
         (values[0] == 0).then_some((values[1] == 1).then_some(state))
     }
 
-    /// Evaluates all roots, and returns the work that this took. The last of `inputs` stands in for any that follow.
+    /// Evaluates all roots, and returns about how many operations this took. The last of `inputs` stands in for any that follow.
     pub fn evaluate(&mut self, parameters: &[u128], state: &[u128], inputs: &[Vec<u128>]) -> u64 {
+        let start = work::done();
         self.tracker.update(|var| match var {
             Var::State(index) => state[index as usize],
             Var::Input { ahead, index } => {
@@ -103,7 +105,7 @@ impl<'a> Predictor<'a> {
             // A branch may test a result that the encoder does not know, and that nothing depends on.
             Var::Parameter(index) => parameters.get(index as usize).copied().unwrap_or(0),
         });
-        std::mem::take(&mut self.tracker.work)
+        (work::done() - start) / 16
     }
 
     pub fn is_viable(&self) -> bool {

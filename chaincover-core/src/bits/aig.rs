@@ -144,7 +144,7 @@ impl Aig {
     }
 
     fn push(&mut self, gate: Gate) -> Lit {
-        crate::stop::checkpoint();
+        crate::work::charge(150);
         self.gates.push(gate);
         self.fanouts.push(0);
         Lit::of_node(self.gates.len() - 1)

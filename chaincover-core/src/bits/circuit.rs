@@ -7,8 +7,9 @@
 
 use super::cnf::Cnf;
 use super::{Aig, Gate, Lit};
+use crate::problem::Options;
 use crate::sat::{self, Answer};
-use crate::search::{Options, Stop};
+use crate::stop::Stop;
 
 /// What one round of refining the calls takes from the budget, in conflicts.
 const ROUND_COST: u64 = 50;
@@ -168,6 +169,7 @@ impl Circuit {
         let stamp = 2 * self.model;
         let mut pending = vec![root.node()];
         while let Some(&node) = pending.last() {
+            crate::work::charge(15);
             if self.values[node] < stamp {
                 let waiting = pending.len();
                 pending.extend(

@@ -56,7 +56,7 @@ impl Cnf {
         let mut pending = vec![root.node()];
         let mut leaves = Vec::new();
         while let Some(&node) = pending.last() {
-            crate::stop::checkpoint();
+            crate::work::charge(600);
             if self.variables[node] == 0 {
                 let is_mux = self.leaves(aig, node, &mut leaves);
                 let waiting = pending.len();

@@ -6,7 +6,6 @@
 
 mod outputs;
 mod product;
-mod shorten;
 #[cfg(test)]
 mod tests;
 
@@ -15,7 +14,9 @@ pub use product::Product;
 
 use crate::analysis::{self, Model, supervised};
 use crate::audit::Compiled;
-use crate::search::{Chain, Options, Outcome, Proof, Replayer, Start};
+use crate::problem::{Chain, Options, Outcome, Proof};
+use crate::search::Start;
+use crate::simulate::Replayer;
 use crate::system::{Expr, Fault, Goal, StateVar, Var};
 
 /// Each field is the outcome of trying to prove that its event happens on no run.
@@ -75,17 +76,10 @@ impl Product {
         let known = Vec::from_iter(difference.counterexample().map(|found| found.run.clone()));
         self.audit(known, compiled, options);
         (self.model.doubt.iter()).for_each(|doubt| doubt.weaken_proof(&mut difference));
-        if let Proof::Fails(found) = &mut difference {
-            if self.lone_starter(&found.run).is_some() {
-                found.run.inputs.clear();
-            } else if !found.shortest {
-                shorten::shorten(
-                    &self.model.system,
-                    self.differs,
-                    &mut found.run,
-                    &options.stop,
-                );
-            }
+        if let Proof::Fails(found) = &mut difference
+            && self.lone_starter(&found.run).is_some()
+        {
+            found.run.inputs.clear();
         }
         Comparison {
             difference,

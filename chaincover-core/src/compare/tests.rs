@@ -1,10 +1,7 @@
-//! Holds the rule for outputs against plain arithmetic, and shortens a run.
+//! Holds the rule for outputs against plain arithmetic.
 
 use super::Mismatch;
 use super::outputs::pair;
-use super::shorten::shorten;
-use crate::search::{Chain, Stop};
-use crate::system::testing::Machine;
 use crate::system::{Expr, Exprs, Reading, Signal, Var};
 
 type Scalar = (Reading, u32, u128);
@@ -99,25 +96,6 @@ fn a_field_needs_a_twin_unless_its_variant_has_none() {
         mismatch("output.On.0"),
         Some(Mismatch::OneSided { field, side: 0 })
     );
-}
-
-#[test]
-fn a_detour_is_cut_out() {
-    let mut machine = Machine::default();
-    let (up, count) = (machine.input("up", 1), machine.state("count", 8, 0));
-    let (zero, one) = (machine.constant(8, 0), machine.constant(8, 1));
-    let (higher, goes_up) = (machine.add(count, one), machine.is(up, 1));
-    let next = machine.ite(goes_up, higher, zero);
-    machine.set_next(count, next);
-    let differs = machine.is(next, 4);
-    let mut run = Chain {
-        parameters: Vec::new(),
-        inputs: [0, 1, 1, 0, 1, 0, 0, 1, 1, 1, 0, 1, 1, 1, 1]
-            .map(|up| vec![up])
-            .into(),
-    };
-    shorten(&machine.system, differs, &mut run, &Stop::default());
-    assert_eq!(run.inputs, [[1]; 4]);
 }
 
 #[test]

@@ -16,8 +16,8 @@ use crate::entries::{Entries, Entry};
 use crate::goals::{Coverage, Structural};
 use crate::input::{Layout, Shape};
 use crate::ir::Program;
+use crate::problem::Options;
 use crate::refusal::Refusal;
-use crate::search::Options;
 use crate::system::{Expr, Exprs, Fault, Hint, Signal, System, Var};
 
 #[derive(Clone)]

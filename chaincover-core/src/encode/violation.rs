@@ -1,7 +1,7 @@
 //! Why a property fails on a run. A native run gives the reason for Rust, but a failure in C only kills the process.
 
 use super::Model;
-use crate::search::Chain;
+use crate::problem::Chain;
 use crate::system::{Evaluator, Expr, Fault, Var};
 
 impl Model {

@@ -6,8 +6,8 @@
 use std::cmp::Reverse;
 
 use super::Question;
-use super::support::state_read;
-use crate::search::Stop;
+use crate::stop::Stop;
+use crate::system::support::state_read;
 use crate::system::{Expr, Node, System, Var};
 
 /// How many expressions may be rebuilt in all.

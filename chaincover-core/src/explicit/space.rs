@@ -1,20 +1,18 @@
 //! The reachable states of a part, explored breadth first.
 
 use super::alphabet::{Alphabet, input};
-use super::part::{Packing, Part};
-use super::rows::{Rows, has, ones, set, words_for};
+use super::part::Part;
 use super::stepper::{Move, StepResults, Stepper};
-use super::tour::{Adjacency, Edge, EdgeKind, Graph, NEVER, Price, ROOT, STEP};
 use crate::effort::Effort;
-use crate::search::{Chain, Options, STOPPED};
+use crate::problem::{NEVER, Price, STEP};
+use crate::problem::{Options, Run, Stretch};
+use crate::rows::{Rows, has, ones, set, words_for};
+use crate::simulate::Packing;
+use crate::suite::tour::{Adjacency, Edge, EdgeKind, Graph, ROOT};
 use crate::system::{Evaluator, Expr, Exprs, System, Var};
 
 /// The memory that the states and steps may take. The graph and its tables take about twice as much again.
-const MAX_BYTES: usize = 260 << 20;
-
-/// Once inputs are only sampled, exploration ends at this many states or at [`SAMPLING_EFFORT`].
-const MAX_SAMPLED: usize = 10_000;
-const SAMPLING_EFFORT: u64 = 50_000_000;
+const MAX_BYTES: usize = 200 << 20;
 
 /// About this many moves are evaluated together.
 const BATCH: usize = 512;
@@ -56,6 +54,7 @@ pub struct StateSpace {
     pub exact_depth: usize,
     /// Whether no initial state and no class of inputs has been left out.
     pub is_exact: bool,
+    own_choices: usize,
     stepper: Stepper,
     acceptance: Stepper,
     pub is_final: Vec<bool>,
@@ -73,8 +72,6 @@ pub struct StateSpace {
     depth: usize,
     /// The first state beyond that depth.
     layer_end: usize,
-    /// The limit at which exploration last paused.
-    pub limit: String,
 }
 
 /// An initial state, packed, and the parameters that give it.
@@ -139,6 +136,7 @@ impl StateSpace {
             used_parameters: parameters.used().to_vec(),
             sightings: vec![None; part.probes.len()],
             exact_depth: 0,
+            own_choices: system.inputs.choices.len(),
             is_exact: parameters.is_complete(),
             acceptance: Stepper::for_acceptance(system, part),
             is_final: Vec::new(),
@@ -149,7 +147,6 @@ impl StateSpace {
             label_of_marks: Vec::new(),
             depth: 0,
             layer_end: starts.len(),
-            limit: String::new(),
             starts: starts.into_iter().map(|start| start.parameters).collect(),
             states,
             stepper,
@@ -171,20 +168,17 @@ impl StateSpace {
         self.is_exact && self.expanded() == self.states.count()
     }
 
-    /// Explores until the space is complete or a limit is reached. Returns the effort spent.
+    /// Explores until the space is complete, a limit is reached, or a state has too many classes of inputs. Returns the effort spent.
     pub fn grow(&mut self, exprs: &Exprs, limits: Limits, options: &Options) -> u64 {
         let mut effort = Effort::new(limits.effort, &options.stop);
         let mut results = StepResults::default();
         while self.expanded() < self.states.count() {
             let count = self.states.count();
-            // A sample proves nothing, however far it goes.
-            let has_sampled_enough = !self.is_exact
-                && (count > MAX_SAMPLED || limits.effort - effort.left() > SAMPLING_EFFORT);
             let bytes =
                 self.states.bytes() + self.marks.bytes() + 16 * count + 12 * self.steps.len();
             // States that multiply this fast are past any limit within a few more steps.
             let is_exploding = count > 30_000 && count > 3 * self.expanded() && self.depth > 2;
-            if has_sampled_enough
+            if !self.is_exact
                 || is_exploding
                 || count > limits.states + limits.per_depth * self.depth
                 || bytes > MAX_BYTES
@@ -194,16 +188,7 @@ impl StateSpace {
             }
             self.expand_batch(exprs, &mut results, &mut effort);
         }
-        let (states, depth) = (self.states.count(), self.exact_depth);
-        self.limit = match () {
-            () if options.stop.is_raised() => STOPPED.to_owned(),
-            () if !self.is_exact => {
-                "the inputs lead to too many different states to list them all".to_owned()
-            }
-            () => format!(
-                "the limit of the explicit search was reached at {states} states, {depth} steps deep"
-            ),
-        };
+        let states = self.states.count();
         for first in (self.is_final.len()..states).step_by(BATCH) {
             let ids = first..states.min(first + BATCH);
             let moves: Vec<Move> = ids
@@ -240,6 +225,7 @@ impl StateSpace {
         };
         let moves: Vec<Move> = pairs.iter().map(as_move).collect();
         effort.spend(self.stepper.run(&moves, results) + 60 * pairs.len());
+        crate::work::charge(60 * pairs.len());
         let (mut index, mut steps) = (0, Vec::new());
         for id in ids {
             while let Some(&(_, letter)) = pairs.get(index).filter(|&&(state, _)| state == id) {
@@ -253,6 +239,7 @@ impl StateSpace {
                 }
                 index += 1;
             }
+            crate::work::charge(50 * steps.len());
             steps.sort_unstable();
             steps.dedup_by_key(|step| (step.to, step.label));
             self.steps.append(&mut steps);
@@ -287,26 +274,35 @@ impl StateSpace {
         self.label_of_marks[id as usize]
     }
 
-    /// No run on which the probe holds has fewer steps than this.
-    pub fn fewest_steps(&self, probe: usize) -> usize {
-        1 + self.sightings[probe].map_or(self.exact_depth, |seen| seen.depth.min(self.exact_depth))
+    /// No run on which the probe holds has fewer steps than this. `None` means that there is no such run.
+    pub fn fewest_steps(&self, probe: usize) -> Option<u64> {
+        let depth = self.sightings[probe].map(|seen| seen.depth.min(self.exact_depth));
+        depth
+            .or((!self.is_complete()).then_some(self.exact_depth))
+            .map(|depth| 1 + depth as u64)
     }
 
     /// The shortest known run that ends with the sighted move.
-    pub fn run_to(&self, sighting: Sighting) -> Chain {
+    pub fn run_to(&self, sighting: Sighting) -> Run {
         let (mut state, mut letters) = (sighting.state as usize, vec![sighting.letter]);
         while state >= self.starts.len() {
             let (parent, letter) = self.parents[state];
             letters.push(letter);
             state = parent as usize;
         }
-        let inputs = letters
-            .iter()
-            .rev()
-            .map(|&letter| self.alphabet.letters[letter as usize].clone());
-        Chain {
-            parameters: self.starts[state].clone(),
-            inputs: inputs.collect(),
+        letters.reverse();
+        self.run(state, &letters)
+    }
+
+    /// The run from an initial state, without the choices that a view has added to the system's.
+    fn run(&self, start: usize, letters: &[u32]) -> Run {
+        let stretch = |same: &[u32]| Stretch {
+            input: self.alphabet.letters[same[0] as usize][..self.own_choices].into(),
+            steps: same.len(),
+        };
+        Run {
+            parameters: self.starts[start].clone(),
+            stretches: letters.chunk_by(u32::eq).map(stretch).collect(),
         }
     }
 
@@ -323,10 +319,9 @@ impl StateSpace {
     }
 
     /// The graph for planning tours, in which state `n` is node `n + 1`. Goal `g` is covered where the probe
-    /// `wanted[g]` holds, if it has one. Only the first `most` states are used, and steps after which no final state is
-    /// in reach are left out.
-    pub fn graph(&self, wanted: &[Option<usize>], price: Price, most: usize) -> Graph {
-        let states = self.states.count().min(most) as u32;
+    /// `wanted[g]` holds, if it has one. Steps after which no final state is in reach are left out.
+    pub fn graph(&self, wanted: &[Option<usize>], price: Price) -> Graph {
+        let states = self.states.count() as u32;
         let (kinds, kind_of) = self.kinds(wanted, price);
         let build = |is_live: &dyn Fn(u32) -> bool| {
             let (mut forward, mut edges) = (Adjacency::default(), Vec::new());
@@ -355,13 +350,13 @@ impl StateSpace {
             }
             Graph::new(forward, kinds.clone(), wanted.len())
         };
-        let graph = build(&|node| node <= states);
+        let graph = build(&|_| true);
         let home = graph.distances(&graph.backward, ROOT);
         if !home.contains(&NEVER) {
             return graph;
         }
         drop(graph);
-        build(&|node| node <= states && home[node as usize] < NEVER)
+        build(&|node| home[node as usize] < NEVER)
     }
 
     /// The kinds of edge, and the kind of each label.
@@ -391,7 +386,7 @@ impl StateSpace {
     }
 
     /// The chains that a tour of [`StateSpace::graph`] stands for.
-    pub fn chains(&self, tour: &[Edge], wanted: &[Option<usize>], price: Price) -> Vec<Chain> {
+    pub fn chains(&self, tour: &[Edge], wanted: &[Option<usize>], price: Price) -> Vec<Run> {
         let (_, kind_of) = self.kinds(wanted, price);
         let chain = |edges: &[Edge]| {
             let input = |pair: &[Edge]| {
@@ -399,12 +394,12 @@ impl StateSpace {
                     step.to + 1 == pair[1].to && kind_of[step.label as usize] == pair[1].kind
                 };
                 let step = self.steps_from(pair[0].to - 1).iter().find(is_it);
-                self.alphabet.letters[step.expect("edges come from steps").letter as usize].clone()
+                step.expect("edges come from steps").letter
             };
-            Chain {
-                parameters: self.starts[edges[0].to as usize - 1].clone(),
-                inputs: edges.windows(2).map(input).collect(),
-            }
+            self.run(
+                edges[0].to as usize - 1,
+                &Vec::from_iter(edges.windows(2).map(input)),
+            )
         };
         tour.split(|edge| edge.to == ROOT)
             .filter(|edges| edges.len() > 1)

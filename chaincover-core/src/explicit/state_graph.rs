@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 
 use super::part::Part;
+
 use super::space::{Limits, StateSpace};
-use crate::search::Options;
+use crate::problem::Options;
 use crate::system::System;
 
 /// A drawing is worth only a fraction of a second of exploration.

@@ -1,8 +1,9 @@
 //! Evaluates a batch of steps at once, on packed states.
 
-use super::part::{BitField, Packing, Part};
-use super::rows::{has, words_for};
+use super::part::Part;
 use super::selector::with_selected;
+use crate::rows::{has, words_for};
+use crate::simulate::{BitField, Packing};
 use crate::system::{Evaluator, Expr, Exprs, LANES, Node, System, Var};
 
 /// The most instructions in the compiled steps for all values of a selector together.
@@ -170,6 +171,9 @@ impl CompiledStep {
                     .load_variable(variable, moves.map(|it| it.1[choice])),
             }
         }
+        crate::work::charge(
+            4 * lanes.len() * (self.sources.len() + self.changed.len() + self.marks.len()),
+        );
         self.evaluator.run(lanes.len());
         for (root, field) in self.changed.iter().enumerate() {
             for (lane, &index) in lanes.iter().enumerate() {

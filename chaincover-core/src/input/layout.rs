@@ -1,7 +1,7 @@
 //! Derives the choices of an input type from its shape, and expresses its leaves in terms of those choices.
 
 use super::{Fields, Scalar, Shape};
-use crate::system::float::infinity;
+use crate::system::float::{infinity, to_f64};
 use crate::system::{BinaryOp, Choice, Domain, Expr, Exprs, Order, Var, mask, signed};
 
 /// An input type in terms of expressions.
@@ -71,7 +71,7 @@ impl Builder<'_> {
                     .len()
                     .checked_sub(1)
                     .ok_or_else(|| format!("`{name}` has no values"))?;
-                let index = self.choice(name, last as u128, false, guard, active);
+                let index = self.choice(name, last as u128, None, guard, active);
                 for leaf in 0..values[0].len() {
                     let column: Vec<Expr> = values
                         .iter()
@@ -130,7 +130,7 @@ impl Builder<'_> {
             .checked_sub(1)
             .ok_or_else(|| format!("`{name}` has no variants"))?;
         let position = self.layout.domain.choices.len();
-        let tag = self.choice(name, last as u128, false, guard, active);
+        let tag = self.choice(name, last as u128, None, guard, active);
         self.layout.leaves.push(tag);
         for (index, (variant, fields)) in (0..).zip(variants) {
             let chosen = self.exprs.is(tag, index);
@@ -163,13 +163,19 @@ impl Builder<'_> {
             return Err(format!("the range of `{name}` is empty"));
         }
         let leaf = if let Scalar::Float(_) = scalar {
-            let bits = self.choice(name, mask(width), true, guard, active);
+            let bits = self.choice(
+                name,
+                mask(width),
+                Some([min, max].map(|it| to_f64(it, width))),
+                guard,
+                active,
+            );
             let within = Order::Float.within(self.exprs, bits, min, max);
             self.require(active, within);
             bits
         } else {
             let last = max.wrapping_sub(min) & mask(width);
-            let offset = self.choice(name, last, false, guard, active);
+            let offset = self.choice(name, last, None, guard, active);
             let offset = self.exprs.resize(offset, width);
             self.exprs.binary_with(
                 BinaryOp::Add,
@@ -191,7 +197,7 @@ impl Builder<'_> {
         &mut self,
         name: &str,
         max: u128,
-        is_float: bool,
+        float_range: Option<[f64; 2]>,
         only_if: OnlyIf,
         active: Expr,
     ) -> Expr {
@@ -207,7 +213,7 @@ impl Builder<'_> {
             width,
             max,
             only_if,
-            is_float,
+            float_range,
         });
         let (bounded, zero) = (self.exprs.at_most(choice, max), self.exprs.is(choice, 0));
         let valid = self.exprs.ite(active, bounded, zero);

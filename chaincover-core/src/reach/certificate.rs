@@ -8,8 +8,8 @@ use super::invariant::with_state;
 use super::{Invariant, Oracle, Safety, StartState, Unroller};
 use crate::bits::{Circuit, Lit};
 use crate::effort::{Effort, SECOND};
+use crate::problem::Options;
 use crate::sat::Answer;
-use crate::search::Options;
 use crate::system::{Expr, System, Var};
 
 /// The budget of one check. It is far more than finding an invariant may take, so that a true one is hardly ever lost.
@@ -30,7 +30,7 @@ fn excludes(circuit: &mut Circuit, given: &[Lit], bad: &[Lit], options: &Options
 }
 
 /// Whether `conjuncts` hold in every initial state, imply that each variable equals its twin, and are preserved by
-/// every viable step. Their conjunction is `invariant.holds`.
+/// every viable step. `invariant.holds` is their conjunction with what has been proved before.
 pub fn check_inferred(
     system: &mut System,
     invariant: &Invariant,

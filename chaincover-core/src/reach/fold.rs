@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Oracle;
 use crate::effort::{Effort, SECOND};
+use crate::problem::Options;
 use crate::sat::Answer;
-use crate::search::Options;
 use crate::system::{Evaluator, Expr, Exprs, LANES, System, Var, draw};
 
 /// Only comparisons with at most this many expressions in their cone are tried.

@@ -8,8 +8,8 @@ use super::certificate::check_induction;
 use super::{Claims, Safety, StartState, Unroller};
 use crate::bits::Lit;
 use crate::effort::Effort;
+use crate::problem::Options;
 use crate::sat::Answer;
-use crate::search::Options;
 
 /// The most gates in one unrolling, to bound its memory.
 const MAX_GATES: usize = 600_000;

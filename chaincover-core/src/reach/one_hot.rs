@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::Oracle;
+use crate::problem::Options;
 use crate::sat::Answer;
-use crate::search::Options;
 use crate::system::{Expr, Exprs, Node, StateVar, System, Var};
 
 /// A variable with more values than this stays in binary.

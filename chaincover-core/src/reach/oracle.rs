@@ -1,8 +1,8 @@
 //! Satisfiability of expressions whose variables are all free.
 
 use crate::bits::{Aig, Blaster, Circuit, Lit};
+use crate::problem::Options;
 use crate::sat::Answer;
-use crate::search::Options;
 use crate::system::{Choice, Domain, Expr, Exprs, Var};
 
 /// An incremental solver for expressions. Use it with a single [`Exprs`], which may grow between calls.

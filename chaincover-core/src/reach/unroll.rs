@@ -5,7 +5,7 @@
 
 use super::BitMachine;
 use crate::bits::{Aig, Circuit, Lit, Word};
-use crate::search::{Chain, Options};
+use crate::problem::{Chain, Options};
 
 /// The state of frame 0.
 #[derive(Clone, Copy, Debug)]
@@ -72,6 +72,7 @@ impl<'m> Unroller<'m> {
         self.reserve(frame);
         let mut pending = vec![(frame, root.node())];
         while let Some(&(frame, node)) = pending.last() {
+            crate::work::charge(30);
             if self.frames[frame][node].is_none() {
                 let earlier = self.next[node].filter(|_| frame > 0);
                 let copies = &self.frames[frame - usize::from(earlier.is_some())];

@@ -1,7 +1,7 @@
 //! CaDiCaL.
 
-use super::{Answer, Solver};
-use crate::search::Stop;
+use super::{Answer, Solver, charge_call, charge_conflict};
+use crate::stop::Stop;
 
 pub struct Cadical {
     solver: cadical::Solver<Watcher>,
@@ -12,6 +12,7 @@ pub struct Cadical {
 struct Watcher {
     stop: Stop,
     learnt: u64,
+    variables: usize,
 }
 
 impl cadical::Callbacks for Watcher {
@@ -25,6 +26,7 @@ impl cadical::Callbacks for Watcher {
 
     fn learn(&mut self, _clause: &[i32]) {
         self.learnt += 1;
+        charge_conflict(self.variables);
     }
 }
 
@@ -32,7 +34,11 @@ impl Cadical {
     pub fn new(stop: Stop) -> Self {
         let mut solver = cadical::Solver::new();
 
-        solver.set_callbacks(Some(Watcher { stop, learnt: 0 }));
+        solver.set_callbacks(Some(Watcher {
+            stop,
+            learnt: 0,
+            variables: 0,
+        }));
         Self {
             solver,
             conflicts: 0,
@@ -46,6 +52,11 @@ impl Solver for Cadical {
     }
 
     fn solve(&mut self, assumptions: &[i32], conflicts: u64) -> Answer {
+        let variables = self.solver.max_variable() as usize;
+        charge_call(variables);
+        if let Some(watcher) = self.solver.get_callbacks() {
+            watcher.variables = variables;
+        }
         self.solver
             .set_limit("conflicts", i32::try_from(conflicts).unwrap_or(-1))
             .expect("CaDiCaL has a conflict limit");

@@ -6,7 +6,8 @@
 mod cadical;
 mod varisat;
 
-use crate::search::{SolverKind, Stop};
+use crate::problem::SolverKind;
+use crate::stop::Stop;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -30,6 +31,15 @@ pub trait Solver {
 
     /// The number of conflicts over all calls so far.
     fn conflicts(&self) -> u64;
+}
+
+/// Counts the [work](crate::work) of one call without its conflicts, on a formula of so many variables.
+fn charge_call(variables: usize) {
+    crate::work::charge(10_000 + 200 * variables);
+}
+
+fn charge_conflict(variables: usize) {
+    crate::work::charge_in_callback(25_000 + 800 * variables.isqrt());
 }
 
 pub fn solver(kind: SolverKind, stop: &Stop) -> Box<dyn Solver> {

@@ -10,8 +10,8 @@ use std::rc::Rc;
 
 use varisat::{ExtendFormula, Lit, ProofFormat};
 
-use super::{Answer, Solver};
-use crate::search::Stop;
+use super::{Answer, Solver, charge_call, charge_conflict};
+use crate::stop::Stop;
 
 pub struct Varisat {
     solver: Option<varisat::Solver<'static>>,
@@ -28,6 +28,7 @@ struct Meter {
     stop: Stop,
     learnt: Cell<u64>,
     limit: Cell<u64>,
+    variables: Cell<usize>,
 }
 
 /// Counts the learnt clauses in varisat's own proof format, the only format that allows assumptions.
@@ -58,8 +59,10 @@ impl ProofSink {
                 9 => (0, &[2][..]),
                 _ => (0, &[1][..]),
             };
-            let learnt = &self.meter.learnt;
-            learnt.set(learnt.get() + u64::from(matches!(number, 7 | 8)));
+            if matches!(number, 7 | 8) {
+                self.meter.learnt.set(self.meter.learnt.get() + 1);
+                charge_conflict(self.meter.variables.get());
+            }
         }
     }
 }
@@ -120,6 +123,7 @@ impl Varisat {
                 stop,
                 learnt: Cell::new(0),
                 limit: Cell::new(u64::MAX),
+                variables: Cell::new(0),
             }),
             model: Vec::new(),
             core: Vec::new(),
@@ -196,11 +200,14 @@ impl Varisat {
 
 impl Solver for Varisat {
     fn add_clause(&mut self, clause: &[i32]) {
+        let variables = clause.iter().map(|literal| literal.unsigned_abs() as usize);
+        (self.meter.variables).set(variables.fold(self.meter.variables.get(), usize::max));
         self.clauses.extend(clause);
         self.clauses.push(0);
     }
 
     fn solve(&mut self, assumptions: &[i32], conflicts: u64) -> Answer {
+        charge_call(self.meter.variables.get());
         let answer = self.solve_once(assumptions, conflicts);
         if answer == Answer::Unsat {
             self.confirm_core(assumptions);

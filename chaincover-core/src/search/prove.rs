@@ -1,109 +1,123 @@
-//! Decides whether any run can reach a bad step, by trying the proof methods from cheapest to dearest.
+//! Decides whether any run can reach a bad step.
 
-use super::{Engine, Options, Proof, STOPPED};
-use crate::explicit;
-use crate::reach::{self, Claims};
-use crate::stop::unless_abandoned;
+use fastrand::Rng;
+
+use super::{Counterexample, Engine, Options, Proof, STOPPED};
+use crate::problem::{Problem, Role};
+use crate::store::{NEVER_HIT, Store};
+use crate::suite::{Demand, Purpose, polish, shrink_run};
 use crate::system::{Expr, Goal, System};
+use crate::work::MILLISECOND;
+use crate::{engines, schedule};
 
-#[cfg(test)]
-mod tests;
+/// The work that goes into shrinking all runs of one kind after a stop.
+pub const WINDING_UP: u64 = 100 * MILLISECOND;
 
-/// The turns that each proof method gets during test generation, where proofs are a side job.
-const TURNS: u32 = 3;
-/// The turns during [`verify`](super::verify), where proofs are the whole job.
-/// Two more turns give a claim up to 16 times the effort.
-const VERIFY_TURNS: u32 = 5;
+/// How much an answer matters.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Inquiry {
+    /// Other work depends on the answer, and any counterexample will do.
+    Premise,
+    /// The answer is the whole job, and so is the shortest counterexample.
+    Thorough,
+}
 
-/// With at least this many floating-point operations, products and quotients, proofs are first tried without them.
-const MANY_COSTLY: usize = 40;
+impl Inquiry {
+    pub(super) fn thoroughness(self) -> f64 {
+        match self {
+            Self::Premise => 0.2,
+            Self::Thorough => 2.0,
+        }
+    }
+}
 
 /// Tries to prove that each of `bad`, a condition on the state and a valid input, holds after no run of viable steps. A
 /// counterexample's last input is the bad one, and that step need not be viable.
-pub fn prove(system: &System, bad: &[Expr], options: &Options) -> Vec<Proof> {
-    settle(system, bad, TURNS, options)
-}
-
-/// As [`prove`], with the effort that suits a run whose whole job this is.
-pub(super) fn prove_thoroughly(system: &System, bad: &[Expr], options: &Options) -> Vec<Proof> {
-    settle(system, bad, VERIFY_TURNS, options)
-}
-
-fn settle(system: &System, bad: &[Expr], turns: u32, options: &Options) -> Vec<Proof> {
-    let mut claims = Claims::new(bad.len());
-    for claim in (0..bad.len()).filter(|&claim| bad[claim] == Expr::FALSE) {
-        claims.prove(claim);
+pub fn prove(system: &System, bad: &[Expr], inquiry: Inquiry, options: &Options) -> Vec<Proof> {
+    if bad.iter().all(|&it| it == Expr::FALSE) {
+        return vec![Proof::Holds; bad.len()];
     }
-    if claims.open().is_empty() || options.stop.is_raised() {
-        return claims.into_proofs(STOPPED);
+    let goals = bad.iter().map(|&it| Goal::of(it, Expr::FALSE)).collect();
+    let mut system = System {
+        goals,
+        accepting: Expr::TRUE,
+        ..system.clone()
     }
-    // `claims` records only established facts, so it stays true if a stage is abandoned.
-    let limit = unless_abandoned(|| run_stages(system, bad, &mut claims, turns, options));
-    let limit = limit.filter(|_| !options.stop.is_raised());
-    claims.into_proofs(limit.as_deref().unwrap_or(STOPPED))
-}
-
-/// Runs each stage on the cone of influence of the claims that are still open. Returns the limit that keeps any of them
-/// open.
-fn run_stages(
-    system: &System,
-    bad: &[Expr],
-    claims: &mut Claims,
-    turns: u32,
-    options: &Options,
-) -> String {
-    let mut system = asking_only(system, bad, &claims.open());
-    let is_heavy = options.engine != Engine::Explicit && system.costly_operations() >= MANY_COSTLY;
-    if is_heavy {
-        system.ignore_unused_bits();
-        reach::fold_comparisons(&mut system, options);
-    }
-    let bad: Vec<Expr> = system.goals.iter().map(|goal| goal.trigger).collect();
-    let left = |claims: &Claims, unless: Engine| {
-        let open = claims.open();
-        (options.engine != unless && !open.is_empty() && !options.stop.is_raised())
-            .then(|| asking_only(&system, &bad, &open))
+    .sliced();
+    let bad: Vec<Expr> = system.goals.drain(..).map(|goal| goal.trigger).collect();
+    let role = if inquiry == Inquiry::Thorough {
+        Role::Failure
+    } else {
+        Role::Question
     };
-    let mut limit = "the effort for proofs ran out".to_owned();
-    let is_explicit = options.engine == Engine::Explicit;
-    let mut exhaust = |claims: &mut Claims, is_thorough| {
-        let Some(system) = left(claims, Engine::Bmc) else {
-            return;
+    let count = bad.len();
+    let store = Store::new(Problem::new(system, bad, role, options));
+    let store = schedule::run(
+        store,
+        &engines::portfolio(options.engine),
+        inquiry.thoroughness(),
+        options,
+    );
+    (0..count)
+        .map(|target| proof(&store, target, options))
+        .collect()
+}
+
+/// What the store knows of whether no run hits the target.
+pub(super) fn proof(store: &Store, target: usize, options: &Options) -> Proof {
+    let (fewest, problem) = (store.statuses[target].fewest, &store.problem);
+    let Some(mut run) = store.witness(target) else {
+        return match fewest {
+            NEVER_HIT => Proof::Holds,
+            _ => Proof::Open {
+                depth: fewest as usize - 1,
+                reason: limit(store, target, options),
+            },
         };
-        let triggers: Vec<Expr> = system.goals.iter().map(|goal| goal.trigger).collect();
-        let proofs = explicit::exhaust(&system, &triggers, is_thorough, options);
-        for claim in claims.open() {
-            if is_explicit && let Proof::Open { reason, .. } = &proofs[claim] {
-                limit.clone_from(reason);
-            }
-            claims.adopt(claim, proofs[claim].clone());
-        }
     };
-    if let Some(system) = left(claims, Engine::Explicit).filter(|_| is_heavy) {
-        reach::settle_coarsely(&system, claims, TURNS, options);
+    if options.stop.is_raised() && store.wants_shorter(target) {
+        let demand = Demand {
+            targets: problem.set_of([target]),
+            is_chain: false,
+        };
+        let work = WINDING_UP / store.targets(Store::wants_shorter).count_ones(..) as u64;
+        run = shrink_run(
+            &mut (*store.simulator).clone(),
+            &run,
+            &demand,
+            work,
+            &mut Rng::with_seed(0),
+        );
     }
-    if let Some(system) = left(claims, Engine::Explicit) {
-        reach::settle_in_one_step(&system, claims, options);
+    let mut run = run.to_chain();
+    assert!(
+        run.inputs.len() as u64 >= fewest,
+        "the search proved a bound that a run refutes"
+    );
+    if problem.targets[target].role != Role::Question {
+        let purpose = Purpose {
+            events: vec![(run.inputs.len() - 1, problem.targets[target].when)],
+            is_chain: false,
+        };
+        polish(&problem.system, &mut run, &purpose, &options.stop);
     }
-    exhaust(claims, is_explicit);
-    // Thorough exploration waits for the solver's first turn, since it takes seconds where an invariant often takes
-    // milliseconds.
-    if let Some(system) = left(claims, Engine::Explicit) {
-        reach::settle_by_solver(system, claims, turns, options, |claims| {
-            exhaust(claims, true)
-        });
-    }
-    limit
+    Proof::Fails(Counterexample {
+        shortest: run.inputs.len() as u64 == fewest,
+        run: problem.export(run),
+    })
 }
 
-/// The part of `system` that the open claims depend on, with one goal per claim.
-fn asking_only(system: &System, bad: &[Expr], open: &[usize]) -> System {
-    let goal = |(claim, &bad)| match open.binary_search(&claim) {
-        Ok(_) => Goal::of(bad, Expr::FALSE),
-        Err(_) => Goal::of(Expr::FALSE, Expr::FALSE),
-    };
-    let mut system = system.clone();
-    system.goals = bad.iter().enumerate().map(goal).collect();
-    system.accepting = Expr::TRUE;
-    system.sliced()
+/// Why the target is still open.
+pub(super) fn limit(store: &Store, target: usize, options: &Options) -> String {
+    match options.bound {
+        _ if store.is_too_deep(target) => "a run has no room for more".to_owned(),
+        _ if options.stop.is_raised() => STOPPED.to_owned(),
+        Some(bound) if options.engine == Engine::Bmc && store.is_trigger(target) => {
+            format!("no chain was found within the bound of {bound}")
+        }
+        _ if store.is_unfitted(target) => {
+            "a run triggers it, but no way on to a final state was found".to_owned()
+        }
+        _ => "the search reached its effort limit with neither a run nor a proof".to_owned(),
+    }
 }

@@ -1,42 +1,47 @@
 //! Says why goals are unreachable.
 
-use super::engines::Engines;
+use super::prove::proof;
 use super::{Options, Proof};
-use crate::explicit::Question;
-use crate::system::{Assumption, Expr, System};
+use crate::store::Store;
+use crate::system::{Assumption, Expr, Goal, System};
+use crate::{engines, schedule};
 
 const NEVER_TRIGGERED: &str = "no run triggers it";
 
-/// One reason for each of `goals`, which no chain covers. The system's goals span one step each.
-pub fn reasons(system: &System, goals: &[usize], options: &Options) -> Vec<String> {
-    // Telling the reasons apart takes further proofs, for which there is no time after a stop.
-    if goals.is_empty() || options.stop.is_raised() {
-        return vec!["no chain can cover it".to_owned(); goals.len()];
+/// The search for reasons gets this share of the usual patience, since a reason only adds detail.
+const THOROUGHNESS: f64 = 0.03;
+
+/// One reason for each of `goals`, which are about the store's machine and are proved to be in no chain.
+pub fn reasons(store: &Store, goals: &[&Goal], options: &Options) -> Vec<String> {
+    if goals.is_empty() {
+        return Vec::new();
     }
-    let mut system = system.clone();
-    let (all, viable) = (std::mem::take(&mut system.goals), system.viable());
+    let (mut system, sound) = (store.problem.system.clone(), store.problem.sound);
     // Each goal gets a series of ever stronger conditions. The first that never holds is the reason.
     let mut questions = Vec::new();
-    for goal in goals.iter().map(|&goal| &all[goal]) {
-        let passed = goal.assumptions.iter().map(|assumption| assumption.passed);
-        questions.extend(passed.map(|when| Question {
-            when,
-            subject: when,
-        }));
-        for condition in [Expr::TRUE, system.allowed, viable] {
-            questions.push(Question {
-                when: system.exprs.and(goal.trigger, condition),
-                subject: goal.trigger,
-            });
-        }
+    for goal in goals {
+        questions.extend(goal.assumptions.iter().map(|assumption| assumption.passed));
+        questions.extend(
+            [Expr::TRUE, system.allowed, sound].map(|it| system.exprs.and(goal.trigger, it)),
+        );
     }
     let has_final_state = system.accepting != Expr::TRUE;
-    system.accepting = Expr::TRUE;
-    let mut engines = Engines::new(system, questions, options);
-    engines.settle(|_| true);
-    let mut proofs = &engines.proofs[..];
-    let reason = |&goal: &usize| {
-        let assumptions = &all[goal].assumptions;
+    let options = Options {
+        progress: None,
+        ..options.clone()
+    };
+    let asked = store.asking(store.problem.questioning(system.exprs, &questions));
+    let asked = schedule::run(
+        asked,
+        &engines::portfolio(options.engine),
+        THOROUGHNESS,
+        &options,
+    );
+    let proofs =
+        Vec::from_iter((0..questions.len()).map(|question| proof(&asked, question, &options)));
+    let mut proofs = &proofs[..];
+    let reason = |goal: &&Goal| {
+        let assumptions = &goal.assumptions;
         let own;
         (own, proofs) = proofs.split_at(assumptions.len() + 3);
         let Some(first) = own.iter().position(|proof| *proof == Proof::Holds) else {
@@ -45,7 +50,7 @@ pub fn reasons(system: &System, goals: &[usize], options: &Options) -> Vec<Strin
                     "it can be triggered, but no final state can be reached afterwards"
                 }
                 _ if has_final_state => "no run triggers it and then reaches a final state",
-                _ => NEVER_TRIGGERED,
+                _ => "no run triggers it, unless on a step that panics or is forbidden",
             }
             .to_owned();
         };

@@ -1,9 +1,12 @@
 //! Decides whether each property holds on every run, and whether it holds only vacuously.
 
-use super::prove::prove_thoroughly;
+use super::prove::proof;
 use super::reasons::{reasons, with_earlier_steps};
-use super::{Chain, Counterexample, Options, Proof, prove};
+use super::{Chain, Counterexample, Inquiry, Options, Proof, prove};
+use crate::problem::{Problem, Role, aims_of};
+use crate::store::Store;
 use crate::system::{Choice, Expr, FaultKind, Goal, System, Var};
+use crate::{engines, schedule};
 
 /// Whether a run triggers a property, on steps that are all viable.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,7 +27,7 @@ pub fn verify(system: &System, steps_taken: &[Option<Expr>], options: &Options) 
     let mut monitored = system.monitored();
     let violated = |goal: &Goal| monitored.exprs.and(monitored.allowed, goal.violation);
     let bad: Vec<Expr> = monitored.goals.iter().map(violated).collect();
-    let mut proofs = prove_thoroughly(&monitored, &bad, options);
+    let mut proofs = prove(&monitored, &bad, Inquiry::Thorough, options);
     // A monitor follows only viable steps, so it misses a goal that fails before its last.
     for (index, (goal, proof)) in system.goals.iter().zip(&mut proofs).enumerate() {
         let taken = steps_taken.get(index).copied().flatten();
@@ -42,15 +45,31 @@ pub fn triggers(system: &System, goals: &[usize], options: &Options) -> Vec<Trig
     }
     let (given, mut system) = (system, system.monitored());
     system.accepting = Expr::TRUE;
-    let viable = system.viable();
-    let triggered = |&goal: &usize| system.exprs.and(system.goals[goal].trigger, viable);
-    let triggered: Vec<Expr> = goals.iter().map(triggered).collect();
-    let proofs = prove(&system, &triggered, options);
-    let never: Vec<usize> = (goals.iter().zip(&proofs))
-        .filter_map(|(&goal, proof)| (*proof == Proof::Holds).then_some(goal))
+    system.goals = goals
+        .iter()
+        .map(|&goal| system.goals[goal].clone())
         .collect();
-    let reasons = never.iter().zip(reasons(&system.sliced(), &never, options));
-    let mut reasons = reasons.map(|(&goal, reason)| with_earlier_steps(reason, given, goal));
+    let covering = Problem::new(system.sliced(), Vec::new(), Role::Question, options);
+    let triggered =
+        Vec::from_iter((0..goals.len()).map(|goal| covering.targets[aims_of(goal)[0]].when));
+    let asked = covering.questioning(covering.system.exprs.clone(), &triggered);
+    let store = schedule::run(
+        Store::new(asked),
+        &engines::portfolio(options.engine),
+        Inquiry::Premise.thoroughness(),
+        options,
+    );
+    let proofs = Vec::from_iter((0..goals.len()).map(|goal| proof(&store, goal, options)));
+    let never = Vec::from_iter((0..goals.len()).filter(|&goal| proofs[goal] == Proof::Holds));
+    let reasons = reasons(
+        &store,
+        &Vec::from_iter(never.iter().map(|&goal| &covering.system.goals[goal])),
+        options,
+    );
+    let mut reasons = never
+        .iter()
+        .zip(reasons)
+        .map(|(&goal, reason)| with_earlier_steps(reason, given, goals[goal]));
     let trigger = |proof| match proof {
         Proof::Holds => Trigger::Never {
             reason: reasons.next().unwrap_or_default(),
@@ -123,7 +142,7 @@ fn fails_early(
         (reached, state) = (exprs.and(reached, is_viable), Some(now[4..].to_vec()));
     }
     let bad = exprs.and(violation, early);
-    let mut proof = prove_thoroughly(&system, &[bad], options).remove(0);
+    let mut proof = prove(&system, &[bad], Inquiry::Thorough, options).remove(0);
     match &mut proof {
         Proof::Holds => {}
         Proof::Open { depth, .. } => *depth += goal.span - 1,

@@ -5,13 +5,10 @@
 use super::{Choice, Expr, System};
 
 impl System {
-    /// How many floating-point operations, products and quotients a step computes.
-    pub fn costly_operations(&self) -> usize {
+    /// Whether a step has a floating-point operation, a product or a quotient.
+    pub fn has_costly_operations(&self) -> bool {
         let is_costly = |expr| self.exprs.node(expr).is_costly();
-        self.cone()
-            .into_iter()
-            .filter(|&expr| is_costly(expr))
-            .count()
+        self.cone().into_iter().any(is_costly)
     }
 
     /// The system with a new input in place of each costly result, and without hints or final states. Goals must span
@@ -36,6 +33,6 @@ impl System {
             })
         });
         system.set_roots(&roots);
-        system.sliced()
+        system
     }
 }

@@ -7,8 +7,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::float::FloatOp;
 use super::{BinaryOp, CompareOp, Expr, Exprs, Node, UnaryOp, Var, mask};
-use crate::stop::checkpoint;
+use crate::work::charge;
 
 pub const LANES: usize = 64;
 
@@ -119,6 +120,7 @@ impl Evaluator {
 
     /// Gives every variable that the roots read its value in one lane.
     pub fn load(&mut self, lane: usize, mut value: impl FnMut(Var) -> u128) {
+        charge(5 * self.variables.len());
         for index in 0..self.variables.len() {
             let (var, slot) = self.variables[index];
             self.write(slot, lane, value(var) & mask(slot.width));
@@ -140,7 +142,7 @@ impl Evaluator {
 
     /// Evaluates the first `lanes` lanes.
     pub fn run(&mut self, lanes: usize) {
-        checkpoint();
+        charge(self.instructions.len() * (8 + lanes / 2));
         match lanes {
             0..=2 => self.run_padded::<2>(lanes),
             3..=6 => self.run_padded::<6>(lanes),
@@ -232,6 +234,12 @@ impl Instruction {
             Node::Ite(..) => each!(|c, a, b| b ^ ((a ^ b) & c.wrapping_neg())),
             Node::Extract(_, low) => each!(|a, _, _| (a >> low) & top),
             Node::Concat(..) => each!(|a, b, _| (a << second) | b),
+            Node::Float(FloatOp::Less, _) if spare == 0 => {
+                each!(|a, b, _| u64::from(f64::from_bits(a) < f64::from_bits(b)))
+            }
+            Node::Float(FloatOp::Less, _) => {
+                each!(|a, b, _| u64::from(f32::from_bits(a as u32) < f32::from_bits(b as u32)))
+            }
             Node::SignExtend(_) => each!(|a, _, _| ((a << spare) as i64 >> spare) as u64 & top),
             _ => return false,
         }

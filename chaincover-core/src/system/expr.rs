@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::float::FloatOp;
 use super::range::Range;
-use crate::stop::checkpoint;
+use crate::work::charge;
 
 /// A handle into [`Exprs`]. Operands always have smaller handles than their users.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -204,10 +204,11 @@ impl Exprs {
     /// The simplest known expression with the value of `node`.
     pub fn make(&mut self, node: Node, width: u32) -> Expr {
         debug_assert!((1..=128).contains(&width));
+        charge(50);
         if let Some(&expr) = self.known.get(&(node, width)) {
             return expr;
         }
-        checkpoint();
+        charge(250);
         let range = self.range_of(node, width);
         let mut simpler = None;
         if range.min == range.max && !matches!(node, Node::Const(_)) {

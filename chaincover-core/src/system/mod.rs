@@ -5,10 +5,12 @@ mod approximate;
 mod build;
 mod coarsen;
 pub mod draw;
+mod enclosure;
 mod eval;
 mod expr;
 pub mod float;
 mod monitor;
+pub mod narrow;
 mod order;
 #[cfg(test)]
 pub mod random;
@@ -19,16 +21,18 @@ mod simplify;
 #[cfg(test)]
 mod simplify_tests;
 mod slice;
+pub mod support;
 #[cfg(test)]
 pub mod testing;
 mod tracker;
 mod value;
 
+pub use enclosure::Enclosure;
 pub use eval::{Evaluator, LANES};
 pub use expr::{BinaryOp, CompareOp, Expr, Exprs, Node, UnaryOp, Var};
 pub use order::Order;
 pub use range::Range;
-pub use tracker::Tracker;
+pub use tracker::{Operation, Tracker};
 pub use value::{mask, signed};
 
 use std::fmt;
@@ -89,8 +93,8 @@ pub struct Choice {
     pub max: u128,
     /// The choice is 0 unless this earlier choice is itself in use and has this value: an enum's payload.
     pub only_if: Option<(usize, u128)>,
-    /// The bits are an IEEE float, so the values worth trying first are not small integers.
-    pub is_float: bool,
+    /// If the bits are an IEEE float: the least and the greatest number that is valid.
+    pub float_range: Option<[f64; 2]>,
 }
 
 impl Choice {
@@ -101,7 +105,25 @@ impl Choice {
             width,
             max: mask(width),
             only_if: None,
-            is_float: false,
+            float_range: None,
+        }
+    }
+
+    /// Whether the choice has too many values to treat each as a case of its own.
+    pub fn is_wide(&self) -> bool {
+        self.max >= 255
+    }
+
+    /// The permitted value that is nearest to `value`.
+    pub fn fitted(&self, value: u128) -> u128 {
+        let value = value & mask(self.width);
+        let number = float::to_f64(value, self.width);
+        match self.float_range {
+            None => value.min(self.max),
+            Some([least, most]) if least < number && number < most => value,
+            Some([least, most]) => {
+                float::from_f64(if number >= most { most } else { least }, self.width)
+            }
         }
     }
 }

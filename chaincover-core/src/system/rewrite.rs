@@ -3,12 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Expr, Exprs, Node, Var};
-use crate::stop::checkpoint;
+use crate::work::charge;
 
 impl Exprs {
     /// `roots` and all that they depend on, operands before their users.
     pub fn cone(&self, roots: &[Expr]) -> Vec<Expr> {
-        checkpoint();
         let mut seen = FxHashSet::default();
         let mut pending = roots.to_vec();
         let mut cone = Vec::new();
@@ -18,6 +17,7 @@ impl Exprs {
                 pending.extend(self.node(expr).operands());
             }
         }
+        charge(70 * cone.len());
         cone.sort_unstable();
         cone
     }
@@ -46,6 +46,16 @@ impl Exprs {
             rebuilt.insert(expr, new);
         }
         roots.iter().map(|root| rebuilt[root]).collect()
+    }
+
+    /// A copy of an expression of another arena.
+    pub fn import(&mut self, from: &Self, root: Expr) -> Expr {
+        let mut copies = FxHashMap::default();
+        for expr in from.cone(&[root]) {
+            let node = from.node(expr).map_operands(|operand| copies[&operand]);
+            copies.insert(expr, self.make(node, from.width(expr)));
+        }
+        copies[&root]
     }
 
     /// Rebuilds `roots`, with what `replace` returns in the place of a variable.

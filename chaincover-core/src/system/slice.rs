@@ -30,6 +30,7 @@ impl System {
             if std::mem::replace(&mut seen[expr.index()], true) {
                 continue;
             }
+            crate::work::charge(20);
             let node = self.exprs.node(expr);
             pending.extend(node.operands());
             if let super::Node::Var(Var::State(index)) = node {

@@ -2,9 +2,11 @@
 
 use std::ops::{Deref, DerefMut};
 
+use fastrand::Rng;
+
 use super::{
-    Assumption, Choice, Domain, Expr, Exprs, Fault, FaultKind, Goal, Hint, Node, StateVar, System,
-    Var,
+    Assumption, BinaryOp, Choice, CompareOp, Domain, Expr, Exprs, Fault, FaultKind, Goal, Hint,
+    Node, StateVar, System, Var,
 };
 
 /// A [`System`] under construction. It dereferences to its [`Exprs`].
@@ -173,6 +175,102 @@ impl Machine {
     }
 }
 
+/// A mode and two counters of `width` bits with random rules, in signed and unsigned arithmetic that may wrap around.
+/// It has three goals, and perhaps a constraint, a panic and final states.
+pub fn random_counters(random: &mut Rng, width: u32) -> System {
+    let mut m = Machine::default();
+    let (event, amount, mode) = (
+        m.input("event", 2),
+        m.input("amount", 2),
+        m.state("mode", 2, 0),
+    );
+    let counters = [
+        m.state("a", width, 0),
+        m.state("b", width, random.u128(..4)),
+    ];
+    let amount = m.resize(amount, width);
+    let number = |m: &mut Machine, random: &mut Rng| {
+        let ([own, other], constant) = (
+            [0, 1].map(|_| counters[random.usize(..2)]),
+            random.u128(2..6),
+        );
+        let part = m.extract(own, random.u32(..3), width - 2);
+        match random.u8(..12) {
+            0 => m.sub(own, other),
+            1 => m.add(own, amount),
+            2 => m.binary_with(BinaryOp::UnsignedRem, own, constant * u128::from(width)),
+            3 => m.binary_with(BinaryOp::SignedDiv, own, constant),
+            4 => m.binary_with(BinaryOp::Mul, own, constant),
+            5 => m.resize(part, width),
+            6 => m.resize_signed(part, width),
+            _ => own,
+        }
+    };
+    let condition = |m: &mut Machine, random: &mut Rng| {
+        let op = [
+            CompareOp::Equal,
+            CompareOp::UnsignedLess,
+            CompareOp::SignedLess,
+        ][random.usize(..3)];
+        let mut sides = [
+            number(m, random),
+            m.constant(width, random.u128(..1 << width) >> random.u32(..3)),
+        ];
+        if random.u8(..6) == 0 {
+            sides[1] = number(m, random);
+        }
+        random.shuffle(&mut sides);
+        let tests = [
+            m.compare(op, sides[0], sides[1]),
+            m.is(mode, random.u128(..3)),
+            m.is(event, random.u128(..3)),
+        ];
+        let first = random.usize(..3);
+        m.and(tests[first], tests[random.usize(first..3)])
+    };
+    let changes = [(); 3].map(|()| (condition(&mut m, random), m.constant(2, random.u128(..3))));
+    let next = m.cases(&changes, mode);
+    m.set_next(mode, next);
+    for counter in counters {
+        let strides = [1, 1, 2, u128::MAX].map(|it| m.binary_with(BinaryOp::Add, counter, it));
+        let others = [
+            counter,
+            m.add(counter, amount),
+            m.constant(width, 0),
+            number(&mut m, random),
+        ];
+        let rules = [(); 3].map(|()| {
+            (
+                condition(&mut m, random),
+                [strides, others][random.usize(..2)][random.usize(..4)],
+            )
+        });
+        let next = m.cases(&rules, strides[random.usize(..4)]);
+        m.set_next(counter, next);
+    }
+    let mut rare = |m: &mut Machine| {
+        let (exact, also) = (
+            m.is(counters[random.usize(..2)], random.u128(..1 << width)),
+            condition(m, random),
+        );
+        (m.and(exact, also), random.u8(..3) == 0)
+    };
+    for _ in 0..3 {
+        let (trigger, _) = rare(&mut m);
+        m.goal("goal", trigger);
+    }
+    if let (forbidden, true) = rare(&mut m) {
+        m.system.allowed = m.not(forbidden);
+    }
+    if let (when, true) = rare(&mut m) {
+        m.panic("broken", when);
+    }
+    if random.bool() {
+        m.system.accepting = m.is(mode, 0);
+    }
+    m.system
+}
+
 fn add_choice(
     exprs: &mut Exprs,
     domain: &mut Domain,
@@ -189,7 +287,7 @@ fn add_choice(
         width,
         max,
         only_if: None,
-        is_float: false,
+        float_range: None,
     });
     choice
 }

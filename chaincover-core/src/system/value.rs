@@ -69,7 +69,7 @@ impl Node {
     /// The node's value, from its operands' values, its own width and the widths of the first two operands. The node
     /// must not be a variable.
     #[inline]
-    pub(super) fn apply(self, [a, b, c]: [u128; 3], [width, first, second]: [u32; 3]) -> u128 {
+    pub fn apply(self, [a, b, c]: [u128; 3], [width, first, second]: [u32; 3]) -> u128 {
         match self {
             Self::Var(_) => unreachable!("a variable has no value of its own"),
             Self::Const(value) => value,

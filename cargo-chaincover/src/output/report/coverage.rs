@@ -96,6 +96,7 @@ pub fn summary(results: &Coverage) -> impl Iterator<Item = String> {
         for (number, word) in [
             (tally.dead, "dead"),
             (tally.undecided, "undecided"),
+            (tally.too_deep, "too deep"),
             (tally.uncovered, "uncovered"),
         ] {
             text.extend((number > 0).then(|| format!(", {number} {word}")));
@@ -157,7 +158,7 @@ pub fn totals(results: &Coverage) -> Vec<Total> {
             goals: tally.total(),
             covered: tally.covered,
             unreachable: tally.dead,
-            undecided: tally.undecided,
+            undecided: tally.undecided + tally.too_deep,
             percent: tally.percent(),
         }
     };

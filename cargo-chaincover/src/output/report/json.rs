@@ -68,6 +68,8 @@ struct Goal<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    needs_steps: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     counterexample: Option<Failure<'a>>,
     #[serde(flatten)]
     structural: Option<coverage::Details<'a>>,
@@ -186,6 +188,7 @@ fn goal<'a>(entries: &'a Entries, row: Row<'a>, code: Option<&'a CodeGoal>) -> G
         chain: row.position.map(|position| position.chain),
         step: row.position.map(|position| position.step),
         reason: row.reason,
+        needs_steps: row.needs_steps,
         counterexample: row.failure.map(|shown| failure(entries, None, shown)),
         structural: code.map(coverage::details),
     }

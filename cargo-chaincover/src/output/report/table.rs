@@ -27,7 +27,11 @@ pub fn print(report: &Report, shell: Shell) {
     }
     coverage::print(report, shell);
     let rows = view::rows(findings);
-    let shown = rows.iter().filter(|row| row.is_finding());
+    let is_too_deep =
+        |row: &Row| matches!(row.subject, Subject::Property) && row.needs_steps.is_some();
+    let shown = rows
+        .iter()
+        .filter(|row| row.is_finding() || is_too_deep(row) && !shell.quiet);
     shown.for_each(|row| table.finding(row));
     findings.notes.iter().for_each(|note| shell.note(note));
     if !shell.quiet {

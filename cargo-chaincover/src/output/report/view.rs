@@ -20,6 +20,8 @@ pub struct Row<'a> {
     /// Where a chain covers or violates the goal.
     pub position: Option<Position>,
     pub reason: Option<String>,
+    /// The fewest steps to a goal that is too deep for any chain.
+    pub needs_steps: Option<u64>,
     pub failure: Option<&'a Failure>,
 }
 
@@ -42,7 +44,8 @@ pub enum Grade {
     Passed,
     /// The row makes the exit status 1.
     Failed,
-    /// A branch or a condition that is not covered. Only a [threshold](Subject::Threshold) makes that a finding.
+    /// A goal that is too deep for any chain, or a branch or a condition that is not covered. Only a
+    /// [threshold](Subject::Threshold) makes that a finding.
     Skipped,
 }
 
@@ -145,14 +148,22 @@ impl<'a> Row<'a> {
             Status::Covered(_) => (Verdict::Covered, None, None),
             Status::Proved => (Verdict::Proved, None, None),
             Status::Violated(_, failure) => (Verdict::Violated, None, Some(failure)),
-            Status::Unreachable(reason) if is_code => (Verdict::Dead, Some(reason), None),
-            Status::Unreachable(reason) => (Verdict::Unreachable, Some(reason), None),
-            Status::Undecided(reason) => (Verdict::Undecided, Some(reason), None),
-            Status::Uncovered(reason) => (Verdict::Uncovered, Some(reason), None),
+            Status::Unreachable(reason) if is_code => (Verdict::Dead, Some(reason.clone()), None),
+            Status::Unreachable(reason) => (Verdict::Unreachable, Some(reason.clone()), None),
+            Status::Undecided(reason) => (Verdict::Undecided, Some(reason.clone()), None),
+            Status::TooDeep(steps) => {
+                let reason = format!("it needs at least {steps} steps, more than a chain can have");
+                (Verdict::Undecided, Some(reason), None)
+            }
+            Status::Uncovered(reason) => (Verdict::Uncovered, Some(reason.clone()), None),
+        };
+        let needs_steps = match status {
+            Status::TooDeep(steps) => Some(*steps),
+            _ => None,
         };
         let grade = match status.is_good() {
             true => Grade::Passed,
-            false if is_code => Grade::Skipped,
+            false if is_code || needs_steps.is_some() => Grade::Skipped,
             false => Grade::Failed,
         };
         Self {
@@ -161,7 +172,8 @@ impl<'a> Row<'a> {
             verdict,
             grade,
             position: status.position(),
-            reason: reason.cloned(),
+            reason,
+            needs_steps,
             failure,
         }
     }
@@ -174,6 +186,7 @@ impl<'a> Row<'a> {
             grade: Grade::Failed,
             position: None,
             reason: None,
+            needs_steps: None,
             failure: None,
         }
     }

@@ -41,9 +41,9 @@ use super::memory::{Cell, Memory, Objects};
 use super::value::{Terms, Word};
 use crate::effort::PROPAGATION;
 use crate::ir::{Program, SourceType, Symbol};
+use crate::problem::Options;
 use crate::reach::Oracle;
 use crate::sat::Answer;
-use crate::search::Options;
 use crate::system::Expr;
 
 /// The conflict limit of one query about a path. A query that runs out counts as satisfiable.

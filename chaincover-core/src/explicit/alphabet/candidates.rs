@@ -2,11 +2,12 @@
 
 use fastrand::Rng;
 
+use crate::problem::Options;
 use crate::reach::Oracle;
 use crate::sat::Answer;
-use crate::search::Options;
 use crate::system::float::{FloatOp, from_f64, to_f64};
-use crate::system::{BinaryOp, Choice, Domain, Expr, Exprs, Node, Order, Var};
+use crate::system::narrow::relevant;
+use crate::system::{Choice, Domain, Expr, Exprs, Node, Order, Var};
 
 /// A domain with at most this many assignments is listed in full.
 const MAX_LISTED: u128 = 1 << 16;
@@ -14,11 +15,6 @@ const MAX_LISTED: u128 = 1 << 16;
 const MAX_LISTED_VALUES: u128 = 1 << 22;
 const MAX_VARIATIONS: usize = 2048;
 const RANDOM_SAMPLES: usize = 256;
-
-/// Whether a choice is *wide*: it has too many values to treat each as a case of its own.
-pub fn is_wide(choice: &Choice) -> bool {
-    choice.max >= 255
-}
 
 pub struct Candidates {
     /// The choices that matter, in ascending order. The others always keep their values from `base`.
@@ -69,54 +65,6 @@ impl Candidates {
             scattered,
         }
     }
-}
-
-/// The choices that `roots` read, with all those that the domain's conditions tie to them, and the conjunction of those
-/// conditions.
-pub fn relevant(exprs: &mut Exprs, domain: &Domain, roots: &[Expr]) -> (Vec<usize>, Expr) {
-    let read = |exprs: &Exprs, roots: &[Expr]| -> Vec<usize> {
-        let choice = |var| match var {
-            Var::Input { index, .. } | Var::Parameter(index) => Some(index as usize),
-            Var::State(_) => None,
-        };
-        exprs
-            .support(roots)
-            .into_iter()
-            .filter_map(choice)
-            .collect()
-    };
-    let (mut pending, mut ties) = (vec![domain.valid], Vec::new());
-    while let Some(condition) = pending.pop() {
-        match exprs.node(condition) {
-            Node::Binary(BinaryOp::And, a, b) => pending.extend([a, b]),
-            _ => ties.push((condition, read(exprs, &[condition]))),
-        }
-    }
-    let guards = domain.choices.iter().enumerate();
-    ties.extend(
-        guards.filter_map(|(index, choice)| Some((Expr::TRUE, vec![index, choice.only_if?.0]))),
-    );
-    let mut is_used = vec![false; domain.choices.len()];
-    read(exprs, roots)
-        .into_iter()
-        .for_each(|choice| is_used[choice] = true);
-    let (mut valid, mut before) = (Expr::TRUE, usize::MAX);
-    while std::mem::replace(&mut before, ties.len()) > ties.len() {
-        ties.retain(|(condition, tied)| {
-            let applies = tied.is_empty() || tied.iter().any(|&choice| is_used[choice]);
-            if applies {
-                tied.iter().for_each(|&choice| is_used[choice] = true);
-                valid = exprs.and(valid, *condition);
-            }
-            !applies
-        });
-    }
-    (
-        (0..is_used.len())
-            .filter(|&choice| is_used[choice])
-            .collect(),
-        valid,
-    )
 }
 
 fn any_valid(
@@ -224,11 +172,11 @@ fn sample(
             let Choice {
                 max,
                 width,
-                is_float,
+                float_range,
                 ..
             } = choices[index];
             let near = values[random.usize(..values.len())];
-            input[index] = match is_float {
+            input[index] = match float_range.is_some() {
                 true => from_f64(to_f64(near, width) * random.f64(), width),
                 false => random.u128(..=max),
             };
@@ -271,9 +219,9 @@ fn thresholds(exprs: &Exprs, roots: &[Expr]) -> Vec<Threshold> {
 }
 
 fn values_to_try(choice: &Choice, thresholds: &[Threshold]) -> Vec<u128> {
-    let mut values: Vec<u128> = if !is_wide(choice) {
+    let mut values: Vec<u128> = if !choice.is_wide() {
         (0..=choice.max).collect()
-    } else if choice.is_float {
+    } else if choice.float_range.is_some() {
         floats_to_try(choice.width, thresholds)
     } else {
         let integers = thresholds.iter().filter(|it| !it.is_float && it.value > 1);

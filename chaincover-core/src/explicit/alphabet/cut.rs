@@ -6,7 +6,6 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::candidates::is_wide;
 use crate::system::{Choice, Expr, Exprs, Node, Var};
 
 #[derive(Clone, Copy, Default)]
@@ -79,7 +78,7 @@ fn reads(exprs: &Exprs, cone: &[Expr], choices: &[Choice]) -> FxHashMap<Expr, Re
         match exprs.node(expr) {
             Node::Var(Var::State(_)) => reads.state = true,
             Node::Var(Var::Input { index, .. } | Var::Parameter(index)) => {
-                (reads.input, reads.wide_input) = (true, is_wide(&choices[index as usize]));
+                (reads.input, reads.wide_input) = (true, choices[index as usize].is_wide());
             }
             node => {
                 for operand in node.operands() {

@@ -7,12 +7,10 @@ mod candidates;
 mod cut;
 mod solve;
 
-pub use candidates::{is_wide, relevant};
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::effort::Effort;
-use crate::search::Options;
+use crate::problem::Options;
 use crate::system::float::to_f64;
 use crate::system::{Choice, Domain, Evaluator, Expr, Exprs, LANES, Var};
 use candidates::Candidates;
@@ -91,6 +89,7 @@ impl Stage {
             }
             evaluator.run(inputs.len());
             effort.spend((evaluator.cost() + 100) * inputs.len());
+            crate::work::charge((200 + 30 * cut.len()) * inputs.len());
             for lane in (0..inputs.len()).filter(|&lane| evaluator.holds(0, lane)) {
                 class.clear();
                 class.extend((1..=cut.len()).map(|root| evaluator.value(root, lane)));
@@ -162,7 +161,7 @@ impl Alphabet {
         let has_wide = candidates
             .used
             .iter()
-            .any(|&index| is_wide(&domain.choices[index]));
+            .any(|&index| domain.choices[index].is_wide());
         let (most, exact) = if candidates.is_exhaustive {
             (usize::MAX, usize::MAX)
         } else {
@@ -318,13 +317,13 @@ impl Alphabet {
         for &choice in self
             .used()
             .iter()
-            .filter(|&&choice| is_wide(&self.choices[choice]))
+            .filter(|&&choice| self.choices[choice].is_wide())
         {
             let Choice {
-                is_float, width, ..
+                float_range, width, ..
             } = self.choices[choice];
             let number = |index: usize| match self.candidates.list[index][choice] {
-                bits if is_float => to_f64(bits, width),
+                bits if float_range.is_some() => to_f64(bits, width),
                 value => value as f64,
             };
             for class in sorted.chunk_by(|a, b| a.class == b.class) {

@@ -5,10 +5,10 @@
 
 use super::View;
 use crate::effort::Effort;
-use crate::explicit::part::BitField;
+use crate::problem::Options;
 use crate::reach::Oracle;
 use crate::sat::Answer;
-use crate::search::Options;
+use crate::simulate::BitField;
 use crate::system::{Expr, System, Var};
 
 /// A view with more states than this contributes only an upper bound on each variable.

@@ -2,9 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::explicit::alphabet::{is_wide, relevant};
 use crate::explicit::part::Part;
-use crate::explicit::support::data_sources;
+use crate::system::narrow::relevant;
+
+use crate::system::support::data_sources;
 use crate::system::{Choice, Expr, Exprs, Node, System, Var};
 
 /// The control variables among `states`: those into which neither a wide input nor a dropped variable flows as a
@@ -20,7 +21,7 @@ pub fn without_data(system: &System, mut states: Vec<usize>) -> Vec<usize> {
     loop {
         let is_tame = |var: &Var| match *var {
             Var::State(index) => states.binary_search(&(index as usize)).is_ok(),
-            Var::Input { index, .. } => !is_wide(&system.inputs.choices[index as usize]),
+            Var::Input { index, .. } => !system.inputs.choices[index as usize].is_wide(),
             Var::Parameter(_) => true,
         };
         let kept: Vec<usize> = states

@@ -12,11 +12,12 @@ mod local;
 pub use invariant::rules_out;
 
 use super::part::Part;
-use super::rows::Rows;
+
+use super::Question;
 use super::space::{Limits, StateSpace};
-use super::support::{is_within, overlap, state_read};
-use super::{Question, probe};
-use crate::search::Options;
+use crate::problem::{Options, aims_of};
+use crate::rows::Rows;
+use crate::system::support::{is_within, overlap, state_read};
 use crate::system::{Expr, System};
 
 /// What all views together may cost.
@@ -32,7 +33,7 @@ const MAX_CLUSTER: usize = 12;
 const MANY_VALUES: usize = 64;
 
 pub struct View {
-    /// The view's states, which are complete if it has goals. Its probes are those of the goals, then the watches.
+    /// The view's states, which are complete if it has goals. Its probes are the goals' aims, then the watches.
     pub space: StateSpace,
     pub goals: Vec<usize>,
     /// The *watches*, or cases of questions, that this view looks out for.
@@ -40,6 +41,16 @@ pub struct View {
 }
 
 impl View {
+    /// Each aim of the view's goals, and its probe.
+    pub fn aims(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.goals.iter().flat_map(|&goal| aims_of(goal)).zip(0..)
+    }
+
+    /// Each watch, and its probe.
+    pub fn watched(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.watches.iter().copied().zip(self.aims().count()..)
+    }
+
     pub fn states(&self) -> &[usize] {
         &self.space.packing().states
     }
@@ -47,10 +58,6 @@ impl View {
 
 pub struct ViewSet {
     pub views: Vec<View>,
-    /// Whether some goal or watch depends on all the state.
-    pub needs_whole: bool,
-    /// Whether the cone of some goal was too large to explore.
-    pub has_failed: bool,
     whole: Part,
     watches: Vec<Question>,
     /// The state that each next value, each trigger and each watch's subject reads.
@@ -69,8 +76,6 @@ impl ViewSet {
         let read = |roots: Vec<Expr>| state_read(system, &roots);
         let mut this = Self {
             views: Vec::new(),
-            needs_whole: false,
-            has_failed: false,
             nexts_read: read(system.states.iter().map(|state| state.next).collect()),
             goals_read: read(system.goals.iter().map(|goal| goal.trigger).collect()),
             watches_read: read(watches.iter().map(|watch| watch.subject).collect()),
@@ -99,12 +104,11 @@ impl ViewSet {
     }
 
     fn cone(&self, states: &[usize]) -> Vec<usize> {
-        super::support::cone(&self.nexts_read, states)
+        crate::system::support::cone(&self.nexts_read, states)
     }
 
     fn add_goal_cones(&mut self, system: &mut System, options: &Options) {
         let (cones, has_whole) = self.cones(self.goals_read.iter());
-        self.needs_whole |= has_whole;
         let largest = |cone: &&Vec<usize>| {
             !cones
                 .iter()
@@ -135,7 +139,6 @@ impl ViewSet {
                     .retain(|smaller| !is_within(smaller.states(), cone));
                 self.views.push(view);
             } else {
-                self.has_failed = true;
                 failed.push(cone);
             }
         }
@@ -144,9 +147,8 @@ impl ViewSet {
     fn add_watch_cones(&mut self, system: &mut System, options: &Options) {
         let is_homeless =
             |read: &&Vec<usize>| !self.views.iter().any(|view| is_within(read, view.states()));
-        let (cones, has_whole) = self.cones(self.watches_read.iter().filter(is_homeless));
+        let (cones, _) = self.cones(self.watches_read.iter().filter(is_homeless));
         let is_main_job = system.goals.is_empty();
-        self.needs_whole |= has_whole && is_main_job;
         let mut effort = if is_main_job {
             self.effort
         } else {
@@ -296,12 +298,12 @@ impl ViewSet {
         let watches: Vec<usize> = (0..self.watches.len()).filter(is_watched).collect();
         let probes = goals
             .iter()
-            .flat_map(|&goal| probe::conditions(&system.goals[goal]));
+            .flat_map(|&goal| [system.goals[goal].trigger, system.goals[goal].violation]);
         let probes: Vec<Expr> = probes
             .chain(watches.iter().map(|&watch| self.watches[watch].when))
             .collect();
         let part = local::part(&mut system.exprs, &self.whole, states, &probes);
-        let mut space = StateSpace::new(system, &part, probe::count(goals.len()), options);
+        let mut space = StateSpace::new(system, &part, 2 * goals.len(), options);
         self.effort -= space.grow(&system.exprs, limits, options).min(self.effort);
         View {
             space,

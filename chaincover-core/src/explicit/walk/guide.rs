@@ -1,10 +1,11 @@
 //! The walk's heuristic: rates a state of the whole system by what the views' plans still cost from there.
 
 use crate::effort::Effort;
-use crate::explicit::part::{BitField, Packing};
-use crate::explicit::rows::{has, ones};
-use crate::explicit::tour::{Graph, Itinerary, MAX_TABLE_ENTRIES, NEVER, ROOT, STEP};
 use crate::explicit::view::View;
+use crate::problem::{NEVER, STEP};
+use crate::rows::{has, ones};
+use crate::simulate::{BitField, Packing};
+use crate::suite::tour::{Graph, Itinerary, MAX_TABLE_ENTRIES, ROOT};
 
 /// The reward for covering a goal that is in no plan.
 const UNPLANNED: i128 = 8 * STEP as i128;
@@ -196,6 +197,7 @@ impl<'a> Guides<'a> {
         touched.sort_unstable();
         touched.dedup();
         effort.spend(50 + 60 * touched.len());
+        crate::work::charge(100 + 100 * touched.len());
         for guide in touched.into_iter().map(|index| &self.guides[index]) {
             let change =
                 i128::from(guide.cost(row, |goal| has(marks, goal))) - i128::from(guide.cost);

@@ -2,34 +2,35 @@
 //!
 //! Each view has a plan, and knows what the rest of that plan costs from any state. The walk takes the input that
 //! lowers the sum of those costs most, so independent parts follow their plans exactly, together or in turn. Where no
-//! input helps, the walk [looks further ahead](lookahead), and then asks [SAT](jump).
+//! input helps, the walk [looks further ahead](lookahead), and then tries its [`Escape`].
 
 mod guide;
-mod hold;
-mod jump;
 mod lookahead;
-mod novelty;
-mod simulator;
+mod stepping;
 
 pub use guide::ViewPlan;
-pub use simulator::Simulator;
+pub use stepping::Stepping;
 
 use std::cmp::Reverse;
 
 use fastrand::Rng;
 
-use super::rows::{has, ones, set, words_for};
 use super::space::InitialState;
-use super::tour::Price;
-use crate::effort::Effort;
-use crate::search::{Chain, Replayer};
-use guide::{Guides, Rating, overlaid};
-use simulator::Stride;
+use crate::problem::Price;
+use crate::rows::{has, ones, set, words_for};
 
-/// The largest budget for one look ahead or one jump.
-const LOOK_AHEAD: u64 = 800_000_000;
+use crate::effort::Effort;
+use crate::problem::Chain;
+use crate::simulate::Replayer;
+use guide::{Guides, Rating, overlaid};
+
+/// The budget for one look ahead.
+const LOOK_AHEAD: u64 = 200_000_000;
 /// A chain is ended after this many failed searches for a way on.
 const MAX_SETBACKS: usize = 3;
+
+/// Another search for inputs from a state to one of a set of goals, or to a final state if the set is empty.
+pub type Escape<'a> = &'a mut dyn FnMut(&[u64], &[u64]) -> Option<Vec<Vec<u128>>>;
 
 /// The place just after a step that covered a goal, to which the walk can backtrack.
 struct Checkpoint {
@@ -44,10 +45,11 @@ struct RatedInput {
 }
 
 pub struct GuidedWalk<'a> {
-    simulator: &'a mut Simulator,
+    stepping: &'a mut Stepping,
     plans: &'a [ViewPlan<'a>],
     guides: Guides<'a>,
     effort: &'a mut Effort,
+    escape: Escape<'a>,
     /// The source of random tie-breaks. Without one, the first input wins.
     random: Option<Rng>,
     /// Whether to take the input that helps least. An input that helps many parts at once, such as a tick, is then put
@@ -60,20 +62,18 @@ pub struct GuidedWalk<'a> {
     checkpoints: Vec<Checkpoint>,
     /// The last input's rating, and how often in a row that input was the best.
     streak: Option<(Rating, usize)>,
-    /// For each of the simulator's questions, a run on whose last step it holds, once the walk has met one.
-    answers: &'a mut [Option<Chain>],
 }
 
 impl<'a> GuidedWalk<'a> {
     pub fn new(
-        simulator: &'a mut Simulator,
+        stepping: &'a mut Stepping,
         plans: &'a [ViewPlan<'a>],
-        answers: &'a mut [Option<Chain>],
         effort: &'a mut Effort,
+        escape: Escape<'a>,
     ) -> Self {
         Self {
-            guides: Guides::new(plans, simulator.packing(), simulator.goals),
-            open: vec![0; words_for(simulator.goals)],
+            guides: Guides::new(plans, stepping.packing(), stepping.goals),
+            open: vec![0; words_for(stepping.goals)],
             random: None,
             is_patient: false,
             chains: Vec::new(),
@@ -81,10 +81,10 @@ impl<'a> GuidedWalk<'a> {
             row: Vec::new(),
             checkpoints: Vec::new(),
             streak: None,
-            simulator,
+            stepping,
             plans,
             effort,
-            answers,
+            escape,
         }
     }
 
@@ -117,7 +117,7 @@ impl<'a> GuidedWalk<'a> {
     /// Starts a chain at the initial state of this `rank`, where 0 is the one that the guides rate best. Returns false
     /// if there is none.
     fn begin(&mut self, rank: usize) -> bool {
-        let mut starts = self.simulator.starts.clone();
+        let mut starts = self.stepping.starts.clone();
         let mut total = |row: &[u64]| {
             self.guides.stand_at(row);
             self.guides.total()
@@ -127,7 +127,7 @@ impl<'a> GuidedWalk<'a> {
             return false;
         };
         if starts.len() > 1 && rank == 0 {
-            let mut replayer = Replayer::new(&self.simulator.system);
+            let mut replayer = Replayer::new(&self.stepping.system);
             for space in self.plans.iter().map(|plan| &plan.view.space) {
                 let varied = space
                     .starts
@@ -136,7 +136,7 @@ impl<'a> GuidedWalk<'a> {
                 let started = varied.filter_map(|it| Some((replayer.start(&it)?, it)));
                 let packed = started.map(|(state, parameters)| InitialState {
                     parameters,
-                    row: self.simulator.packing().pack(state),
+                    row: self.stepping.packing().pack(state),
                 });
                 start = [start.clone()]
                     .into_iter()
@@ -167,22 +167,19 @@ impl<'a> GuidedWalk<'a> {
     }
 
     fn may_go_on(&self) -> bool {
-        !self.effort.is_spent() && self.has_room_for(0)
-    }
-
-    fn has_room_for(&self, more: usize) -> bool {
         let steps: usize = self
             .chains
             .iter()
             .chain([&self.chain])
             .map(|chain| chain.inputs.len())
             .sum();
-        steps + more < Chain::max_steps(self.simulator.part.inputs.choices.len())
+        !self.effort.is_spent()
+            && steps < Chain::max_steps(self.stepping.system.inputs.choices.len())
     }
 
     /// Covers goals until none is left that this chain can get to.
     fn gather(&mut self) {
-        let price = Price::new(&self.simulator.options).chain();
+        let price = Price::new(&self.stepping.options).chain();
         let mut setbacks = 0;
         while self.has_open_goals() && self.may_go_on() {
             if self.climb() {
@@ -210,20 +207,8 @@ impl<'a> GuidedWalk<'a> {
     /// Ends the chain in a final state. While that fails, the walk backtracks over ever more goals. Those are open
     /// again, except the goals of the earliest step undone, which are given up.
     fn finish(&mut self) {
-        let mut open = std::mem::replace(&mut self.open, vec![0; words_for(self.simulator.goals)]);
+        let mut open = std::mem::replace(&mut self.open, vec![0; words_for(self.stepping.goals)]);
         self.guides.aim_at(&self.open);
-        // A chain is useless unless it ends in a final state, so this has a budget of its own, even after a stop.
-        let stop = if self.simulator.options.stop.is_raised() {
-            Default::default()
-        } else {
-            self.simulator.options.stop.clone()
-        };
-        let units = if self.simulator.options.stop.is_raised() {
-            LOOK_AHEAD / 6
-        } else {
-            4 * LOOK_AHEAD
-        };
-        let main_effort = std::mem::replace(self.effort, Effort::new(units, &stop));
         let (mut retreat, mut culprits) = (1, Vec::new());
         while self.checkpoints.len() > 1 {
             self.return_to_checkpoint();
@@ -243,13 +228,11 @@ impl<'a> GuidedWalk<'a> {
         culprits
             .into_iter()
             .for_each(|goal| set(&mut open, goal, false));
-        let spent = units - std::mem::replace(self.effort, main_effort).left();
-        self.effort.spend(spent as usize);
         self.open = open;
     }
 
     fn go_home(&mut self) -> bool {
-        while !self.simulator.accepts(&self.row, self.effort) {
+        while !self.stepping.accepts(&self.row, self.effort) {
             if !self.may_go_on() || !self.climb() && !self.look_ahead() {
                 return false;
             }
@@ -270,19 +253,13 @@ impl<'a> GuidedWalk<'a> {
             self.advance(input.clone());
             return true;
         }
-        let letters = self
-            .simulator
-            .letters_in(&self.row, self.effort)
-            .into_iter();
-        let mut inputs: Vec<Vec<u128>> = letters
-            .map(|it| self.simulator.alphabet.letters[it as usize].clone())
-            .collect();
+        let mut inputs = self.stepping.letters_in(&self.row, self.effort);
         if let Some(random) = &mut self.random {
             random.shuffle(&mut inputs);
         }
         inputs.splice(..0, previous.clone());
         let mut best = self.best_of(&inputs);
-        if !self.simulator.alphabet.is_complete() {
+        if !self.stepping.alphabet.is_complete() {
             for guide in 0..self.guides.count() {
                 let Some(input) = best.as_ref().map(|best| &best.input).or(inputs.first()) else {
                     break;
@@ -302,25 +279,16 @@ impl<'a> GuidedWalk<'a> {
             .filter(|_| previous.as_ref() == Some(&input))
             .map_or(0, |(_, repeats)| repeats);
         self.streak = Some((rating, repeats + 1));
-        self.simulator
+        self.stepping
             .try_inputs(&self.row, std::slice::from_ref(&input), self.effort);
         self.advance(input);
         true
     }
 
-    /// The best of the viable `inputs`, and the first on a tie. Also records the questions that any of them answers.
+    /// The best of the viable `inputs`, and the first on a tie.
     fn best_of(&mut self, inputs: &[Vec<u128>]) -> Option<RatedInput> {
-        self.simulator.try_inputs(&self.row, inputs, self.effort);
-        let steps = &self.simulator.steps;
-        for (index, input) in inputs.iter().enumerate() {
-            for question in
-                ones(steps.marks(index)).filter_map(|probe| probe.checked_sub(self.simulator.goals))
-            {
-                if let Some(answer @ None) = self.answers.get_mut(question) {
-                    answer.insert(self.chain.clone()).inputs.push(input.clone());
-                }
-            }
-        }
+        self.stepping.try_inputs(&self.row, inputs, self.effort);
+        let steps = &self.stepping.steps;
         let viable = (0..inputs.len()).filter(|&index| steps.is_viable(index));
         let rated = viable.map(|index| {
             (
@@ -344,58 +312,27 @@ impl<'a> GuidedWalk<'a> {
         })
     }
 
-    /// Finds a way out of a local minimum. Look-ahead and SAT take turns with growing budgets, since either may be
-    /// hopeless where the other is quick.
-    fn find_way(&mut self) -> Option<Vec<Stride>> {
-        for units in [LOOK_AHEAD / 64, LOOK_AHEAD / 8, LOOK_AHEAD] {
-            let (simulator, row, open) = (&mut *self.simulator, &self.row, &self.open);
-            let way = self.effort.within(units, |effort| {
-                lookahead::search(simulator, &self.guides, row, open, effort)
-            });
-            if way.is_some() || self.effort.is_spent() {
-                return way;
-            }
-            let jumpers = simulator
-                .jumpers
-                .take()
-                .unwrap_or_else(|| jump::machines(simulator));
-            let way = jumpers.iter().find_map(|jumper| {
-                (self.effort).within(units, |effort| {
-                    jump::jump(jumper, simulator, row, open, effort)
-                })
-            });
-            simulator.jumpers = Some(jumpers);
-            if way.is_some() {
-                return way;
-            }
-        }
-        None
-    }
-
     fn look_ahead(&mut self) -> bool {
-        let length = |path: &[Stride]| path.iter().map(|stride| stride.steps).sum();
-        let path = (self.find_way()).filter(|path| self.has_room_for(length(path)));
+        let way = self.effort.within(LOOK_AHEAD, |effort| {
+            lookahead::search(self.stepping, &self.guides, &self.row, &self.open, effort)
+        });
+        let way = way.or_else(|| (self.escape)(&self.row, &self.open));
         self.streak = None;
-        for &Stride { letter, steps } in path.iter().flatten() {
-            for _ in 0..steps {
-                if self.effort.is_stopped() {
-                    return false;
-                }
-                self.simulator
-                    .try_letters(&self.row, &[letter], self.effort);
-                self.advance(self.simulator.alphabet.letters[letter as usize].clone());
-            }
+        for input in way.iter().flatten() {
+            self.stepping
+                .try_inputs(&self.row, std::slice::from_ref(input), self.effort);
+            self.advance(input.clone());
         }
-        path.is_some()
+        way.is_some()
     }
 
-    /// Appends `input`, which must be the only move that the simulator tried last.
+    /// Appends `input`, which must be the only move that the stepping tried last.
     fn advance(&mut self, input: Vec<u128>) {
-        let steps = &self.simulator.steps;
+        let steps = &self.stepping.steps;
         self.chain.inputs.push(input);
         self.row.copy_from_slice(steps.next(0));
         let goals: Vec<usize> = ones(steps.marks(0))
-            .filter(|&it| it < self.simulator.goals && has(&self.open, it))
+            .filter(|&it| it < self.stepping.goals && has(&self.open, it))
             .collect();
         if !goals.is_empty() {
             for &goal in &goals {

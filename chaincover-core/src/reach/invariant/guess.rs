@@ -2,8 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Detail;
 use super::hull::Hull;
 use super::profile::Profile;
+use super::terms::{Term, terms};
+use crate::system::support::{Kind, kinds};
 use crate::system::{Evaluator, Expr, Exprs, System, Var};
 
 /// How many values the hull of an integer lists before it keeps only bounds.
@@ -43,7 +46,9 @@ struct Variable {
 }
 
 pub struct Guess {
+    /// The state variables, and then the terms.
     variables: Vec<Variable>,
+    terms: Vec<Term>,
     /// Pairs of variables of which the first has never been greater than the second.
     orderings: Vec<(usize, usize)>,
     /// The user's hints. One that is refuted becomes `None`.
@@ -54,53 +59,87 @@ pub struct Guess {
 
 impl Guess {
     /// `samples` must be reachable states, and there must be at least one.
-    pub fn new(system: &System, profiles: Vec<Profile>, samples: &[Vec<u128>]) -> Self {
+    pub fn new(
+        system: &mut System,
+        mut profiles: Vec<Profile>,
+        samples: &[Vec<u128>],
+        detail: Detail,
+    ) -> Self {
+        let terms = if detail == Detail::Relations {
+            terms(system, &profiles, samples)
+        } else {
+            Vec::new()
+        };
+        for term in &terms {
+            profiles.push(Profile::of_term(&mut system.exprs, term, &profiles));
+        }
+        let first = with_terms(&samples[0], &terms);
         let hints: Vec<Expr> = system.hints.iter().map(|hint| hint.holds).collect();
-        let variable = |(profile, &value)| Variable {
+        let variable = |(index, (profile, value))| Variable {
             hull: Hull::new(&profile, value),
             profile,
             dependences: Vec::new(),
             condition: None,
-            twin: 0,
+            twin: if index < system.states.len() {
+                0
+            } else {
+                index
+            },
         };
         let mut guess = Self {
             variables: profiles
                 .into_iter()
-                .zip(&samples[0])
+                .zip(first)
+                .enumerate()
                 .map(variable)
                 .collect(),
+            terms,
             orderings: Vec::new(),
             hint_values: Evaluator::new(&system.exprs, &hints),
             hints: hints.into_iter().map(Some).collect(),
             round: 0,
         };
         samples.iter().for_each(|state| _ = guess.admit(state));
-        guess.relate(system);
-        samples.iter().for_each(|state| _ = guess.admit(state));
+        if detail >= Detail::Modes {
+            guess.relate(system, detail);
+            samples.iter().for_each(|state| _ = guess.admit(state));
+        }
         guess
     }
 
     /// Chooses which pairs of variables to relate. A variable prefers the modes that its next value reads, and then
     /// those nearest to it in the state.
-    fn relate(&mut self, system: &System) {
+    fn relate(&mut self, system: &System, detail: Detail) {
         let count = self.variables.len();
         let is_mode = |variable: &Variable| {
-            variable
-                .hull
-                .values()
-                .is_some_and(|values| values.len() <= MAX_MODES)
+            variable.hull.values().is_some_and(|values| {
+                (1 + usize::from(detail == Detail::Modes)..=MAX_MODES).contains(&values.len())
+            })
         };
-        let modes: Vec<usize> = (0..count)
-            .filter(|&i| is_mode(&self.variables[i]))
+        let kinds = kinds(system);
+        let modes: Vec<usize> = (0..system.states.len())
+            .filter(|&i| {
+                is_mode(&self.variables[i]) && (detail > Detail::Modes || kinds[i] == Kind::Mode)
+            })
             .collect();
-        let each = MAX_DEPENDENTS / count.max(1);
-        for (index, variable) in self.variables.iter_mut().enumerate().filter(|_| each > 0) {
+        let dependents = if detail == Detail::Modes {
+            modes.clone()
+        } else {
+            (0..count).collect()
+        };
+        let each = MAX_DEPENDENTS / dependents.len().max(1);
+        for index in dependents.into_iter().filter(|_| each > 0) {
+            let variable = &mut self.variables[index];
             let mut modes: Vec<usize> = modes
                 .iter()
                 .copied()
                 .filter(|&mode| mode != index)
                 .collect();
             if modes.len() > each {
+                let term = index
+                    .checked_sub(system.states.len())
+                    .map(|term| &self.terms[term]);
+                let index = term.map_or(index, |term| term.parts[0].0);
                 let read = system.exprs.support(&[system.states[index].next]);
                 modes.sort_by_cached_key(|&mode| {
                     (
@@ -119,12 +158,17 @@ impl Guess {
             let (a, b) = (&self.variables[a].profile, &self.variables[b].profile);
             a.family == b.family && !a.is_float() && !b.is_float()
         };
+        let count = system.states.len();
         let pairs =
             (1..count.min(MAX_ORDERINGS)).flat_map(|gap| (gap..count).map(move |b| (b - gap, b)));
         self.orderings = pairs
             .filter(are_akin)
             .flat_map(|(a, b)| [(a, b), (b, a)])
-            .take(MAX_ORDERINGS)
+            .take(if detail == Detail::Modes {
+                0
+            } else {
+                MAX_ORDERINGS
+            })
             .collect();
     }
 
@@ -140,6 +184,8 @@ impl Guess {
 
     /// Weakens the guess until it holds of `state`, and says whether it had to.
     pub fn admit(&mut self, state: &[u128]) -> bool {
+        crate::work::charge(60 * self.cost());
+        let state = &with_terms(state, &self.terms);
         let mut changed = false;
         let mut split = FxHashMap::default();
         for (index, variable) in self.variables.iter_mut().enumerate() {
@@ -176,16 +222,16 @@ impl Guess {
         }
     }
 
-    /// Drops the orderings and the hulls per mode, which leaves only what is cheap to check.
-    pub fn give_up_dependences(&mut self) {
-        self.orderings.clear();
-        for variable in self
-            .variables
-            .iter_mut()
-            .filter(|variable| !variable.dependences.is_empty())
-        {
-            variable.dependences.clear();
-            variable.condition = None;
+    /// Guesses nothing about the variables that this level has nothing to add to, which spares finding their bounds
+    /// again.
+    pub fn give_up_data(&mut self, system: &System, detail: Detail) {
+        for (index, kind) in kinds(system).into_iter().enumerate() {
+            let has_few_values = self.variables[index].hull.values().is_some();
+            if kind > Kind::Mode
+                && (detail == Detail::Modes || kind > Kind::Counter && !has_few_values)
+            {
+                self.give_up(Conjunct::Values(index));
+            }
         }
     }
 
@@ -199,7 +245,12 @@ impl Guess {
                 )
             })
         };
-        self.variables.iter().enumerate().map(twin).collect()
+        let states = self.variables.len() - self.terms.len();
+        self.variables[..states]
+            .iter()
+            .enumerate()
+            .map(twin)
+            .collect()
     }
 
     /// The guess, as conditions over the state.
@@ -232,6 +283,14 @@ impl Guess {
         conjuncts.retain(|&(_, condition)| condition != Expr::TRUE);
         conjuncts
     }
+}
+
+fn with_terms(state: &[u128], terms: &[Term]) -> Vec<u128> {
+    state
+        .iter()
+        .copied()
+        .chain(terms.iter().map(|term| term.value(state)))
+        .collect()
 }
 
 impl Variable {

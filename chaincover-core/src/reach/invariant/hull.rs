@@ -1,4 +1,5 @@
-//! An abstract value for one variable: a short list of values, or else intervals and known bits.
+//! An abstract value for one variable: a short list of values, or else intervals and known bits. A term has only an
+//! interval.
 //!
 //! A hull only grows. Its bounds are widened to thresholds, so that it stops growing after a few rounds.
 
@@ -28,9 +29,13 @@ impl Hull {
             .iter()
             .map(|(order, _)| order.rank(value, profile.width));
         Self {
-            values: Some(vec![value]),
+            values: (!profile.is_term()).then(|| vec![value]),
             bounds: ranks.map(|rank| (rank, rank)).collect(),
-            fixed: mask(profile.width),
+            fixed: if profile.is_term() {
+                0
+            } else {
+                mask(profile.width)
+            },
             first: value,
             rounds: 0,
             last_round: 0,
@@ -111,7 +116,7 @@ impl Hull {
         for (&(order, _), &(low, high)) in profile.orders.iter().zip(&self.bounds) {
             // Signed bounds on one side of zero add little to the unsigned ones.
             let zero = order.rank(0, profile.width);
-            if order != Order::Signed || (low < zero && zero <= high) {
+            if order != Order::Signed || self.bounds.len() == 1 || (low < zero && zero <= high) {
                 let rank = order.rank_of(exprs, profile.var);
                 terms.push(between(exprs, rank, low, high));
             }

@@ -4,29 +4,34 @@
 //! leaves it (a counterexample to induction). The state that the solver finds weakens the guess, and so do short random
 //! runs from there, whose states it would find next. When no such state is left the guess is inductive, and is [checked
 //! afresh](certificate). Soundness rests on that last check alone. A conjunct that the solver cannot decide is dropped.
+//!
+//! An invariant grows in layers of rising [`Detail`]. Each may assume those before it, and a layer that runs out of
+//! effort costs none of them.
 
 mod guess;
 mod hull;
 mod obligation;
 mod profile;
+mod random_runs;
+mod terms;
 
 use rustc_hash::FxHashSet;
 
 use super::certificate;
-use super::random_runs::{Point, RandomRuns};
-use crate::effort::{Effort, PROPAGATION};
-use crate::search::Options;
+use crate::effort::{Effort, SECOND};
+use crate::problem::Options;
 use crate::system::{Expr, System};
 use guess::Guess;
+use obligation::some_start;
+pub use obligation::with_state;
 use obligation::{Check, Obligation};
-pub use obligation::{some_start, with_state};
 use profile::Profile;
+use random_runs::{Point, RandomRuns};
 
-const EFFORT: u64 = 24_000_000 * PROPAGATION;
 /// The length of the random runs that give the first guess.
 const FIRST_STEPS: usize = 200;
 /// A run from a counterexample ends once this many steps have shown nothing new.
-const IDLE_STEPS: usize = 4;
+const IDLE_STEPS: usize = 12;
 
 #[derive(Clone, Debug)]
 pub struct Invariant {
@@ -36,16 +41,59 @@ pub struct Invariant {
     pub twins: Vec<Option<Expr>>,
 }
 
+/// Which templates a layer has. Each level has those of the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Detail {
+    /// The values of each variable, equal variables, and the user's hints.
+    Values,
+    /// The values of each mode in each other mode.
+    Modes,
+    /// The values of every variable in each mode, and which variables never exceed others.
+    Timers,
+    /// The same for sums and differences, and linear equalities.
+    Relations,
+}
+
+/// What the inference of a layer starts from.
+pub struct Groundwork<'a> {
+    /// A condition that is proved to hold in every reachable state.
+    pub known: Expr,
+    /// Reachable states.
+    pub samples: &'a [Vec<u128>],
+    pub effort: u64,
+}
+
 impl Invariant {
-    /// Infers an invariant, and changes `system` only by adding expressions. The system's hints become part of the
-    /// invariant if they can be proved with it. The constants in its goals, which must span one step each, are tried as
-    /// bounds.
-    pub fn infer(system: &mut System, options: &Options) -> Self {
-        let inferred = Inference::new(system, options).and_then(Inference::run);
-        inferred.unwrap_or_else(|| Self {
-            holds: Expr::TRUE,
+    pub fn without_twins(holds: Expr, system: &System) -> Self {
+        Self {
+            holds,
             twins: vec![None; system.states.len()],
-        })
+        }
+    }
+
+    /// The layer on timers, or else the one on values, or else the invariant that says nothing.
+    pub fn infer(system: &mut System, options: &Options) -> Self {
+        let groundwork = Groundwork {
+            known: Expr::TRUE,
+            samples: &[],
+            effort: 2 * SECOND,
+        };
+        let layer = |detail| Self::infer_layer(system, detail, &groundwork, options);
+        [Detail::Timers, Detail::Values]
+            .into_iter()
+            .find_map(layer)
+            .unwrap_or_else(|| Self::without_twins(Expr::TRUE, system))
+    }
+
+    /// Strengthens what is known, unless the effort runs out. This changes `system` only by adding expressions. The
+    /// constants in its goals, which must span one step each, are tried as bounds.
+    pub fn infer_layer(
+        system: &mut System,
+        detail: Detail,
+        groundwork: &Groundwork,
+        options: &Options,
+    ) -> Option<Self> {
+        Inference::new(system, detail, groundwork, options)?.run()
     }
 }
 
@@ -55,28 +103,40 @@ struct Inference<'a> {
     effort: Effort,
     runs: RandomRuns,
     guess: Guess,
+    known: Expr,
 }
 
 impl<'a> Inference<'a> {
-    fn new(system: &'a mut System, options: &'a Options) -> Option<Self> {
-        let mut effort = Effort::new(EFFORT, &options.stop);
-        let (_, start) = some_start(system, options, &mut effort)?;
+    fn new(
+        system: &'a mut System,
+        detail: Detail,
+        groundwork: &Groundwork,
+        options: &'a Options,
+    ) -> Option<Self> {
+        let mut effort = Effort::new(groundwork.effort, &options.stop);
+        let start = some_start(system, options, &mut effort)?;
         let mut samples = vec![start.state.clone()];
         let mut seen = FxHashSet::default();
-        let mut runs = RandomRuns::new(system, &[]);
+        let mut runs = RandomRuns::new(system);
         runs.start_at(start);
         for _ in 0..FIRST_STEPS {
             runs.advance(&mut effort);
             let arrivals = runs.arrivals().map(<[u128]>::to_vec);
             samples.extend(arrivals.filter(|state| seen.insert(state.clone())));
-            if effort.left() < EFFORT / 8 * 7 || effort.is_spent() {
+            if effort.left() < groundwork.effort / 8 * 7 || effort.is_spent() {
                 break;
             }
         }
+        samples.extend_from_slice(groundwork.samples);
         let asked: Vec<Expr> = system.goals.iter().map(|goal| goal.trigger).collect();
         let profiles = Profile::of(system, &asked);
+        let mut guess = Guess::new(system, profiles, &samples, detail);
+        if groundwork.known != Expr::TRUE && detail > Detail::Values {
+            guess.give_up_data(system, detail);
+        }
         Some(Self {
-            guess: Guess::new(system, profiles, &samples),
+            guess,
+            known: groundwork.known,
             system,
             options,
             effort,
@@ -95,23 +155,27 @@ impl<'a> Inference<'a> {
         let mut twins = self.guess.twins(&mut self.system.exprs);
         let mut step = self.step(&twins);
         while !self.effort.is_spent() {
-            if self.effort.left() < EFFORT / 3 {
-                self.guess.give_up_dependences();
-            }
             let earlier = std::mem::replace(&mut twins, self.guess.twins(&mut self.system.exprs));
             if earlier != twins || step.is_cluttered() {
                 step = self.step(&twins);
             }
+            self.guess.round += 1;
             let conjuncts = self.guess.conjuncts(&mut self.system.exprs);
             let mut check = step.check(self.system, &conjuncts, &conjuncts, &mut self.effort);
-            if let Check::Holds = check {
+            if let Check::Broken(_) = check {
+                let departure = step.departure(self.system);
+                self.weaken_by_data(&departure);
+            } else if let Check::Holds = check {
                 check = start.check(self.system, &[], &conjuncts, &mut self.effort);
             }
             match check {
                 Check::Holds => {
                     let conjuncts: Vec<Expr> =
                         conjuncts.iter().map(|&(_, condition)| condition).collect();
-                    let holds = self.system.exprs.all(conjuncts.iter().copied());
+                    let holds = self
+                        .system
+                        .exprs
+                        .all(conjuncts.iter().copied().chain([self.known]));
                     return Some(Invariant { holds, twins }).filter(|invariant| {
                         certificate::check_inferred(
                             self.system,
@@ -135,23 +199,36 @@ impl<'a> Inference<'a> {
         roots.push(self.system.viable());
         let mut roots = with_state(&mut self.system.exprs, &roots, |index| twins[index]);
         let viable = roots.pop().expect("it was pushed");
+        let viable = self.system.exprs.and(viable, self.known);
         Obligation::new(&self.system.exprs, viable, roots, self.options)
     }
 
+    /// The step that left the guess would mostly leave it in other ways with other data.
+    fn weaken_by_data(&mut self, departure: &Point) {
+        let mut idle = 0;
+        while idle < IDLE_STEPS / 4 && !self.effort.is_spent() {
+            self.runs.vary_step(departure, &mut self.effort);
+            idle = if self.admit_arrivals() { 0 } else { idle + 1 };
+        }
+    }
+
+    /// Returns whether the guess had to be weakened.
+    fn admit_arrivals(&mut self) -> bool {
+        let mut is_weaker = false;
+        for state in self.runs.arrivals() {
+            self.effort.spend_propagations(self.guess.cost());
+            is_weaker |= self.guess.admit(state);
+        }
+        is_weaker
+    }
+
     fn weaken(&mut self, point: Point) {
-        self.guess.round += 1;
         self.guess.admit(&point.state);
         self.runs.start_at(point);
         let mut idle = 0;
         while idle < IDLE_STEPS && !self.effort.is_spent() {
             self.runs.advance(&mut self.effort);
-            idle += 1;
-            for state in self.runs.arrivals() {
-                self.effort.spend_propagations(self.guess.cost());
-                if self.guess.admit(state) {
-                    idle = 0;
-                }
-            }
+            idle = if self.admit_arrivals() { 0 } else { idle + 1 };
         }
     }
 }

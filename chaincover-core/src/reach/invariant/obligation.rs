@@ -3,22 +3,18 @@
 use rustc_hash::FxHashMap;
 
 use super::guess::Conjunct;
+use super::random_runs::Point;
 use crate::effort::Effort;
+use crate::problem::Options;
 use crate::reach::Oracle;
-use crate::reach::random_runs::Point;
 use crate::sat::Answer;
-use crate::search::Options;
 use crate::system::{Expr, Exprs, System, Var};
 
 /// One query may take `1 / SHARE` of the effort that is left.
 const SHARE: u64 = 12;
 
-/// Some parameters and their initial state, with an input that is viable there if one is easily found.
-pub fn some_start(
-    system: &mut System,
-    options: &Options,
-    effort: &mut Effort,
-) -> Option<(Vec<u128>, Point)> {
+/// Some initial state, with an input that is viable there if one is easily found.
+pub fn some_start(system: &mut System, options: &Options, effort: &mut Effort) -> Option<Point> {
     let inits: Vec<Expr> = system.states.iter().map(|state| state.init).collect();
     let viable = system.viable();
     let viable = with_state(&mut system.exprs, &[viable], |index| Some(inits[index]))[0];
@@ -28,8 +24,7 @@ pub fn some_start(
         let wish = oracle.bit(exprs, wish);
         effort.solve(&mut oracle.circuit, &[wish], SHARE) == Answer::Sat
     })?;
-    let parameters = oracle.choices(exprs, &system.parameters, Var::Parameter);
-    Some((parameters, point(&mut oracle, system, &inits)))
+    Some(point(&mut oracle, system, &inits))
 }
 
 /// Replaces each state variable in `roots` by the expression that `value` gives for its index, if any.
@@ -87,6 +82,15 @@ impl Obligation {
             size: None,
             one_by_one: false,
         }
+    }
+
+    /// The state and the input before the step, in the model of the last check.
+    pub fn departure(&mut self, system: &mut System) -> Point {
+        let variables = (0..)
+            .zip(&system.states)
+            .map(|(index, it)| system.exprs.var(Var::State(index), it.width));
+        let variables: Vec<Expr> = variables.collect();
+        point(&mut self.oracle, system, &variables)
     }
 
     /// Whether old guesses have grown the solver so much that a new one would be faster.

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::terms::Term;
 use crate::system::float::{FloatOp, infinity};
 use crate::system::{Expr, Exprs, Node, Order, System, UnaryOp, Var, mask, signed};
 
@@ -23,6 +24,31 @@ pub struct Profile {
 impl Profile {
     pub fn is_float(&self) -> bool {
         self.orders[0].0 == Order::Float
+    }
+
+    pub fn is_term(&self) -> bool {
+        self.family == usize::MAX
+    }
+
+    /// The profile of a term, whose thresholds are those of its variables with either sign.
+    pub fn of_term(exprs: &mut Exprs, term: &Term, profiles: &[Self]) -> Self {
+        let mut ranks = vec![0, mask(term.width)];
+        for profile in term.parts.iter().map(|&(index, _)| &profiles[index]) {
+            let (order, thresholds) = &profile.orders[0];
+            let values = thresholds
+                .iter()
+                .map(|&rank| order.unrank(rank, profile.width));
+            let values = values.flat_map(|value| [value, value.wrapping_neg() & mask(term.width)]);
+            ranks.extend(values.map(|value| Order::Signed.rank(value, term.width)));
+        }
+        ranks.sort_unstable();
+        ranks.dedup();
+        Self {
+            var: term.expr(exprs, profiles),
+            width: term.width,
+            family: usize::MAX,
+            orders: [(Order::Signed, ranks)].into(),
+        }
     }
 
     /// One profile per state variable. `asked` are further expressions whose constants matter.

@@ -2,9 +2,9 @@
 
 use crate::bits::{Circuit, Lit};
 use crate::effort::Effort;
+use crate::problem::Options;
 use crate::reach::{BitMachine, Safety};
 use crate::sat::Answer;
-use crate::search::Options;
 
 /// A set of states, given by the values of some latches in ascending order.
 pub type Cube = Vec<(usize, bool)>;

@@ -14,7 +14,7 @@ use super::certificate::check_cubes;
 use super::{Claims, Safety};
 use crate::bits::{Lit, Word};
 use crate::effort::Effort;
-use crate::search::{Chain, Options};
+use crate::problem::{Chain, Options};
 use frames::{Cube, Frames};
 
 pub struct Pdr<'m> {
@@ -41,20 +41,20 @@ impl<'m> Pdr<'m> {
 
     fn search(&mut self, claims: &mut Claims, effort: &mut Effort) -> Option<()> {
         loop {
-            for claim in claims.open() {
+            for claim in claims.unrefuted() {
                 match self.clear_top_frame(self.safety.bad[claim], effort)? {
                     Some(run) => claims.refute(claim, run),
                     None => claims.clear_to(claim, self.frames.top() + 1),
                 }
             }
-            if claims.open().is_empty() {
+            if claims.unrefuted().is_empty() {
                 return Some(());
             }
             self.frames.add_frame();
             if let Some(level) = self.push_lemmas(effort)? {
                 self.conclude(
                     &self.frames.blocked[level..].concat(),
-                    claims.open(),
+                    claims.unrefuted(),
                     claims,
                 );
                 return Some(());
@@ -189,7 +189,7 @@ impl<'m> Pdr<'m> {
             }
             lemmas.retain(|&([_, next], _)| frames.circuit.value(next));
         }
-        let mut excluded = claims.open();
+        let mut excluded = claims.unrefuted();
         excluded.retain(|&claim| {
             frames.can_hold(&all_now(&lemmas, &[self.safety.bad[claim]]), effort) == Some(false)
         });

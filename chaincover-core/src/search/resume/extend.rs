@@ -6,6 +6,9 @@ use super::Prefix;
 use crate::search::{self, Chain, Options, Outcome, Replay, Replayer, Verdict};
 use crate::system::{Expr, Exprs, Goal, System, Var};
 
+/// A repair takes many searches, so each gets only this share of the usual patience.
+const THOROUGHNESS: f64 = 0.15;
+
 /// What a suite has to do about one goal. Each variant asks more than the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Objective {
@@ -218,6 +221,7 @@ impl Extender {
     fn search_for(&self, system: System) -> Outcome {
         let options = Options {
             progress: None,
+            thoroughness: Some(THOROUGHNESS),
             ..self.options.clone()
         };
         search::run(&system, &options)

@@ -1,6 +1,6 @@
 //! Searches that start from a recorded prefix, or from the chains of an earlier run.
 //!
-//! Proofs and bounds always come from the ordinary search, which knows of neither. Its chains are then replaced by the
+//! Proofs and bounds always come from the ordinary search, which is free to drop either. Its chains are then replaced by the
 //! resumed ones, and a replay alone says what those cover. So "unreachable", "minimal" and the lower bound refer to all
 //! suites, and not only to those with the given start.
 
@@ -8,7 +8,7 @@ mod extend;
 mod repair;
 
 use self::extend::{Extender, Objective};
-use super::run::{covered_at, violated_at};
+use super::run::{covered_at, run_from, violated_at};
 use super::{Chain, Options, Outcome, Proof, Replay, Replayer, STOPPED, Verdict};
 use crate::system::System;
 
@@ -52,8 +52,7 @@ impl Prefix {
     }
 }
 
-/// As [`super::run`], but from `start`. Stored chains never make the suite worse, and a second run keeps the suite of
-/// the first.
+/// As [`super::run`], but from `start`. The search starts from the stored chains, and they stay unless it beats them.
 pub fn resume(system: &System, start: &Start, options: &Options) -> (Outcome, Resumed) {
     let mut resumed = Resumed::default();
     if start.prefix.is_none() && start.stored.is_empty() {
@@ -63,7 +62,8 @@ pub fn resume(system: &System, start: &Start, options: &Options) -> (Outcome, Re
     let everything = vec![Objective::Cover; system.goals.len()];
     // The prefix is extended first, so that a search that hits a time limit still has the chain that was asked for.
     let mut extended = (start.prefix.as_ref()).and_then(|it| extender.suite(&[], it, &everything));
-    let mut outcome = super::run(system, options);
+    let stored = Vec::from_iter(start.stored.iter().map(|it| &it.chain));
+    let mut outcome = run_from(system, &stored, options);
     let mut replayer = Replayer::new(system);
 
     if let Some(prefix) = &start.prefix {
@@ -131,7 +131,9 @@ fn objectives(outcome: &Outcome, otherwise: Objective) -> Vec<Objective> {
             position: Some(_), ..
         } => Objective::Violate,
         Verdict::Undecided { .. } => otherwise,
-        Verdict::Violated { .. } | Verdict::Unreachable { .. } => Objective::Ignore,
+        Verdict::Violated { .. } | Verdict::Unreachable { .. } | Verdict::TooDeep { .. } => {
+            Objective::Ignore
+        }
     };
     outcome.verdicts.iter().map(objective).collect()
 }

@@ -166,7 +166,7 @@ fn check_suite(tables: &Tables, runs: &BTreeMap<Run, usize>, outcome: &Outcome) 
                     "{reason}"
                 );
             }
-            Verdict::Undecided { reason } => panic!("p{goal} is undecided: {reason}"),
+            Verdict::Undecided { .. } | Verdict::TooDeep { .. } => panic!("p{goal} is {verdict:?}"),
         }
     }
 }

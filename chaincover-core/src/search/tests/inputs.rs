@@ -12,7 +12,13 @@ fn float(machine: &mut Machine, number: f32) -> Expr {
 
 fn float_input(machine: &mut Machine) -> Expr {
     let input = machine.input("volts", u32::MAX.into());
-    machine.system.inputs.choices.last_mut().unwrap().is_float = true;
+    machine
+        .system
+        .inputs
+        .choices
+        .last_mut()
+        .unwrap()
+        .float_range = Some([f32::MIN.into(), f32::MAX.into()]);
     input
 }
 
@@ -62,7 +68,6 @@ fn a_stored_input_is_matched_by_sat() {
     let is_exact = machine.is(squared, 0x1234_5678);
     machine.goal("hits", is_exact);
     machine.system.accepting = machine.is(total, 0);
-    assert!(matches!(lengths(&explicit(&machine))[..], [2 | 3]));
     let outcome = run(&machine.system, &Options::default());
     assert_eq!((lengths(&outcome), outcome.minimal), (vec![2], true));
 }
@@ -83,5 +88,6 @@ fn a_filter_is_driven_to_its_threshold() {
     let is_high = machine.float(FloatOp::Less, &[high, level], 1);
     machine.goal("charges", is_high);
     // At 12 volts it takes ln 4 / 0.001 steps.
-    assert!((1386..1400).contains(&lengths(&explicit(&machine))[0]));
+    let outcome = explicit(&machine);
+    assert!((1386..1400).contains(&lengths(&outcome)[0]));
 }

@@ -1,6 +1,8 @@
 mod brute_force;
+mod engines;
 mod inputs;
 mod parts;
+mod proofs;
 mod random;
 mod resume;
 mod structure;
@@ -11,12 +13,20 @@ use super::{Engine, Options, Outcome, Verdict, run};
 use crate::system::testing::Machine;
 use crate::system::{BinaryOp, Expr};
 
+/// Options with which a search that cannot prove its result ends soon.
+fn hasty() -> Options {
+    Options {
+        thoroughness: Some(0.12),
+        ..Options::default()
+    }
+}
+
 fn explicit(machine: &Machine) -> Outcome {
     run(
         &machine.system,
         &Options {
             engine: Engine::Explicit,
-            ..Options::default()
+            ..hasty()
         },
     )
 }

@@ -1,7 +1,7 @@
 //! Systems of many parts.
 
 use super::{assert_optimum, explicit, lengths};
-use crate::search::{Options, run};
+use crate::search::{Options, Verdict, run};
 use crate::system::testing::Machine;
 use crate::system::{BinaryOp, Expr};
 
@@ -123,11 +123,25 @@ fn a_stop_keeps_the_suite_that_was_last_reported() {
     let mut options = Options::default();
     let (stop, (sender, reports)) = (options.stop.clone(), std::sync::mpsc::channel());
     options.progress = Some(std::sync::Arc::new(move |progress, _| {
-        sender.send(progress.length).unwrap();
-        stop.raise();
+        sender.send(progress).unwrap();
+        if progress.covered > 0 {
+            stop.raise();
+        }
     }));
     let outcome = run(&bus(30, true).system, &options);
-    assert_eq!(lengths(&outcome), [reports.try_iter().last().unwrap()]);
+    let (last, length) = (
+        reports.try_iter().last().unwrap(),
+        outcome.chains.iter().map(|it| it.inputs.len()).sum(),
+    );
+    assert!((1..=last.length).contains(&length));
+    assert!(
+        outcome
+            .verdicts
+            .iter()
+            .filter(|it| matches!(it, Verdict::Covered(_)))
+            .count()
+            >= last.covered
+    );
 }
 
 #[test]
@@ -148,4 +162,28 @@ fn parts_are_all_started_before_the_tick_that_they_share() {
         machine.goal("goes out", trigger);
     }
     assert_eq!(lengths(&explicit(&machine)), [8 + 12]);
+}
+
+#[test]
+fn progress_never_repeats_and_its_bound_never_falls() {
+    let (sender, reports) = std::sync::mpsc::channel();
+    let progress = std::sync::Arc::new(move |progress, _| sender.send(progress).unwrap());
+    let outcome = run(
+        &bus(12, false).system,
+        &Options {
+            progress: Some(progress),
+            ..Options::default()
+        },
+    );
+    let reports = Vec::from_iter(reports.try_iter());
+    assert!(
+        reports
+            .windows(2)
+            .all(|it| it[0] != it[1] && it[0].lower_bound <= it[1].lower_bound),
+        "{reports:?}"
+    );
+    assert_eq!(
+        reports.last().map(|it| it.lower_bound),
+        Some(outcome.lower_bound)
+    );
 }

@@ -1,8 +1,8 @@
 //! Branch goals on systems that are too large to list.
 
-use super::{lengths, noise, timer};
+use super::{hasty, lengths, noise, timer};
 use crate::search::Proof::{Fails, Holds};
-use crate::search::{Options, Outcome, prove, run};
+use crate::search::{Inquiry, Options, Outcome, prove, run};
 use crate::system::testing::Machine;
 use crate::system::{BinaryOp, Expr, Goal};
 
@@ -15,7 +15,7 @@ fn branch(machine: &mut Machine, trigger: Expr) {
 
 fn on_threads(machine: &Machine, threads: usize) -> Outcome {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    (pool.unwrap()).install(|| run(&machine.system, &Options::default()))
+    (pool.unwrap()).install(|| run(&machine.system, &hasty()))
 }
 
 #[test]
@@ -43,7 +43,7 @@ fn a_branch_that_two_units_share_is_covered_in_the_selected_one() {
 }
 
 #[test]
-fn many_branches_are_swept_past_a_timer_alike_on_any_number_of_threads() {
+fn many_branches_are_covered_past_a_timer_alike_on_any_number_of_threads() {
     let mut machine = Machine::default();
     let event = machine.input("event", 3);
     let (is_running, hash) = (machine.is(event, 1), noise(&mut machine, event));
@@ -85,6 +85,6 @@ fn modes_are_kept_in_bounds_whatever_the_arithmetic_gives() {
         branch(&mut machine, trigger);
     }
     let bad: Vec<Expr> = machine.system.goals.iter().map(|it| it.trigger).collect();
-    let proofs = prove(&machine.system, &bad, &Options::default());
+    let proofs = prove(&machine.system, &bad, Inquiry::Premise, &Options::default());
     assert!(matches!(proofs[..], [Fails(_), Holds, Holds]), "{proofs:?}");
 }

@@ -1,10 +1,14 @@
 //! Long timers, alone and beside data that makes the whole graph too large.
 
-use super::{assert_optimum, explicit, lengths, noise, timer};
-use crate::search::tighten::tighten;
-use crate::search::{Chain, Engine, Options, Proof, Replayer, prove};
+use super::{assert_optimum, hasty, noise, timer};
+use crate::problem::{Problem, Role, Run, Stretch};
+use crate::search::{Inquiry, Options, Proof, Verdict, prove, run};
+use crate::simulate::Simulator;
+use crate::suite::{Demand, shrink_run};
 use crate::system::testing::Machine;
 use crate::system::{BinaryOp, Expr, Var};
+use crate::work::SECOND;
+use fastrand::Rng;
 
 #[test]
 fn what_can_be_done_at_any_tick_costs_one_step_each() {
@@ -60,7 +64,7 @@ fn timers_that_multiply_are_run_together() {
     });
     let all = machine.all(full);
     machine.goal("all expire", all);
-    assert!((4001..=9501).contains(&lengths(&explicit(&machine))[0]));
+    assert_optimum(&machine, 4001);
 }
 
 #[test]
@@ -85,39 +89,102 @@ fn a_timer_is_started_so_that_it_ends_at_a_given_tick_of_another() {
     });
     let meet = machine.at(&[(ticks[0], 9000), (ticks[1], 3000)]);
     machine.goal("meet", meet);
-    assert_eq!(lengths(&explicit(&machine)), [9001]);
+    assert_optimum(&machine, 9001);
 }
 
 #[test]
-fn a_panic_behind_two_timers_is_found_by_the_solver() {
+fn a_panic_behind_two_timers_is_found_and_shrunk() {
     let mut machine = Machine::default();
     let switch = machine.input("switch", 1);
     let is_first_full = timer(&mut machine, Expr::TRUE, 70_000);
     let runs = machine.and(is_first_full, switch);
     let is_second_full = timer(&mut machine, runs, 90_000);
-    let options = Options {
-        engine: Engine::Bmc,
-        ..Options::default()
-    };
-    let proofs = prove(&machine.system, &[is_second_full], &options);
+    let proofs = prove(
+        &machine.system,
+        &[is_second_full],
+        Inquiry::Thorough,
+        &Options::default(),
+    );
     assert!(matches!(&proofs[0], Proof::Fails(found) if found.run.inputs.len() == 160_001));
 }
 
 #[test]
-fn waits_that_were_taken_in_turn_are_joined_trimmed_and_taken_together() {
+fn waits_that_were_taken_in_turn_are_trimmed_and_taken_together() {
     let mut machine = Machine::default();
     for limit in [3000, 5000] {
         let switch = machine.input("switch", 1);
         let is_full = timer(&mut machine, switch, limit);
         machine.goal("expires", is_full);
     }
-    let held = |input: [u128; 2]| Chain {
-        parameters: Vec::new(),
-        inputs: vec![input.to_vec(); 8000],
+    let problem = Problem::new(
+        machine.system,
+        Vec::new(),
+        Role::Failure,
+        &Options::default(),
+    );
+    let held = [[1, 0], [0, 1]].map(|input| Stretch {
+        input: input.into(),
+        steps: 8000,
+    });
+    let demand = Demand {
+        targets: problem.set_of([0, 2]),
+        is_chain: true,
     };
-    let mut chains = vec![held([1, 0]), held([0, 1])];
-    tighten(&machine.system, &mut chains, 0, &Options::default());
-    let replay = Replayer::new(&machine.system).replay(&chains[0]);
-    assert_eq!((chains.len(), chains[0].inputs.len()), (1, 5001));
-    assert!(replay.accepted && !replay.covered.contains(&None));
+    let shorter = shrink_run(
+        &mut Simulator::new(&problem),
+        &Run::new(&[], &held),
+        &demand,
+        SECOND,
+        &mut Rng::with_seed(0),
+    );
+    assert_eq!(shorter.steps(), 5001);
+}
+
+#[test]
+fn time_that_an_input_advances_passes_at_full_speed_at_any_scale() {
+    for scale in [1000, 10_000] {
+        let mut machine = Machine::default();
+        let (elapsed, is_on) = (machine.input("elapsed", 10), machine.input("on", 1));
+        let (elapsed, zero) = (machine.resize(elapsed, 32), machine.constant(32, 0));
+        let [session, charge] = ["session", "charge"].map(|name| machine.state(name, 32, 0));
+        let [is_warming, is_early] = [10, 100].map(|it| machine.at_most(session, it * scale - 1));
+        let [longer, fuller] = [session, charge].map(|it| machine.add(it, elapsed));
+        let (is_off, charges) = (machine.not(is_on), machine.and_not(is_early, is_warming));
+        for (counter, runs, more) in [(session, is_early, longer), (charge, charges, fuller)] {
+            let next = machine.cases(&[(is_off, zero), (runs, more)], counter);
+            machine.set_next(counter, next);
+        }
+        let (is_low, is_ahead) = (
+            machine.at_most(charge, 40 * scale - 1),
+            machine.less(session, charge),
+        );
+        let is_full = machine.not(is_low);
+        machine.goal("fills", is_full);
+        machine.goal("outruns time", is_ahead);
+        let outcome = run(&machine.system, &hasty());
+        assert!(matches!(
+            outcome.verdicts[..],
+            [Verdict::Covered(_), Verdict::Unreachable { .. }]
+        ));
+        assert_eq!(outcome.chains[0].inputs.len(), 5 * scale as usize + 1);
+        assert!(
+            outcome.lower_bound >= 5 * scale as usize - 1,
+            "{}",
+            outcome.lower_bound
+        );
+    }
+}
+
+#[test]
+fn the_wrap_of_a_wide_counter_is_too_deep() {
+    let mut machine = Machine::default();
+    let tick = machine.state("tick", 32, 0);
+    let next = machine.binary_with(BinaryOp::Add, tick, 1);
+    machine.set_next(tick, next);
+    let wraps = machine.is(next, 0);
+    machine.goal("wraps", wraps);
+    assert_eq!(
+        run(&machine.system, &Options::default()).verdicts,
+        [Verdict::TooDeep { steps: 1 << 32 }]
+    );
 }

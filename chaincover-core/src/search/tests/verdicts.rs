@@ -54,7 +54,7 @@ fn too_many_states_leave_a_goal_undecided_and_the_others_covered() {
     let outcome = explicit(&machine);
     let reasons = reasons(&outcome);
     assert!(
-        reasons[0].starts_with("undecided: the limit of the explicit search was reached at"),
+        reasons[0].starts_with("undecided: the search reached its effort limit"),
         "{reasons:?}"
     );
     assert!(reasons[1].is_empty() && !outcome.minimal);
