@@ -18,7 +18,8 @@ use crate::support::memory::{self, Size};
 
 /// How often the limits are checked. Memory grows by a few megabytes at most in this time.
 const POLL: Duration = Duration::from_millis(3);
-/// Winding up gets these shares of the limits, but no more than [`WINDING_UP`] of the time.
+/// Winding up gets these shares of the limits. Its time is at most [`WINDING_UP`] more than the earlier phases took,
+/// since a model that is slow to encode is also slow to replay and to audit.
 const TIME_RESERVE: f64 = 0.2;
 const MEMORY_RESERVE: f64 = 0.1;
 const WINDING_UP: Duration = Duration::from_secs(3);
@@ -30,6 +31,7 @@ const OVERDRAFT: f64 = 1.05;
 /// The time and memory left for one model. All phases of its work share them; builds between phases do not count.
 pub struct Limits {
     time: Cell<Option<Duration>>,
+    spent: Cell<Duration>,
     memory: Option<Size>,
 }
 
@@ -62,6 +64,7 @@ impl Limits {
         );
         Ok(Self {
             time: Cell::new(settings.time_limit.map(|seconds| seconds.0)),
+            spent: Cell::default(),
             memory: settings.memory_limit,
         })
     }
@@ -77,9 +80,7 @@ impl Limits {
 
     /// Runs one phase, which must heed `stop`. Says what cut it short, if anything did.
     pub fn enforce<T>(&self, stop: &Stop, work: impl FnOnce() -> T) -> (T, Option<Cut>) {
-        if self.memory.is_some() {
-            memory::trim();
-        }
+        memory::trim();
         let ceiling = self
             .memory
             .map_or(usize::MAX, |it| (it.bytes * OVERDRAFT) as usize);
@@ -88,6 +89,7 @@ impl Limits {
             stop,
             start: Instant::now(),
             time: self.time.get(),
+            winding_up: WINDING_UP + self.spent.get(),
             memory: self.memory,
             interrupted: None,
             cut: None,
@@ -102,6 +104,7 @@ impl Limits {
             });
             work()
         });
+        self.spent.set(self.spent.get() + watch.start.elapsed());
         self.time.set(
             watch
                 .time
@@ -119,6 +122,7 @@ struct Watch<'a> {
     stop: &'a Stop,
     start: Instant,
     time: Option<Duration>,
+    winding_up: Duration,
     memory: Option<Size>,
     interrupted: Option<Instant>,
     cut: Option<Cut>,
@@ -132,7 +136,7 @@ impl Watch<'_> {
         }
         let elapsed = self.start.elapsed();
         if let Some(limit) = self.time
-            && elapsed >= limit - limit.mul_f64(TIME_RESERVE).min(WINDING_UP)
+            && elapsed >= limit - limit.mul_f64(TIME_RESERVE).min(self.winding_up)
         {
             self.cut_short(Cut::Time, elapsed >= limit.saturating_add(OVERTIME));
         }

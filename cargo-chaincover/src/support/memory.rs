@@ -57,13 +57,17 @@ pub fn in_use() -> Option<usize> {
     Some(memory_stats::memory_stats()?.physical_mem)
 }
 
-/// Hands freed memory back to the system, so that one model's memory does not count against the next.
+/// Hands freed memory back to the system, so that one model's memory does not count against the next. From then on a
+/// large block goes back as soon as it is freed, since no other engine's thread could use it.
 pub fn trim() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         unsafe extern "C" {
             safe fn malloc_trim(kept: usize) -> i32;
+            safe fn mallopt(parameter: i32, value: i32) -> i32;
         }
+        const M_MMAP_THRESHOLD: i32 = -3;
+        mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK as i32);
         malloc_trim(0);
     }
 }

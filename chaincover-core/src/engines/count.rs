@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use crate::flow::{Automaton, Ending};
-use crate::problem::Target;
+use crate::problem::{Problem, Target};
 use crate::schedule::{Engine, Turn};
 use crate::store::{Bound, Finding, NEVER_HIT, Store};
 use crate::system::support::{self, Kind};
@@ -27,19 +27,25 @@ struct Counter<'a> {
     turn: &'a Turn,
     kinds: Vec<Kind>,
     nexts_read: Vec<Vec<usize>>,
-    /// For each single target, how many stages are behind it.
-    tried: Vec<usize>,
+    /// The problem of the cases, and the numbers of each target's cases.
+    by_cases: (Problem, Vec<Vec<usize>>),
+    /// For each case, the fewest steps to it and how many stages are behind it.
+    tried: Vec<(u64, usize)>,
 }
 
 fn run(turn: &mut Turn) {
     let system = &turn.problem.system;
+    let by_cases = turn
+        .problem
+        .by_cases(&Vec::from_iter(0..turn.problem.home()));
     let mut counter = Counter {
         kinds: turn.store().simulator.wiring.kinds.clone(),
         nexts_read: support::state_read(
             system,
             &Vec::from_iter(system.states.iter().map(|state| state.next)),
         ),
-        tried: vec![0; turn.problem.targets.len()],
+        tried: vec![(1, 0); by_cases.0.home()],
+        by_cases,
         turn,
     };
     let mut counted = Vec::new();
@@ -62,7 +68,7 @@ fn run(turn: &mut Turn) {
                 aims.swap(0, main);
                 let mut others = aims[1..].to_vec();
                 others.sort_unstable();
-                let Some(kept) = counter.kept(aims[0], stage) else {
+                let Some(kept) = counter.kept(&turn.problem, aims[0], stage) else {
                     continue;
                 };
                 let key = (kept, aims[0], others, is_single);
@@ -79,9 +85,8 @@ fn run(turn: &mut Turn) {
 
 impl Counter<'_> {
     /// The variables to keep at this stage: those that are nearest to the target, and of those the counters first.
-    fn kept(&self, target: usize, stage: usize) -> Option<Vec<usize>> {
-        let system = &self.turn.problem.system;
-        let Target { subject, when, .. } = self.turn.problem.targets[target];
+    fn kept(&self, problem: &Problem, target: usize, stage: usize) -> Option<Vec<usize>> {
+        let (system, Target { subject, when, .. }) = (&problem.system, problem.targets[target]);
         let mut layers = support::layers(system, &self.nexts_read, &[subject, when]);
         layers.iter_mut().for_each(|layer| {
             layer.sort_by_key(|&it| (self.kinds[it] != Kind::Counter, self.kinds[it]))
@@ -97,25 +102,28 @@ impl Counter<'_> {
         Some(all[..size].to_vec())
     }
 
+    /// A target needs as many steps as the nearest of its cases, so only that one is worked on.
     fn bound_target(&mut self, target: usize, stage: usize) {
-        let store = self.turn.store();
-        if self.tried[target] != stage || !store.is_sought(target) && !store.wants_shorter(target) {
-            return;
+        let (problem, cases) = (&self.by_cases.0, &self.by_cases.1[target]);
+        while self.turn.store().is_sought(target) || self.turn.store().wants_shorter(target) {
+            let nearest = cases
+                .iter()
+                .copied()
+                .min_by_key(|&case| (self.tried[case].0, Reverse(self.tried[case].1)));
+            let steps = nearest.map_or(NEVER_HIT, |case| self.tried[case].0);
+            self.turn.post(Finding::Fewest { target, steps });
+            let Some(case) = nearest.filter(|&case| self.tried[case].1 <= stage) else {
+                return;
+            };
+            let kept = self.kept(problem, case, self.tried[case].1);
+            let automaton =
+                kept.and_then(|kept| Automaton::new(problem, &self.kinds, &kept, &[case]));
+            let fewest = automaton.and_then(|it| match it.may_hit(0) {
+                true => it.fewest_steps(1, Ending::AtTheTarget),
+                false => Some(NEVER_HIT),
+            });
+            self.tried[case] = (fewest.unwrap_or(0).max(steps), self.tried[case].1 + 1);
         }
-        self.tried[target] += 1;
-        let automaton = self
-            .kept(target, stage)
-            .and_then(|kept| Automaton::new(&self.turn.problem, &self.kinds, &kept, &[target]));
-        let steps = automaton.and_then(|it| {
-            if it.may_hit(0) {
-                it.fewest_steps(1, Ending::AtTheTarget)
-            } else {
-                Some(NEVER_HIT)
-            }
-        });
-        steps
-            .into_iter()
-            .for_each(|steps| self.turn.post(Finding::Fewest { target, steps }));
     }
 
     fn bound_suite(&self, kept: &[usize], aims: &[usize], is_single: bool) {

@@ -9,7 +9,7 @@ use crate::problem::Problem;
 use crate::schedule::{Engine, Turn};
 use crate::store::{Finding, NEVER_HIT, Store};
 use crate::system::support::Kind;
-use crate::system::{Enclosure, Expr, Node, Tracker, Var};
+use crate::system::{Enclosure, Expr, Node, Tracker, Var, float_places};
 use crate::work::{Deadline, MILLISECOND, charge};
 
 pub const ENGINE: Engine = Engine {
@@ -98,16 +98,7 @@ impl Growth {
                 continue;
             };
             let choice = &system.inputs.choices[index as usize];
-            region.push(match (choice.float_range, choice.only_if) {
-                (Some([least, most]), Some(_)) if (most - least).is_finite() => {
-                    Enclosure::Floats([least.min(0.0), most.max(0.0)])
-                }
-                (Some(range), None) if range.iter().all(|it| it.is_finite()) => {
-                    Enclosure::Floats(range)
-                }
-                (None, _) if choice.width < 62 => Enclosure::Integers([0, choice.max as i128]),
-                _ => Enclosure::Anything,
-            });
+            region.push(Enclosure::of_choice(choice));
             roots.push(exprs.var(var, choice.width));
         }
         let comparisons = exprs
@@ -117,21 +108,11 @@ impl Growth {
         roots.extend(comparisons.take(MAX_VARIABLES));
         region.resize(roots.len() - kept.len() - 1, Enclosure::Anything);
         let program = Tracker::new(&exprs, &roots);
-        let mut is_float = FixedBitSet::with_capacity(program.places());
-        is_float.extend(
-            kept.iter()
-                .zip(program.roots())
-                .filter(|(it, _)| kinds[**it] == Kind::Float)
-                .map(|(_, &place)| place as usize),
+        let (nexts, rest) = program.roots().split_at(kept.len());
+        let is_float = float_places(
+            &program,
+            nexts.iter().copied().zip(rest[1..].iter().copied()),
         );
-        for place in (0..program.places()).rev() {
-            let operation = program.operation(place as u32);
-            if matches!(operation.node, Node::Float(..))
-                || is_float[place] && matches!(operation.node, Node::Ite(..))
-            {
-                is_float.extend(operation.operands.map(|it| it as usize));
-            }
-        }
         Some(Self {
             target,
             leaves: program.roots()[kept.len() + 1..].to_vec(),

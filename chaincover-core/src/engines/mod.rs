@@ -6,8 +6,10 @@
 mod bridge;
 mod count;
 mod enclose;
+mod exclude;
 mod exhaust;
 mod explore;
+mod localise;
 mod paper;
 mod plan;
 mod prove;
@@ -29,10 +31,12 @@ const PORTFOLIO: &[(Engine, &[Choice])] = &[
     (plan::ENGINE, &[Auto, Explicit]),
     (count::ENGINE, &[Auto, Explicit]),
     (enclose::ENGINE, &[Auto, Explicit]),
+    (exclude::ENGINE, &[Auto, Explicit]),
     (bridge::ENGINE, &[Auto, Explicit, Bmc]),
     (prove::INVARIANT, &[Auto, Bmc]),
     (prove::COARSE, &[Auto, Bmc]),
     (prove::EXACT, &[Auto, Bmc]),
+    (localise::ENGINE, &[Auto, Bmc]),
     (paper::IMPROVING, &[Auto]),
     (paper::ALONE, &[Bmc]),
 ];

@@ -80,13 +80,11 @@ impl Prover {
                 .ones(),
         );
         let mut system = turn.problem.asking(&targets);
-        let (is_costly, invariant) = (
+        let (is_costly, holds) = (
             system.has_costly_operations(),
-            Invariant::without_twins(Expr::TRUE, &system),
+            system.confine(&turn.problem.region),
         );
-        if is_costly {
-            system.ignore_unused_bits();
-        }
+        let invariant = Invariant::without_twins(holds, &system);
         (
             Self {
                 claims: Claims::new(targets.len()),

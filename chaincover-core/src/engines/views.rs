@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use crate::effort::Effort;
-use crate::explicit::{self, GuidedWalk, Question, Selector, Stepping, View, ViewPlan, ViewSet};
+use crate::explicit::{self, GuidedWalk, Selector, Stepping, View, ViewPlan, ViewSet};
 use crate::problem::{Run, Targets};
 use crate::rows::ones;
 use crate::schedule::{Engine, Priority, Turn};
 use crate::simulate::Explorer;
 use crate::store::{Bound, Finding, NEVER_HIT, Store};
 use crate::suite::{connect, tour};
-use crate::system::{Expr, System};
+use crate::system::{Expr, Question, System, cases};
 use crate::work::{Deadline, SECOND};
 
 pub const ENGINE: Engine = Engine {
@@ -92,7 +92,7 @@ impl Views {
         if selector.is_some() || has_small_cones(&system) {
             turn.set_priority(Priority::Leading);
         }
-        let cases = explicit::cases(&mut system.exprs, &questions);
+        let cases = cases(&mut system.exprs, &questions);
         Self {
             set: ViewSet::new(
                 &mut system,

@@ -2,7 +2,6 @@
 //! on the whole system that the views guide.
 
 mod alphabet;
-mod cases;
 mod part;
 mod selector;
 mod space;
@@ -12,7 +11,6 @@ mod view;
 mod walk;
 
 pub(crate) use alphabet::{Alphabet, input};
-pub(crate) use cases::{Question, cases};
 pub(crate) use part::Part;
 pub(crate) use selector::{Selector, untangle};
 pub(crate) use space::{Limits, StateSpace, initial_states};

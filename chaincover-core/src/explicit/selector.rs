@@ -5,10 +5,9 @@
 
 use std::cmp::Reverse;
 
-use super::Question;
 use crate::stop::Stop;
 use crate::system::support::state_read;
-use crate::system::{Expr, Node, System, Var};
+use crate::system::{Expr, Node, Question, System, Var};
 
 /// How many expressions may be rebuilt in all.
 const MAX_REBUILT: u128 = 40_000_000;

@@ -13,7 +13,7 @@ pub use run::{Input, Run, Stretch, append, total_steps};
 use fixedbitset::FixedBitSet;
 
 use crate::system::narrow::Narrowing;
-use crate::system::{Expr, Exprs, Goal, System, Var};
+use crate::system::{Enclosure, Expr, Exprs, Goal, Question, System, Var, cases};
 
 /// The reason that is given for whatever a stop has left open.
 pub const STOPPED: &str = "the search was stopped";
@@ -52,6 +52,8 @@ pub fn aims_of(goal: usize) -> [usize; 2] {
 pub struct Problem {
     /// The system, whose goals span one step each, and whose input has only the choices that matter.
     pub system: System,
+    /// Encloses each state variable in every reachable state.
+    pub region: Vec<Enclosure>,
     narrowing: Narrowing,
     /// The aims, then the further conditions, then [`Problem::home`].
     pub targets: Vec<Target>,
@@ -62,14 +64,60 @@ pub struct Problem {
 
 impl Problem {
     /// The problem of covering the system's goals, and of deciding `conditions` in the given role.
-    pub fn new(
-        mut system: System,
-        mut conditions: Vec<Expr>,
-        role: Role,
-        options: &Options,
-    ) -> Self {
-        let narrowing = Narrowing::of(&mut system, &mut conditions);
-        Self::narrowed(system, narrowing, &conditions, role, Price::new(options))
+    pub fn new(mut system: System, conditions: &[Expr], role: Role, options: &Options) -> Self {
+        // The conditions pass through the rewrites as goals.
+        let own = system.goals.len();
+        system
+            .goals
+            .extend(conditions.iter().map(|&it| Goal::of(it, Expr::FALSE)));
+        system.slice();
+        let region = system.specialise();
+        let region = system.slice().into_iter().map(|old| region[old]).collect();
+        let narrowing = Narrowing::of(&mut system);
+        system.compact();
+        let conditions = Vec::from_iter(system.goals.drain(own..).map(|goal| goal.trigger));
+        Self::narrowed(
+            system,
+            region,
+            narrowing,
+            &conditions,
+            role,
+            Price::new(options),
+        )
+    }
+
+    /// The problem of deciding the cases of `targets`, and for each of those the numbers of its cases. A step that hits
+    /// a target hits one of its cases, and each case may be about one part of the system alone.
+    pub fn by_cases(&self, targets: &[usize]) -> (Self, Vec<Vec<usize>>) {
+        let question = |&target: &usize| {
+            let Target {
+                when,
+                subject,
+                role,
+            } = self.targets[target];
+            Question {
+                when: if role == Role::Trigger { subject } else { when },
+                subject,
+            }
+        };
+        let mut exprs = self.system.exprs.clone();
+        let cases = cases(&mut exprs, &Vec::from_iter(targets.iter().map(question)));
+        let conditions =
+            Vec::from_iter(
+                cases
+                    .iter()
+                    .map(|case| match self.targets[targets[case.of]].role {
+                        Role::Trigger => exprs.and(case.question.when, self.sound),
+                        _ => case.question.when,
+                    }),
+            );
+        let mut problem = self.questioning(exprs, &conditions);
+        let mut numbers = vec![Vec::new(); targets.len()];
+        for (number, case) in cases.iter().enumerate() {
+            problem.targets[number].subject = case.question.subject;
+            numbers[case.of].push(number);
+        }
+        (problem, numbers)
     }
 
     /// The problem of deciding other conditions on the same machine. `exprs` has them and all of the system's own.
@@ -82,6 +130,7 @@ impl Problem {
         };
         Self::narrowed(
             system,
+            self.region.clone(),
             self.narrowing.clone(),
             conditions,
             Role::Question,
@@ -91,6 +140,7 @@ impl Problem {
 
     fn narrowed(
         mut system: System,
+        region: Vec<Enclosure>,
         narrowing: Narrowing,
         conditions: &[Expr],
         role: Role,
@@ -128,6 +178,7 @@ impl Problem {
         });
         Self {
             system,
+            region,
             narrowing,
             targets,
             sound,

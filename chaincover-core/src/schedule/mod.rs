@@ -92,6 +92,10 @@ pub fn run(store: Store, engines: &[Engine], thoroughness: f64, options: &Option
         fruitless: 0,
     };
     let _span = tracing::debug_span!("search", targets = scheduler.store.statuses.len()).entered();
+    tracing::debug!(
+        expressions = scheduler.store.problem.system.cone().len(),
+        work_ms = crate::work::done() / MILLISECOND
+    );
     while !options.stop.is_raised() {
         let turns = scheduler.next_turns(thoroughness * options.thoroughness.unwrap_or(1.0));
         if turns.is_empty() {

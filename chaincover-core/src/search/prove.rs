@@ -6,7 +6,7 @@ use super::{Counterexample, Engine, Options, Proof, STOPPED};
 use crate::problem::{Problem, Role};
 use crate::store::{NEVER_HIT, Store};
 use crate::suite::{Demand, Purpose, polish, shrink_run};
-use crate::system::{Expr, Goal, System};
+use crate::system::{Expr, System};
 use crate::work::MILLISECOND;
 use crate::{engines, schedule};
 
@@ -37,20 +37,16 @@ pub fn prove(system: &System, bad: &[Expr], inquiry: Inquiry, options: &Options)
     if bad.iter().all(|&it| it == Expr::FALSE) {
         return vec![Proof::Holds; bad.len()];
     }
-    let goals = bad.iter().map(|&it| Goal::of(it, Expr::FALSE)).collect();
-    let mut system = System {
-        goals,
+    let system = System {
+        goals: Vec::new(),
         accepting: Expr::TRUE,
         ..system.clone()
-    }
-    .sliced();
-    let bad: Vec<Expr> = system.goals.drain(..).map(|goal| goal.trigger).collect();
+    };
     let role = if inquiry == Inquiry::Thorough {
         Role::Failure
     } else {
         Role::Question
     };
-    let count = bad.len();
     let store = Store::new(Problem::new(system, bad, role, options));
     let store = schedule::run(
         store,
@@ -58,7 +54,7 @@ pub fn prove(system: &System, bad: &[Expr], inquiry: Inquiry, options: &Options)
         inquiry.thoroughness(),
         options,
     );
-    (0..count)
+    (0..bad.len())
         .map(|target| proof(&store, target, options))
         .collect()
 }

@@ -18,7 +18,7 @@ pub fn run(system: &System, options: &Options) -> Outcome {
 
 /// As [`run`], with those of `known` that are valid chains as the first suite.
 pub(super) fn run_from(system: &System, known: &[&Chain], options: &Options) -> Outcome {
-    let mut machine = system.monitored().sliced();
+    let mut machine = system.monitored();
     let broken = machine
         .hints
         .iter()
@@ -29,7 +29,7 @@ pub(super) fn run_from(system: &System, known: &[&Chain], options: &Options) -> 
         .map(|fault| fault.when)
         .chain(broken)
         .collect();
-    let mut store = Store::new(Problem::new(machine, failures, Role::Failure, options));
+    let mut store = Store::new(Problem::new(machine, &failures, Role::Failure, options));
     let mut simulator = (*store.simulator).clone();
     // Under `bmc` the suite is the paper's, and other runs only make up for the goals that it misses.
     if options.engine != Engine::Bmc {

@@ -49,7 +49,7 @@ pub fn triggers(system: &System, goals: &[usize], options: &Options) -> Vec<Trig
         .iter()
         .map(|&goal| system.goals[goal].clone())
         .collect();
-    let covering = Problem::new(system.sliced(), Vec::new(), Role::Question, options);
+    let covering = Problem::new(system.clone(), &[], Role::Question, options);
     let triggered =
         Vec::from_iter((0..goals.len()).map(|goal| covering.targets[aims_of(goal)[0]].when));
     let asked = covering.questioning(covering.system.exprs.clone(), &triggered);

@@ -16,12 +16,15 @@ use super::steer::{Advice, Style, make_viable, steer};
 use super::{Cue, Hold, Simulator, State};
 use crate::problem::{Input, Stretch, Targets, append};
 use crate::system::support::Kind;
-use crate::work::{Deadline, MILLISECOND, charge};
+use crate::work::{self, Deadline, MILLISECOND, charge};
 
 /// An episode ends after at least this many moves in a row that bring nothing new.
 const LEAST_LIFE: u64 = 6;
 /// An episode that keeps getting nearer ends after this many times as many moves.
 const MOST_LIVES: u64 = 100;
+/// Steered episodes get this many times the work of *blind* ones, which measure no distance. On a large step a blind
+/// move costs a hundredth of a steered one.
+const STEERED_PER_BLIND: i64 = 3;
 /// A number is exact to the measure of novelty up to here, and beyond has only a magnitude.
 const SMALL: u128 = 64;
 
@@ -64,6 +67,8 @@ pub struct Explorer {
     /// The way to an open target, once the episode has found one.
     found: Option<Way>,
     bytes: usize,
+    /// The work that steered episodes have had, beyond their share against the blind ones.
+    lead: i64,
 }
 
 impl Explorer {
@@ -89,6 +94,7 @@ impl Explorer {
             signatures: FxHashSet::default(),
             found: None,
             bytes: 0,
+            lead: 0,
             simulator,
         }
     }
@@ -146,6 +152,13 @@ impl Explorer {
     /// Runs one episode, which ends early if it hits any open target. With `is_direct` it starts at the first root, and
     /// takes only steered moves.
     pub fn pursue(&mut self, target: usize, is_direct: bool) -> Option<Way> {
+        let (is_blind, began) = (!is_direct && self.lead > 0, work::done());
+        self.run_episode(target, is_direct, is_blind);
+        self.lead += (work::done() - began) as i64 * if is_blind { -STEERED_PER_BLIND } else { 1 };
+        self.found.take()
+    }
+
+    fn run_episode(&mut self, target: usize, is_direct: bool, is_blind: bool) {
         let (rng, count) = (&mut self.rng, self.seeds.len());
         let start = match rng.u32(..10) {
             _ if is_direct => 0,
@@ -154,10 +167,10 @@ impl Explorer {
             6 | 7 => count - 1 - rng.usize(..count.min(16)),
             _ => rng.usize(..count),
         };
-        let steered_share = if is_direct {
-            1.0
-        } else {
-            [1.0, 1.0, 0.8, 0.5, 0.0][rng.usize(..5)]
+        let steered_share = match rng.usize(..5) {
+            _ if is_direct => 1.0,
+            _ if is_blind => 0.0,
+            draw => [1.0, 1.0, 0.8, 0.5, 0.0][draw],
         };
         let style = Style {
             seed: rng.u64(..),
@@ -169,10 +182,13 @@ impl Explorer {
             margin: [0.0, 0.0, 0.01, 0.5, 20.0][rng.usize(..5)],
         };
         // Each doubling is half as likely, so that short and long tries get equal shares of the work.
-        let [life, hold_work] = [LEAST_LIFE, MILLISECOND / 4]
-            .map(|it| it << rng.u32(..).leading_zeros().min(self.boldness));
+        let [life, hold_work] = [
+            LEAST_LIFE,
+            MILLISECOND / 4 + 100 * self.simulator.step.places() as u64,
+        ]
+        .map(|it| it << rng.u32(..).leading_zeros().min(self.boldness));
         self.begin(start);
-        if !is_direct && self.rng.u32(..4) == 0 {
+        if !is_direct && !is_blind && self.rng.u32(..4) == 0 {
             self.rework(target, style);
         }
         let (mut idle, mut least) = (0, f64::INFINITY);
@@ -185,7 +201,11 @@ impl Explorer {
                 true => self.take_steered(target, style, hold_work),
                 false => self.take_random(hold_work),
             }
-            let distance = self.measure(&[target])[0];
+            let distance = if is_blind {
+                least
+            } else {
+                self.measure(&[target])[0]
+            };
             if distance < self.nearest[target].0 && !self.tip.stretches.is_empty() {
                 self.plant();
             }
@@ -196,7 +216,6 @@ impl Explorer {
             };
             least = least.min(distance);
         }
-        self.found.take()
     }
 
     fn begin(&mut self, seed: usize) {

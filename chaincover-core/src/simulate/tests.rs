@@ -7,12 +7,7 @@ use crate::system::{BinaryOp, System};
 use crate::work;
 
 fn problem(system: &System) -> Problem {
-    Problem::new(
-        system.clone(),
-        Vec::new(),
-        Role::Failure,
-        &Options::default(),
-    )
+    Problem::new(system.clone(), &[], Role::Failure, &Options::default())
 }
 
 #[test]

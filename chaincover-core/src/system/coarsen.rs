@@ -2,13 +2,22 @@
 //!
 //! The invariants of mode logic seldom depend on a product or a float, yet those make up most of the circuit.
 
-use super::{Choice, Expr, System};
+use super::{BinaryOp, Choice, Expr, Exprs, Node, System};
+
+/// Comparisons of floats and multiples of a number are kept: modes and timers depend on them, and they take few gates.
+fn is_left_free(exprs: &Exprs, expr: Expr) -> bool {
+    match exprs.node(expr) {
+        Node::Binary(BinaryOp::Mul, _, factor) => exprs.as_constant(factor).is_none(),
+        node => node.is_costly() && exprs.width(expr) > 1,
+    }
+}
 
 impl System {
     /// Whether a step has a floating-point operation, a product or a quotient.
     pub fn has_costly_operations(&self) -> bool {
-        let is_costly = |expr| self.exprs.node(expr).is_costly();
-        self.cone().into_iter().any(is_costly)
+        self.cone()
+            .into_iter()
+            .any(|expr| is_left_free(&self.exprs, expr))
     }
 
     /// The system with a new input in place of each costly result, and without hints or final states. Goals must span
@@ -22,12 +31,12 @@ impl System {
         roots.iter().for_each(|root| is_needed[root.index()] = true);
         for expr in system.exprs.cone(&roots).into_iter().rev() {
             let node = system.exprs.node(expr);
-            if is_needed[expr.index()] && !node.is_costly() {
+            if is_needed[expr.index()] && !is_left_free(&system.exprs, expr) {
                 node.operands().for_each(|it| is_needed[it.index()] = true);
             }
         }
         let roots = system.exprs.rewrite(&roots, |exprs, expr| {
-            (is_needed[expr.index()] && exprs.node(expr).is_costly()).then(|| {
+            (is_needed[expr.index()] && is_left_free(exprs, expr)).then(|| {
                 let choice = Choice::any("", exprs.width(expr));
                 system.inputs.add_input(exprs, choice)
             })

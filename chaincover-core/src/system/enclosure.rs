@@ -1,10 +1,11 @@
 //! Interval arithmetic: encloses the values that expressions take while their variables range over a box.
 
-use super::float::{FloatOp, from_f64, to_f64};
-use super::{BinaryOp, CompareOp, Node, Operation, UnaryOp, mask, signed};
+use super::float::{FloatOp, from_f64, infinity, to_f64};
+use super::range::unsigned_bounds;
+use super::{BinaryOp, Choice, CompareOp, Node, Operation, UnaryOp, mask, signed};
 
 /// The integer arithmetic here has room for values up to this width.
-const MAX_WIDTH: u32 = 62;
+const MAX_WIDTH: u32 = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Enclosure {
@@ -19,51 +20,114 @@ pub enum Enclosure {
 use Enclosure::{Anything, Exactly, Floats, Integers};
 
 impl Enclosure {
-    /// The least and the greatest integer, in the reading whose least number is `lowest`.
-    pub fn integers(self, width: u32, lowest: i128) -> Option<[i128; 2]> {
-        (width <= MAX_WIDTH).then_some(())?;
-        let (size, whole) = (1 << width, [lowest, lowest + mask(width) as i128]);
-        let [low, high] = match self {
-            Exactly(bits) => [bits as i128; 2],
-            Integers(span) => span,
-            _ => whole,
+    /// The valid values of a choice.
+    pub fn of_choice(choice: &Choice) -> Self {
+        let unused = choice.only_if.map(|_| 0.0);
+        let enclosure = match choice.float_range {
+            Some(range) => of_floats(&Vec::from_iter(range.into_iter().chain(unused))),
+            None if choice.width > MAX_WIDTH => None,
+            None => of_integers(&[0, choice.max as i128], choice.width),
         };
-        let shift = (low - lowest).div_euclid(size) * size;
-        Some(if high - shift <= whole[1] {
-            [low - shift, high - shift]
-        } else {
-            whole
+        enclosure.unwrap_or(Anything)
+    }
+
+    /// Integers of which one is congruent to the value's bits.
+    pub fn span(self, width: u32) -> Option<[i128; 2]> {
+        (width <= MAX_WIDTH).then_some(())?;
+        let sign = 1 << (width - 1);
+        Some(match self {
+            Exactly(bits) => [signed(bits, width); 2],
+            Integers(span) => span,
+            Floats(span) if span[0] > 0.0 => magnitudes(span, width),
+            Floats(span) if span[1] < 0.0 => magnitudes(span, width).map(|it| it - sign),
+            _ => [-sign, sign - 1],
         })
     }
 
-    fn signed(self, width: u32) -> Option<[i128; 2]> {
+    /// The least and the greatest integer, in the reading whose least number is `lowest`.
+    pub fn integers(self, width: u32, lowest: i128) -> Option<[i128; 2]> {
+        let [low, high] = self.span(width)?;
+        let (shift, highest) = (
+            (low - lowest) >> width << width,
+            lowest + mask(width) as i128,
+        );
+        Some(if high - shift <= highest {
+            [low - shift, high - shift]
+        } else {
+            [lowest, highest]
+        })
+    }
+
+    pub fn signed(self, width: u32) -> Option<[i128; 2]> {
         self.integers(width, -1 << (width - 1))
     }
 
     pub fn floats(self, width: u32) -> Option<[f64; 2]> {
-        match self {
-            Exactly(bits) if matches!(width, 32 | 64) => {
-                Some([to_f64(bits, width); 2]).filter(|it| it[0].is_finite())
-            }
-            Floats(span) => Some(span),
-            _ => None,
+        if let Floats(span) = self {
+            return Some(span);
         }
+        let [low, high] = self
+            .integers(width, 0)
+            .filter(|_| matches!(width, 32 | 64))?;
+        let has_one_sign = (low ^ high) >> (width - 1) == 0;
+        let [a, b] = [low, high].map(|it| to_f64(it as u128, width));
+        (has_one_sign && high as u128 & mask(width - 1) < infinity(width))
+            .then(|| [a.min(b), a.max(b)])
+    }
+
+    /// The integers from `low` to `high`, unless there are none.
+    pub fn between([low, high]: [i128; 2], width: u32) -> Option<Self> {
+        (low <= high).then(|| of_integers(&[low, high], width).unwrap_or(Anything))
     }
 
     pub fn join(self, other: Self, width: u32, is_float: bool) -> Self {
-        let is_float = is_float || matches!((self, other), (Floats(_), _) | (_, Floats(_)));
-        let joined = || match is_float {
-            true => of_floats([self.floats(width)?, other.floats(width)?].as_flattened()),
-            false => of_integers(
-                [self.signed(width)?, other.signed(width)?].as_flattened(),
+        if self == other {
+            return self;
+        }
+        let joined = if is_float || matches!((self, other), (Floats(_), _) | (_, Floats(_))) {
+            (self.floats(width).zip(other.floats(width)))
+                .and_then(|(a, b)| of_floats([a, b].as_flattened()))
+        } else {
+            let hull = self.narrowest(other, width, |[x, y], [u, v]| [x.min(u), y.max(v)]);
+            hull.and_then(|it| of_integers(&it, width))
+        };
+        joined.unwrap_or(Anything)
+    }
+
+    /// Encloses the values that both enclose, unless there are none.
+    pub fn meet(self, other: Self, width: u32) -> Option<Self> {
+        match (self, other) {
+            (Anything, only) | (only, Anything) => Some(only),
+            (Exactly(a), Exactly(b)) => (a == b).then_some(self),
+            (Floats([x, y]), rest) | (rest, Floats([x, y])) => match (rest, rest.floats(width)) {
+                (_, None) => Some(Floats([x, y])),
+                (_, Some([u, v])) if y < u || v < x => None,
+                (Exactly(_), _) => Some(rest),
+                (_, Some([u, v])) => Some(Floats([x.max(u), y.min(v)])),
+            },
+            _ => Self::between(
+                self.narrowest(other, width, |[x, y], [u, v]| [x.max(u), y.min(v)])?,
                 width,
             ),
-        };
-        if self == other {
-            self
-        } else {
-            joined().unwrap_or(Anything)
         }
+    }
+
+    /// Combines two spans as signed and as unsigned numbers, and keeps the narrower result.
+    fn narrowest(
+        self,
+        other: Self,
+        width: u32,
+        combine: fn([i128; 2], [i128; 2]) -> [i128; 2],
+    ) -> Option<[i128; 2]> {
+        let readings = [-1 << (width - 1), 0].into_iter();
+        readings
+            .filter_map(|lowest| {
+                Some(combine(
+                    self.integers(width, lowest)?,
+                    other.integers(width, lowest)?,
+                ))
+            })
+            .min_by_key(|[low, high]| high - low)
     }
 
     /// Two enclosures that together have all the values of this one, unless it cannot be split.
@@ -75,8 +139,10 @@ impl Enclosure {
                 (low < middle && middle < high)
                     .then_some([Floats([low, middle]), Floats([middle, high])])
             }
-            Anything => (width == 1).then_some([Exactly(0), Exactly(1)]),
-            Integers([low, high]) => {
+            Anything | Integers(_) => {
+                let [low, high] = self
+                    .span(width)
+                    .filter(|_| self != Anything || width <= 16)?;
                 let middle = low + (high - low) / 2;
                 Some([
                     of_integers(&[low, middle], width)?,
@@ -97,6 +163,7 @@ impl Enclosure {
             }
         });
         match (operation.node, operands) {
+            (Node::Var(_), _) => Anything,
             (Node::Ite(..), [Exactly(condition), then, otherwise]) => {
                 if condition == 1 {
                     then
@@ -110,6 +177,9 @@ impl Enclosure {
             (node, _) if exact[..arity].iter().all(Option::is_some) => {
                 Exactly(node.apply(exact.map(Option::unwrap_or_default), operation.widths))
             }
+            (Node::Float(FloatOp::Equal, [a, b, _]), [value, ..]) if a == b => value
+                .floats(operation.widths[1])
+                .map_or(Anything, |_| Exactly(1)),
             (Node::Float(op, _), [a, b, _]) => {
                 float_operation(op, [a, b], operation.widths).unwrap_or(Anything)
             }
@@ -122,10 +192,10 @@ impl Enclosure {
 
 fn of_integers(values: &[i128], width: u32) -> Option<Enclosure> {
     let (low, high) = (*values.iter().min()?, *values.iter().max()?);
-    let shift = low - signed(low as u128, width);
-    match high - low {
+    let shift = low.checked_sub(signed(low as u128, width))?;
+    match high.checked_sub(low)? {
         0 => Some(Exactly(low as u128 & mask(width))),
-        size => (size <= mask(width) as i128).then_some(Integers([low - shift, high - shift])),
+        size => (size < mask(width) as i128).then(|| Integers([low - shift, high - shift])),
     }
 }
 
@@ -141,6 +211,16 @@ fn of_floats(values: &[f64]) -> Option<Enclosure> {
         .then_some(Floats(span))
 }
 
+/// The least and the greatest bits of the floats in `span`, without their signs.
+fn magnitudes([low, high]: [f64; 2], width: u32) -> [i128; 2] {
+    let least = if low <= 0.0 && high >= 0.0 {
+        0.0
+    } else {
+        low.abs().min(high.abs())
+    };
+    [least, low.abs().max(high.abs())].map(|it| from_f64(it, width) as i128)
+}
+
 fn verdict(always: bool, never: bool) -> Option<Enclosure> {
     (always || never).then_some(Exactly(always.into()))
 }
@@ -150,11 +230,12 @@ fn integer_operation(
     [a, b]: [Enclosure; 2],
     [width, first, second]: [u32; 3],
 ) -> Option<Enclosure> {
-    use BinaryOp::{Add, And, Mul, Or, Sub, Xor};
-    let corners = |op: fn(i128, i128) -> i128| {
-        let ([x, y], [u, v]) = (a.signed(width)?, b.signed(width)?);
-        of_integers(&[op(x, u), op(x, v), op(y, u), op(y, v)], width)
+    use BinaryOp::{Add, And, Mul, Or, ShiftRightSigned, SignedDiv, SignedRem, Sub, Xor};
+    (width <= MAX_WIDTH).then_some(())?;
+    let corners = |[x, y]: [i128; 2], [u, v]: [i128; 2], op: fn(i128, i128) -> Option<i128>| {
+        of_integers(&[op(x, u)?, op(x, v)?, op(y, u)?, op(y, v)?], width)
     };
+    let divisors = || b.signed(width).filter(|&[low, high]| low > 0 || high < 0);
     match (node, a, b) {
         (Node::Binary(And, ..), ..) if width == 1 => {
             verdict(false, a == Exactly(0) || b == Exactly(0))
@@ -166,19 +247,43 @@ fn integer_operation(
         (Node::Binary(Xor, ..), Floats([low, high]), Exactly(bits)) if bits == 1 << (width - 1) => {
             Some(Floats([-high, -low]))
         }
-        (Node::Extract(_, low), Floats([least, most]), _) if low + 1 == first => {
-            verdict(most < 0.0, least > 0.0)
+        (Node::Extract(_, low), Floats(span), _) if low + width < first => {
+            of_integers(&magnitudes(span, first).map(|it| it >> low), width)
         }
-        (Node::Binary(Add, ..), ..) => corners(|x, y| x + y),
-        (Node::Binary(Sub, ..), ..) => corners(|x, y| x - y),
-        (Node::Binary(Mul, ..), ..) => corners(|x, y| x * y),
-        (Node::Unary(UnaryOp::Not, _), ..) => of_integers(&a.signed(width)?.map(|it| !it), width),
-        (Node::Extract(_, low), ..) => of_integers(&a.signed(first)?.map(|it| it >> low), width),
-        (Node::SignExtend(_), ..) if width <= MAX_WIDTH => of_integers(&a.signed(first)?, width),
-        (Node::Concat(..), ..) if width <= MAX_WIDTH => {
-            let (high, low) = (a.signed(first)?, b.integers(second, 0)?);
+        (Node::Binary(Add, ..), ..) => corners(a.span(width)?, b.span(width)?, i128::checked_add),
+        (Node::Binary(Sub, ..), ..) => corners(a.span(width)?, b.span(width)?, i128::checked_sub),
+        (Node::Binary(Mul, ..), ..) => corners(a.span(width)?, b.span(width)?, i128::checked_mul),
+        (Node::Binary(SignedDiv, ..), ..) => {
+            corners(a.signed(width)?, divisors()?, i128::checked_div)
+        }
+        (Node::Binary(SignedRem, ..), ..) => {
+            let ([low, high], most) = (
+                a.signed(width)?,
+                divisors()?.map(i128::abs).into_iter().max()? - 1,
+            );
+            of_integers(&[low.clamp(-most, 0), high.clamp(0, most)], width)
+        }
+        (Node::Binary(ShiftRightSigned, ..), ..) => {
+            corners(a.signed(width)?, b.integers(width, 0)?, |it, by| {
+                Some(it >> by.min(127))
+            })
+        }
+        (Node::Binary(op, ..), ..) => {
+            let [a, b] =
+                [a.integers(width, 0)?, b.integers(width, 0)?].map(|it| it.map(|end| end as u128));
+            of_integers(
+                &unsigned_bounds(op, a, b, width)?.map(|end| end as i128),
+                width,
+            )
+        }
+        (Node::Unary(UnaryOp::Not, _), ..) => of_integers(&a.span(width)?.map(|it| !it), width),
+        (Node::Extract(_, low), ..) => of_integers(&a.span(first)?.map(|it| it >> low), width),
+        (Node::SignExtend(_), ..) => of_integers(&a.signed(first)?, width),
+        (Node::Concat(..), ..) => {
+            let (high, low) = (a.span(first)?, b.integers(second, 0)?);
             of_integers(&[0, 1].map(|end| (high[end] << second) + low[end]), width)
         }
+        (Node::Compare(CompareOp::Equal, ..), ..) => verdict(false, a.meet(b, first).is_none()),
         (Node::Compare(op, ..), ..) => {
             let lowest = if op == CompareOp::UnsignedLess {
                 0
@@ -186,11 +291,7 @@ fn integer_operation(
                 -1 << (first - 1)
             };
             let ([x, y], [u, v]) = (a.integers(first, lowest)?, b.integers(first, lowest)?);
-            if op == CompareOp::Equal {
-                verdict(false, y < u || v < x)
-            } else {
-                verdict(y < u, x >= v)
-            }
+            verdict(y < u, x >= v)
         }
         _ => None,
     }
@@ -243,81 +344,13 @@ fn float_operation(
 }
 
 #[cfg(test)]
-mod tests {
-    use fastrand::Rng;
-
-    use super::*;
-    use crate::system::random::{BINARY, COMPARE, exact_float_ops, float_value, integer_value};
-    use crate::system::{Exprs, Tracker, Var};
-
-    #[test]
-    fn each_operation_encloses_its_value_at_any_point_of_a_box() {
-        let mut random = Rng::with_seed(1);
-        let mut exprs = Exprs::default();
-        let [a, b] = [0, 1].map(|index| exprs.var(Var::State(index), 32));
-        let mut on_integers = Vec::from(BINARY.map(|op| exprs.binary(op, a, b)));
-        on_integers.extend(COMPARE.map(|op| exprs.compare(op, a, b)));
-        let part = exprs.extract(a, 9, 14);
-        on_integers.extend([
-            exprs.not(a),
-            exprs.concat(part, b),
-            exprs.resize_signed(part, 40),
-            exprs.sign(a),
-        ]);
-        on_integers.extend(
-            [FloatOp::FromSigned, FloatOp::FromUnsigned].map(|op| exprs.float(op, &[a], 32)),
-        );
-        let mut on_floats = Vec::from_iter(
-            exact_float_ops().map(|op| exprs.float(op, &[a, b, a][..op.arity()], 32)),
-        );
-        on_floats.extend([FloatOp::Less, FloatOp::Equal].map(|op| exprs.float(op, &[a, b], 1)));
-        on_floats.extend(
-            [
-                (FloatOp::Convert, 64),
-                (FloatOp::ToSigned, 16),
-                (FloatOp::ToUnsigned, 8),
-            ]
-            .map(|(op, to)| exprs.float(op, &[a], to)),
-        );
-        on_floats.extend([exprs.binary_with(BinaryOp::Xor, a, 1 << 31), exprs.sign(a)]);
-        for (roots, is_float) in [(on_integers, false), (on_floats, true)] {
-            let (mut tracker, mut decided) = (Tracker::new(&exprs, &roots), 0);
-            for _ in 0..3000 {
-                let draw = if is_float { float_value } else { integer_value };
-                let values = [(); 2].map(|()| [(); 2].map(|()| draw(&mut random, 32)));
-                tracker.update(|var| var.read(&values.map(|it| it[0]), &[]));
-                let mut enclosures = Vec::new();
-                for place in 0..tracker.places() as u32 {
-                    let (operation, value) = (tracker.operation(place), tracker.at(place));
-                    let (width, operands) = (operation.widths[0], operation.operands);
-                    let enclosure = match operation.node {
-                        Node::Var(Var::State(it)) => {
-                            Exactly(value).join(Exactly(values[it as usize][1]), 32, is_float)
-                        }
-                        _ => Enclosure::of(
-                            operation,
-                            operands
-                                .map(|it| enclosures.get(it as usize).copied().unwrap_or(Anything)),
-                            false,
-                        ),
-                    };
-                    let is_inside = match enclosure {
-                        Exactly(bits) => bits == value,
-                        Integers([low, high]) => {
-                            (value as i128 - low).rem_euclid(1 << width) <= high - low
-                        }
-                        Floats([low, high]) => (low..=high).contains(&to_f64(value, width)),
-                        Anything => true,
-                    };
-                    assert!(
-                        is_inside,
-                        "{operation:?} on {values:x?} gives {value:x}, not {enclosure:?}"
-                    );
-                    decided += usize::from(enclosure != Anything);
-                    enclosures.push(enclosure);
-                }
-            }
-            assert!(decided > 1000 * tracker.places(), "{decided}");
+impl Enclosure {
+    pub fn has(self, value: u128, width: u32) -> bool {
+        match self {
+            Exactly(bits) => bits == value,
+            Integers([low, high]) => (value as i128 - low).rem_euclid(1 << width) <= high - low,
+            Floats([low, high]) => (low..=high).contains(&to_f64(value, width)),
+            Anything => true,
         }
     }
 }

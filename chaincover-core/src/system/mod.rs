@@ -3,12 +3,17 @@
 mod accelerate;
 mod approximate;
 mod build;
+mod cases;
 mod coarsen;
 pub mod draw;
 mod enclosure;
+#[cfg(test)]
+mod enclosure_tests;
 mod eval;
 mod expr;
 pub mod float;
+mod interpreter;
+mod localise;
 mod monitor;
 pub mod narrow;
 mod order;
@@ -16,20 +21,22 @@ mod order;
 pub mod random;
 mod range;
 mod rewrite;
-mod shrink;
 mod simplify;
 #[cfg(test)]
 mod simplify_tests;
 mod slice;
+mod specialise;
 pub mod support;
 #[cfg(test)]
 pub mod testing;
 mod tracker;
 mod value;
 
+pub use cases::{Question, cases};
 pub use enclosure::Enclosure;
 pub use eval::{Evaluator, LANES};
 pub use expr::{BinaryOp, CompareOp, Expr, Exprs, Node, UnaryOp, Var};
+pub use interpreter::float_places;
 pub use order::Order;
 pub use range::Range;
 pub use tracker::{Operation, Tracker};

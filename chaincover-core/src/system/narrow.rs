@@ -14,8 +14,8 @@ pub struct Narrowing {
 }
 
 impl Narrowing {
-    /// Narrows `system`, whose goals must span one step each. `conditions` are further roots, and are rewritten too.
-    pub fn of(system: &mut System, conditions: &mut Vec<Expr>) -> Self {
+    /// Narrows `system`, whose goals must span one step each.
+    pub fn of(system: &mut System) -> Self {
         let domain = std::mem::replace(
             &mut system.inputs,
             Domain {
@@ -24,7 +24,7 @@ impl Narrowing {
             },
         );
         let plain = Sampler::new(&domain, &system.exprs, &[]).plain();
-        let mut read = [system.roots(), conditions.clone()].concat();
+        let mut read = system.roots();
         // If the plain values are not valid, the search has to find others.
         read.extend(
             (system
@@ -45,24 +45,19 @@ impl Narrowing {
             choices: kept.iter().map(choice).collect(),
             valid,
         };
-        let (roots, own) = (
-            [system.roots(), conditions.clone()].concat(),
-            system.roots().len(),
-        );
-        let mut roots = system
-            .exprs
-            .substitute(&roots, |exprs, var, width| match var {
-                Var::Input { ahead, index } => Some(exprs.var(
-                    Var::Input {
-                        ahead,
-                        index: place(index as usize) as u32,
-                    },
-                    width,
-                )),
-                _ => None,
-            });
-        *conditions = roots.split_off(own);
-        system.set_roots(&roots);
+        system.replace_variables(|system, var| {
+            let Var::Input { ahead, index } = var else {
+                return None;
+            };
+            let index = place(index as usize);
+            Some(system.exprs.var(
+                Var::Input {
+                    ahead,
+                    index: index as u32,
+                },
+                system.inputs.choices[index].width,
+            ))
+        });
         Self { kept, plain }
     }
 

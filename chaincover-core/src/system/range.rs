@@ -55,7 +55,10 @@ impl Exprs {
                 Some((top - self.range(a).max, top - self.range(a).min))
             }
             Node::Unary(..) => Some((0, u128::from(width).min(top))),
-            Node::Binary(op, a, b) => binary_bounds(op, self.range(a), self.range(b), width),
+            Node::Binary(op, a, b) => {
+                let [a, b] = [a, b].map(|it| [self.range(it).min, self.range(it).max]);
+                unsigned_bounds(op, a, b, width).map(Into::into)
+            }
             Node::Compare(op, a, b) => {
                 let decided = decide(op, self.range(a), self.range(b), self.width(a))?.into();
                 Some((decided, decided))
@@ -123,26 +126,31 @@ impl Exprs {
     }
 }
 
-fn binary_bounds(op: BinaryOp, a: Range, b: Range, width: u32) -> Option<(u128, u128)> {
+/// The least and the greatest result of an operation, from those of its operands.
+pub(super) fn unsigned_bounds(
+    op: BinaryOp,
+    [a_min, a_max]: [u128; 2],
+    [b_min, b_max]: [u128; 2],
+    width: u32,
+) -> Option<[u128; 2]> {
     let top = mask(width);
-    let filled = mask(128 - (a.max | b.max).leading_zeros());
+    let filled = mask(128 - (a_max | b_max).leading_zeros());
     match op {
-        BinaryOp::And => Some((0, a.max.min(b.max))),
-        BinaryOp::Or => Some((a.min.max(b.min), filled)),
-        BinaryOp::Xor => Some((0, filled)),
+        BinaryOp::And => Some([0, a_max.min(b_max)]),
+        BinaryOp::Or => Some([a_min.max(b_min), filled]),
+        BinaryOp::Xor => Some([0, filled]),
         BinaryOp::Add => {
-            let (min, max) = (a.min.checked_add(b.min)?, a.max.checked_add(b.max)?);
-            ((min > top) == (max > top)).then_some((min & top, max & top))
+            let (min, max) = (a_min.checked_add(b_min)?, a_max.checked_add(b_max)?);
+            ((min > top) == (max > top)).then_some([min & top, max & top])
         }
-        BinaryOp::Sub => (a.min >= b.max).then(|| (a.min - b.max, a.max - b.min)),
-        BinaryOp::Mul => a
-            .max
-            .checked_mul(b.max)
+        BinaryOp::Sub => (a_min >= b_max).then(|| [a_min - b_max, a_max - b_min]),
+        BinaryOp::Mul => a_max
+            .checked_mul(b_max)
             .filter(|&max| max <= top)
-            .map(|max| (a.min * b.min, max)),
-        BinaryOp::UnsignedDiv => (b.min > 0).then(|| (a.min / b.max, a.max / b.min)),
-        BinaryOp::UnsignedRem if b.min > 0 => Some((0, a.max.min(b.max - 1))),
-        BinaryOp::UnsignedRem | BinaryOp::ShiftRight => Some((0, a.max)),
+            .map(|max| [a_min * b_min, max]),
+        BinaryOp::UnsignedDiv => (b_min > 0).then(|| [a_min / b_max, a_max / b_min]),
+        BinaryOp::UnsignedRem if b_min > 0 => Some([0, a_max.min(b_max - 1)]),
+        BinaryOp::UnsignedRem | BinaryOp::ShiftRight => Some([0, a_max]),
         _ => None,
     }
 }

@@ -48,14 +48,30 @@ impl Exprs {
         roots.iter().map(|root| rebuilt[root]).collect()
     }
 
+    /// Copies of expressions of another arena, in which `rename` gives each variable its expression here.
+    pub fn import_with(
+        &mut self,
+        from: &Self,
+        roots: &[Expr],
+        mut rename: impl FnMut(&mut Self, Var, u32) -> Expr,
+    ) -> Vec<Expr> {
+        let mut copies = FxHashMap::default();
+        for expr in from.cone(roots) {
+            let copy = match from.node(expr) {
+                Node::Var(var) => rename(self, var, from.width(expr)),
+                node => self.make(
+                    node.map_operands(|operand| copies[&operand]),
+                    from.width(expr),
+                ),
+            };
+            copies.insert(expr, copy);
+        }
+        roots.iter().map(|root| copies[root]).collect()
+    }
+
     /// A copy of an expression of another arena.
     pub fn import(&mut self, from: &Self, root: Expr) -> Expr {
-        let mut copies = FxHashMap::default();
-        for expr in from.cone(&[root]) {
-            let node = from.node(expr).map_operands(|operand| copies[&operand]);
-            copies.insert(expr, self.make(node, from.width(expr)));
-        }
-        copies[&root]
+        self.import_with(from, &[root], Self::var)[0]
     }
 
     /// Rebuilds `roots`, with what `replace` returns in the place of a variable.

@@ -2,23 +2,57 @@
 //!
 //! Inputs, parameters, goals, faults and hints keep their numbers, so a chain means the same before and after.
 
-use super::{Evaluator, Expr, System, Var};
+use rustc_hash::FxHashMap;
+
+use super::{Evaluator, Expr, Exprs, System, Var};
 
 impl System {
     /// The system without its outputs, its constant state, and the state that no goal, fault, hint, constraint or final
     /// state depends on.
     pub fn sliced(&self) -> Self {
         let mut system = self.clone();
-        system.outputs.clear();
-        let constants = system.constant_state();
-        system.replace_variables(|_, var| match var {
-            Var::State(index) => constants[index as usize],
+        system.slice();
+        system
+    }
+
+    /// Makes this the [sliced](Self::sliced) system, and returns the old numbers of its state variables. Of variables
+    /// with the same initial and next value, only the first stays.
+    pub fn slice(&mut self) -> Vec<usize> {
+        self.outputs.clear();
+        let (mut stand_ins, mut firsts) = (self.constant_state(), FxHashMap::default());
+        for ((index, state), stand_in) in (0..).zip(&self.states).zip(&mut stand_ins) {
+            let first = *firsts.entry((state.init, state.next)).or_insert(index);
+            if first != index && stand_in.is_none() {
+                *stand_in = Some(self.exprs.var(Var::State(first), state.width));
+            }
+        }
+        self.replace_variables(|_, var| match var {
+            Var::State(index) => stand_ins[index as usize],
             _ => None,
         });
-        let roots: Vec<Expr> = system.conditions_mut().map(|root| *root).collect();
-        let kept = system.influence(&roots);
-        system.keep_state(&kept);
-        system
+        let roots: Vec<Expr> = self.conditions_mut().map(|root| *root).collect();
+        let kept = self.influence(&roots);
+        self.keep_state(&kept);
+        kept
+    }
+
+    /// Moves the system to an arena without the expressions that it no longer uses. Every engine copies the arena.
+    pub fn compact(&mut self) {
+        let (own, old) = (self.roots(), std::mem::take(&mut self.exprs));
+        let starts = self
+            .states
+            .iter()
+            .map(|state| state.init)
+            .chain([self.parameters.valid]);
+        let mut roots =
+            self.exprs
+                .import_with(&old, &Vec::from_iter(starts.chain(own)), Exprs::var);
+        self.set_roots(&roots.split_off(self.states.len() + 1));
+        self.parameters.valid = roots[self.states.len()];
+        self.states
+            .iter_mut()
+            .zip(roots)
+            .for_each(|(state, init)| state.init = init);
     }
 
     /// The cone of influence: the sorted state variables that `roots` depend on, now or through any number of steps.
@@ -56,7 +90,7 @@ impl System {
     /// Substitutes variables in all of the system's [roots](Self::roots).
     pub fn replace_variables(&mut self, mut replace: impl FnMut(&mut Self, Var) -> Option<Expr>) {
         let roots = self.roots();
-        let replacements: rustc_hash::FxHashMap<Var, Expr> = (self.exprs.support(&roots))
+        let replacements: FxHashMap<Var, Expr> = (self.exprs.support(&roots))
             .into_iter()
             .filter_map(|var| Some((var, replace(self, var)?)))
             .collect();

@@ -195,9 +195,9 @@ impl Pass<'_> {
                         stretch,
                     });
                 }
-                (self.visits.len() * 2 * size_of::<Visit>() + self.moves.states.bytes()
-                    < MAX_BYTES)
-                    .then_some(())?;
+                let own =
+                    self.visits.len() * size_of::<Visit>() + self.sets.len() * self.aims.len() / 8;
+                (2 * own + self.moves.bytes() < MAX_BYTES).then_some(())?;
             }
         }
         let chains = best.map_or_else(Vec::new, |(_, last)| self.chains(last));

@@ -44,6 +44,7 @@ pub struct Moves {
     /// Inputs to try besides the alphabet's.
     extras: Vec<Input>,
     known: Vec<Option<Rc<[Move]>>>,
+    known_bytes: usize,
     is_fast: Vec<bool>,
     /// For each variable, the greatest size that it has had, and the size of a cell.
     sizes: Vec<f64>,
@@ -82,6 +83,7 @@ impl Moves {
             sizes: vec![0.0; system.states.len()],
             extras: Vec::new(),
             known: Vec::new(),
+            known_bytes: 0,
             grid: Vec::new(),
             longest: 0,
             simulator,
@@ -105,6 +107,11 @@ impl Moves {
             })
             .collect();
         (self.known, self.extras, self.longest) = (Vec::new(), extras, longest);
+        self.known_bytes = 0;
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.states.bytes() + self.known_bytes
     }
 
     pub fn from(&mut self, state: u32) -> Rc<[Move]> {
@@ -116,6 +123,9 @@ impl Moves {
         for input in self.inputs_in(&row) {
             self.add_moves(&row, &input, &mut moves);
         }
+        let bytes =
+            |it: &Move| size_of::<Move>() + it.hits.len() / 8 + size_of_val(&*it.stretch.input);
+        self.known_bytes += moves.iter().map(bytes).sum::<usize>();
         self.known[state as usize].insert(moves.into()).clone()
     }
 

@@ -13,12 +13,11 @@ pub use invariant::rules_out;
 
 use super::part::Part;
 
-use super::Question;
 use super::space::{Limits, StateSpace};
 use crate::problem::{Options, aims_of};
 use crate::rows::Rows;
 use crate::system::support::{is_within, overlap, state_read};
-use crate::system::{Expr, System};
+use crate::system::{Expr, Question, System};
 
 /// What all views together may cost.
 const EFFORT: u64 = 9_000_000_000;

@@ -42,7 +42,8 @@ impl Term {
     }
 }
 
-/// The terms that are constant over the samples, then the differences and sums of counters that meet in the code.
+/// The terms that are constant over the samples, then the differences and sums of counters that meet in the code, and
+/// then the differences of the others.
 pub fn terms(system: &System, profiles: &[Profile], samples: &[Vec<u128>]) -> Vec<Term> {
     let kinds = kinds(system);
     let is_counter = |&index: &usize| {
@@ -54,9 +55,12 @@ pub fn terms(system: &System, profiles: &[Profile], samples: &[Vec<u128>]) -> Ve
     };
     let counters: Vec<usize> = (0..kinds.len()).filter(is_counter).collect();
     let pairs = (1..counters.len()).flat_map(|gap| counters.iter().zip(&counters[gap..]));
-    let akin = pairs.filter(|&(&a, &b)| profiles[a].family == profiles[b].family);
+    let (akin, others): (Vec<_>, Vec<_>) =
+        pairs.partition(|&(&a, &b)| profiles[a].family == profiles[b].family);
     let paired = akin
+        .into_iter()
         .flat_map(|(&a, &b)| [-1, 1].map(|sign| vec![(a, 1), (b, sign)]))
+        .chain(others.into_iter().map(|(&a, &b)| vec![(a, 1), (b, -1)]))
         .take(MOST);
     let term = |parts: Vec<(usize, i128)>| Term {
         width: parts

@@ -78,7 +78,7 @@ fn checked(
         Vec::from_iter(engines.map(|engine| Engine { delay: 0, ..engine }))
     };
     let panics = system.faults.iter().map(|it| it.when).collect();
-    let mut store = Store::new(Problem::new(system, panics, Role::Failure, options));
+    let mut store = Store::new(Problem::new(system, &panics, Role::Failure, options));
     store.take_witnesses();
     let exact = schedule::run(store.clone(), &named(&["exhaust"]), 1.0, options);
     if knows_suite {

@@ -116,12 +116,7 @@ fn waits_that_were_taken_in_turn_are_trimmed_and_taken_together() {
         let is_full = timer(&mut machine, switch, limit);
         machine.goal("expires", is_full);
     }
-    let problem = Problem::new(
-        machine.system,
-        Vec::new(),
-        Role::Failure,
-        &Options::default(),
-    );
+    let problem = Problem::new(machine.system, &[], Role::Failure, &Options::default());
     let held = [[1, 0], [0, 1]].map(|input| Stretch {
         input: input.into(),
         steps: 8000,

@@ -1,6 +1,6 @@
-//! Splits a question about several parts of a system into cases, each of which a view of one part may answer.
+//! Splits a question about several parts of a system into cases, each of which one part may answer.
 
-use crate::system::{BinaryOp, Expr, Exprs, Node, Var};
+use super::{BinaryOp, Expr, Exprs, Node, Var};
 
 const MAX_CASES: usize = 4096;
 
