@@ -102,9 +102,9 @@ impl Growth {
             roots.push(exprs.var(var, choice.width));
         }
         let comparisons = exprs
-            .cone(&roots)
+            .cone(&roots[..kept.len()])
             .into_iter()
-            .filter(|&it| exprs.is_comparison(it));
+            .filter(|&it| exprs.is_comparison(it) && it != subject);
         roots.extend(comparisons.take(MAX_VARIABLES));
         region.resize(roots.len() - kept.len() - 1, Enclosure::Anything);
         let program = Tracker::new(&exprs, &roots);

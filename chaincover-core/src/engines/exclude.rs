@@ -49,10 +49,13 @@ fn run(turn: &mut Turn) {
     loop {
         let store = turn.store();
         graph.add_suite(turn, &store);
-        let known = Some((graph.edges, store.invariants.len()));
-        let hoped = graph.independent_set(&store.suite.covered, |_, _| true);
+        let hoped = steps_for(
+            &store,
+            &graph.independent_set(&store.suite.covered, |_, _| true),
+        );
+        let known = Some((graph.edges, store.invariants.len(), hoped));
         if std::mem::replace(&mut tried, known) == known
-            || steps_for(&store, &hoped) <= store.lower_bound(store.suite.chains.len())
+            || hoped <= store.lower_bound(store.suite.chains.len())
         {
             turn.wait(store.version);
             continue;

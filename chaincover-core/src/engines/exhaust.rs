@@ -61,7 +61,11 @@ fn run(turn: &mut Turn) {
             }
         }
         if space.is_complete() {
-            return turn.post(Finding::Exhausted);
+            // The best tour may have more steps than a chain can.
+            if !turn.store().has(Store::is_pending) {
+                turn.post(Finding::Exhausted);
+            }
+            return;
         }
         if !space.is_exact {
             return;
@@ -92,10 +96,12 @@ fn find_tour(turn: &mut Turn, space: &StateSpace) {
     {
         return;
     }
-    let probes: Vec<Option<usize>> = aims.clone().map(Some).collect();
+    let fits = |&aim: &usize| space.sightings[aim].is_none_or(|it| it.depth < problem.max_steps());
+    let probes: Vec<Option<usize>> = aims.clone().map(|aim| Some(aim).filter(fits)).collect();
     let graph = space.graph(&probes, price);
-    let (toured, missing): (Vec<usize>, Vec<usize>) =
-        aims.partition(|&aim| !graph.covering[aim].is_empty());
+    let (toured, missing): (Vec<usize>, Vec<usize>) = aims
+        .filter(fits)
+        .partition(|&aim| !graph.covering[aim].is_empty());
     missing
         .into_iter()
         .filter(|_| is_complete)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::paper::{self, Known, Status};
-use crate::problem::{Chain, Engine::Bmc, Targets};
+use crate::problem::{Chain, Engine::Bmc, Options};
 use crate::schedule::{Engine, Priority, Turn};
 use crate::store::{Bound, Finding, Store};
 
@@ -42,17 +42,28 @@ fn is_short(store: &Store) -> bool {
 }
 
 fn run(turn: &mut Turn, is_wanted: fn(&Store, usize) -> bool) {
-    let mut aims = Targets::new();
+    let mut tried = None;
     loop {
         let store = turn.store();
-        if std::mem::replace(&mut aims, store.targets(is_wanted)) != aims {
-            search(turn, &store, &Vec::from_iter(aims.ones()));
+        // Under `bmc` the suite is this engine's own. Otherwise one of fewer chains is a better start.
+        let chains = if turn.options.engine == Bmc {
+            0
+        } else {
+            store.suite.chains.len()
+        };
+        let aims = store.targets(is_wanted);
+        if tried.replace((aims.clone(), chains)) != Some((aims.clone(), chains)) {
+            let goals = Vec::from_iter(aims.ones());
+            let is_outdated = move |store: &Store| {
+                !store.targets(is_wanted).is_subset(&aims) || store.suite.chains.len() < chains
+            };
+            search(turn, &store, &goals, &turn.options_until(is_outdated));
         }
         turn.wait(store.version);
     }
 }
 
-fn search(turn: &Turn, store: &Store, aims: &[usize]) {
+fn search(turn: &Turn, store: &Store, aims: &[usize], options: &Options) {
     let (problem, steps) = (&turn.problem, store.suite.steps());
     turn.set_priority(match turn.options.engine {
         Bmc => Priority::Essential,
@@ -102,7 +113,7 @@ fn search(turn: &Turn, store: &Store, aims: &[usize]) {
     let found = search(
         &problem.asking(aims),
         &known,
-        &turn.options,
+        options,
         &|chains, goals, bound| report(&chains, goals, bound, false),
     );
     let having = |status: Status| {

@@ -9,6 +9,7 @@ use crate::schedule::{Engine, Turn};
 use crate::simulate::{Explorer, State};
 use crate::store::Store;
 use crate::suite::connect;
+use crate::work;
 
 pub const ENGINE: Engine = Engine {
     name: "weave",
@@ -84,7 +85,7 @@ fn run(turn: &mut Turn) {
 
 impl Weaver<'_> {
     fn weave(&mut self, keeps_chains: bool) {
-        let (mut done, mut runs) = (Targets::new(), Vec::new());
+        let (mut done, mut runs, began) = (Targets::new(), Vec::new(), work::done());
         loop {
             self.spared = done.clone();
             let (store, wanted) = (self.turn.store(), self.wanted());
@@ -94,6 +95,10 @@ impl Weaver<'_> {
                 .choice(Vec::from_iter(wanted.ones()))
                 .and_then(|it| Some((it, store.witness(it)?)))
             else {
+                // A fresh suite is only comparable with the store's once it has been shrunk too.
+                if runs.len() <= store.suite.chains.len() {
+                    self.turn.offer_shrunk(runs, work::done() - began);
+                }
                 return;
             };
             let richest = store

@@ -6,6 +6,8 @@
 //!
 //! A linear program finds the best potential in floating point. The bound comes from checking it again in integers.
 
+use std::time::Duration;
+
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 
 use super::automaton::{Automaton, Edge};
@@ -21,6 +23,8 @@ const UNIT: f64 = 1024.0;
 /// Unknowns whose sizes differ by less than this are taken to be meant as equal.
 const NOISE: f64 = 1e-6;
 const MAX_ROWS: usize = 6000;
+/// The simplex method takes seconds at most. It cannot be paused, so one that stalls must not hold up the search.
+const STALLED: Duration = Duration::from_secs(60);
 
 /// The runs that a bound is about. All hit target 0.
 #[derive(Clone, Copy, PartialEq)]
@@ -218,6 +222,7 @@ fn solve(rows: &[Rows], unknowns: usize, targets: usize, horizon: i128) -> Optio
     (count <= MAX_ROWS).then_some(())?;
     crate::work::charge(count * (5000 + 60 * count));
     let mut program = Problem::new(OptimizationDirection::Maximize);
+    program.set_time_limit(STALLED);
     let is_prize = |unknown: usize| (1..targets).contains(&unknown);
     let variable = |it| {
         program.add_var(

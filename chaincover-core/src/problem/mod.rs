@@ -149,15 +149,19 @@ impl Problem {
         let (exprs, states) = (&mut system.exprs, &system.states);
         let faulty = exprs.any(system.faults.iter().map(|fault| fault.when));
         let sound = exprs.and_not(system.allowed, faulty);
+        // A trigger also holds on a step that panics before its assumptions, which would mislead the steering.
+        let aims = Vec::from_iter(
+            system
+                .goals
+                .iter()
+                .flat_map(|goal| [goal.trigger, goal.violation]),
+        );
         let mut targets = Vec::new();
-        for goal in &system.goals {
-            for (when, role) in [
-                (goal.trigger, Role::Trigger),
-                (goal.violation, Role::Violation),
-            ] {
+        for aims in exprs.assuming(sound, &aims).chunks(2) {
+            for (&when, role) in aims.iter().zip([Role::Trigger, Role::Violation]) {
                 targets.push(Target {
                     when: exprs.and(when, sound),
-                    subject: goal.trigger,
+                    subject: aims[0],
                     role,
                 });
             }

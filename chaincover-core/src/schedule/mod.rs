@@ -27,7 +27,6 @@ const HALF_LIFE: u64 = 150 * MILLISECOND;
 const MOST_WORK: u64 = 100 * SECOND;
 /// The work without a gain after which open goals are given up.
 const PATIENCE: u64 = 36 * SECOND;
-const LEADING_WEIGHT: u64 = 60;
 const POLL: Duration = Duration::from_millis(5);
 
 /// An entry of the portfolio.
@@ -92,10 +91,7 @@ pub fn run(store: Store, engines: &[Engine], thoroughness: f64, options: &Option
         fruitless: 0,
     };
     let _span = tracing::debug_span!("search", targets = scheduler.store.statuses.len()).entered();
-    tracing::debug!(
-        expressions = scheduler.store.problem.system.cone().len(),
-        work_ms = crate::work::done() / MILLISECOND
-    );
+    tracing::debug!(expressions = scheduler.store.problem.system.exprs.count());
     while !options.stop.is_raised() {
         let turns = scheduler.next_turns(thoroughness * options.thoroughness.unwrap_or(1.0));
         if turns.is_empty() {
@@ -136,12 +132,21 @@ impl Scheduler<'_> {
     fn next_turns(&self, thoroughness: f64) -> Vec<(usize, u64)> {
         let store = &*self.store;
         let total: u64 = self.workers.iter().map(|worker| worker.work).sum();
-        let is_patient = (self.fruitless as f64) < thoroughness * patience(store)
-            && (total as f64) < thoroughness * MOST_WORK as f64;
+        let patience = thoroughness * patience(store);
+        let is_patient = |worker: &Worker| {
+            let times = if worker.priority == Priority::Leading {
+                1.5
+            } else {
+                1.0
+            };
+            worker.priority == Priority::Essential
+                || (self.fruitless as f64) < times * patience
+                    && (total as f64) < thoroughness * MOST_WORK as f64
+        };
         let is_ready = |(_, worker): &(usize, &Worker)| {
             !worker.is_finished
                 && worker.waits_at != Some(store.version)
-                && (is_patient || worker.priority == Priority::Essential)
+                && is_patient(worker)
                 && (worker.engine.is_needed)(store)
         };
         let mut ready: Vec<(usize, &Worker)> =
@@ -163,14 +168,16 @@ impl Scheduler<'_> {
             .find(|(_, worker)| worker.priority > Priority::Ordinary)
             .map(|&(index, _)| index);
         let share = |(index, worker): (usize, &Worker)| {
-            let weight = if Some(index) == leader {
-                LEADING_WEIGHT
-            } else {
-                worker.engine.weight
-            };
+            let weight = worker.engine.weight;
+            let ordinary =
+                1 + 1000 * weight * weight * HALF_LIFE / (weight * HALF_LIFE + worker.fruitless);
             (
                 index,
-                1 + 1000 * weight * weight * HALF_LIFE / (weight * HALF_LIFE + worker.fruitless),
+                if Some(index) == leader {
+                    u64::MAX
+                } else {
+                    ordinary
+                },
             )
         };
         let mut turns: Vec<(usize, u64)> = ready.into_iter().map(share).collect();

@@ -7,10 +7,14 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
 
+use fastrand::Rng;
+
 use super::Engine;
 use crate::problem::{Options, Problem, Run};
 use crate::simulate::Simulator;
+use crate::stop::Stop;
 use crate::store::{Finding, Store};
+use crate::suite::{Demand, shrink_run};
 use crate::{stop, work};
 
 /// Expressions are walked by recursion in places, and a step can be many thousands of operations deep.
@@ -35,7 +39,7 @@ pub struct Report {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Priority {
     Ordinary,
-    /// It should get as much work as all others together.
+    /// It should get as much work as all others together, and half as much patience again.
     Leading,
     /// It should also run to its own end, however long it gains nothing.
     Essential,
@@ -56,7 +60,11 @@ struct Mailbox {
     findings: Vec<Finding>,
     is_waiting: bool,
     priority: Priority,
+    /// A stop for part of the engine's work, and the test for a store that makes that work needless.
+    watch: Option<(Stop, Box<Test>)>,
 }
+
+type Test = dyn Fn(&Store) -> bool;
 
 /// What an engine runs with. It may be paused wherever it does [work], and then sees a newer store.
 pub struct Turn {
@@ -80,7 +88,10 @@ impl Turn {
 
     pub fn post(&self, finding: Finding) {
         let mailbox = &mut *self.mailbox.borrow_mut();
-        Arc::make_mut(&mut mailbox.store).merge(finding.clone());
+        // Only the scheduler's versions can be compared with each other.
+        let (version, store) = (mailbox.store.version, Arc::make_mut(&mut mailbox.store));
+        store.merge(finding.clone());
+        store.version = version;
         mailbox.findings.push(finding);
     }
 
@@ -97,6 +108,34 @@ impl Turn {
             .map(|run| self.simulator.replay(run))
             .collect();
         self.post(Finding::Suite(chains));
+    }
+
+    /// Shrinks chains with about so much work in all, and offers them. Each keeps the aims that those before it miss.
+    pub fn offer_shrunk(&mut self, chains: Vec<Run>, work: u64) {
+        let (each, mut owed) = (
+            work / chains.len().max(1) as u64,
+            self.problem.set_of(0..self.problem.aim_count()),
+        );
+        let (simulator, mut rng) = (&mut self.simulator, Rng::with_seed(work));
+        let shrunk = Vec::from_iter(chains.into_iter().map(|chain| {
+            let demand = Demand {
+                targets: simulator.replay(chain.clone()).hits() & &owed,
+                is_chain: true,
+            };
+            owed.difference_with(&demand.targets);
+            shrink_run(simulator, &chain, &demand, each, &mut rng)
+        }));
+        self.offer(shrunk);
+    }
+
+    /// Options whose stop is raised once a new store `is_outdated`. They replace those of the last call.
+    pub fn options_until(&self, is_outdated: impl Fn(&Store) -> bool + 'static) -> Options {
+        let stop = Stop::default();
+        self.mailbox.borrow_mut().watch = Some((stop.clone(), Box::new(is_outdated)));
+        Options {
+            stop,
+            ..self.options.clone()
+        }
     }
 
     pub fn set_priority(&self, priority: Priority) {
@@ -132,6 +171,7 @@ pub fn spawn(
             findings: Vec::new(),
             is_waiting: false,
             priority: Priority::Ordinary,
+            watch: None,
         }));
         work::pause_with(pause(
             engine,
@@ -193,7 +233,13 @@ fn pause(
                 priority: mailbox.priority,
                 ending,
             });
-            let Ok(grant) = grants.recv() else { return 0 };
+            let grant = grants.recv().ok();
+            if let Some((stop, is_outdated)) = &mailbox.watch
+                && grant.as_ref().is_none_or(|grant| is_outdated(&grant.store))
+            {
+                stop.raise();
+            }
+            let Some(grant) = grant else { return 0 };
             (mailbox.store, due) = (grant.store, due.min(work) + grant.work);
         }
         due

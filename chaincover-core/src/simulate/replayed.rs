@@ -39,6 +39,7 @@ impl Replayed {
 }
 
 impl Simulator {
+    /// Steps beyond the most that a run can have count for nothing.
     pub fn replay(&mut self, run: Run) -> Arc<Replayed> {
         let (mut hits, mut firsts) = (Targets::with_capacity(self.hits().len()), Vec::new());
         let (start, mut steps) = (self.initial(&run.parameters), 0);
@@ -47,7 +48,7 @@ impl Simulator {
             && run.stretches.iter().all(|stretch| {
                 let taken = self.hold(
                     &stretch.input,
-                    Hold::Exactly(stretch.steps),
+                    Hold::Exactly(stretch.steps.min(self.wiring.max_steps - steps)),
                     |pending, before| {
                         if !pending.hits().is_subset(&hits) {
                             firsts.extend(

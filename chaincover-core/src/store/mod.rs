@@ -69,7 +69,7 @@ pub struct Store {
     pub is_exhausted: bool,
     /// Whether witnesses are offered to the suite.
     takes_witnesses: bool,
-    /// Counts the changes to the suite and to what is known of whether targets can be hit.
+    /// Counts the changes to the suite, to the invariant, and to what is known of whether targets can be hit.
     pub version: u64,
     bounds: Vec<Arc<Bound>>,
 }
@@ -150,7 +150,10 @@ impl Store {
                 self.bounds.retain(|known| !bound.subsumes(known));
                 self.bounds.push(bound);
             }
-            Finding::Invariant(invariant) => self.invariants.push(invariant),
+            Finding::Invariant(invariant) => {
+                self.invariants.push(invariant);
+                has_changed = true;
+            }
             Finding::Approach { target, run } => self.statuses[target].approach = Some(run),
             Finding::Samples(samples) => self.samples = samples,
             Finding::Exhausted => self.is_exhausted = true,
@@ -305,8 +308,11 @@ impl Store {
     }
 
     pub fn progress(&self) -> Progress {
-        // The number of chains can still rise while aims are pending, or if chains have a price.
-        let chains = match self.has(Self::is_pending) || !self.problem.price.is_prohibitive() {
+        // The number of chains can still rise while aims are open, or if chains have a price.
+        let is_open = |store: &Self, it| {
+            store.is_unfitted(it) || it < store.problem.aim_count() && store.is_sought(it)
+        };
+        let chains = match self.has(is_open) || !self.problem.price.is_prohibitive() {
             true => self.problem.aim_count(),
             false => self.suite.chains.len(),
         };

@@ -43,6 +43,26 @@ impl Exprs {
     ///
     /// Early returns make conditions like `a && !(a && !b)`, which say nothing of `b` once `a` is unknown.
     pub fn with_consequences(&mut self, condition: Expr) -> Expr {
+        self.consequences(condition).into_iter().fold(
+            Expr::TRUE,
+            |all, (expr, value)| match value {
+                true => self.and(all, expr),
+                false => self.and_not(all, expr),
+            },
+        )
+    }
+
+    /// Simpler expressions that equal `roots` wherever `condition` holds.
+    pub fn assuming(&mut self, condition: Expr, roots: &[Expr]) -> Vec<Expr> {
+        let values = FxHashMap::from_iter(self.consequences(condition));
+        self.rewrite(roots, |exprs, expr| match exprs.as_constant(expr) {
+            None => Some(exprs.constant(1, (*values.get(&expr)?).into())),
+            Some(_) => None,
+        })
+    }
+
+    /// The Booleans whose values unit propagation draws from `condition`.
+    fn consequences(&self, condition: Expr) -> Vec<(Expr, bool)> {
         // Each gate as clauses. A literal is an expression and the value that it has.
         let mut clauses: Vec<Vec<(Expr, bool)>> = Vec::new();
         for gate in self
@@ -76,13 +96,9 @@ impl Exprs {
                 .for_each(|&(expr, _)| occurrences.entry(expr).or_default().push(index));
         }
         let mut values = FxHashMap::from_iter([(condition, true)]);
-        let (mut pending, mut all) = (vec![condition], Expr::TRUE);
+        let (mut pending, mut all) = (vec![condition], Vec::new());
         while let Some(expr) = pending.pop() {
-            all = if values[&expr] {
-                self.and(all, expr)
-            } else {
-                self.and_not(all, expr)
-            };
+            all.push((expr, values[&expr]));
             for &index in occurrences.get(&expr).into_iter().flatten() {
                 let mut possible = clauses[index]
                     .iter()

@@ -13,14 +13,14 @@ fn is_left_free(exprs: &Exprs, expr: Expr) -> bool {
 }
 
 impl System {
-    /// Whether a step has a floating-point operation, a product or a quotient.
+    /// Whether a step has arithmetic on floats, a product of two variables, or a quotient.
     pub fn has_costly_operations(&self) -> bool {
         self.cone()
             .into_iter()
             .any(|expr| is_left_free(&self.exprs, expr))
     }
 
-    /// The system with a new input in place of each costly result, and without hints or final states. Goals must span
+    /// The system with a new input in place of each result that [is left free](is_left_free), and without hints or final states. Goals must span
     /// one step each.
     pub fn coarsened(&self) -> Self {
         let mut system = self.clone();

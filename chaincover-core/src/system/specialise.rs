@@ -11,7 +11,7 @@ use super::interpreter::Interpreter;
 use super::{Expr, Exprs, Order, System, Tracker, Var, mask};
 use crate::work::{Deadline, SECOND};
 
-/// A variable's bounds grow exactly this often. Then they are widened once, and then given up.
+/// Other than by constants, a variable's bounds grow exactly this often. Then they are widened once, and then given up.
 const EXACT_GROWTHS: u32 = 2;
 /// The passes that win back what widening has lost.
 const NARROWINGS: usize = 3;
@@ -160,26 +160,33 @@ impl<'a> Analysis<'a> {
         )
     }
 
-    /// Grows the region until no step leaves it. It starts with all constants that are assigned anywhere, which spares
-    /// a pass for each mode on the way to the last.
+    /// Grows the region from the initial states until no step leaves it. That takes a pass for each mode on the way to
+    /// the last. If that is too long, the region takes all constants that are assigned anywhere, and at last all values.
     fn ascend(&mut self) {
+        let (count, is_constant) = (self.places.len(), |it: &Enclosure| matches!(it, Exactly(_)));
         self.step();
-        self.region = Vec::from_iter(
-            (0..self.places.len()).map(|index| self.assigned(index, |it| matches!(it, Exactly(_)))),
-        );
-        let (deadline, mut growths) = (Deadline::after(SECOND), vec![0_u32; self.places.len()]);
-        let mut has_grown = true;
+        let constants = Vec::from_iter((0..count).map(|index| self.assigned(index, is_constant)));
+        self.region = Vec::from_iter((0..count).map(|index| self.assigned(index, |_| false)));
+        let [hurry, deadline] = [SECOND / 4, SECOND].map(Deadline::after);
+        let (mut growths, mut has_grown) = (vec![0_u32; count], true);
         while std::mem::take(&mut has_grown) {
-            if deadline.has_passed() {
-                self.region.fill(Anything);
+            for index in (0..count).filter(|_| hurry.has_passed()) {
+                let more = if deadline.has_passed() {
+                    Anything
+                } else {
+                    constants[index]
+                };
+                self.region[index] = self.join(index, self.region[index], more);
             }
             self.step();
-            for (index, count) in growths.iter_mut().enumerate() {
+            for (index, growths) in growths.iter_mut().enumerate() {
                 let old = self.region[index];
                 let new = self.join(index, old, self.assigned(index, |_| true));
                 if new != old {
-                    (*count, has_grown) = (*count + 1, true);
-                    self.region[index] = match count.saturating_sub(EXACT_GROWTHS) {
+                    has_grown = true;
+                    *growths +=
+                        u32::from(new != self.join(index, old, self.assigned(index, is_constant)));
+                    self.region[index] = match growths.saturating_sub(EXACT_GROWTHS) {
                         0 => new,
                         1 => widened(old, new, self.system.states[index].width).unwrap_or(Anything),
                         _ => Anything,
@@ -302,6 +309,20 @@ mod tests {
         m.goal("saturates", saturates);
         assert_eq!(m.system.specialise(), [Integers([-180, 150])]);
         assert_eq!(m.system.goals[0].trigger, Expr::FALSE);
+    }
+
+    #[test]
+    fn a_mode_that_only_its_own_branch_assigns_is_never_entered() {
+        let mut m = Machine::default();
+        let (event, mode) = (m.input("event", 1), m.state("mode", 8, 1));
+        let values = [0, 1, 2].map(|it| m.constant(8, it));
+        let (tests, toggled) = (
+            [1, 2].map(|it| m.is(mode, it)),
+            m.ite(event, values[2], values[1]),
+        );
+        let next = m.cases(&[(tests[0], toggled), (tests[1], values[1])], values[0]);
+        m.set_next(mode, next);
+        assert_eq!(m.system.specialise(), [Integers([1, 2])]);
     }
 
     #[test]

@@ -28,3 +28,26 @@ fn engine_bound_and_reset_cost_reach_the_search() {
         "undecided"
     );
 }
+
+#[test]
+fn a_goal_that_needs_more_steps_than_a_chain_has_is_no_finding() {
+    let source = "
+#[chaincover::state] #[derive(Default)] pub struct Clock(u32);
+#[chaincover::step] fn tick(clock: &mut Clock, _: bool) { clock.0 = clock.0.wrapping_add(1) }
+#[chaincover::property] fn starts(clock: &mut Clock, input: bool) { tick(clock, input) }
+#[chaincover::property] fn wraps(clock: &mut Clock, input: bool) {
+    tick(clock, input);
+    chaincover::assume!(clock.0 == 0);
+}";
+    let project = Project::of_files("too_deep", &[("src/lib.rs", source)]);
+    let model = project.chaincover("--json").exits(0).models().remove(0);
+    let [starts, wraps] = [0, 1].map(|index| &model["goals"][index]);
+    assert_eq!(
+        json!([wraps["status"], wraps["needs_steps"]]),
+        json!(["undecided", 1_u64 << 32])
+    );
+    assert_eq!(
+        (starts.get("needs_steps"), &model["length"]),
+        (None, &json!(1))
+    );
+}

@@ -9,13 +9,11 @@ mod moves;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::problem::{Run, STEP, Stretch, Targets};
 use crate::schedule::{Engine, Turn};
 use crate::store::Store;
-use crate::suite::{Demand, shrink_run};
 use crate::work::{self, charge};
 use moves::Moves;
 
@@ -59,7 +57,7 @@ struct Pass<'a> {
 }
 
 fn run(turn: &mut Turn) {
-    let (mut moves, mut rng) = (Moves::new(turn), Rng::with_seed(turn.seed));
+    let mut moves = Moves::new(turn);
     let mut prizes = vec![0; turn.problem.aim_count()];
     for level in 0..16 {
         let (store, start) = (turn.store(), work::done());
@@ -106,19 +104,7 @@ fn run(turn: &mut Turn) {
         prizes = learnt;
 
         // A plan switches only at events, so a stretch may be longer than it need be.
-        let (simulator, mut owed) = (
-            &mut moves.simulator,
-            turn.problem.set_of(0..turn.problem.aim_count()),
-        );
-        let work = (work::done() - start) / 4 / chains.len().max(1) as u64;
-        turn.offer(chains.into_iter().map(|chain| {
-            let demand = Demand {
-                targets: simulator.replay(chain.clone()).hits() & &owed,
-                is_chain: true,
-            };
-            owed.difference_with(&demand.targets);
-            shrink_run(simulator, &chain, &demand, work, &mut rng)
-        }));
+        turn.offer_shrunk(chains, (work::done() - start) / 4);
     }
 }
 

@@ -77,7 +77,7 @@ fn checked(
             .filter(|it| names.contains(&it.name));
         Vec::from_iter(engines.map(|engine| Engine { delay: 0, ..engine }))
     };
-    let panics = system.faults.iter().map(|it| it.when).collect();
+    let panics = Vec::from_iter(system.faults.iter().map(|it| it.when));
     let mut store = Store::new(Problem::new(system, &panics, Role::Failure, options));
     store.take_witnesses();
     let exact = schedule::run(store.clone(), &named(&["exhaust"]), 1.0, options);
@@ -174,4 +174,40 @@ fn the_simulating_engines_find_nearly_the_best_suite() {
         100 * counts[1] >= 95 * counts[0] && 10 * steps[1] <= 13 * steps[0],
         "{counts:?} covered in {steps:?}"
     );
+}
+
+#[test]
+fn aims_that_exclude_each_other_bound_the_suite() {
+    let (mut bounds, mut steps) = (0, 0);
+    for seed in 0..60 {
+        println!("seed {seed}");
+        let options = Options {
+            reset_cost: (seed % 4 == 0).then_some(seed % 3),
+            ..Options::default()
+        };
+        let [exact, rough] = checked(
+            random_parts(&mut Rng::with_seed(seed)),
+            &["exclude"],
+            true,
+            0.005,
+            &options,
+        );
+        bounds += rough.lower_bound(rough.suite.chains.len());
+        steps += exact.suite.steps();
+    }
+    assert!(4 * bounds >= steps, "{bounds} of {steps}");
+}
+
+#[test]
+fn local_proofs_hold_and_miss_little() {
+    let mut dead = [0; 2];
+    for seed in 0..24 {
+        println!("seed {seed}");
+        let system = random_counters(&mut Rng::with_seed(seed), 4);
+        let stores = checked(system, &["localise"], false, 0.01, &Options::default());
+        let is_dead =
+            |store: &Store, it: usize| store.is_trigger(it) && store.statuses[it].is_uncoverable;
+        dead = [0, 1].map(|it| dead[it] + stores[it].targets(is_dead).count_ones(..));
+    }
+    assert!(10 * dead[1] >= 7 * dead[0] && dead[1] > 10, "{dead:?}");
 }

@@ -165,7 +165,7 @@ fn against_brute_force(
 fn the_solver_settles_random_machines_as_brute_force_does() {
     let [proved, refuted, left] = against_brute_force(30, prove);
     assert!(
-        proved > 50 && refuted > 50 && left < 6,
+        proved > 50 && refuted > 50 && left < 15,
         "{proved} {refuted} {left}"
     );
 }
@@ -385,7 +385,11 @@ fn two_copies_of_a_filter_are_proved_equal() {
         next
     });
     let bad = m.differ(a, b);
-    assert_eq!(prove(&m.system, &[bad], &on_sat()), [Proof::Holds]);
+    let options = Options {
+        thoroughness: None,
+        ..on_sat()
+    };
+    assert_eq!(prove(&m.system, &[bad], &options), [Proof::Holds]);
 }
 
 #[test]

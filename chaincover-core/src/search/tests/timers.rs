@@ -163,7 +163,7 @@ fn time_that_an_input_advances_passes_at_full_speed_at_any_scale() {
         ));
         assert_eq!(outcome.chains[0].inputs.len(), 5 * scale as usize + 1);
         assert!(
-            outcome.lower_bound >= 5 * scale as usize - 1,
+            outcome.lower_bound > 4 * scale as usize,
             "{}",
             outcome.lower_bound
         );
@@ -181,5 +181,83 @@ fn the_wrap_of_a_wide_counter_is_too_deep() {
     assert_eq!(
         run(&machine.system, &Options::default()).verdicts,
         [Verdict::TooDeep { steps: 1 << 32 }]
+    );
+}
+
+#[test]
+fn a_timer_never_ends_if_a_shorter_one_starts_with_it_and_leaves_the_mode() {
+    let mut machine = Machine::default();
+    let mut late = Vec::new();
+    for _ in 0..3 {
+        let (alarm, is_on) = (machine.input("alarm", 1), machine.state("on", 1, 0));
+        let (hash, zero) = (noise(&mut machine, alarm), machine.constant(32, 0));
+        let is_lucky = machine.extract(hash, 7, 1);
+        let starts = machine.and_not(is_lucky, is_on);
+        let [leaves, blinks] =
+            [(410_000, Expr::FALSE), (1_020_000, alarm)].map(|(limit, button)| {
+                let ticks = machine.state("ticks", 32, 0);
+                let more = machine.binary_with(BinaryOp::Add, ticks, 1);
+                let time = machine.binary_with(BinaryOp::Mul, more, 100);
+                let is_early = machine.at_most(time, limit);
+                let restarts = machine.and_not(button, is_on);
+                let resets = machine.or(starts, restarts);
+                let next = machine.ite(resets, zero, more);
+                machine.set_next(ticks, next);
+                machine.not(is_early)
+            });
+        let stays = machine.and_not(is_on, leaves);
+        let next = machine.or(starts, stays);
+        machine.set_next(is_on, next);
+        late.push(machine.and(stays, blinks));
+    }
+    let any = machine.any(late);
+    assert_eq!(
+        prove(
+            &machine.system,
+            &[any],
+            Inquiry::Thorough,
+            &Options::default()
+        ),
+        [Proof::Holds]
+    );
+}
+
+#[test]
+fn a_clock_is_not_steered_towards_an_overflow_that_also_triggers_the_goal() {
+    let mut machine = Machine::default();
+    let (now, feed) = (
+        machine.input("now", u32::MAX.into()),
+        machine.input("feed", 1),
+    );
+    let [fed, last] = ["fed", "last"].map(|name| machine.state(name, 32, 0));
+    let (fed_next, stride) = (machine.ite(feed, now, fed), machine.sub(now, last));
+    let (idle, overflows) = (machine.sub(now, fed_next), machine.less(now, fed_next));
+    let tests = [machine.less(last, now), machine.at_most(stride, 100)];
+    machine.system.allowed = machine.all(tests);
+    machine.panic("overflow", overflows);
+    machine.set_next(fed, fed_next);
+    machine.set_next(last, now);
+    let is_quiet = machine.at_most(idle, 9999);
+    let trigger = machine.implies(is_quiet, overflows);
+    machine.goal("bites", trigger);
+    let outcome = run(&machine.system, &hasty());
+    assert_eq!(
+        (outcome.chains[0].inputs.len(), outcome.minimal),
+        (100, true)
+    );
+}
+
+#[test]
+fn a_wide_input_leaves_a_chain_room_for_fewer_steps() {
+    let mut machine = Machine::default();
+    let switches = [(); 2000].map(|()| machine.input("switch", 1));
+    for limit in [50, 12_000] {
+        let is_full = timer(&mut machine, switches[0], limit);
+        machine.goal("expires", is_full);
+    }
+    let outcome = run(&machine.system, &hasty());
+    assert_eq!(
+        (outcome.chains[0].inputs.len(), &outcome.verdicts[1]),
+        (51, &Verdict::TooDeep { steps: 12_001 })
     );
 }

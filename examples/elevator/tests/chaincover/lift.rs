@@ -8,41 +8,44 @@ fn chain() {
     use super::Event;
 
     let mut chain = chaincover::chain!(super::Lift);
-    chain.step(Event::Call(1)).covers("p01_registers_call");
+    chain.step(Event::Call(2));
+    chain.step(Event::Tick).covers("p02_leaves_ground");
     chain.step(Event::Stop);
+    chain.step(Event::Call(0)).covers("p16_takes_calls_while_halted");
     chain.step(Event::Tick).covers("p09_halted_lift_stands");
     chain.step(Event::Stop).covers("p10_stop_releases");
-    chain.step(Event::Tick).covers("p02_leaves_ground");
-    chain.step(Event::Tick).covers("p03_opens_on_arrival");
-    chain.step(Event::DoorBlocked).covers("p05_blocked_door_stays_open");
-    chain.step(Event::Stop);
-    chain.step(Event::Tick).covers("p15_halted_door_stays_open");
-    chain.step(Event::Call(2));
-    chain.step(Event::Call(2)).covers("p17_repeated_call_is_kept");
-    chain.step(Event::Call(0)).covers("p16_takes_calls_while_halted");
-    chain.step(Event::Stop);
-    chain.step(Event::Call(1)).covers("p18_call_at_open_door_is_kept");
-    chain.step(Event::Tick).covers("p04_closes_door");
-    chain.step(Event::Tick).covers("p19_serves_one_call_at_a_time");
-    chain.step(Event::Tick);
     chain.step(Event::Tick).covers("p07_keeps_rising");
-    chain.step(Event::Tick).covers("p06_serves_top");
-    chain.step(Event::Tick);
+    chain.step(Event::Tick).covers("p03_opens_on_arrival").covers("p06_serves_top");
+    chain.step(Event::Tick).covers("p04_closes_door");
     chain.step(Event::Tick).covers("p11_turns_at_top");
     chain.step(Event::Call(2));
+    chain.step(Event::Call(1)).covers("p01_registers_call");
+    chain.step(Event::Tick).covers("p19_serves_one_call_at_a_time");
+    chain.step(Event::Tick);
     chain.step(Event::Tick).covers("p08_keeps_descending");
-    for _ in 0..6 {
+    chain.step(Event::Tick);
+    chain.step(Event::Call(2)).covers("p17_repeated_call_is_kept");
+    chain.step(Event::Stop);
+    chain.step(Event::Tick).covers("p15_halted_door_stays_open");
+    chain.step(Event::Stop);
+    for _ in 0..3 {
         chain.step(Event::Tick);
     }
-    chain.step(Event::Tick).covers("p14_idles_at_top");
     chain.step(Event::Call(1));
-    chain.step(Event::Tick);
+    for _ in 0..3 {
+        chain.step(Event::Tick);
+    }
     chain.step(Event::Call(2));
     chain.step(Event::Tick);
-    chain.step(Event::Tick);
+    chain.step(Event::Call(1)).covers("p18_call_at_open_door_is_kept");
+    for _ in 0..3 {
+        chain.step(Event::Tick);
+    }
     chain.step(Event::Tick).covers("p12_turns_up_midway");
     chain.step(Event::Tick);
+    chain.step(Event::DoorBlocked).covers("p05_blocked_door_stays_open");
     chain.step(Event::Tick);
+    chain.step(Event::Tick).covers("p14_idles_at_top");
     chain.step(Event::Call(1));
     for _ in 0..4 {
         chain.step(Event::Tick);

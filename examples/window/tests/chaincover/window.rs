@@ -11,59 +11,59 @@ fn chain() {
     chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false })
         .covers("p15_open_window_stays_put");
     chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false });
-    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false });
-    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false })
-        .covers("p06_release_stops_closing");
-    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false });
-    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false })
-        .covers("p03_tap_opens_automatically");
-    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false })
-        .covers("p04_auto_stops_when_open")
-        .covers("p12_up_cancels_auto_down");
-    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false });
-    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false });
-    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: true })
-        .covers("p09_obstacle_reverses_manual");
-    for _ in 0..3 {
-        chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: true });
-    }
     chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false })
         .covers("p01_tap_closes_automatically");
-    for _ in 0..5 {
+    for _ in 0..6 {
         chain.step(Controls {
             driver: Switch::Neutral,
             passenger: Switch::Neutral,
             obstacle: false,
         });
     }
-    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false });
-    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false })
-        .covers("p13_manual_stops_when_closed");
-    chain.step(Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: false })
-        .covers("p08_driver_overrides_passenger");
-    chain.step(Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: false });
-    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false })
-        .covers("p07_release_stops_opening");
-    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false });
-    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false });
     chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false })
         .covers("p02_auto_stops_when_closed")
         .covers("p11_down_cancels_auto_up");
+    chain.step(Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: false })
+        .covers("p08_driver_overrides_passenger");
+    chain.step(Controls { driver: Switch::Down, passenger: Switch::Up, obstacle: false });
+    for _ in 0..3 {
+        chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false });
+    }
+    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false })
+        .covers("p13_manual_stops_when_closed");
     chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false })
         .covers("p14_closed_window_stays_put");
     chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false });
+    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false })
+        .covers("p03_tap_opens_automatically");
     chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false });
     chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: true })
         .covers("p16_obstacle_ignored_when_opening");
-    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: true });
+    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: true });
+    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true })
+        .covers("p07_release_stops_opening");
     chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: true });
     chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false });
     chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: true })
         .covers("p05_obstacle_reverses_auto");
     chain.step(Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true })
         .covers("p10_reversing_ignores_switches");
-    for _ in 0..6 {
+    for _ in 0..5 {
         chain.step(Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true });
     }
+    chain.step(Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false });
+    chain.step(Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true })
+        .covers("p09_obstacle_reverses_manual");
+    for _ in 0..3 {
+        chain.step(Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: true });
+    }
+    chain.step(Controls { driver: Switch::Up, passenger: Switch::Neutral, obstacle: false });
+    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false })
+        .covers("p06_release_stops_closing");
+    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Down, obstacle: false });
+    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Neutral, obstacle: false });
+    chain.step(Controls { driver: Switch::Neutral, passenger: Switch::Up, obstacle: false })
+        .covers("p04_auto_stops_when_open")
+        .covers("p12_up_cancels_auto_down");
     chain.finish();
 }
