@@ -8,13 +8,13 @@ fn chain() {
     use super::Frame;
 
     let mut chain = chaincover::chain!(super::Immobiliser);
-    chain.step(Frame { response: 0, volts: 11.68746 });
-    chain.step(Frame { response: 0, volts: 18.92187 });
-    chain.step(Frame { response: 0, volts: 16.67709 });
-    chain.step(Frame { response: 0, volts: 7.98584 });
-    chain.step(Frame { response: 1_973_508_345, volts: 13.1537 });
-    chain.step(Frame { response: 352_146_660, volts: 7.18545 });
-    chain.step(Frame { response: 862_766_492, volts: 19.99583 })
+    chain.step(Frame { response: 0, volts: 10.11703 });
+    chain.step(Frame { response: 0, volts: 19.16183 });
+    chain.step(Frame { response: 0, volts: 17.93765 });
+    chain.step(Frame { response: 0, volts: 9.49986 });
+    chain.step(Frame { response: 1_973_508_345, volts: 9.500181 });
+    chain.step(Frame { response: 352_146_660, volts: 9.5 });
+    chain.step(Frame { response: 862_766_492, volts: 19.500002 })
         .covers("p01_third_response_releases");
     chain.step(Frame { response: 862_766_492, volts: 12.0 })
         .covers("p02_wrong_response_blocks_again")
