@@ -1,4 +1,4 @@
-//! Counts each thread's work, and lets that count pause or end the thread.
+//! Counts each thread's work and memory, and lets that count pause or end the thread.
 //!
 //! The few primitives that all engines are built on call [`charge`]: expressions, gates, clauses, evaluation and graph
 //! search. So an engine is plain code, and is still paused at the same point on every run. The unit is about a
@@ -17,6 +17,7 @@ pub type Pause = Box<dyn FnMut(u64) -> u64>;
 thread_local! {
     static DONE: Cell<u64> = const { Cell::new(0) };
     static DUE: Cell<u64> = const { Cell::new(0) };
+    static HELD: Cell<usize> = const { Cell::new(0) };
     static PAUSE: RefCell<Option<Pause>> = const { RefCell::new(None) };
 }
 
@@ -58,6 +59,27 @@ pub fn pause_with(pause: Pause) {
 
 pub fn done() -> u64 {
     DONE.get()
+}
+
+/// The memory that this thread's [`Holding`]s stand for.
+pub fn held() -> usize {
+    HELD.get()
+}
+
+/// An estimate of the memory that something large takes. Unlike a measurement, it is the same on every run.
+#[derive(Default)]
+pub struct Holding(usize);
+
+impl Holding {
+    pub fn set(&mut self, bytes: usize) {
+        HELD.set((HELD.get() + bytes).saturating_sub(std::mem::replace(&mut self.0, bytes)));
+    }
+}
+
+impl Drop for Holding {
+    fn drop(&mut self) {
+        self.set(0);
+    }
 }
 
 /// A point in this thread's count of work.

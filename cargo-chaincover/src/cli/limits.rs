@@ -18,6 +18,8 @@ use crate::support::memory::{self, Size};
 
 /// How often the limits are checked. Memory grows by a few megabytes at most in this time.
 const POLL: Duration = Duration::from_millis(3);
+/// How often the memory that engines have freed is handed back.
+const BETWEEN_TRIMS: Duration = Duration::from_secs(2);
 /// Winding up gets these shares of the limits. Its time is at most [`WINDING_UP`] more than the earlier phases took,
 /// since a model that is slow to encode is also slow to replay and to audit.
 const TIME_RESERVE: f64 = 0.2;
@@ -98,8 +100,13 @@ impl Limits {
         let result = thread::scope(|scope| {
             let ((_working, finished), watch) = (mpsc::channel::<()>(), &mut watch);
             scope.spawn(move || {
+                let mut trimmed = Instant::now();
                 while finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
                     watch.look();
+                    if trimmed.elapsed() >= BETWEEN_TRIMS {
+                        memory::trim();
+                        trimmed = Instant::now();
+                    }
                 }
             });
             work()

@@ -10,10 +10,14 @@ use super::{Aig, Gate, Lit};
 use crate::problem::Options;
 use crate::sat::{self, Answer};
 use crate::stop::Stop;
+use crate::work::Holding;
 
 /// What one round of refining the calls takes from the budget, in conflicts.
 const ROUND_COST: u64 = 50;
 const MAX_ROUNDS: u64 = 400;
+/// The memory for a variable in the solver with its clauses, and for a gate.
+const VARIABLE_BYTES: usize = 700;
+const GATE_BYTES: usize = 80;
 
 pub struct Circuit {
     pub aig: Aig,
@@ -25,6 +29,7 @@ pub struct Circuit {
     values: Vec<u32>,
     model: u32,
     rounds: u64,
+    holding: Holding,
 }
 
 impl Circuit {
@@ -37,6 +42,7 @@ impl Circuit {
             values: Vec::new(),
             model: 1,
             rounds: 0,
+            holding: Holding::default(),
         }
     }
 
@@ -63,9 +69,13 @@ impl Circuit {
     }
 
     fn literals(&mut self, lits: &[Lit]) -> Vec<i32> {
-        lits.iter()
+        let literals = lits
+            .iter()
             .map(|&lit| self.cnf.literal(&self.aig, lit))
-            .collect()
+            .collect();
+        self.holding
+            .set(VARIABLE_BYTES * self.variable_count() + GATE_BYTES * self.aig.count());
+        literals
     }
 
     /// Whether the clauses and all of `assumptions` can hold together.

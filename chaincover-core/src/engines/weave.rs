@@ -9,7 +9,7 @@ use crate::schedule::{Engine, Turn};
 use crate::simulate::{Explorer, State};
 use crate::store::Store;
 use crate::suite::connect;
-use crate::work;
+use crate::work::{self, Deadline, MILLISECOND};
 
 pub const ENGINE: Engine = Engine {
     name: "weave",
@@ -18,6 +18,9 @@ pub const ENGINE: Engine = Engine {
     weight: 5,
     delay: 200,
 };
+
+/// A chain that is still growing is offered after this much work, since it may already make others needless.
+const BETWEEN_OFFERS: u64 = 200 * MILLISECOND;
 
 #[derive(Clone)]
 struct Piece {
@@ -61,6 +64,9 @@ struct Weaver<'a> {
     spared: Targets,
     /// The aims that an earlier attempt could not append to its first chain. A fresh start takes them first.
     urgent: Targets,
+    /// The chains of this attempt that are done.
+    finished: Vec<Run>,
+    next_offer: Deadline,
 }
 
 fn run(turn: &mut Turn) {
@@ -71,6 +77,8 @@ fn run(turn: &mut Turn) {
         attempt: 0,
         spared: Targets::new(),
         urgent: Targets::new(),
+        finished: Vec::new(),
+        next_offer: Deadline::after(BETWEEN_OFFERS),
     };
     loop {
         // The suite's chains are a good start for what is missing, but a fresh start may find a better order.
@@ -85,7 +93,7 @@ fn run(turn: &mut Turn) {
 
 impl Weaver<'_> {
     fn weave(&mut self, keeps_chains: bool) {
-        let (mut done, mut runs, began) = (Targets::new(), Vec::new(), work::done());
+        let (mut done, began) = (Targets::new(), work::done());
         loop {
             self.spared = done.clone();
             let (store, wanted) = (self.turn.store(), self.wanted());
@@ -96,6 +104,7 @@ impl Weaver<'_> {
                 .and_then(|it| Some((it, store.witness(it)?)))
             else {
                 // A fresh suite is only comparable with the store's once it has been shrunk too.
+                let runs = std::mem::take(&mut self.finished);
                 if runs.len() <= store.suite.chains.len() {
                     self.turn.offer_shrunk(runs, work::done() - began);
                 }
@@ -107,17 +116,17 @@ impl Weaver<'_> {
                 .iter()
                 .map(|it| (it.hits().intersection_count(&wanted), it.run()));
             let base = match richest.max_by_key(|&(count, _)| count) {
-                Some((1.., run)) if keeps_chains || !runs.is_empty() => Run::clone(run),
+                Some((1.., run)) if keeps_chains || !self.finished.is_empty() => Run::clone(run),
                 _ => witness.prefix(0),
             };
             let strand = [base, witness]
                 .into_iter()
-                .filter_map(|base| self.complete(&base, &runs))
+                .filter_map(|base| self.complete(&base))
                 .find(|it| it.missing(&wanted) != wanted);
             match strand {
                 Some(strand) => {
                     done.union_with(&strand.last().hits);
-                    runs.push(strand.run());
+                    self.finished.push(strand.run());
                 }
                 None => done.grow_and_insert(aim),
             }
@@ -131,9 +140,8 @@ impl Weaver<'_> {
         wanted
     }
 
-    /// A chain that starts as `base` does, if that helps, and hits as many aims as it can. Each better one is offered
-    /// together with the `finished` chains.
-    fn complete(&mut self, base: &Run, finished: &[Run]) -> Option<Strand> {
+    /// A chain that starts as `base` does, if that helps, and hits as many aims as it can.
+    fn complete(&mut self, base: &Run) -> Option<Strand> {
         let start = Piece {
             stretches: Vec::new(),
             end: self.explorer.simulator.initial(&base.parameters)?,
@@ -149,11 +157,10 @@ impl Weaver<'_> {
         }
         self.go_home(&mut strand);
         loop {
-            self.turn
-                .offer(finished.iter().cloned().chain([strand.run()]));
+            self.offer(&strand);
             tracing::debug!(
                 self.attempt,
-                chain = finished.len(),
+                chain = self.finished.len(),
                 steps = strand.run().steps(),
                 missing = strand.missing(&self.wanted()).count_ones(..)
             );
@@ -162,6 +169,12 @@ impl Weaver<'_> {
                 None => return Some(strand),
             }
         }
+    }
+
+    fn offer(&mut self, strand: &Strand) {
+        self.turn
+            .offer(self.finished.iter().cloned().chain([strand.run()]));
+        self.next_offer = Deadline::after(BETWEEN_OFFERS);
     }
 
     fn improve(&mut self, strand: &Strand) -> Option<Strand> {
@@ -222,6 +235,9 @@ impl Weaver<'_> {
         while std::mem::replace(&mut before, strand.pieces.len()) < strand.pieces.len() {
             if let Some(stretches) = self.find_way(strand, strand.missing(wanted)) {
                 self.retrace(strand, &stretches, wanted);
+            }
+            if self.next_offer.has_passed() {
+                self.offer(strand);
             }
         }
     }

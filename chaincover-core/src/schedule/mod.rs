@@ -5,6 +5,7 @@
 //! on any number of cores. An engine's share shrinks while it gains nothing, and the search ends when none has gained
 //! anything for long.
 
+mod standing;
 mod turn;
 
 pub use turn::{Priority, Turn};
@@ -14,10 +15,10 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use crate::problem::{Options, Progress};
-use crate::stop::Stop;
 use crate::store::Store;
 use crate::work::{MILLISECOND, SECOND};
-use turn::{Ending, Grant, Report};
+use standing::{Standing, patience};
+use turn::{Ending, Grant, Report, Thread};
 
 /// The work of all turns in one round.
 const ROUND: u64 = 120 * MILLISECOND;
@@ -25,8 +26,8 @@ const ROUND: u64 = 120 * MILLISECOND;
 const HALF_LIFE: u64 = 150 * MILLISECOND;
 /// The most work in a search of ordinary thoroughness, however much the engines still gain.
 const MOST_WORK: u64 = 100 * SECOND;
-/// The work without a gain after which open goals are given up.
-const PATIENCE: u64 = 36 * SECOND;
+/// The memory for the solvers of all engines. One engine alone may take more.
+const SOLVER_BYTES: usize = 400 << 20;
 const POLL: Duration = Duration::from_millis(5);
 
 /// An entry of the portfolio.
@@ -44,9 +45,14 @@ pub struct Engine {
 
 struct Worker {
     engine: Engine,
-    grants: Option<Sender<Grant>>,
+    thread: Option<Thread>,
     priority: Priority,
     work: u64,
+    /// The part of that work which its present thread has done, and the memory that the thread holds.
+    own_work: u64,
+    bytes: usize,
+    /// The work of all engines after which it may start again, once it has been evicted.
+    resumes_at: u64,
     /// The work since its last gain.
     fruitless: u64,
     /// The version of the store on which it last had nothing to do.
@@ -60,8 +66,6 @@ struct Scheduler<'a> {
     store: Arc<Store>,
     workers: Vec<Worker>,
     options: &'a Options,
-    /// The engines' own stop, which is abandoned when the search ends.
-    stop: Stop,
     reports: (Sender<Report>, Receiver<Report>),
     reported: Option<Progress>,
     /// The work of all engines since the last gain.
@@ -72,8 +76,11 @@ struct Scheduler<'a> {
 pub fn run(store: Store, engines: &[Engine], thoroughness: f64, options: &Options) -> Store {
     let worker = |&engine: &Engine| Worker {
         engine,
-        grants: None,
+        thread: None,
         work: 0,
+        own_work: 0,
+        bytes: 0,
+        resumes_at: 0,
         fruitless: 0,
         priority: Priority::Ordinary,
         waits_at: None,
@@ -85,7 +92,6 @@ pub fn run(store: Store, engines: &[Engine], thoroughness: f64, options: &Option
         store: Arc::new(store),
         workers: engines.iter().map(worker).collect(),
         options,
-        stop: Stop::default(),
         reports: mpsc::channel(),
         reported: None,
         fruitless: 0,
@@ -101,6 +107,7 @@ pub fn run(store: Store, engines: &[Engine], thoroughness: f64, options: &Option
         reports
             .into_iter()
             .for_each(|report| scheduler.merge(report));
+        scheduler.evict();
         scheduler.report_progress();
     }
     for Worker {
@@ -119,12 +126,6 @@ pub fn run(store: Store, engines: &[Engine], thoroughness: f64, options: &Option
         );
     }
     Store::clone(&scheduler.store)
-}
-
-impl Drop for Scheduler<'_> {
-    fn drop(&mut self) {
-        self.stop.abandon();
-    }
 }
 
 impl Scheduler<'_> {
@@ -154,14 +155,16 @@ impl Scheduler<'_> {
         if store.is_exhausted {
             ready.clear();
         }
-        let least_delay = ready
+        let start = |worker: &Worker| match worker.thread {
+            Some(_) => 0,
+            None => worker.resumes_at.max(worker.engine.delay * MILLISECOND),
+        };
+        let first = ready
             .iter()
-            .map(|(_, worker)| worker.engine.delay)
+            .map(|(_, worker)| start(worker))
             .min()
             .unwrap_or(0);
-        ready.retain(|(_, worker)| {
-            worker.work > 0 || worker.engine.delay <= least_delay.max(total / MILLISECOND)
-        });
+        ready.retain(|(_, worker)| start(worker) <= first.max(total));
         // Of several engines that would lead, the first in the portfolio does.
         let leader = ready
             .iter()
@@ -208,8 +211,11 @@ impl Scheduler<'_> {
                 self.workers[report.engine].time += since.map(|(_, start)| start.elapsed()).sum();
                 reports.push(report);
             }
-            // An engine was refused a thread or memory.
-            if self.stop.is_raised() {
+            let mut threads = self
+                .workers
+                .iter()
+                .filter_map(|worker| worker.thread.as_ref());
+            if threads.any(|thread| thread.stop.is_raised()) {
                 self.options.stop.raise();
             }
         }
@@ -219,23 +225,18 @@ impl Scheduler<'_> {
 
     fn grant(&mut self, index: usize, work: u64) {
         let worker = &mut self.workers[index];
-        if worker.grants.is_none() {
-            let options = Options {
-                stop: self.stop.clone(),
-                progress: None,
-                ..self.options.clone()
-            };
-            worker.grants = turn::spawn(index, worker.engine, options, self.reports.0.clone());
+        if worker.thread.is_none() {
+            worker.thread = turn::spawn(index, worker.engine, self.options, self.reports.0.clone());
         }
         worker.waits_at = Some(self.store.version);
-        match &worker.grants {
-            Some(grants) => {
-                _ = grants.send(Grant {
+        match &worker.thread {
+            Some(thread) => {
+                _ = thread.grants.send(Grant {
                     store: self.store.clone(),
                     work,
                 })
             }
-            None => self.stop.raise(),
+            None => self.options.stop.raise(),
         }
     }
 
@@ -245,12 +246,14 @@ impl Scheduler<'_> {
             engine,
             findings,
             work,
+            bytes,
             priority,
             ending,
         }: Report,
     ) {
         let worker = &mut self.workers[engine];
-        let spent = work - std::mem::replace(&mut worker.work, work);
+        let spent = work - std::mem::replace(&mut worker.own_work, work);
+        (worker.work, worker.bytes) = (worker.work + spent, bytes);
         worker.fruitless += spent;
         self.fruitless += spent;
         worker.priority = priority;
@@ -278,6 +281,35 @@ impl Scheduler<'_> {
         }
     }
 
+    /// While the solvers take too much memory, ends the engine that has held most for longest in vain. It starts anew
+    /// when the search has gone on as long again, so on a large step the engines take turns.
+    fn evict(&mut self) {
+        let total: u64 = self.workers.iter().map(|worker| worker.work).sum();
+        while self
+            .workers
+            .iter()
+            .map(|worker| worker.bytes)
+            .sum::<usize>()
+            > SOLVER_BYTES
+        {
+            let is_large = |worker: &&mut Worker| worker.bytes > SOLVER_BYTES / 10;
+            let large = Vec::from_iter(self.workers.iter_mut().filter(is_large));
+            let is_alone = large.len() < 2;
+            let evictable = large
+                .into_iter()
+                .filter(|worker| !is_alone && worker.priority != Priority::Essential);
+            let waste = |worker: &&mut Worker| {
+                worker.bytes as u128 * u128::from(worker.fruitless.min(worker.own_work))
+            };
+            let Some(worker) = evictable.max_by_key(waste) else {
+                return;
+            };
+            tracing::debug!(evicted = worker.engine.name, worker.bytes);
+            (worker.thread, worker.waits_at, worker.priority) = (None, None, Priority::Ordinary);
+            (worker.own_work, worker.bytes, worker.resumes_at) = (0, 0, 2 * total);
+        }
+    }
+
     fn report_progress(&mut self) {
         let Some(callback) = &self.options.progress else {
             return;
@@ -294,77 +326,6 @@ impl Scheduler<'_> {
                         .collect()
                 }),
             );
-        }
-    }
-}
-
-/// How much work without a gain ends the search. Once every goal is decided, that goes by what is still at stake.
-fn patience(store: &Store) -> f64 {
-    let Standing {
-        steps,
-        lower_bound,
-        sought,
-        ..
-    } = Standing::of(store);
-    let gap = (steps - lower_bound) as f64 / steps.max(1) as f64;
-    let stakes = match store.has(Store::is_pending) || sought > 0 && store.problem.aim_count() == 0
-    {
-        true => 1.0,
-        false => (10.0 * gap).clamp(if sought > 0 { 0.2 } else { 0.05 }, 0.35),
-    };
-    stakes * PATIENCE as f64
-}
-
-/// The figures by which an engine's findings are judged.
-#[derive(Debug)]
-struct Standing {
-    sought: usize,
-    unfitted: usize,
-    chains: usize,
-    steps: usize,
-    lower_bound: usize,
-    /// The steps by which the witnesses of failures may be too long.
-    excess: u64,
-}
-
-impl Standing {
-    fn of(store: &Store) -> Self {
-        let count = |test| store.targets(test).count_ones(..);
-        let excess = |target: usize| {
-            let status = &store.statuses[target];
-            status
-                .witness
-                .as_ref()
-                .map_or(0, |(_, steps)| *steps as u64 - status.fewest)
-        };
-        Self {
-            sought: count(Store::is_sought),
-            unfitted: count(Store::is_unfitted),
-            chains: store.suite.chains.len(),
-            steps: store.suite.steps(),
-            lower_bound: store.lower_bound(store.suite.chains.len()),
-            excess: store.targets(Store::wants_shorter).ones().map(excess).sum(),
-        }
-    }
-
-    /// From 0 to 1. A decided target or a chain less counts in full, and so does a tenth of the gap to a bound.
-    fn gain_over(&self, before: &Self) -> f64 {
-        let gaps = |it: &Self| {
-            [
-                it.steps.saturating_sub(it.lower_bound) as f64,
-                it.excess as f64,
-            ]
-        };
-        let closed = gaps(before)
-            .into_iter()
-            .zip(gaps(self))
-            .map(|(old, new)| 10.0 * (old - new) / old.max(1.0));
-        match self.sought < before.sought
-            || self.unfitted < before.unfitted
-            || self.chains < before.chains
-        {
-            true => 1.0,
-            false => closed.fold(0.0, f64::max).min(1.0),
         }
     }
 }

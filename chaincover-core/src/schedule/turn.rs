@@ -29,8 +29,10 @@ pub struct Grant {
 pub struct Report {
     pub engine: usize,
     pub findings: Vec<Finding>,
-    /// The engine's work over all its turns.
+    /// The work of the engine's thread over all its turns.
     pub work: u64,
+    /// The memory that its solvers hold now.
+    pub bytes: usize,
     pub priority: Priority,
     pub ending: Ending,
 }
@@ -152,14 +154,31 @@ impl Turn {
     }
 }
 
-/// Starts an engine's thread, which works only on grants. It unwinds once no more can come and its stop is abandoned.
+/// An engine's thread, which works only on grants. It unwinds when this is dropped, and reports nothing more.
+pub struct Thread {
+    pub grants: Sender<Grant>,
+    /// Raised if the thread has been refused memory.
+    pub stop: Stop,
+}
+
+impl Drop for Thread {
+    fn drop(&mut self) {
+        self.stop.abandon();
+    }
+}
+
 pub fn spawn(
     engine: usize,
     Engine { name, run, .. }: Engine,
-    options: Options,
+    options: &Options,
     reports: Sender<Report>,
-) -> Option<Sender<Grant>> {
-    let (sender, grants) = mpsc::channel();
+) -> Option<Thread> {
+    let ((sender, grants), stop) = (mpsc::channel(), Stop::default());
+    let options = Options {
+        stop: stop.clone(),
+        progress: None,
+        ..options.clone()
+    };
     let body = move || {
         let Ok(Grant { store, work }) = grants.recv() else {
             return;
@@ -190,6 +209,7 @@ pub fn spawn(
         let ending = match panic::catch_unwind(AssertUnwindSafe(|| {
             stop::unless_abandoned(|| run(&mut turn))
         })) {
+            Ok(_) if turn.options.stop.is_raised() => return,
             Ok(_) => Ending::Finished,
             Err(payload) => Ending::Panicked(payload),
         };
@@ -198,6 +218,7 @@ pub fn spawn(
             engine,
             findings,
             work: work::done(),
+            bytes: 0,
             priority: Priority::Ordinary,
             ending,
         });
@@ -207,7 +228,10 @@ pub fn spawn(
         .stack_size(STACK_BYTES)
         .spawn(body)
         .ok()?;
-    Some(sender)
+    Some(Thread {
+        grants: sender,
+        stop,
+    })
 }
 
 fn pause(
@@ -217,10 +241,11 @@ fn pause(
     grants: Receiver<Grant>,
     reports: Sender<Report>,
 ) -> work::Pause {
+    let mut is_dismissed = false;
     Box::new(move |work| {
         let mailbox = &mut *mailbox.borrow_mut();
         // Work beyond a grant is paid back from the next ones.
-        while work >= due || mailbox.is_waiting {
+        while !is_dismissed && (work >= due || mailbox.is_waiting) {
             let ending = if std::mem::take(&mut mailbox.is_waiting) {
                 Ending::Waiting
             } else {
@@ -230,6 +255,7 @@ fn pause(
                 engine,
                 findings: std::mem::take(&mut mailbox.findings),
                 work,
+                bytes: work::held(),
                 priority: mailbox.priority,
                 ending,
             });
@@ -239,7 +265,10 @@ fn pause(
             {
                 stop.raise();
             }
-            let Some(grant) = grant else { return 0 };
+            let Some(grant) = grant else {
+                (is_dismissed, due) = (true, 0);
+                break;
+            };
             (mailbox.store, due) = (grant.store, due.min(work) + grant.work);
         }
         due

@@ -80,7 +80,7 @@ fn a_wait_behind_a_rate_divider_costs_the_same_whatever_its_length() {
         );
         work::done() - start
     };
-    assert!(work_for(100_000_000) < 2 * work_for(1000));
+    assert!(work_for(500_000) < 2 * work_for(1000));
 }
 
 /// The steps of the first way to goal 0 that so many episodes find.

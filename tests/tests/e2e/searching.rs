@@ -39,7 +39,7 @@ fn a_goal_that_needs_more_steps_than_a_chain_has_is_no_finding() {
     tick(clock, input);
     chaincover::assume!(clock.0 == 0);
 }";
-    let project = Project::of_files("too_deep", &[("src/lib.rs", source)]);
+    let project = Project::of_files("too-deep", &[("src/lib.rs", source)]);
     let model = project.chaincover("--json").exits(0).models().remove(0);
     let [starts, wraps] = [0, 1].map(|index| &model["goals"][index]);
     assert_eq!(
