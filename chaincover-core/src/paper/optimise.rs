@@ -15,7 +15,7 @@ use crate::system::{Expr, System};
 /// The bound for a number of resets that no suite can keep to.
 const IMPOSSIBLE: usize = usize::MAX;
 /// The budget for shortening and bounds, before [`BmcModel::effort`] scales it.
-const EFFORT: u64 = 3 * SECOND;
+const EFFORT: u64 = 4 * SECOND;
 /// The same for a model with [data](BmcModel::data), whose queries are harder.
 const DATA_EFFORT: u64 = 8 * SECOND;
 
