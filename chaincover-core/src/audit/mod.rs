@@ -37,7 +37,8 @@ pub enum Answer {
     Stepped { output: Vec<u8>, state: Vec<u8> },
     /// An assumption failed.
     Rejected,
-    /// The bytes of each of [`Model::c_globals`], after the first trial of a walk that [shows them](Walk::shows_globals).
+    /// The bytes of each of [`Model::c_globals`], after the first trial of a walk that [shows
+    /// them](Walk::shows_globals).
     Globals(Vec<Vec<u8>>),
 }
 

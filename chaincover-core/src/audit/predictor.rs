@@ -94,7 +94,8 @@ impl<'a> Predictor<'a> {
         (values[0] == 0).then_some((values[1] == 1).then_some(state))
     }
 
-    /// Evaluates all roots, and returns about how many operations this took. The last of `inputs` stands in for any that follow.
+    /// Evaluates all roots, and returns about how many operations this took. The last of `inputs` stands in for any
+    /// that follow.
     pub fn evaluate(&mut self, parameters: &[u128], state: &[u128], inputs: &[Vec<u128>]) -> u64 {
         let start = work::done();
         self.tracker.update(|var| match var {

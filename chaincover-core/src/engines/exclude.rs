@@ -89,8 +89,8 @@ fn run(turn: &mut Turn) {
     }
 }
 
-/// The fewest steps that hit all of these aims, if no step hits two. Some chain has the steps before the earliest of any
-/// subset, and they hit none of it.
+/// The fewest steps that hit all of these aims, if no step hits two. Some chain has the steps before the earliest of
+/// any subset, and they hit none of it.
 fn steps_for(store: &Store, aims: &[usize]) -> usize {
     let mut earliest = Vec::from_iter(aims.iter().map(|&aim| store.statuses[aim].fewest as usize));
     earliest.sort_unstable();

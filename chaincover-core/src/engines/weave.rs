@@ -207,7 +207,8 @@ impl Weaver<'_> {
         }
     }
 
-    /// Appends known stretches, as one piece for each that hits something new. The rest after the last such is left out.
+    /// Appends known stretches, as one piece for each that hits something new. The rest after the last such is left
+    /// out.
     fn retrace(&mut self, strand: &mut Strand, stretches: &[Stretch], wanted: &Targets) {
         let (simulator, mut hits, mut first) =
             (&mut self.explorer.simulator, strand.last().hits.clone(), 0);

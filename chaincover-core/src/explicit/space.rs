@@ -168,7 +168,8 @@ impl StateSpace {
         self.is_exact && self.expanded() == self.states.count()
     }
 
-    /// Explores until the space is complete, a limit is reached, or a state has too many classes of inputs. Returns the effort spent.
+    /// Explores until the space is complete, a limit is reached, or a state has too many classes of inputs. Returns the
+    /// effort spent.
     pub fn grow(&mut self, exprs: &Exprs, limits: Limits, options: &Options) -> u64 {
         let mut effort = Effort::new(limits.effort, &options.stop);
         let mut results = StepResults::default();

@@ -196,9 +196,11 @@ impl<'a> Builder<'a> {
         let nexts: Vec<Expr> = kept.iter().map(|&it| system.states[it].next).collect();
         let read = exprs.support(&nexts);
         // Constraints and panics that are about other variables would only multiply the paths.
-        let (viable, left_out): (Vec<Expr>, Vec<Expr>) = conjuncts(&mut exprs, problem.sound).into_iter().partition(|&it| {
+        let is_dropped =
+            |var: &Var| matches!(*var, Var::State(it) if !kept.contains(&(it as usize)));
+        let parts = conjuncts(&mut exprs, problem.sound).into_iter();
+        let (viable, left_out): (Vec<Expr>, Vec<Expr>) = parts.partition(|&it| {
             let support = exprs.support(&[it]);
-            let is_dropped = |var: &Var| matches!(*var, Var::State(index) if !kept.contains(&(index as usize)));
             !support.iter().any(is_dropped) && support.iter().any(|var| read.contains(var))
         });
         let mut targets: Vec<Vec<Expr>> = targets

@@ -22,7 +22,8 @@ pub enum Trigger {
 /// Tries to prove of each goal that no run violates it, wherever the run may end.
 ///
 /// A counterexample includes all the goal's steps. The first obeys the constraints, as do all that have begun when the
-/// goal fails. `steps_taken` counts those for each goal; without a count, they are the steps up to the first that panics.
+/// goal fails. `steps_taken` counts those for each goal; without a count, they are the steps up to the first that
+/// panics.
 pub fn verify(system: &System, steps_taken: &[Option<Expr>], options: &Options) -> Vec<Proof> {
     let mut monitored = system.monitored();
     let violated = |goal: &Goal| monitored.exprs.and(monitored.allowed, goal.violation);

@@ -1,8 +1,9 @@
 //! Shortens any run while it still does what is demanded of it: chains, pieces of chains, and counterexamples.
 //!
 //! Four kinds of change take turns. Delta debugging deletes stretches, and bisection shortens them. Packing steers
-//! steps to hit later targets as well, which makes the steps for those needless. Local search replaces several stretches by one whose input is a mixture or a mutation of theirs, which makes counters move
-//! faster and timers run together.
+//! steps to hit later targets as well, which makes the steps for those needless. Local search replaces several
+//! stretches by one whose input is a mixture or a mutation of theirs, which makes counters move faster and timers run
+//! together.
 
 use std::ops::Range;
 

@@ -20,8 +20,8 @@ impl System {
             .any(|expr| is_left_free(&self.exprs, expr))
     }
 
-    /// The system with a new input in place of each result that [is left free](is_left_free), and without hints or final states. Goals must span
-    /// one step each.
+    /// The system with a new input in place of each result that [is left free](is_left_free), and without hints or
+    /// final states. Goals must span one step each.
     pub fn coarsened(&self) -> Self {
         let mut system = self.clone();
         // Hints and final states may read only the state, so they cannot take the new inputs.

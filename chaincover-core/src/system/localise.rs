@@ -26,8 +26,8 @@ impl System {
         nearest
     }
 
-    /// A small system with one goal for each of `conditions`. The variables other than `kept` are inputs of it, and it has no
-    /// faults.
+    /// A small system with one goal for each of `conditions`. The variables other than `kept` are inputs of it, and it
+    /// has no faults.
     pub fn localised(&self, kept: &[usize], conditions: &[Expr]) -> Self {
         let states = kept.iter().map(|&index| &self.states[index]);
         let roots = states.clone().flat_map(|state| [state.init, state.next]);

@@ -161,7 +161,8 @@ impl<'a> Analysis<'a> {
     }
 
     /// Grows the region from the initial states until no step leaves it. That takes a pass for each mode on the way to
-    /// the last. If that is too long, the region takes all constants that are assigned anywhere, and at last all values.
+    /// the last. If that is too long, the region takes all constants that are assigned anywhere, and at last all
+    /// values.
     fn ascend(&mut self) {
         let (count, is_constant) = (self.places.len(), |it: &Enclosure| matches!(it, Exactly(_)));
         self.step();

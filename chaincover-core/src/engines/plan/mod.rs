@@ -1,8 +1,8 @@
 //! Plans a whole suite over long [moves], so that timers cost no more than steps do.
 //!
-//! This is Dijkstra's algorithm on pairs of a state and the aims hit so far, with hybrid A*'s pruning: states are exact,
-//! but only the first few that arrive in a cell go on. Each pass has finer cells than the one before, and lets more
-//! sets of aims share one.
+//! This is Dijkstra's algorithm on pairs of a state and the aims hit so far, with hybrid A*'s pruning: states are
+//! exact, but only the first few that arrive in a cell go on. Each pass has finer cells than the one before, and lets
+//! more sets of aims share one.
 
 mod moves;
 

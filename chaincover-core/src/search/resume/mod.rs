@@ -1,8 +1,8 @@
 //! Searches that start from a recorded prefix, or from the chains of an earlier run.
 //!
-//! Proofs and bounds always come from the ordinary search, which is free to drop either. Its chains are then replaced by the
-//! resumed ones, and a replay alone says what those cover. So "unreachable", "minimal" and the lower bound refer to all
-//! suites, and not only to those with the given start.
+//! Proofs and bounds always come from the ordinary search, which is free to drop either. Its chains are then replaced
+//! by the resumed ones, and a replay alone says what those cover. So "unreachable", "minimal" and the lower bound refer
+//! to all suites, and not only to those with the given start.
 
 mod extend;
 mod repair;

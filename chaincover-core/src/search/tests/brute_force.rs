@@ -73,7 +73,8 @@ impl Tables {
     }
 }
 
-/// The fewest steps in which at most 0, 1, 2... of the `chains`, each some goals and a length, cover the `wanted` goals.
+/// The fewest steps in which at most 0, 1, 2... of the `chains`, each some goals and a length, cover the `wanted`
+/// goals.
 fn fewest_steps(chains: &[(usize, usize)], wanted: usize) -> Vec<Option<usize>> {
     let mut best = BTreeMap::from([(0, 0)]);
     let mut fewest = Vec::new();
