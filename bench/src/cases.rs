@@ -147,7 +147,7 @@ pub fn repository() -> &'static Path {
         .expect("the benchmark is in the repository")
 }
 
-fn scratch() -> PathBuf {
+pub fn scratch() -> PathBuf {
     repository().join("target/bench")
 }
 

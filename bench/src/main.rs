@@ -8,6 +8,7 @@ mod mirror;
 mod others;
 mod page;
 mod plot;
+mod scale;
 mod tables;
 mod tool;
 
@@ -48,6 +49,8 @@ enum Part {
     Auto,
     /// The default engine on the large cases
     Large,
+    /// Encoding and simulation at growing sizes
+    Scale,
     /// `--engine bmc`, ABC and the simple generators
     Others,
 }
@@ -77,7 +80,10 @@ impl Args {
 
 fn main() -> ExitCode {
     if env::var_os(tool::ROLE).is_some() {
-        return tool::main();
+        return match env::args().nth(1).as_deref() {
+            Some(scale::COMMAND) => scale::main(),
+            _ => tool::main(),
+        };
     }
     // SAFETY: no other thread runs yet.
     unsafe { env::set_var(tool::ROLE, "1") };
@@ -111,6 +117,16 @@ fn run(args: &Args) -> Result<()> {
     }
     if args.wants(Part::Large) {
         large_cases(args)?;
+    }
+    if args.wants(Part::Scale) {
+        let is_wanted = |name: &str| args.only.as_ref().is_none_or(|only| only.matches(name));
+        let cases = scale::cases()
+            .into_iter()
+            .filter(|(name, _)| is_wanted(name));
+        let rows = cases
+            .map(|(name, code)| scale::measure(name, &code))
+            .collect::<Result<Vec<_>>>()?;
+        args.publish(&[tables::scale(&rows)])?;
     }
     if let Some(abc) = abc {
         let rows = others::measure(reference, abc, args.limit)?;

@@ -15,10 +15,11 @@ pub const VARISAT: &str = "`--engine bmc` on varisat";
 pub const GENERATORS: &str = "Other generators";
 pub const TOTALS: &str = "The twelve in all";
 pub const GROWTH: &str = "Growth";
+pub const SCALE: &str = "Encoding and simulation";
 /// What comes before the first heading.
 pub const OPENING: &str = "";
-const ORDER: [&str; 8] = [
-    OPENING, AUTO, LARGE, CADICAL, VARISAT, GENERATORS, TOTALS, GROWTH,
+const ORDER: [&str; 9] = [
+    OPENING, AUTO, LARGE, SCALE, CADICAL, VARISAT, GENERATORS, TOTALS, GROWTH,
 ];
 
 #[derive(Clone)]

@@ -6,7 +6,7 @@ use crate::cases::{Case, TWELVE};
 use crate::others::Row;
 use crate::page::{self, Section};
 use crate::tool::Measurement;
-use crate::{abc, baselines, large};
+use crate::{abc, baselines, large, scale};
 
 pub fn auto(
     reference: &[(Case, Measurement)],
@@ -182,6 +182,24 @@ fn generator_cells(Row { abc, baselines, .. }: &Row) -> String {
 
 fn or_dash(value: Option<impl ToString>) -> String {
     value.map_or("–".to_owned(), |value| value.to_string())
+}
+
+pub fn scale(rows: &[scale::Row]) -> Section {
+    let header = "model | seconds to encode | MiB | steps a second: simulator | bytecode machine | compiled | compiled ÷ the faster of ours";
+    let line = |row: &scale::Row| {
+        let [simulated, interpreted, compiled] = row.speeds;
+        let ratio = compiled / simulated.max(interpreted);
+        format!(
+            "{} | {:.2} | {} | {simulated:.0} | {interpreted:.0} | {compiled:.0} | {ratio:.1}",
+            row.name,
+            row.seconds,
+            or_dash(row.mebibytes)
+        )
+    };
+    with_note(
+        table(page::SCALE, header, rows.iter().map(line)),
+        &format!("Measured on {}.", machine()),
+    )
 }
 
 fn table(title: &'static str, header: &str, rows: impl IntoIterator<Item = String>) -> Section {

@@ -38,22 +38,25 @@ pub struct Measurement {
 pub fn main() -> ExitCode {
     let status = cargo_chaincover::main();
     if env::args().nth(1).is_some_and(|word| word == "chaincover") {
-        print_usage();
+        let (seconds, peak) = usage();
+        eprintln!(
+            "{USAGE} {seconds} {}",
+            peak.map_or_else(String::new, |it| it.to_string())
+        );
     }
     status
 }
 
-/// Prints the processor seconds of this process alone, and on Linux its peak memory in KiB.
-fn print_usage() {
+/// The processor seconds of this process alone, and on Linux its peak memory in KiB.
+pub fn usage() -> (f64, Option<u64>) {
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
     let peak = status
         .split_once("VmHWM:")
-        .and_then(|(_, rest)| rest.split_whitespace().next());
-    eprintln!(
-        "{USAGE} {} {}",
+        .and_then(|(_, rest)| rest.split_whitespace().next()?.parse().ok());
+    (
         cpu_time::ProcessTime::now().as_duration().as_secs_f64(),
-        peak.unwrap_or_default()
-    );
+        peak,
+    )
 }
 
 pub fn run(model: &Crate, words: &[&str]) -> Result<Output> {

@@ -1,7 +1,16 @@
 //! What the encoder must know of a model: the symbols of its entry points, and its input types.
 
+use std::path::PathBuf;
+
 use crate::goals::Coverage;
 use crate::input::Shape;
+
+/// A model's code.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub ir_files: Vec<PathBuf>,
+    pub entries: Entries,
+}
 
 #[derive(Clone, Debug)]
 pub struct Entries {

@@ -9,8 +9,18 @@ pub struct Refusal {
     /// Function names, outermost first.
     pub call_path: Vec<String>,
     pub advice: String,
-    /// The standard library's own IR, as a further file, may be all that is missing.
-    pub wants_standard_library: bool,
+    pub remedy: Option<Remedy>,
+}
+
+/// What may yet overcome a refusal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Remedy {
+    /// The standard library's own IR, as a further file.
+    StandardLibrary,
+    /// A frugal encoding, since the effort went where data decides how much runs.
+    Frugality,
+    /// Running the code instead, since it is too large to encode.
+    Sampling,
 }
 
 impl Refusal {

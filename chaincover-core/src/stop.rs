@@ -7,7 +7,7 @@
 use std::cell::OnceCell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
@@ -28,6 +28,10 @@ thread_local! {
 pub struct Stop {
     stage: Arc<AtomicU8>,
     is_patient: bool,
+    /// The percentage of the time limit that is used up, and that from which this handle counts as raised.
+    used: Arc<AtomicU8>,
+    share: Option<u8>,
+    has_hurried: Arc<AtomicBool>,
 }
 
 /// The panic payload with which abandoned work unwinds.
@@ -43,7 +47,20 @@ impl Stop {
     }
 
     pub fn is_raised(&self) -> bool {
-        self.stage.load(Ordering::Relaxed) > u8::from(self.is_patient)
+        self.stage.load(Ordering::Relaxed) > u8::from(self.is_patient) || self.is_past_share()
+    }
+
+    fn is_past_share(&self) -> bool {
+        let is_past = self.share.is_some_and(|share| self.used() >= share);
+        if is_past {
+            self.has_hurried.store(true, Ordering::Relaxed);
+        }
+        is_past
+    }
+
+    /// Whether any work has found its [early](Self::early) stop raised.
+    pub fn has_hurried(&self) -> bool {
+        self.has_hurried.load(Ordering::Relaxed)
     }
 
     pub(crate) fn is_abandoned(&self) -> bool {
@@ -58,8 +75,26 @@ impl Stop {
     pub fn patient(&self) -> Self {
         Self {
             is_patient: true,
+            share: None,
             ..self.clone()
         }
+    }
+
+    /// The same stop for work that must leave time to later work: it is raised once this percentage is used.
+    pub fn early(&self, share: u8) -> Self {
+        Self {
+            share: Some(share),
+            ..self.clone()
+        }
+    }
+
+    /// The percentage of the time limit that is used up.
+    pub fn used(&self) -> u8 {
+        self.used.load(Ordering::Relaxed)
+    }
+
+    pub fn note_used(&self, percent: u8) {
+        self.used.fetch_max(percent, Ordering::Relaxed);
     }
 }
 

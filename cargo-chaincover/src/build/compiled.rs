@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 use chaincover_core::analysis;
 use chaincover_core::audit::{Answer, Compiled, Plan};
-use chaincover_core::entries::{Entries, Entry};
+use chaincover_core::entries::{Entries, Entry, Source};
 use chaincover_core::goals::Criterion;
 use chaincover_core::search::{Chain, Stop};
 use chaincover_core::system::Location;
@@ -125,6 +125,14 @@ impl<'a> CompiledModel<'a> {
         self.probed
             .as_ref()
             .map_or(&self.harness.binary.ir_files, |probed| &probed.ir_files)
+    }
+
+    /// The model's code in `ir_files`, which are its own and perhaps the standard library's.
+    pub fn source(&self, ir_files: &[std::path::PathBuf]) -> Source {
+        Source {
+            ir_files: ir_files.to_vec(),
+            entries: self.entries.clone(),
+        }
     }
 
     /// A location from the encoder as the user knows it: relative to the package, and without the shift from probes.

@@ -282,6 +282,11 @@ impl Settings {
                 Some(Engine::Explicit) => search::Engine::Explicit,
             },
             solver,
+            encoding: match std::env::var("CHAINCOVER_INTERNAL_ENCODING").as_deref() {
+                Ok("frugal") => search::Encoding::Frugal,
+                Ok("sampled") => search::Encoding::Sampled,
+                _ => search::Encoding::Auto,
+            },
             bound: self.bound,
             reset_cost: self.reset_cost,
             ..Options::default()

@@ -120,7 +120,8 @@ impl Limits {
         let was_denied = memory::WAS_DENIED.swap(false, Ordering::Relaxed);
         let cut = watch
             .cut
-            .or((was_denied || stop.is_raised()).then_some(Cut::Memory(self.memory)));
+            .or((was_denied || stop.is_raised()).then_some(Cut::Memory(self.memory)))
+            .or(stop.has_hurried().then_some(Cut::Time));
         (result, cut)
     }
 }
@@ -142,6 +143,10 @@ impl Watch<'_> {
             self.cut_short(Cut::Interrupt, since >= WINDING_UP);
         }
         let elapsed = self.start.elapsed();
+        if let Some(limit) = self.time {
+            self.stop
+                .note_used((100.0 * elapsed.div_duration_f64(limit)) as u8);
+        }
         if let Some(limit) = self.time
             && elapsed >= limit - limit.mul_f64(TIME_RESERVE).min(self.winding_up)
         {

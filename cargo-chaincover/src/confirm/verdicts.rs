@@ -181,7 +181,7 @@ impl<'a> Confirmer<'a> {
         }
         let seen = (result.status == MarkStatus::Violated).then_some(&*result.location);
         if let Some(predicted) = self.encoded.violation(goal, &counterexample.run)
-            && let Some(failure) = failure_in_c(self.model, &run, counterexample, predicted, seen)
+            && let Some(failure) = failure_in_c(self.model, &run, counterexample, &predicted, seen)
         {
             return Ok(failure);
         }

@@ -2,10 +2,11 @@
 
 use std::time::Instant;
 
-use super::{Model, supervised};
+use super::{Model, Refusal, supervised};
 use crate::audit::{Compiled, Extent, Plan};
 use crate::encode::Doubt;
 use crate::problem::{Chain, Counterexample, Options, Outcome, Proof, Verdict};
+use crate::system::Fault;
 
 impl Model {
     /// Keeps the doubt that trusts the encoding for fewer steps.
@@ -17,6 +18,40 @@ impl Model {
         {
             self.doubt = Some(doubt);
         }
+    }
+
+    /// Notes the first thing that keeps some runs out of the encoding. Nothing is proved then.
+    pub(crate) fn meet_obstacle(&mut self, obstacle: Refusal) {
+        self.obstacle.get_or_insert(obstacle);
+        self.doubt = Some(Doubt {
+            depth: 0,
+            reason: "the model is not encoded in full".to_owned(),
+        });
+    }
+
+    pub(super) fn warn_of_gaps(&mut self) {
+        let doubt = self.doubt.as_ref().filter(|_| self.obstacle.is_none());
+        self.warnings
+            .extend(doubt.map(|doubt| doubt.reason.clone()));
+    }
+
+    /// Takes what a search has found out about the gaps that the encoding left open.
+    pub(super) fn settle_deferred_gaps(&mut self, faults: &[Proof]) {
+        let deferred = std::mem::take(&mut self.deferred_gaps);
+        self.doubt.take_if(|_| !deferred.is_empty());
+        for index in deferred {
+            let fault = self.system.faults[index].clone();
+            match faults[index] {
+                Proof::Holds => {}
+                Proof::Open { depth, .. } => self.add_doubt(Doubt::beyond(depth, &fault)),
+                Proof::Fails(_) => self.meet_obstacle(Refusal {
+                    location: fault.location,
+                    call_path: fault.call_path,
+                    ..Refusal::new(fault.message, "")
+                }),
+            }
+        }
+        self.warn_of_gaps();
     }
 
     /// Trusts the encoding for no run at all, and warns of that.
@@ -64,6 +99,19 @@ impl Model {
 }
 
 impl Doubt {
+    /// The doubt from a gap that no run of up to `depth` steps meets.
+    pub(super) fn beyond(depth: usize, gap: &Fault) -> Self {
+        let place = gap
+            .location
+            .as_ref()
+            .map_or_else(String::new, |it| format!(" at {it}"));
+        let reason = format!(
+            "runs of more than {depth} steps may get to code that is not encoded{place} ({})",
+            gap.message
+        );
+        Self { depth, reason }
+    }
+
     pub fn weaken_outcome(&self, outcome: &mut Outcome) {
         outcome.lower_bound = outcome.lower_bound.min(self.depth);
         outcome.minimal &=

@@ -1,109 +1,71 @@
-//! Encodes a model deep enough that no run leaves the encoding.
+//! Decides which gaps of an encoding a run can meet: code that it cannot express, and sites that it cut off.
 //!
-//! The encoding may have gaps: code that it cannot express, and loops that it cut off. Whether one matters
-//! is a question about reachable states, so it is put to the same provers as any other.
+//! That is a question about reachable states, so it is put to the same provers as any other.
 
-use std::path::PathBuf;
-
-use super::{Model, Refusal, supervised};
-use crate::encode::{self, Cause, Depths, Doubt, Encoded, Gap};
-use crate::entries::Entries;
-use crate::ir::Program;
+use super::{Model, supervised};
+use crate::encode::{Doubt, Gap};
 use crate::problem::{Options, Proof};
-use crate::search::{self};
-use crate::stop::{Threads, supervise};
+use crate::search::{self, Inquiry};
 use crate::system::{Expr, FaultKind, Goal, System};
 
-/// The model, unless a run is found that the encoding cannot follow.
-pub fn encode(
-    ir_files: &[PathBuf],
-    entries: &Entries,
-    options: &Options,
-) -> Result<Model, Refusal> {
-    let mut depths = Depths::default();
-    loop {
-        let given = (
-            ir_files.to_vec(),
-            entries.clone(),
-            depths.clone(),
-            options.clone(),
-        );
-        let encoded = supervise(&options.stop, Threads::Recursive, move || {
-            let (ir_files, entries, depths, options) = &given;
-            encode::encode(&mut Program::new(ir_files), entries, depths, options)
-        });
-        let Encoded { mut model, gaps } = encoded.ok_or_else(Refusal::stopped)??;
-        let proofs = prove_unmet(&model.system, &gaps, options);
-        let (panics, mut met): (Vec<_>, Vec<_>) = gaps
-            .iter()
-            .zip(&proofs)
-            .filter(|(_, proof)| matches!(proof, Proof::Fails(_)))
-            .map(|(gap, _)| gap)
-            .partition(|gap| !gap.incident.is_gap());
-        // Gaps that deeper unrolling or the standard library's IR may close come last, so any other is refused first.
-        met.sort_by_key(|gap| {
-            matches!(
-                gap.incident.cause,
-                Cause::CutOff(_) | Cause::StandardLibrary
-            )
-        });
-        let mut deepened = Vec::new();
-        for Gap { incident, .. } in &met {
-            match &incident.cause {
-                Cause::CutOff(site) if deepened.contains(&site) || depths.deepen(site) => {
-                    deepened.push(site)
-                }
-                _ => return Err(incident.refusal()),
-            }
-        }
-        if met.is_empty() {
-            for Gap { incident, .. } in panics {
-                let function = incident.call_path.first().map_or("", String::as_str);
-                model.warnings.push(format!(
-                    "`{function}` panics{} in a reachable state, where it counts as false",
-                    incident.place()
-                ));
-            }
-            keep_open_gaps(&mut model, &gaps, &proofs);
-            return Ok(model);
-        }
-    }
+/// Whether the gap is one of the step's, which a search for a suite also tries to meet or to rule out.
+pub(super) fn is_fault(system: &System, gap: &Gap) -> bool {
+    system.faults.iter().any(|it| it.when == gap.incident.when)
 }
 
-fn prove_unmet(system: &System, gaps: &[Gap], options: &Options) -> Vec<Proof> {
+/// Takes a quick look at all gaps. If none is met, it tries harder on those that are open and not deferred.
+pub(super) fn prove_gaps(
+    system: &System,
+    gaps: &[Gap],
+    is_deferred: impl Fn(&Gap) -> bool,
+    options: &Options,
+) -> Vec<Proof> {
+    let mut proofs = prove_unmet(system, &Vec::from_iter(gaps), Inquiry::Gaps, options);
+    if proofs.iter().all(|it| it.counterexample().is_none()) {
+        let is_open =
+            |(gap, proof): &(&Gap, &mut Proof)| **proof != Proof::Holds && !is_deferred(gap);
+        let (open, places): (Vec<_>, Vec<_>) = gaps.iter().zip(&mut proofs).filter(is_open).unzip();
+        for (place, proof) in
+            places
+                .into_iter()
+                .zip(prove_unmet(system, &open, Inquiry::Premise, options))
+        {
+            *place = proof;
+        }
+    }
+    proofs
+}
+
+fn prove_unmet(system: &System, gaps: &[&Gap], inquiry: Inquiry, options: &Options) -> Vec<Proof> {
     let spanning = |wanted: fn(usize) -> bool| gaps.iter().filter(move |gap| wanted(gap.span));
-    let options = Options {
-        progress: None,
-        ..options.clone()
-    };
     let in_one_step: Vec<Expr> = spanning(|span| span == 1)
         .map(|gap| gap.incident.when)
         .collect();
-    let as_goal = |gap: &Gap| Goal {
+    let as_goal = |gap: &&Gap| Goal {
         span: gap.span,
         ..Goal::of(gap.incident.when, gap.incident.when)
     };
     let goals: Vec<Goal> = spanning(|span| span > 1).map(as_goal).collect();
-    let mut single = supervised::prove(system, in_one_step, &options).into_iter();
-    let mut several = match goals.is_empty() {
-        true => Vec::new(),
+    let single = supervised::prove(system, in_one_step, inquiry, options);
+    let several = match goals.is_empty() || inquiry == Inquiry::Gaps {
+        true => vec![Proof::stopped(); goals.len()],
         false => supervised::verify(
             System {
                 goals,
                 ..system.clone()
             },
             Vec::new(),
-            &options,
+            options,
         ),
-    }
-    .into_iter();
+    };
+    let (mut single, mut several) = (single.into_iter(), several.into_iter());
     let in_init = || {
         Proof::Fails(search::Counterexample {
             run: search::Chain::default(),
             shortest: true,
         })
     };
-    let proof = |gap: &Gap| match gap.span {
+    let proof = |gap: &&Gap| match gap.span {
         0 => Some(in_init()),
         1 => single.next(),
         _ => several.next(),
@@ -111,28 +73,44 @@ fn prove_unmet(system: &System, gaps: &[Gap], options: &Options) -> Vec<Proof> {
     gaps.iter().filter_map(proof).collect()
 }
 
-/// Drops the faults that are proved not to happen, and warns of the gaps that are neither met nor ruled out.
-fn keep_open_gaps(model: &mut Model, gaps: &[Gap], proofs: &[Proof]) {
-    for (Gap { incident, .. }, proof) in gaps
+/// Warns of the final states and invariants that panic on some run.
+pub(super) fn warn_of_panics(model: &mut Model, panics: &[Gap], options: &Options) {
+    let proofs = prove_unmet(
+        &model.system,
+        &Vec::from_iter(panics),
+        Inquiry::Premise,
+        options,
+    );
+    for (Gap { incident, .. }, _) in panics
         .iter()
         .zip(proofs)
-        .filter(|(gap, _)| gap.incident.is_gap())
+        .filter(|it| it.1.counterexample().is_some())
     {
-        let Proof::Open { depth, .. } = *proof else {
-            model
-                .system
-                .faults
-                .retain(|fault| fault.kind == FaultKind::Panic || fault.when != incident.when);
-            continue;
-        };
-        let place = incident.place();
-        let reason = format!(
-            "runs of more than {depth} steps may get to code that is not encoded{place} ({})",
-            incident.message
-        );
-        model.add_doubt(Doubt { depth, reason });
+        let function = incident.call_path.first().map_or("", String::as_str);
+        model.warnings.push(format!(
+            "`{function}` panics{} in a reachable state, where it counts as false",
+            incident.place()
+        ));
     }
-    model
-        .warnings
-        .extend(model.doubt.as_ref().map(|doubt| doubt.reason.clone()));
+}
+
+/// Drops the faults that are proved not to happen, and doubts the encoding beyond all other gaps.
+pub(super) fn keep_open_gaps(model: &mut Model, gaps: &[Gap], proofs: &[Proof]) {
+    let mut unclosed = gaps.iter().zip(proofs).filter(|it| *it.1 != Proof::Holds);
+    let are_faults = unclosed.all(|it| is_fault(&model.system, it.0));
+    for (Gap { incident, .. }, proof) in gaps.iter().zip(proofs) {
+        match *proof {
+            Proof::Holds => (model.system.faults)
+                .retain(|fault| fault.kind == FaultKind::Panic || fault.when != incident.when),
+            Proof::Fails(_) => model.meet_obstacle(incident.refusal()),
+            Proof::Open { depth, .. } => model.add_doubt(Doubt::beyond(depth, &incident.fault())),
+        }
+    }
+    if are_faults && model.obstacle.is_none() {
+        let faults = model.system.faults.iter().enumerate();
+        model.deferred_gaps = faults
+            .filter(|(_, it)| it.kind == FaultKind::Gap)
+            .map(|it| it.0)
+            .collect();
+    }
 }

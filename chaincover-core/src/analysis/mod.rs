@@ -2,16 +2,24 @@
 //!
 //! Every claim leaves the core through here, and only after an audit of the encoding against the compiled model.
 
+mod abstraction;
+mod deepening;
 mod doubt;
 mod gaps;
+mod sampled;
+pub mod speed;
 pub(crate) mod supervised;
 
 pub use crate::encode::Model;
-pub use crate::refusal::Refusal;
-pub use gaps::encode;
+pub use crate::refusal::{Refusal, Remedy};
+pub use crate::sample::Interpreted;
+pub use deepening::Purpose;
+
+use std::sync::Arc;
 
 use crate::audit::Compiled;
-use crate::problem::{Chain, Options, Outcome, Proof, Verdict};
+use crate::entries::Source;
+use crate::problem::{Chain, Code, Encoding, Options, Outcome, Proof, Verdict};
 use crate::reach::Oracle;
 use crate::sat::Answer;
 use crate::search::{Resumed, Start, Trigger};
@@ -35,6 +43,29 @@ pub struct Verification {
     pub allows_no_step: bool,
 }
 
+/// The largest percentage of a time limit that is held back for winding up.
+const MOST_RESERVE: u8 = 25;
+
+/// The model as a transition system, as deep as its runs need.
+pub fn encode(source: &Source, purpose: Purpose, options: &Options) -> Result<Model, Refusal> {
+    if options.encoding == Encoding::Sampled && purpose != Purpose::Equivalence {
+        return sampled::model(source, Refusal::new("it was not tried", ""), options);
+    }
+    let mut model = match deepening::encode(source, purpose, options) {
+        Err(obstacle)
+            if obstacle.remedy == Some(Remedy::Sampling) && purpose != Purpose::Equivalence =>
+        {
+            return sampled::model(source, obstacle, options);
+        }
+        encoded => encoded?,
+    };
+    model.source = Some(Arc::new(source.clone()));
+    if purpose != Purpose::Search {
+        model.warn_of_gaps();
+    }
+    Ok(model)
+}
+
 /// The best suite, and a verdict on every goal.
 pub fn search(
     mut model: Model,
@@ -42,31 +73,66 @@ pub fn search(
     compiled: &dyn Compiled,
     options: &Options,
 ) -> Analysis {
-    let (mut outcome, mut resumed) = supervised::search(&model.system, start, options);
+    if model.is_outline {
+        let (outcome, resumed) = sampled::search(&mut model, start, options);
+        return Analysis {
+            model,
+            outcome,
+            resumed,
+            allows_no_step: false,
+        };
+    }
+    // A model that is slow to encode is also slow to replay and to audit. One with gaps has further work to come.
+    let mut share = 100 - options.stop.used().min(MOST_RESERVE);
+    if model.abstraction.is_some() || model.obstacle.is_some() {
+        share = share.min(abstraction::SEARCH_SHARE);
+    }
+    let searching = Options {
+        stop: options.stop.early(share),
+        code: model.source.clone().map(|source| {
+            Arc::new(Code {
+                source,
+                structural: model.structural.clone(),
+            })
+        }),
+        ..options.clone()
+    };
+    let (mut outcome, mut resumed) = supervised::search(&model.system, start.clone(), &searching);
     let is_idle = outcome.chains.is_empty() && allows_no_step(&model.system, options);
+    model.settle_deferred_gaps(&outcome.faults);
     if is_idle || outcome.claims_something() {
         model.audit(runs_of(&outcome), compiled, options);
     }
+    let is_dead = |&goal: &usize| matches!(outcome.verdicts[goal], Verdict::Unreachable { .. });
+    let suspects = Vec::from_iter((0..outcome.verdicts.len()).filter(is_dead));
     if let Some(doubt) = &model.doubt {
         resumed.shortest_after_prefix = false;
         doubt.weaken_outcome(&mut outcome);
+        abstraction::prove_dead(&mut model, &suspects, &mut outcome, compiled, options);
     }
-    Analysis {
+    let analysis = Analysis {
         allows_no_step: is_idle && model.doubt.is_none(),
         model,
         outcome,
         resumed,
-    }
+    };
+    sampled::if_better(analysis, start, options)
 }
 
 /// The best suite's chains alone. Chains without verdicts claim nothing, so they need no audit.
 pub fn chains(model: &Model, start: Start, options: &Options) -> (Vec<Chain>, Resumed) {
-    let (outcome, resumed) = supervised::search(&model.system, start, options);
+    let (outcome, resumed) = match model.is_outline {
+        true => sampled::search(&mut model.clone(), start, options),
+        false => supervised::search(&model.system, start, options),
+    };
     (outcome.chains, resumed)
 }
 
 /// Whether each property holds on every run, and whether any run triggers it.
 pub fn verify(mut model: Model, compiled: &dyn Compiled, options: &Options) -> Verification {
+    if model.is_outline {
+        return sampled::verify(model, options);
+    }
     let is_idle = allows_no_step(&model.system, options);
     let mut proofs = supervised::verify(model.system.clone(), model.steps_taken.clone(), options);
     let holding: Vec<usize> = (0..proofs.len())

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::problem::Chains;
 use crate::problem::{Options, Outcome, Proof};
-use crate::search::{self, Resumed, Start, Trigger};
+use crate::search::{self, Inquiry, Resumed, Start, Trigger};
 use crate::stop::{Threads, supervise};
 use crate::system::{Expr, System};
 
@@ -16,13 +16,13 @@ pub fn run<T: Send + 'static>(
     supervise(&options.stop, Threads::Parallel, move || work(&own))
 }
 
-pub fn prove(system: &System, bad: Vec<Expr>, options: &Options) -> Vec<Proof> {
+pub fn prove(system: &System, bad: Vec<Expr>, inquiry: Inquiry, options: &Options) -> Vec<Proof> {
     if bad.is_empty() {
         return Vec::new();
     }
     let (system, count) = (system.clone(), bad.len());
     run(options, move |options| {
-        search::prove(&system, &bad, search::Inquiry::Premise, options)
+        search::prove(&system, &bad, inquiry, options)
     })
     .unwrap_or_else(|| vec![Proof::stopped(); count])
 }

@@ -46,9 +46,10 @@ impl Product {
         let exprs = &mut system.exprs;
         let both_panic = exprs.and(self.panics[0], self.panics[1]);
         let asides = vec![self.dispute, both_panic];
-        let [dispute, common_panic] = supervised::prove(system, asides, options)
-            .try_into()
-            .expect("there is one proof per claim");
+        let [dispute, common_panic] =
+            supervised::prove(system, asides, crate::search::Inquiry::Premise, options)
+                .try_into()
+                .expect("there is one proof per claim");
 
         let exprs = &mut system.exprs;
         let mut differs = self.differs;

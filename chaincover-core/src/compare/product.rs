@@ -94,6 +94,7 @@ impl Product {
         model.warnings.extend(second.warnings);
         model.c_functions.extend(second.c_functions);
         model.unwritten.extend(second.unwritten);
+        model.obstacle = model.obstacle.or(second.obstacle);
         model.functions.clear();
         second
             .doubt

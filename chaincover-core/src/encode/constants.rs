@@ -4,30 +4,30 @@
 //! repeats it.
 
 use super::model::Encoder;
-use crate::input::Shape;
 use crate::refusal::Refusal;
-use crate::system::{Expr, Node, StateVar, Var};
+use crate::system::{Expr, StateVar, Var};
 
 impl Encoder<'_> {
     /// Call this after all entry points have run, because the state variables that it adds have no place in memory.
-    pub fn hold_constants(&mut self, shape: &Shape) -> Result<(), Refusal> {
-        let mut is_constant = Vec::new();
-        mark(shape, false, false, &mut is_constant)?;
-        let leaves = self.input.leaves.iter().zip(is_constant);
-        let held: Vec<Expr> = leaves
-            .filter_map(|(&leaf, is_constant)| is_constant.then_some(leaf))
-            .collect();
+    pub fn hold_constants(&mut self) -> Result<(), Refusal> {
+        let (exprs, system) = (&mut self.executor.terms.exprs, &mut self.system);
+        let (held, names) = (self.input.constant_choices(exprs)?, &system.inputs.choices);
         if held.is_empty() {
             return Ok(());
         }
-        let (exprs, system) = (&mut self.executor.terms.exprs, &mut self.system);
-        let choices: Vec<_> = (exprs.cone(&held).into_iter())
-            .filter_map(|expr| match exprs.node(expr) {
-                Node::Var(Var::Input { index, .. }) => Some((expr, index as usize)),
-                _ => None,
-            })
-            .collect();
-        let names = &system.inputs.choices;
+        let variable = |&index: &usize| {
+            (
+                exprs.var(
+                    Var::Input {
+                        ahead: 0,
+                        index: index as u32,
+                    },
+                    names[index].width,
+                ),
+                index,
+            )
+        };
+        let choices = Vec::from_iter(held.iter().map(variable));
         let remembered = (choices.iter())
             .map(|&(choice, index)| (choice, format!("held {}", names[index].name)))
             .chain([(Expr::TRUE, "inputs are held".to_owned())]);
@@ -55,46 +55,4 @@ impl Encoder<'_> {
         }
         Ok(())
     }
-}
-
-/// Appends whether each leaf of `shape` is constant.
-fn mark(
-    shape: &Shape,
-    is_constant: bool,
-    is_optional: bool,
-    leaves: &mut Vec<bool>,
-) -> Result<(), Refusal> {
-    let mut part = |shape| mark(shape, is_constant, is_optional, leaves);
-    match shape {
-        Shape::Scalar(_) | Shape::Range { .. } => leaves.push(is_constant),
-        Shape::Values { of, .. } => part(of)?,
-        Shape::Array { element, length } => (0..*length).try_for_each(|_| part(element))?,
-        Shape::Tuple(parts) => parts.iter().try_for_each(part)?,
-        Shape::Option(some) => {
-            leaves.push(is_constant);
-            mark(some, is_constant, true, leaves)?;
-        }
-        Shape::Enum { variants, .. } => {
-            leaves.push(is_constant);
-            for (_, field) in variants.iter().flat_map(|variant| variant.fields.list()) {
-                mark(field, is_constant, true, leaves)?;
-            }
-        }
-        Shape::Struct { name, fields } => {
-            for (field, shape) in fields.list() {
-                let is_marked = name.constant_fields.contains(&field);
-                if is_marked && is_optional && !is_constant {
-                    return Err(Refusal::new(
-                        format!(
-                            "`{}.{field}` is constant, but not every input has it",
-                            name.ident
-                        ),
-                        "move the field out of the enum or `Option` that holds it",
-                    ));
-                }
-                mark(shape, is_constant || is_marked, is_optional, leaves)?;
-            }
-        }
-    }
-    Ok(())
 }

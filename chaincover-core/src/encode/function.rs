@@ -1,7 +1,7 @@
 //! What the encoding says of each annotated function on its own, for the [audit](crate::audit) to test.
 
 use super::execute::{Branch, Executor};
-use super::halt::{Cause, Incident, UNDEFINED};
+use super::halt::Incident;
 use crate::entries::Entry;
 use crate::system::Expr;
 
@@ -34,9 +34,7 @@ impl Executor<'_> {
     /// Describes the function that has just run.
     pub fn function(&mut self, entry: &Entry, role: Role, inputs: usize, holds: Expr) -> Function {
         let incidents = &self.run.incidents;
-        let is_unknown = |it: &&Incident| {
-            it.is_gap() || it.cause == Cause::Panic && it.message.starts_with(UNDEFINED)
-        };
+        let is_unknown = |it: &&Incident| it.is_gap() || it.is_undefined();
         let mut branches = std::mem::take(&mut self.run.branches.taken);
         branches.extend(incidents.iter().map(|it| [it.when, Expr::TRUE, Expr::TRUE]));
         Function {

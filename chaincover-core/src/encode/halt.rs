@@ -1,6 +1,9 @@
 //! The ways in which a path of symbolic execution ends early.
 
-use crate::refusal::Refusal;
+use std::sync::Arc;
+
+use super::depths::Site;
+use crate::refusal::{Refusal, Remedy};
 use crate::system::{Expr, Fault, FaultKind, Location};
 
 /// How every message about undefined behaviour starts.
@@ -35,16 +38,11 @@ pub enum Cause {
     StandardLibrary,
     MissingSymbol,
     Instruction,
-    /// A loop that never ends, or that is too long for deeper unrolling to help.
+    /// A loop that comes back to where it was, and so never ends.
     Endless,
+    /// A loop that is longer than any that is unrolled.
+    TooLong,
     CutOff(Site),
-}
-
-/// A loop, by function and head, or a recursive function.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Site {
-    pub function: String,
-    pub loop_head: Option<usize>,
 }
 
 pub fn halt<T>(cause: Cause, message: impl Into<String>) -> Flow<T> {
@@ -63,9 +61,26 @@ pub struct Incident {
     pub message: String,
     pub location: Option<Location>,
     pub call_path: Vec<String>,
+    /// If the incident stands for several panics of the step: each of them, with its condition within the step.
+    pub details: Option<Arc<[Fault]>>,
+    /// The step has the same incident in the same state, on the same input.
+    pub is_shared: bool,
 }
 
 impl Incident {
+    /// Incidents with one key are reported as one.
+    pub fn key(&self) -> (Cause, Option<Location>, String) {
+        (
+            self.cause.clone(),
+            self.location.clone(),
+            self.message.clone(),
+        )
+    }
+
+    pub fn is_undefined(&self) -> bool {
+        self.cause == Cause::Panic && self.message.starts_with(UNDEFINED)
+    }
+
     /// Whether the encoding says nothing about what the real code does next.
     pub fn is_gap(&self) -> bool {
         !matches!(self.cause, Cause::Panic | Cause::Rejected)
@@ -122,7 +137,7 @@ impl Incident {
             Cause::Instruction => {
                 "write this part another way; \"Supported code\" in the manual lists what can be encoded"
             }
-            Cause::Endless | Cause::CutOff(_) => {
+            Cause::Endless | Cause::TooLong | Cause::CutOff(_) => {
                 "bound it by a constant, or narrow the input that it depends on with `range`"
             }
         };
@@ -131,7 +146,7 @@ impl Incident {
             location: self.location.clone(),
             call_path: self.call_path.clone(),
             advice: advice.to_owned(),
-            wants_standard_library: self.cause == Cause::StandardLibrary,
+            remedy: (self.cause == Cause::StandardLibrary).then_some(Remedy::StandardLibrary),
         }
     }
 }

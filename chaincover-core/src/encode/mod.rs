@@ -1,6 +1,7 @@
 //! From a model's IR to its transition system, by symbolic execution. Nothing after this knows LLVM.
 
 mod constants;
+mod depths;
 mod entry;
 mod execute;
 mod fields;
@@ -8,6 +9,7 @@ mod function;
 mod halt;
 mod library;
 mod limits;
+mod lower;
 mod memory;
 mod model;
 mod property;
@@ -17,8 +19,10 @@ mod structure;
 mod value;
 mod violation;
 
+pub use depths::{Depths, Fanout, Site};
 pub use execute::UnwrittenVariable;
 pub use function::{Function, Role};
 pub use halt::{Cause, Incident, UNDEFINED, UNDEFINED_SYMBOL};
-pub use limits::Depths;
-pub use model::{Doubt, Encoded, Gap, Model, encode};
+pub use limits::TIME_SHARE;
+pub use lower::{EntryPoint, Heap, Loader};
+pub use model::{Doubt, Encoded, Gap, Model, encode, outline};

@@ -1,24 +1,28 @@
 //! Assembles the transition system from the runs of a model's entry points.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 use std::time::Duration;
 
+use super::depths::{Depths, Site};
 use super::entry::Invocation;
 use super::execute::{Executor, Observation, Run, Sightings, UnwrittenVariable};
 use super::fields::fields;
 use super::function::{Function, Role};
 use super::halt::{Cause, Halt, Incident};
 use super::library::drop_unknown_results;
-use super::limits::{self, Depths};
+use super::limits;
 use super::memory::{Memory, ObjectKind};
 use super::state::{CGlobal, State};
-use crate::entries::{Entries, Entry};
+use crate::entries::{Entries, Entry, Source};
 use crate::goals::{Coverage, Structural};
 use crate::input::{Layout, Shape};
 use crate::ir::Program;
 use crate::problem::Options;
 use crate::refusal::Refusal;
-use crate::system::{Expr, Exprs, Fault, Hint, Signal, System, Var};
+use crate::sat::Answer;
+use crate::system::{Expr, Exprs, Goal, Hint, Signal, System, Var};
+use crate::work;
 
 #[derive(Clone)]
 pub struct Model {
@@ -34,7 +38,7 @@ pub struct Model {
     /// The branch and MC/DC goals, sorted by criterion and then by probe.
     pub structural: Vec<Structural>,
     /// For each property, the ways in which it can fail.
-    pub violations: Vec<Vec<Fault>>,
+    pub violations: Vec<Vec<Incident>>,
     /// The annotated functions: `init`, the step, then the rest.
     pub functions: Vec<Function>,
     /// For each property that steps once per input: how many steps it has begun when it ends, over its inputs.
@@ -44,6 +48,16 @@ pub struct Model {
     pub unwritten: BTreeSet<UnwrittenVariable>,
     pub warnings: Vec<String>,
     pub doubt: Option<Doubt>,
+    /// Why the system has only some of the model's runs.
+    pub obstacle: Option<Refusal>,
+    /// The code, for the searches that run it.
+    pub source: Option<Arc<Source>>,
+    /// The system has no state and no step, since the model is too large to encode.
+    pub is_outline: bool,
+    /// The doubt is lifted if these faults of the system are proved not to happen.
+    pub deferred_gaps: Vec<usize>,
+    /// If the doubt is about loops: an encoding that has all runs and more.
+    pub abstraction: Option<Box<Encoded>>,
     /// If the model has passed its audit: how many calls were compared, and how long that took.
     pub audit: Option<(usize, Duration)>,
     /// Why the compiled model gave the audit no answer, such as a hang or a Ctrl-C.
@@ -58,15 +72,27 @@ pub struct Doubt {
 }
 
 /// A place beyond which the encoding does not know the code. It is harmless if no run gets there.
+#[derive(Clone)]
 pub struct Gap {
     pub incident: Incident,
     /// How many steps' inputs the gap's condition reads. A gap in `init` has 0, and counts as met.
     pub span: usize,
 }
 
+impl Gap {
+    pub fn site(&self) -> Option<&Site> {
+        match &self.incident.cause {
+            Cause::CutOff(site) => Some(site),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone)]
 pub struct Encoded {
     pub model: Model,
     pub gaps: Vec<Gap>,
+    pub work: u64,
 }
 
 pub(super) struct Encoder<'a> {
@@ -78,10 +104,68 @@ pub(super) struct Encoder<'a> {
     /// The system under construction. Its expressions live in the executor's arena until the encoding ends.
     pub system: System,
     pub gaps: Vec<Gap>,
+    first_gap_of_properties: usize,
     pub functions: Vec<Function>,
     pub steps_taken: Vec<Option<Expr>>,
-    pub violations: Vec<Vec<Fault>>,
+    pub violations: Vec<Vec<Incident>>,
     pub warnings: Vec<String>,
+}
+
+/// A model with the inputs and the properties' names, whose functions may do anything.
+pub fn outline(entries: &Entries) -> Result<Model, Refusal> {
+    let mut system = System::new(Exprs::default());
+    let input = layout(&entries.input, &mut system.exprs, &|index| Var::Input {
+        ahead: 0,
+        index,
+    })?;
+    let parameter = (entries.parameter.as_ref())
+        .map(|shape| layout(shape, &mut system.exprs, &Var::Parameter))
+        .transpose()?;
+    system.inputs = input.domain.clone();
+    system.parameters = parameter
+        .as_ref()
+        .map_or(system.parameters, |layout| layout.domain.clone());
+    let goal = |(entry, span): &(Entry, usize)| Goal {
+        name: entry.name.clone(),
+        span: *span,
+        ..Goal::of(Expr::FALSE, Expr::FALSE)
+    };
+    system.goals = entries.properties.iter().map(goal).collect();
+    let function = |entry: &Entry, role, inputs| Function {
+        entry: entry.clone(),
+        role,
+        inputs,
+        returns: Expr::TRUE,
+        holds: Expr::TRUE,
+        is_unknown: Expr::FALSE,
+        branches: Vec::new(),
+    };
+    Ok(Model {
+        functions: vec![
+            function(&entries.init, Role::Init, 0),
+            function(&entries.step, Role::Step, 1),
+        ],
+        violations: vec![Vec::new(); entries.properties.len()],
+        system,
+        input,
+        parameter,
+        has_globals: true,
+        is_outline: true,
+        state: Vec::new(),
+        c_globals: Vec::new(),
+        structural: Vec::new(),
+        steps_taken: Vec::new(),
+        c_functions: BTreeSet::new(),
+        unwritten: BTreeSet::new(),
+        warnings: Vec::new(),
+        doubt: None,
+        obstacle: None,
+        source: None,
+        deferred_gaps: Vec::new(),
+        abstraction: None,
+        audit: None,
+        native_error: None,
+    })
 }
 
 pub fn encode(
@@ -90,22 +174,13 @@ pub fn encode(
     depths: &Depths,
     options: &Options,
 ) -> Result<Encoded, Refusal> {
-    let mut executor = Executor::new(program, depths, options);
-    let exprs = &mut executor.terms.exprs;
-    let input = layout(&entries.input, exprs, &|index| Var::Input {
-        ahead: 0,
-        index,
-    })?;
-    let parameter = entries
-        .parameter
-        .as_ref()
-        .map(|shape| layout(shape, exprs, &Var::Parameter))
-        .transpose()?;
-    let mut system = System::new(Exprs::default());
-    system.inputs = input.domain.clone();
-    system.parameters = parameter
-        .as_ref()
-        .map_or(system.parameters, |layout| layout.domain.clone());
+    let (mut executor, outline) = (Executor::new(program, depths, options), outline(entries)?);
+    let (input, parameter) = (outline.input.clone(), outline.parameter.clone());
+    let mut system = System {
+        goals: Vec::new(),
+        ..outline.system.clone()
+    };
+    executor.terms.exprs = std::mem::take(&mut system.exprs);
     let mut warnings = Vec::new();
     let leaves = parameter.as_ref().map_or(&[][..], |layout| &layout.leaves);
     let state = initial_state(
@@ -134,6 +209,7 @@ pub fn encode(
         input,
         system,
         gaps,
+        first_gap_of_properties: 0,
         violations: Vec::new(),
         steps_taken: Vec::new(),
         warnings,
@@ -156,13 +232,14 @@ pub fn encode(
             holds,
         });
     }
+    encoder.first_gap_of_properties = encoder.gaps.len();
     for (entry, span) in &entries.properties {
         encoder.property(entry, *span)?;
     }
     let structural = sightings.map_or(Ok(Vec::new()), |seen| {
         encoder.structural_goals(&entries.step, seen)
     })?;
-    encoder.hold_constants(&entries.input)?;
+    encoder.hold_constants()?;
     let Encoder {
         mut executor,
         state,
@@ -174,19 +251,21 @@ pub fn encode(
         steps_taken,
         violations,
         warnings,
+        ..
     } = encoder;
     let has_globals =
         state.has_globals() || executor.has_written_a_global() || executor.has_run_c();
     let c_globals = state.c_globals(&mut executor, &memory);
     let state = state.signals(&mut executor, &memory);
     let (unwritten, c_functions) = (executor.unwritten_variables(), executor.c_functions());
-    system.exprs = executor.terms.exprs;
+    (system.exprs, system.inputs.choices) = (executor.terms.exprs, executor.choices);
     let shown = state
         .iter()
         .filter(|signal| signal.bytes.is_some())
         .map(|signal| signal.value);
     let also_used = gaps.iter().map(|gap| gap.incident.when).chain(shown);
     drop_unknown_results(&mut system, also_used.collect(), executor.unknown_results)?;
+    system.exprs.freeze();
     Ok(Encoded {
         model: Model {
             system,
@@ -202,11 +281,11 @@ pub fn encode(
             c_globals,
             unwritten,
             warnings,
-            doubt: None,
-            audit: None,
-            native_error: None,
+            is_outline: false,
+            ..outline
         },
         gaps,
+        work: work::done(),
     })
 }
 
@@ -247,7 +326,7 @@ fn initial_state(
         .run
         .observed
         .take()
-        .filter(|_| executor.may_hold(returns));
+        .filter(|_| executor.solve(&[returns]) != Answer::Unsat);
     let Some(Observation {
         ty,
         cells,
@@ -259,10 +338,9 @@ fn initial_state(
         return Err(refusal);
     };
     system.parameters.valid = executor.terms.exprs.and(system.parameters.valid, returns);
-    for incident in incidents
-        .iter()
-        .filter(|incident| incident.cause == Cause::Panic && executor.may_hold(incident.when))
-    {
+    for incident in incidents.iter().filter(|incident| {
+        incident.cause == Cause::Panic && executor.solve(&[incident.when]) != Answer::Unsat
+    }) {
         let place = incident.place();
         warnings.push(format!(
             "`{}` panics{place} for some arguments; no chain starts from those",
@@ -277,6 +355,7 @@ fn initial_state(
             _ => Refusal::default(),
         })?;
     memory.write(&executor.objects, address, &cells);
+    executor.types.insert(address, Some(ty.clone()));
     let mut state = State::new(address, ty, memory);
     state.track_written(executor)?;
     Ok(state)
@@ -308,25 +387,34 @@ impl Encoder<'_> {
         (self.functions).push(self.executor.function(entry, role, inputs, holds));
     }
 
+    /// Keeps the gaps of the property that has just run. Those that properties share through the step become one.
     pub fn note_gaps(&mut self, span: usize) {
-        let gaps = self
-            .executor
-            .run
+        let Executor { run, terms, .. } = &mut self.executor;
+        for incident in run
             .incidents
             .iter()
-            .filter(|incident| incident.is_gap());
-        self.gaps.extend(gaps.map(|incident| Gap {
-            incident: incident.clone(),
-            span,
-        }));
+            .filter(|it| it.is_gap() && !it.is_shared)
+        {
+            let mut gaps = self.gaps[self.first_gap_of_properties..].iter_mut();
+            match gaps.find(|gap| gap.span == span && gap.incident.key() == incident.key()) {
+                Some(gap) => gap.incident.when = terms.exprs.or(gap.incident.when, incident.when),
+                None => self.gaps.push(Gap {
+                    incident: incident.clone(),
+                    span,
+                }),
+            }
+        }
     }
 
     fn step(&mut self, step: &Entry, coverage: &Coverage) -> Result<(), Refusal> {
         let leaves = self.input.leaves.clone();
         let after = loop {
             self.memory = self.state.symbolic(&mut self.executor);
+            self.executor.forget_summaries();
+            self.executor.choices = self.input.domain.choices.clone();
+            let start = work::done();
             let mut run = Run::new(self.system.inputs.valid);
-            run.may_allocate = false;
+            (run.is_step, run.may_allocate) = (true, false);
             run.sightings = (!coverage.criteria.is_empty()).then(|| Sightings {
                 coverage: coverage.clone(),
                 ..Sightings::default()
@@ -334,7 +422,12 @@ impl Encoder<'_> {
             let after = self
                 .run(step, &leaves, false, run)?
                 .map_or_else(|| self.memory.clone(), |(after, _)| after);
-            if !self.state.loosen(&mut self.executor, &after)?
+            let spent = work::done() - start;
+            tracing::debug!(
+                step_ms = spent / work::MILLISECOND,
+                expressions = self.executor.terms.exprs.count()
+            );
+            if !self.state.loosen(&mut self.executor, &after, spent)?
                 && !self.state.recheck_bounds(&mut self.executor, &after)
             {
                 break after;

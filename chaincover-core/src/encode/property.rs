@@ -20,7 +20,7 @@ impl Encoder<'_> {
             .flat_map(|ahead| later(exprs, &[self.system.inputs.valid], ahead, None))
             .collect();
         let mut run = Run::new(exprs.all(valid));
-        run.branches.skips_step = true;
+        run.is_property = true;
         let after = self.run(entry, &leaves, false, run)?;
         self.note_function(
             entry,
@@ -39,7 +39,7 @@ impl Encoder<'_> {
         for incident in &self.executor.run.incidents {
             if incident.cause == Cause::Panic {
                 goal.violation = exprs.or(goal.violation, incident.when);
-                violations.push(incident.fault());
+                violations.push(incident.clone());
                 continue;
             }
             goal.trigger = exprs.and_not(goal.trigger, incident.when);

@@ -199,7 +199,7 @@ impl Slot {
         let mut may_exceed = |&max: &u128| {
             let within = executor.terms.exprs.at_most(next, max);
             let beyond = executor.terms.exprs.not(within);
-            executor.solve(&[beyond, executor.run.alive]) != Answer::Unsat
+            executor.solve_if_cheap(&[beyond, executor.run.alive]) != Answer::Unsat
         };
         if !may_exceed(candidates.first()?) {
             return Some(Values::AtMost(known));

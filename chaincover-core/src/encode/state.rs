@@ -16,10 +16,12 @@ use crate::ir::SourceType;
 use crate::reach::Oracle;
 use crate::refusal::Refusal;
 use crate::system::{Expr, Signal, StateVar, Var};
+use crate::work::MILLISECOND;
 
-/// After this many rounds, whatever is stored to counts as changing. Otherwise a delay line would take a round per
-/// element.
+/// After this many rounds, or after one of this much work, whatever is stored to counts as changing. Otherwise a delay
+/// line would take a round per element.
 const PATIENT_ROUNDS: usize = 3;
+const PATIENT_WORK: u64 = 200 * MILLISECOND;
 
 /// An object that the step stores to.
 struct Region {
@@ -175,10 +177,20 @@ impl State {
         memory
     }
 
-    /// Widens each slot to include the value that a step has left in `after`. Returns whether any slot grew.
-    pub fn loosen(&mut self, executor: &mut Executor<'_>, after: &Memory) -> Result<bool, Refusal> {
+    /// Widens each slot to include the value that a step has left in `after`, for so much `work`. Returns whether any
+    /// slot grew.
+    pub fn loosen(
+        &mut self,
+        executor: &mut Executor<'_>,
+        after: &Memory,
+        work: u64,
+    ) -> Result<bool, Refusal> {
         self.track_written(executor)?;
-        self.rounds += 1;
+        self.rounds += if work > PATIENT_WORK {
+            PATIENT_ROUNDS + 1
+        } else {
+            1
+        };
         let mut loosened = false;
         for (&address, region) in &mut self.regions {
             let words = region.read(executor, address, after);

@@ -31,29 +31,25 @@ impl Encoder<'_> {
                 Refusal::new(format!("the step refers to {error}"), "build it again")
             })?;
         let (mut structural, mut by_trigger) = (Vec::new(), FxHashMap::default());
-        for &criterion in &coverage.criteria {
-            for &probe in probes.range(..coverage.probes.len()) {
-                for &value in coverage.probes[probe].values {
-                    let trigger = triggers
-                        .get(&(criterion, probe, value))
-                        .copied()
-                        .unwrap_or(Expr::FALSE);
-                    let goal = *by_trigger.entry(trigger).or_insert_with(|| {
-                        self.system.goals.push(Goal {
-                            name: format!("{} ({value})", coverage.probes[probe].name),
-                            is_structural: true,
-                            ..Goal::of(trigger, Expr::FALSE)
-                        });
-                        self.system.goals.len() - 1
-                    });
-                    structural.push(Structural {
-                        criterion,
-                        probe,
-                        value,
-                        goal,
-                    });
-                }
-            }
+        for (criterion, probe, value) in coverage.goals(&probes) {
+            let trigger = triggers
+                .get(&(criterion, probe, value))
+                .copied()
+                .unwrap_or(Expr::FALSE);
+            let goal = *by_trigger.entry(trigger).or_insert_with(|| {
+                self.system.goals.push(Goal {
+                    name: format!("{} ({value})", coverage.probes[probe].name),
+                    is_structural: true,
+                    ..Goal::of(trigger, Expr::FALSE)
+                });
+                self.system.goals.len() - 1
+            });
+            structural.push(Structural {
+                criterion,
+                probe,
+                value,
+                goal,
+            });
         }
         Ok(structural)
     }

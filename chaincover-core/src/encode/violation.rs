@@ -6,8 +6,8 @@ use crate::system::{Evaluator, Expr, Fault, Var};
 
 impl Model {
     /// The fault that violates `goal`, whose inputs are the last of `run`.
-    pub fn violation(&self, goal: usize, run: &Chain) -> Option<&Fault> {
-        let (system, faults) = (&self.system, self.violations.get(goal)?);
+    pub fn violation(&self, goal: usize, run: &Chain) -> Option<Fault> {
+        let (system, incidents) = (&self.system, self.violations.get(goal)?);
         let start = run.inputs.len().checked_sub(system.goals[goal].span)?;
         let value = |var, state: &[u128], step: usize| match var {
             Var::State(index) => state[index as usize],
@@ -21,8 +21,14 @@ impl Model {
         for step in 0..start {
             state = next.evaluate(|var| value(var, &state, step));
         }
-        let happens = evaluator(faults.iter().map(|fault| fault.when).collect())
-            .evaluate(|var| value(var, &state, start));
-        faults.get(happens.iter().position(|&happens| happens == 1)?)
+        let first_of = |conditions: Vec<Expr>| {
+            let holds = evaluator(conditions).evaluate(|var| value(var, &state, start));
+            holds.iter().position(|&holds| holds == 1)
+        };
+        let incident = &incidents[first_of(incidents.iter().map(|it| it.when).collect())?];
+        let Some(faults) = &incident.details else {
+            return Some(incident.fault());
+        };
+        Some(faults[first_of(faults.iter().map(|it| it.when).collect())?].clone())
     }
 }

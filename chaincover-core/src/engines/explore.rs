@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use crate::problem::Run;
-use crate::schedule::{Engine, Turn};
+use crate::schedule::{Engine, Priority, Turn};
 use crate::simulate::{Explorer, Way};
 use crate::store::{Finding, Store};
 use crate::suite::{Demand, shrink_run};
 use crate::system::draw;
-use crate::work::{self, Deadline, MILLISECOND};
+use crate::work::{self, Deadline, MILLISECOND, SECOND};
 
 pub const ENGINE: Engine = Engine {
     name: "explore",
@@ -21,6 +21,8 @@ pub const ENGINE: Engine = Engine {
 /// The tree of states starts anew when it takes more memory than this.
 const MAX_BYTES: usize = 64 << 20;
 const MAX_SAMPLES: usize = 2000;
+/// While more targets than this are open, most are merely not reached yet, and simulation is the cheapest way to them.
+const MANY_TARGETS: usize = 200;
 /// How often parameters are drawn for a tree.
 const STARTS: usize = 32;
 
@@ -67,11 +69,13 @@ impl Exploration<'_> {
                 .iter()
                 .map(|_| self.explorer.rng.u64(..MILLISECOND / 10)),
         );
+        // The work of a usual episode. A far target must wait for its first one too, where there are thousands.
+        let mut usual = 0;
         let mut next_report = Deadline::after(50 * MILLISECOND);
         while self.explorer.bytes() < MAX_BYTES {
             let store = self.turn.store();
             let turn_of = |it: usize| {
-                spent[it] as f64
+                (spent[it] + usual) as f64
                     * f64::from(store.is_sought(it))
                     * (0.5 + self.explorer.distance(it).min(20.0)).powi(3)
             };
@@ -88,8 +92,16 @@ impl Exploration<'_> {
             let start = work::done();
             self.work_on(target);
             spent[target] += work::done() - start;
+            usual = (15 * usual + work::done() - start) / 16;
             if next_report.has_passed() && !self.roots.is_empty() {
                 self.report();
+                let is_early = work::done() > SECOND / 4
+                    && store.targets(Store::is_sought).count_ones(..) > MANY_TARGETS;
+                self.turn.set_priority(if is_early {
+                    Priority::Leading
+                } else {
+                    Priority::Ordinary
+                });
                 next_report = Deadline::after(work::done() / 8);
             }
         }

@@ -9,6 +9,7 @@ mod enclose;
 mod exclude;
 mod exhaust;
 mod explore;
+mod interpret;
 mod localise;
 mod paper;
 mod plan;
@@ -16,6 +17,7 @@ mod prove;
 mod shrink;
 mod views;
 mod weave;
+mod window;
 
 use crate::problem::Engine::{self as Choice, Auto, Bmc, Explicit};
 use crate::schedule::Engine;
@@ -37,6 +39,8 @@ const PORTFOLIO: &[(Engine, &[Choice])] = &[
     (prove::COARSE, &[Auto, Bmc]),
     (prove::EXACT, &[Auto, Bmc]),
     (localise::ENGINE, &[Auto, Bmc]),
+    (window::ENGINE, &[Auto, Bmc]),
+    (interpret::ENGINE, &[Auto, Explicit]),
     (paper::IMPROVING, &[Auto]),
     (paper::ALONE, &[Bmc]),
 ];

@@ -8,6 +8,8 @@
 mod decision;
 mod presence;
 
+use std::collections::BTreeSet;
+
 pub use decision::Decision;
 pub(crate) use presence::probes_within_reach;
 
@@ -21,6 +23,24 @@ pub struct Coverage {
     /// Indexed by the number that each probe is called with.
     pub probes: Vec<Probe>,
     pub decisions: Vec<Decision>,
+}
+
+impl Coverage {
+    /// The criterion, the probe and the value of each goal of these probes, sorted in that order.
+    pub(crate) fn goals(&self, probes: &BTreeSet<usize>) -> Vec<(Criterion, usize, bool)> {
+        let mut goals = Vec::new();
+        for &criterion in &self.criteria {
+            for &probe in probes.range(..self.probes.len()) {
+                goals.extend(
+                    self.probes[probe]
+                        .values
+                        .iter()
+                        .map(|&value| (criterion, probe, value)),
+                );
+            }
+        }
+        goals
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -10,7 +10,7 @@ pub struct Layout {
     pub domain: Domain,
     /// One expression over the choices per leaf. Each is at most 128 bits wide, and is read as zero-extended.
     pub leaves: Vec<Expr>,
-    shape: Shape,
+    pub(super) shape: Shape,
 }
 
 /// As [`Choice::only_if`]: the tag's choice, and the variant that it must select.

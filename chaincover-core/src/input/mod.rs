@@ -5,6 +5,7 @@
 //! The search works on *choices* instead, which are as narrow as the permitted values allow.
 
 mod choices;
+mod constants;
 mod layout;
 
 pub use layout::Layout;

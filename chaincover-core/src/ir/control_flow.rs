@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Block, Op};
+use super::{Block, Op, Operand, Term};
 
 #[derive(Debug, Default)]
 pub struct ControlFlow {
@@ -29,6 +29,11 @@ pub struct Loop {
     pub head: usize,
     /// The ranks of the loop's blocks. The last rank has no block: a path waits there for the next round.
     pub ranks: Range<usize>,
+    /// The registers that the loop loads only to store them. It is empty unless the loop is innermost, and needs no
+    /// register [per path](ControlFlow::per_path).
+    pub copied: Vec<u32>,
+    /// If it copies, the registers from outside that the loop uses.
+    pub outer_registers: Vec<u32>,
 }
 
 enum Task {
@@ -58,6 +63,7 @@ impl ControlFlow {
             };
         }
         flow.find_per_path_registers(blocks, uses, registers);
+        flow.find_copies(blocks, uses, registers);
         flow
     }
 
@@ -83,6 +89,8 @@ impl ControlFlow {
                         self.loops.push(Loop {
                             head,
                             ranks: next_rank..next_rank,
+                            copied: Vec::new(),
+                            outer_registers: Vec::new(),
                         });
                     }
                     next_rank += 1;
@@ -128,6 +136,51 @@ impl ControlFlow {
             per_path[register as usize] |= defining_loop[register as usize].is_some_and(escapes);
         }
         self.per_path = per_path;
+    }
+
+    fn find_copies(&mut self, blocks: &[Block], uses: &[(u32, usize)], registers: usize) {
+        let mut use_counts = vec![0_u32; registers];
+        uses.iter()
+            .for_each(|&(register, _)| use_counts[register as usize] += 1);
+        for index in 0..self.loops.len() {
+            let ranks = self.loops[index].ranks.clone();
+            if self
+                .loops
+                .get(index + 1)
+                .is_some_and(|next| ranks.contains(&next.ranks.start))
+            {
+                continue;
+            }
+            let is_inside = |block: usize| ranks.contains(&self.rank[block]);
+            let own = (0..blocks.len())
+                .filter(|&it| is_inside(it))
+                .flat_map(|it| &blocks[it].instructions);
+            let defined =
+                FxHashMap::from_iter(own.clone().filter_map(|it| Some((it.result?, &it.op))));
+            if defined.keys().any(|&it| self.per_path[it as usize]) {
+                continue;
+            }
+            let stored = own.filter_map(|it| match &it.op {
+                Op::Store {
+                    value:
+                        Operand {
+                            term: Term::Register(register),
+                            ..
+                        },
+                    ..
+                } => Some(*register),
+                _ => None,
+            });
+            let is_copied = |it: &u32| {
+                use_counts[*it as usize] == 1 && matches!(defined.get(it), Some(Op::Load { .. }))
+            };
+            let used = uses
+                .iter()
+                .filter(|(it, block)| is_inside(*block) && !defined.contains_key(it));
+            let around = &mut self.loops[index];
+            around.copied = stored.filter(is_copied).collect();
+            around.outer_registers = used.map(|&(register, _)| register).collect();
+        }
     }
 }
 

@@ -95,6 +95,7 @@ impl Function {
             for text in statements {
                 parse_statement(module, &mut names, text, &mut block);
             }
+            block.instructions.shrink_to_fit();
             blocks.push(block);
         }
         if blocks.is_empty() {

@@ -62,6 +62,21 @@ const MAX_DEPTH: u32 = 100;
 const MAX_NODES: u32 = 200_000;
 
 impl SourceType {
+    /// The offset at which the outermost array around `offset` ends.
+    pub fn end_of_array(&self, offset: u64) -> Option<u64> {
+        match self {
+            _ if offset >= self.size() => None,
+            Self::Array { .. } => Some(self.size()),
+            Self::Record { members, .. } | Self::Union { members, .. } => {
+                let end = |it: &Member| {
+                    Some(it.offset + it.ty.end_of_array(offset.checked_sub(it.offset)?)?)
+                };
+                members.iter().filter_map(end).max()
+            }
+            _ => None,
+        }
+    }
+
     pub fn size(&self) -> u64 {
         match self {
             Self::Bool => 1,

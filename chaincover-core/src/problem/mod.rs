@@ -5,10 +5,12 @@ mod outcome;
 mod price;
 mod run;
 
-pub use options::{Chains, Engine, Options, Progress, SolverKind};
+pub use options::{Chains, Code, Encoding, Engine, Options, Progress, SolverKind};
 pub use outcome::{Chain, Counterexample, Outcome, Position, Proof, Verdict};
 pub use price::{NEVER, Price, STEP};
 pub use run::{Input, Run, Stretch, append, total_steps};
+
+use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
@@ -40,6 +42,8 @@ pub enum Role {
     Failure,
     /// Any run to it will do.
     Question,
+    /// Only a quick look is wanted. Any run to it will do, and makes the other targets moot.
+    Gap,
     /// The step ends in a final state. It is sought only on the way to the end of a chain.
     Home,
 }
@@ -60,6 +64,8 @@ pub struct Problem {
     /// The condition that a step on a valid input is viable.
     pub sound: Expr,
     pub price: Price,
+    /// The code of a model whose own goals are the aims.
+    pub code: Option<Arc<Code>>,
 }
 
 impl Problem {
@@ -180,6 +186,7 @@ impl Problem {
             subject: arrives,
             role: Role::Home,
         });
+        system.exprs.freeze();
         Self {
             system,
             region,
@@ -187,6 +194,7 @@ impl Problem {
             targets,
             sound,
             price,
+            code: None,
         }
     }
 
@@ -211,7 +219,10 @@ impl Problem {
 
     /// A chain of the system as it was given, as a run of the problem's.
     pub fn import(&self, chain: &Chain) -> Run {
-        let mut run = Run::from(chain);
+        self.import_run(Run::from(chain))
+    }
+
+    pub fn import_run(&self, mut run: Run) -> Run {
         run.stretches
             .iter_mut()
             .for_each(|it| it.input = self.narrowing.narrowed(&it.input).into());

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use super::Chain;
+use crate::entries::Source;
+use crate::goals::Structural;
 use crate::stop::Stop;
 
 /// Spells out the chains of a suite, which is worth doing only if they are needed.
@@ -29,10 +31,26 @@ pub enum SolverKind {
     Cadical,
 }
 
+/// How to encode. The project's tests force the ways that only large models would take.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Encoding {
+    #[default]
+    Auto,
+    Frugal,
+    Sampled,
+}
+
+/// The model's code, for the engine that runs it, and the goals that its probes stand for.
+pub struct Code {
+    pub source: Arc<Source>,
+    pub structural: Vec<Structural>,
+}
+
 #[derive(Clone, Default)]
 pub struct Options {
     pub engine: Engine,
     pub solver: SolverKind,
+    pub encoding: Encoding,
     /// The paper's reachability bound. Without one the search deepens by itself.
     pub bound: Option<usize>,
     /// What a further chain costs, in steps. Without it, fewer chains beat any number of steps.
@@ -40,6 +58,7 @@ pub struct Options {
     /// A factor for how long the search goes on without a gain, and for how long in all.
     pub thoroughness: Option<f64>,
     pub stop: Stop,
+    pub code: Option<Arc<Code>>,
     pub progress: Option<ProgressCallback>,
 }
 

@@ -66,6 +66,18 @@ impl Run {
         prefix
     }
 
+    /// The run without these steps.
+    pub fn without(&self, steps: std::ops::Range<usize>) -> Self {
+        let (mut rest, mut start) = (Self::new(&self.parameters, []), 0);
+        for stretch in &self.stretches {
+            let end = start + stretch.steps;
+            let dropped = end.min(steps.end).saturating_sub(start.max(steps.start));
+            append(&mut rest.stretches, &stretch.input, stretch.steps - dropped);
+            start = end;
+        }
+        rest
+    }
+
     /// The run with one input for each step.
     pub fn to_chain(&self) -> Chain {
         let inputs = self

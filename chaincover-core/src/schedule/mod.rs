@@ -26,6 +26,12 @@ const ROUND: u64 = 120 * MILLISECOND;
 const HALF_LIFE: u64 = 150 * MILLISECOND;
 /// The most work in a search of ordinary thoroughness, however much the engines still gain.
 const MOST_WORK: u64 = 100 * SECOND;
+/// An engine stops leading when others have gained after it has worked in vain for this long.
+const LEAD: u64 = 3 * SECOND;
+/// An engine takes longer to set up on a larger step. So beyond the first wave, its delay grows by as much again for
+/// every so many expressions.
+const FIRST_WAVE: u64 = 100;
+const USUAL_SIZE: u64 = 50_000;
 /// The memory for the solvers of all engines. One engine alone may take more.
 const SOLVER_BYTES: usize = 400 << 20;
 const POLL: Duration = Duration::from_millis(5);
@@ -97,7 +103,11 @@ pub fn run(store: Store, engines: &[Engine], thoroughness: f64, options: &Option
         fruitless: 0,
     };
     let _span = tracing::debug_span!("search", targets = scheduler.store.statuses.len()).entered();
-    tracing::debug!(expressions = scheduler.store.problem.system.exprs.count());
+    let system = &scheduler.store.problem.system;
+    tracing::debug!(
+        expressions = system.exprs.count(),
+        variables = system.states.len()
+    );
     while !options.stop.is_raised() {
         let turns = scheduler.next_turns(thoroughness * options.thoroughness.unwrap_or(1.0));
         if turns.is_empty() {
@@ -134,13 +144,14 @@ impl Scheduler<'_> {
         let store = &*self.store;
         let total: u64 = self.workers.iter().map(|worker| worker.work).sum();
         let patience = thoroughness * patience(store);
+        let is_quick = store.has(Store::is_gap);
         let is_patient = |worker: &Worker| {
             let times = if worker.priority == Priority::Leading {
                 1.5
             } else {
                 1.0
             };
-            worker.priority == Priority::Essential
+            worker.priority == Priority::Essential && !is_quick
                 || (self.fruitless as f64) < times * patience
                     && (total as f64) < thoroughness * MOST_WORK as f64
         };
@@ -155,9 +166,15 @@ impl Scheduler<'_> {
         if store.is_exhausted {
             ready.clear();
         }
+        let size = store.problem.system.exprs.count() as u64;
         let start = |worker: &Worker| match worker.thread {
             Some(_) => 0,
-            None => worker.resumes_at.max(worker.engine.delay * MILLISECOND),
+            None => {
+                let later = worker.engine.delay.saturating_sub(FIRST_WAVE) * size / USUAL_SIZE;
+                worker
+                    .resumes_at
+                    .max((worker.engine.delay + later) * MILLISECOND)
+            }
         };
         let first = ready
             .iter()
@@ -165,10 +182,16 @@ impl Scheduler<'_> {
             .min()
             .unwrap_or(0);
         ready.retain(|(_, worker)| start(worker) <= first.max(total));
-        // Of several engines that would lead, the first in the portfolio does.
+        // Of several engines that would lead, an essential one does, or else the one that has worked least in vain.
         let leader = ready
             .iter()
-            .find(|(_, worker)| worker.priority > Priority::Ordinary)
+            .filter(|(_, worker)| match worker.priority {
+                Priority::Leading => worker.fruitless < self.fruitless + LEAD,
+                priority => priority == Priority::Essential,
+            })
+            .min_by_key(|(_, worker)| {
+                (worker.priority == Priority::Leading).then_some(worker.fruitless)
+            })
             .map(|&(index, _)| index);
         let share = |(index, worker): (usize, &Worker)| {
             let weight = worker.engine.weight;

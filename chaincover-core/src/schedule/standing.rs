@@ -17,6 +17,8 @@ pub fn patience(store: &Store) -> f64 {
     let gap = (steps - lower_bound) as f64 / steps.max(1) as f64;
     let stakes = match store.has(Store::is_pending) || sought > 0 && store.problem.aim_count() == 0
     {
+        // Gaps that are as easy to meet still spare an encoding each.
+        _ if store.has(Store::is_met_gap) => 0.1,
         true => 1.0,
         false => (10.0 * gap).clamp(if sought > 0 { 0.2 } else { 0.05 }, 0.35),
     };

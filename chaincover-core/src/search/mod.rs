@@ -9,7 +9,7 @@ mod tests;
 mod verify;
 
 pub use crate::problem::{
-    Chain, Counterexample, Engine, Options, Outcome, Position, Progress, Proof, STOPPED,
+    Chain, Counterexample, Encoding, Engine, Options, Outcome, Position, Progress, Proof, STOPPED,
     SolverKind, Verdict,
 };
 pub use crate::simulate::{Replay, Replayer};

@@ -18,6 +18,8 @@ pub const WINDING_UP: u64 = 100 * MILLISECOND;
 pub enum Inquiry {
     /// Other work depends on the answer, and any counterexample will do.
     Premise,
+    /// A quick look, which ends soon after the first counterexample.
+    Gaps,
     /// The answer is the whole job, and so is the shortest counterexample.
     Thorough,
 }
@@ -25,6 +27,7 @@ pub enum Inquiry {
 impl Inquiry {
     pub(super) fn thoroughness(self) -> f64 {
         match self {
+            Self::Gaps => 0.08,
             Self::Premise => 0.2,
             Self::Thorough => 2.0,
         }
@@ -42,10 +45,10 @@ pub fn prove(system: &System, bad: &[Expr], inquiry: Inquiry, options: &Options)
         accepting: Expr::TRUE,
         ..system.clone()
     };
-    let role = if inquiry == Inquiry::Thorough {
-        Role::Failure
-    } else {
-        Role::Question
+    let role = match inquiry {
+        Inquiry::Premise => Role::Question,
+        Inquiry::Gaps => Role::Gap,
+        Inquiry::Thorough => Role::Failure,
     };
     let store = Store::new(Problem::new(system, bad, role, options));
     let store = schedule::run(
@@ -90,7 +93,7 @@ pub(super) fn proof(store: &Store, target: usize, options: &Options) -> Proof {
         run.inputs.len() as u64 >= fewest,
         "the search proved a bound that a run refutes"
     );
-    if problem.targets[target].role != Role::Question {
+    if !matches!(problem.targets[target].role, Role::Question | Role::Gap) {
         let purpose = Purpose {
             events: vec![(run.inputs.len() - 1, problem.targets[target].when)],
             is_chain: false,

@@ -29,7 +29,9 @@ pub(super) fn run_from(system: &System, known: &[&Chain], options: &Options) -> 
         .map(|fault| fault.when)
         .chain(broken)
         .collect();
-    let mut store = Store::new(Problem::new(machine, &failures, Role::Failure, options));
+    let mut problem = Problem::new(machine, &failures, Role::Failure, options);
+    problem.code = options.code.clone();
+    let mut store = Store::new(problem);
     let mut simulator = (*store.simulator).clone();
     // Under `bmc` the suite is the paper's, and other runs only make up for the goals that it misses.
     if options.engine != Engine::Bmc {

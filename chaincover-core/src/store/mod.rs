@@ -250,6 +250,14 @@ impl Store {
         self.role(target) == Role::Trigger
     }
 
+    pub fn is_gap(&self, target: usize) -> bool {
+        self.role(target) == Role::Gap
+    }
+
+    pub fn is_met_gap(&self, target: usize) -> bool {
+        self.is_gap(target) && self.statuses[target].witness.is_some()
+    }
+
     fn role(&self, target: usize) -> Role {
         self.problem.targets[target].role
     }

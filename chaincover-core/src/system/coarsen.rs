@@ -4,11 +4,13 @@
 
 use super::{BinaryOp, Choice, Expr, Exprs, Node, System};
 
-/// Comparisons of floats and multiples of a number are kept: modes and timers depend on them, and they take few gates.
-fn is_left_free(exprs: &Exprs, expr: Expr) -> bool {
-    match exprs.node(expr) {
-        Node::Binary(BinaryOp::Mul, _, factor) => exprs.as_constant(factor).is_none(),
-        node => node.is_costly() && exprs.width(expr) > 1,
+impl Exprs {
+    /// Comparisons of floats and multiples of a number are kept: modes and timers depend on them, and they take few gates.
+    pub fn is_left_free(&self, expr: Expr) -> bool {
+        match self.node(expr) {
+            Node::Binary(BinaryOp::Mul, _, factor) => self.as_constant(factor).is_none(),
+            node => node.is_costly() && self.width(expr) > 1,
+        }
     }
 }
 
@@ -17,10 +19,10 @@ impl System {
     pub fn has_costly_operations(&self) -> bool {
         self.cone()
             .into_iter()
-            .any(|expr| is_left_free(&self.exprs, expr))
+            .any(|expr| self.exprs.is_left_free(expr))
     }
 
-    /// The system with a new input in place of each result that [is left free](is_left_free), and without hints or
+    /// The system with a new input in place of each result that [is left free](Exprs::is_left_free), and without hints or
     /// final states. Goals must span one step each.
     pub fn coarsened(&self) -> Self {
         let mut system = self.clone();
@@ -31,12 +33,12 @@ impl System {
         roots.iter().for_each(|root| is_needed[root.index()] = true);
         for expr in system.exprs.cone(&roots).into_iter().rev() {
             let node = system.exprs.node(expr);
-            if is_needed[expr.index()] && !is_left_free(&system.exprs, expr) {
+            if is_needed[expr.index()] && !system.exprs.is_left_free(expr) {
                 node.operands().for_each(|it| is_needed[it.index()] = true);
             }
         }
         let roots = system.exprs.rewrite(&roots, |exprs, expr| {
-            (is_needed[expr.index()] && is_left_free(exprs, expr)).then(|| {
+            (is_needed[expr.index()] && exprs.is_left_free(expr)).then(|| {
                 let choice = Choice::any("", exprs.width(expr));
                 system.inputs.add_input(exprs, choice)
             })

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::float::FloatOp;
+use super::key::Key;
 use super::range::Range;
 use crate::work::charge;
 
@@ -141,13 +142,20 @@ struct Entry {
 
 /// The arena of all expressions of one system. Its constructors simplify.
 ///
-/// A clone shares the tables until it adds an expression, so the copy is made by the thread that needs it.
+/// All clones share the expressions that were [frozen](Self::freeze). They share the later ones until they add to them,
+/// so that copy is made by the thread that needs it.
 #[derive(Clone, Debug)]
 pub struct Exprs {
-    entries: Arc<Vec<Entry>>,
-    /// The hash-consing table. It also maps unsimplified nodes to their simplified form.
-    known: Arc<FxHashMap<(Node, u32), Expr>>,
+    frozen: Arc<Layer>,
+    later: Arc<Layer>,
     nesting: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Layer {
+    entries: Vec<Entry>,
+    /// The hash-consing table. It also maps unsimplified nodes to their simplified form.
+    known: FxHashMap<Key, Expr>,
 }
 
 /// The depth limit on rewrites. One rewrite triggers others, which could overflow the stack.
@@ -156,8 +164,8 @@ const MAX_NESTING: u32 = 48;
 impl Default for Exprs {
     fn default() -> Self {
         let mut exprs = Self {
-            entries: Arc::default(),
-            known: Arc::default(),
+            frozen: Arc::default(),
+            later: Arc::default(),
             nesting: 0,
         };
         exprs.constant(1, 0);
@@ -169,20 +177,35 @@ impl Default for Exprs {
 impl Exprs {
     /// One more than the largest [`Expr::index`].
     pub fn count(&self) -> usize {
-        self.entries.len()
+        self.frozen.entries.len() + self.later.entries.len()
+    }
+
+    /// Lets clones add expressions without copying the present ones. Only the first call on an arena does anything.
+    pub fn freeze(&mut self) {
+        if self.frozen.entries.is_empty() {
+            self.frozen = std::mem::take(&mut self.later);
+        }
+    }
+
+    #[inline]
+    fn entry(&self, expr: Expr) -> &Entry {
+        let frozen = &self.frozen.entries;
+        frozen
+            .get(expr.index())
+            .unwrap_or_else(|| &self.later.entries[expr.index() - frozen.len()])
     }
 
     pub fn node(&self, expr: Expr) -> Node {
-        self.entries[expr.index()].node
+        self.entry(expr).node
     }
 
     pub fn width(&self, expr: Expr) -> u32 {
-        self.entries[expr.index()].width
+        self.entry(expr).width
     }
 
     /// The bounds and known low bits that follow from the expression's syntax alone.
     pub fn range(&self, expr: Expr) -> Range {
-        self.entries[expr.index()].range
+        self.entry(expr).range
     }
 
     /// Whether `expr` is a Boolean with a wider operand, such as a comparison or a bit test.
@@ -198,14 +221,20 @@ impl Exprs {
     }
 
     pub(super) fn constant_leaves(&self, expr: Expr) -> u32 {
-        self.entries[expr.index()].constant_leaves
+        self.entry(expr).constant_leaves
     }
 
     /// The simplest known expression with the value of `node`.
     pub fn make(&mut self, node: Node, width: u32) -> Expr {
         debug_assert!((1..=128).contains(&width));
         charge(50);
-        if let Some(&expr) = self.known.get(&(node, width)) {
+        let key = Key::new(node, width);
+        if let Some(&expr) = self
+            .frozen
+            .known
+            .get(&key)
+            .or_else(|| self.later.known.get(&key))
+        {
             return expr;
         }
         charge(250);
@@ -219,7 +248,7 @@ impl Exprs {
             self.nesting -= 1;
         }
         let expr = simpler.unwrap_or_else(|| self.push(node, width, range));
-        Arc::make_mut(&mut self.known).insert((node, width), expr);
+        Arc::make_mut(&mut self.later).known.insert(key, expr);
         expr
     }
 
@@ -232,12 +261,12 @@ impl Exprs {
             },
             _ => 0,
         };
-        Arc::make_mut(&mut self.entries).push(Entry {
+        Arc::make_mut(&mut self.later).entries.push(Entry {
             node,
             width,
             range,
             constant_leaves,
         });
-        Expr(self.entries.len() as u32 - 1)
+        Expr(self.count() as u32 - 1)
     }
 }

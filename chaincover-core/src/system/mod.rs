@@ -13,6 +13,7 @@ mod eval;
 mod expr;
 pub mod float;
 mod interpreter;
+mod key;
 mod localise;
 mod monitor;
 pub mod narrow;
@@ -39,6 +40,7 @@ pub use expr::{BinaryOp, CompareOp, Expr, Exprs, Node, UnaryOp, Var};
 pub use interpreter::float_places;
 pub use order::Order;
 pub use range::Range;
+pub use specialise::is_within;
 pub use tracker::{Operation, Tracker};
 pub use value::{mask, signed};
 

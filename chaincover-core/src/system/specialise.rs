@@ -11,7 +11,7 @@ use super::interpreter::Interpreter;
 use super::{Expr, Exprs, Order, System, Tracker, Var, mask};
 use crate::work::{Deadline, SECOND};
 
-/// Other than by constants, a variable's bounds grow exactly this often. Then they are widened once, and then given up.
+/// Other than by constants, a variable's bounds grow exactly this often. Then they are widened twice, and then given up.
 const EXACT_GROWTHS: u32 = 2;
 /// The passes that win back what widening has lost.
 const NARROWINGS: usize = 3;
@@ -31,24 +31,10 @@ impl System {
     /// Returns an enclosure of each state variable. Goals must span one step each.
     pub fn specialise(&mut self) -> Vec<Enclosure> {
         let (roots, valid) = (self.roots(), self.inputs.valid);
-        let states = (0..).zip(&self.states).flat_map(|(index, it)| {
-            [
-                self.exprs.var(Var::State(index), it.width),
-                it.init,
-                it.next,
-            ]
+        let (region, values) = self.enclose(&roots, |analysis| {
+            analysis.ascend();
+            analysis.descend();
         });
-        let all = Vec::from_iter(states.chain(roots.iter().copied()));
-        let mut analysis = Analysis::new(self, Tracker::new(&self.exprs, &all));
-        analysis.ascend();
-        analysis.descend();
-        let Analysis {
-            interpreter,
-            region,
-            ..
-        } = analysis;
-        let values =
-            FxHashMap::from_iter(self.exprs.cone(&all).into_iter().zip(interpreter.values));
         let roots = self
             .exprs
             .rewrite(&roots, |exprs, expr| match values[&expr] {
@@ -58,6 +44,42 @@ impl System {
         self.set_roots(&roots);
         self.inputs.valid = valid;
         region
+    }
+
+    /// An enclosure of each expression below `roots`, in all states of `region`.
+    pub fn enclosures(
+        &mut self,
+        roots: &[Expr],
+        region: &[Enclosure],
+    ) -> FxHashMap<Expr, Enclosure> {
+        let analyse = |analysis: &mut Analysis| {
+            analysis.region = region.to_vec();
+            analysis.step();
+        };
+        self.enclose(roots, analyse).1
+    }
+
+    fn enclose(
+        &mut self,
+        roots: &[Expr],
+        analyse: impl FnOnce(&mut Analysis),
+    ) -> (Vec<Enclosure>, FxHashMap<Expr, Enclosure>) {
+        let states = (0..).zip(&self.states).flat_map(|(index, it)| {
+            [
+                self.exprs.var(Var::State(index), it.width),
+                it.init,
+                it.next,
+            ]
+        });
+        let all = Vec::from_iter(states.chain(roots.iter().copied()));
+        let mut analysis = Analysis::new(self, Tracker::new(&self.exprs, &all));
+        analyse(&mut analysis);
+        let values = self
+            .exprs
+            .cone(&all)
+            .into_iter()
+            .zip(analysis.interpreter.values);
+        (analysis.region, values.collect())
     }
 
     /// Replaces by zero the upper bits of the state that `region` leaves unset. Returns the condition that the state is
@@ -85,7 +107,7 @@ impl System {
     }
 }
 
-fn is_within(exprs: &mut Exprs, value: Expr, enclosure: Enclosure) -> Expr {
+pub fn is_within(exprs: &mut Exprs, value: Expr, enclosure: Enclosure) -> Expr {
     let width = exprs.width(value);
     match enclosure {
         Anything => Expr::TRUE,
@@ -161,14 +183,15 @@ impl<'a> Analysis<'a> {
     }
 
     /// Grows the region from the initial states until no step leaves it. That takes a pass for each mode on the way to
-    /// the last. If that is too long, the region takes all constants that are assigned anywhere, and at last all
-    /// values.
+    /// the last. If that is too long, the region takes all constants that are assigned anywhere, then all values of
+    /// each variable that still grows, and at last all values.
     fn ascend(&mut self) {
         let (count, is_constant) = (self.places.len(), |it: &Enclosure| matches!(it, Exactly(_)));
         self.step();
         let constants = Vec::from_iter((0..count).map(|index| self.assigned(index, is_constant)));
         self.region = Vec::from_iter((0..count).map(|index| self.assigned(index, |_| false)));
-        let [hurry, deadline] = [SECOND / 4, SECOND].map(Deadline::after);
+        let [hurry, impatience, deadline] =
+            [SECOND / 4, SECOND / 2, 2 * SECOND].map(Deadline::after);
         let (mut growths, mut has_grown) = (vec![0_u32; count], true);
         while std::mem::take(&mut has_grown) {
             for index in (0..count).filter(|_| hurry.has_passed()) {
@@ -188,8 +211,12 @@ impl<'a> Analysis<'a> {
                     *growths +=
                         u32::from(new != self.join(index, old, self.assigned(index, is_constant)));
                     self.region[index] = match growths.saturating_sub(EXACT_GROWTHS) {
+                        _ if impatience.has_passed() => Anything,
                         0 => new,
-                        1 => widened(old, new, self.system.states[index].width).unwrap_or(Anything),
+                        times @ (1 | 2) => {
+                            widened(old, new, self.system.states[index].width, times == 1)
+                                .unwrap_or(Anything)
+                        }
                         _ => Anything,
                     };
                 }
@@ -215,16 +242,21 @@ impl<'a> Analysis<'a> {
     }
 }
 
-/// `new`, with each bound that has moved from `old` taken far out.
-fn widened(old: Enclosure, new: Enclosure, width: u32) -> Option<Enclosure> {
+/// `new`, with each bound that has moved from `old` taken far out. At first an integer's goes only halfway, so that adding
+/// to it does not wrap.
+fn widened(old: Enclosure, new: Enclosure, width: u32, is_first: bool) -> Option<Enclosure> {
     if let Floats([low, high]) = new {
         let far = to_f64(from_f64(FLOAT_WIDENING * high.max(-low), width), width);
-        return far
-            .is_finite()
+        return (is_first && far.is_finite())
             .then_some(Floats([if low < 0.0 { -far } else { 0.0 }, far]));
     }
     let ([was_low, was_high], [low, high], sign) =
         (old.signed(width)?, new.signed(width)?, 1 << (width - 1));
+    let sign = if is_first && -sign / 2 <= low && high < sign / 2 {
+        sign / 2
+    } else {
+        sign
+    };
     let lowest = if low < 0 { -sign } else { 0 };
     Enclosure::between(
         [

@@ -2,7 +2,7 @@
 
 use crate::project::Project;
 
-/// Native code, the evaluator and the circuit agree on seeded random runs.
+/// Native code, the evaluator, the circuit and the bytecode machine agree on seeded random runs.
 fn audit(project: &Project, steps: usize, models: usize) {
     let output = project
         .chaincover(&format!("internal-audit --steps {steps}"))
@@ -41,9 +41,7 @@ fn what_cannot_be_encoded_is_refused_where_a_run_reaches_it() {
         ("Thread", "threads", "spawn"),
         ("Assembly", "inline assembly", "idle"),
         ("Peripheral", "fixed address", "poke"),
-        ("Unbounded", "more than 1024 rounds", "count_down"),
         ("Endless", "never ends", "spin"),
-        ("Recursive", "more than 256 calls", "descend"),
     ] {
         let line = 1 + source
             .lines()
@@ -62,10 +60,31 @@ fn what_cannot_be_encoded_is_refused_where_a_run_reaches_it() {
             assert!(error.contains(part), "no `{part}` in {error}");
         }
     }
-    let models = output.models();
+    for (model, cause) in [
+        ("Unbounded", "a loop runs for more than 1024 rounds"),
+        (
+            "Recursive",
+            "`refused::descend` recurses more than 256 calls deep",
+        ),
+    ] {
+        let warning = format!(
+            "`{model}` is not encoded in full, so only some of its runs are searched: {cause}"
+        );
+        assert!(output.stderr.contains(&warning), "{}", output.stderr);
+    }
+    let minimal = Vec::from_iter(
+        output
+            .models()
+            .iter()
+            .map(|it| format!("{} {}", it["name"], it["minimal"])),
+    );
     assert_eq!(
-        (models.len(), &models[0]["name"], &models[0]["minimal"]),
-        (1, &"Never".into(), &true.into())
+        minimal,
+        [
+            "\"Never\" true",
+            "\"Recursive\" false",
+            "\"Unbounded\" false"
+        ]
     );
 }
 

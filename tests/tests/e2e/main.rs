@@ -22,6 +22,7 @@ mod project;
 mod released;
 mod report;
 mod reruns;
+mod scale;
 mod searching;
 mod semantics;
 mod sharing;

@@ -28,6 +28,11 @@ fn engine(seed: u64) -> &'static str {
     ENGINES[(seed / SIZE) as usize % ENGINES.len()]
 }
 
+/// Programs this small would never be encoded frugally by themselves.
+fn is_frugal(seed: u64) -> bool {
+    (seed / SIZE) % 4 >= 2
+}
+
 /// `compare` and `--cover branch` need a further build, so only some batches get them. The period is
 /// prime to those of the languages and the engines. `bmc` takes seconds to chain a program's branches.
 fn has_twin(seed: u64) -> bool {
@@ -82,7 +87,7 @@ pub fn check(seeds: Range<u64>, settings: &Settings, worker: usize) -> Tally {
     let cases: Vec<Case> = seeds.clone().map(|it| Case::new(it, language)).collect();
     let sources: Vec<&Source> = cases.iter().flat_map(Case::sources).collect();
     let mut batch = Batch {
-        tool: Tool::new(&sources, settings, worker),
+        tool: Tool::new(&sources, settings, worker, is_frugal(seeds.start)),
         engine: engine(seeds.start),
         machines: BTreeMap::new(),
         failures: BTreeMap::new(),

@@ -27,6 +27,7 @@ pub struct Tool<'a> {
     pub project: Project,
     settings: &'a Settings,
     worker: usize,
+    is_frugal: bool,
 }
 
 pub struct Answer {
@@ -37,7 +38,12 @@ pub struct Answer {
 
 impl<'a> Tool<'a> {
     /// Each worker uses the same folders again, so that a long run does not fill the disk.
-    pub fn new(sources: &[&Source], settings: &'a Settings, worker: usize) -> Self {
+    pub fn new(
+        sources: &[&Source],
+        settings: &'a Settings,
+        worker: usize,
+        is_frugal: bool,
+    ) -> Self {
         let mut files: Vec<(String, String)> = Vec::new();
         let (mut library, mut unit) = (String::new(), C_PRELUDE.to_owned());
         for Source { name, rust, c, .. } in sources {
@@ -64,6 +70,7 @@ impl<'a> Tool<'a> {
             project,
             settings,
             worker,
+            is_frugal,
         }
     }
 
@@ -93,6 +100,9 @@ impl<'a> Tool<'a> {
         command
             .args(usual.get_args())
             .current_dir(self.project.path(""));
+        if self.is_frugal {
+            command.env("CHAINCOVER_INTERNAL_ENCODING", "frugal");
+        }
         for (name, value) in usual.get_envs() {
             match value {
                 // Builds in one folder wait for each other, but a new folder must build the macros first.

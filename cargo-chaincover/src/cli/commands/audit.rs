@@ -1,6 +1,8 @@
-//! `internal-audit`: a longer audit than every proof gets, which also checks the circuit. For the project's own tests.
+//! `internal-audit`: a longer audit than every proof gets, which also checks the circuit and the
+//! bytecode machine. For the project's own tests.
 
 use anyhow::{Result, anyhow};
+use chaincover_core::analysis::Interpreted;
 use chaincover_core::audit::{Extent, Plan};
 use chaincover_core::search::Options;
 
@@ -23,7 +25,11 @@ pub fn run(
         checks_circuit: true,
     };
     let plan = Plan::new(&encoded, &[], extent, &Options::default());
-    let calls = plan.and_then(|plan| plan.hold_against(&encoded, model).map(|()| plan.calls()));
+    let calls = plan.and_then(|plan| {
+        plan.hold_against(&encoded, model)?;
+        plan.hold_against(&encoded, &Interpreted)?;
+        Ok(plan.calls())
+    });
     let calls = calls.map_err(|difference| {
         anyhow!("the encoding of `{}` is wrong: {difference}", model.name())
     })?;

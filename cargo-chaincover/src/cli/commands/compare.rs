@@ -261,7 +261,11 @@ impl Job {
         let encode = |ir_files: &[PathBuf], options: &Options| -> Result<_, Refusal> {
             let one = |index: usize| {
                 side.set(index);
-                analysis::encode(ir_files, &pair.0[index].entries, options)
+                analysis::encode(
+                    &pair.0[index].source(ir_files),
+                    analysis::Purpose::Equivalence,
+                    options,
+                )
             };
             let encoded = [one(0)?, one(1)?];
             let structural = encoded.each_ref().map(|it| it.structural.clone());

@@ -70,7 +70,11 @@ impl<'a> Exporter<'a> {
     pub fn run(&self, model: &CompiledModel, limits: &Limits, shell: Shell) -> Result<()> {
         let period = model.harness.package.settings.period()?;
         let (encoded, _) = search::run(model, limits, shell, "Exporting", |ir_files, options| {
-            analysis::encode(ir_files, &model.entries, options)
+            analysis::encode(
+                &model.source(ir_files),
+                analysis::Purpose::Equivalence,
+                options,
+            )
         })?;
         search::warn(model, &encoded, false, shell);
         let format = self.args.format;

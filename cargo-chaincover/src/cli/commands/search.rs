@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::thread;
 
 use anyhow::{Context, Result, anyhow};
-use chaincover_core::analysis::{self, Analysis, Refusal};
+use chaincover_core::analysis::{self, Analysis, Purpose, Refusal, Remedy};
 use chaincover_core::encode::UNDEFINED_SYMBOL;
 use chaincover_core::search::Options;
 
@@ -76,7 +76,7 @@ pub fn within_limits<'a, T>(
     let (mut result, mut cut) = attempt(model.ir_files())?;
     if result
         .as_ref()
-        .is_err_and(|refusal| refusal.wants_standard_library)
+        .is_err_and(|refusal| refusal.remedy == Some(Remedy::StandardLibrary))
     {
         match standard_library::ir_file(package) {
             Ok(file) => (result, cut) = attempt(&[model.ir_files(), &[file]].concat())?,
@@ -86,7 +86,13 @@ pub fn within_limits<'a, T>(
     if let Some(cut) = cut.filter(|&cut| result.is_err() || matches!(cut, Cut::Memory(_))) {
         shell.note(cut);
     }
-    let found = result.map_err(|refusal| anyhow!(explain(blame(), &refusal)))?;
+    let found = result.map_err(|refusal| {
+        anyhow!(
+            "cannot analyse `{}`: {}",
+            blame().name(),
+            explain(blame(), &refusal)
+        )
+    })?;
     Ok((found, cut.is_some()))
 }
 
@@ -99,7 +105,7 @@ pub fn suite(
     verb: &str,
 ) -> Result<(Analysis, bool)> {
     run(model, limits, shell, verb, |ir_files, options| {
-        let encoded = analysis::encode(ir_files, &model.entries, options)?;
+        let encoded = analysis::encode(&model.source(ir_files), Purpose::Search, options)?;
         let start = origin.start(&encoded);
         Ok(analysis::search(encoded, start, model, options))
     })
@@ -120,7 +126,7 @@ pub fn confirm(
 /// Encodes a model, and does no more.
 pub fn encode(model: &CompiledModel, limits: &Limits, shell: Shell) -> Result<analysis::Model> {
     let encode = |ir_files: &[PathBuf], options: &Options| {
-        analysis::encode(ir_files, &model.entries, options)
+        analysis::encode(&model.source(ir_files), analysis::Purpose::Proof, options)
     };
     Ok(within_limits(model, || model, limits, shell, encode)?.0)
 }
@@ -163,6 +169,13 @@ pub fn warn(
 pub fn about_the_code(model: &CompiledModel, encoded: &analysis::Model) -> Vec<String> {
     let Harness { package, binary } = model.harness;
     let mut warnings = encoded.warnings.clone();
+    warnings.extend(encoded.obstacle.iter().map(|obstacle| {
+        format!(
+            "`{}` is not encoded in full, so only some of its runs are searched: {}",
+            model.name(),
+            explain(model, obstacle)
+        )
+    }));
     if !encoded.c_functions.is_empty() {
         warnings.extend(
             binary
@@ -214,11 +227,7 @@ pub fn premises(model: &CompiledModel, encoded: &analysis::Model) -> Vec<String>
 
 fn explain(model: &CompiledModel, refusal: &Refusal) -> String {
     let package = model.harness.package;
-    let mut text = format!(
-        "cannot analyse `{}`: {}",
-        model.name(),
-        package.with_relative_paths(&refusal.message)
-    );
+    let mut text = package.with_relative_paths(&refusal.message);
     if let Some(location) = &refusal.location {
         text += &format!("\n  --> {}", model.place(location));
     }

@@ -9,7 +9,7 @@ use crate::ir::Type;
 use crate::system::{BinaryOp, Expr, Exprs};
 
 /// The bytes that a load or a store of the type touches.
-fn stored_size(ty: &Type) -> u64 {
+pub(super) fn stored_size(ty: &Type) -> u64 {
     match ty {
         Type::Vector(lanes, element) => lanes * element.size(),
         _ => ty
@@ -19,7 +19,7 @@ fn stored_size(ty: &Type) -> u64 {
 }
 
 impl Executor<'_> {
-    pub(super) fn cells_of(&mut self, value: &Value, ty: &Type) -> Vec<Cell> {
+    pub fn cells_of(&mut self, value: &Value, ty: &Type) -> Vec<Cell> {
         let Value::Scalar(word) = value else {
             let mut cells = Vec::new();
             for ((offset, element), part) in ty.elements().zip(value.parts()) {
@@ -32,7 +32,7 @@ impl Executor<'_> {
         self.terms.split(*word).collect()
     }
 
-    pub(super) fn value_of(&mut self, cells: &[Cell], ty: &Type) -> Value {
+    pub fn value_of(&mut self, cells: &[Cell], ty: &Type) -> Value {
         let Some(width) = ty.width() else {
             let part = |(offset, element)| {
                 self.value_of(cells.get(offset as usize..).unwrap_or_default(), element)
@@ -58,8 +58,7 @@ impl Executor<'_> {
         access: Access,
     ) -> Flow<Value> {
         let size = stored_size(ty);
-        let places = self.places(path, Expr::TRUE, pointer, size, align)?;
-        self.note_access(&places, size, access);
+        let places = self.places(path, Expr::TRUE, pointer, size, align, access)?;
         let value =
             |&address: &u64| self.value_of(&path.memory.read(&self.objects, address, size), ty);
         let values = places.iter().map(value).collect();
@@ -80,8 +79,7 @@ impl Executor<'_> {
         size: u64,
         align: u64,
     ) -> Flow<Vec<Cell>> {
-        let places = self.places(path, condition, pointer, size, align)?;
-        self.note_access(&places, size, Access::Read);
+        let places = self.places(path, condition, pointer, size, align, Access::Read)?;
         let contents = places
             .iter()
             .map(|&address| path.memory.read(&self.objects, address, size))
@@ -107,8 +105,7 @@ impl Executor<'_> {
         align: u64,
     ) -> Flow<()> {
         let size = cells.len() as u64;
-        let places = self.places(path, condition, pointer, size, align)?;
-        self.note_access(&places, size, Access::Write);
+        let places = self.places(path, condition, pointer, size, align, Access::Write)?;
         let numbering = Numbering::new(&mut self.terms.exprs, pointer.expr, &places);
         for &address in &places {
             let is_here = match &numbering {
@@ -124,6 +121,7 @@ impl Executor<'_> {
             self.terms.overwrite_if(happens, cells, &mut content);
             path.memory.write(&self.objects, address, &content);
             if address < STACK {
+                self.run.has_leaked_stack |= self.terms.points_to_stack(cells);
                 (address..address + size).for_each(|byte| {
                     *self.run.written.entry(byte / PAGE).or_default() |= 1 << (byte % PAGE)
                 });
@@ -139,18 +137,17 @@ impl Executor<'_> {
         pointer: Word,
         size: u64,
         align: u64,
+        access: Access,
     ) -> Flow<Vec<u64>> {
         let places = match self.terms.exprs.as_constant(pointer.expr) {
             _ if size == 0 => vec![0],
             Some(address) if self.is_within_origin(pointer.origin, address as u64, size) => {
                 vec![address as u64]
             }
-            _ => self
-                .targets(path, condition, pointer, size, align)?
-                .addresses
-                .clone(),
+            _ => self.targets(path, condition, pointer, size, align, access)?,
         };
         self.spend(places.len() as u64 * size / 16)?;
+        self.note_access(&places, size, access);
         Ok(places)
     }
 
@@ -236,6 +233,6 @@ impl Numbering {
     }
 }
 
-fn gcd(a: u64, b: u64) -> u64 {
+pub(super) fn gcd(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { gcd(b, a % b) }
 }

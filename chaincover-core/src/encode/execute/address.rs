@@ -7,22 +7,20 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::globals::Access;
+use super::values::Lister;
 use super::{Executor, Path};
-use crate::effort::SECOND;
 use crate::encode::halt::{Cause, Flow, halt};
 use crate::encode::library::missing;
 use crate::encode::memory::ObjectKind;
 use crate::encode::value::{Origin, Word};
 use crate::sat::Answer;
-use crate::system::{BinaryOp, Expr, Exprs, Node};
+use crate::system::{BinaryOp, Expr, Exprs};
+use crate::work;
 
 const MAX_VALUES: usize = 1 << 18;
-const MAX_DEPTH: u32 = 64;
 /// The solver enumerates up to this many places. Of a longer list, only the two ends are trimmed.
 const MAX_ENUMERATED: usize = 24;
-/// Once a run has spent this effort on narrowing, lists of up to `MAX_UNNARROWED` places are taken as they are.
-const NARROWING_EFFORT: u64 = 2 * SECOND;
-const MAX_UNNARROWED: usize = 1024;
 
 pub(super) struct Targets {
     /// The places, sorted. An access with no place fails.
@@ -40,14 +38,27 @@ impl Executor<'_> {
         pointer: Word,
         size: u64,
         align: u64,
-    ) -> Flow<Rc<Targets>> {
-        let possible = possible_values(
-            &self.terms.exprs,
+        access: Access,
+    ) -> Flow<Vec<u64>> {
+        let objects = self.terms.origins.objects(pointer.origin).iter();
+        let bytes: u64 = objects
+            .filter_map(|&it| Some(self.objects.at(it)?.size))
+            .sum();
+        let mut lister = Lister {
+            exprs: &self.terms.exprs,
             path,
-            pointer.expr,
-            0,
-            &mut FxHashMap::default(),
-        );
+            most: if self.depths.is_frugal {
+                MAX_VALUES.min(64 + bytes as usize)
+            } else {
+                MAX_VALUES
+            },
+            known: FxHashMap::default(),
+        };
+        let start = work::done();
+        let possible = lister.values(pointer.expr, 0);
+        if !self.depths.is_frugal && possible.as_ref().is_none_or(|it| it.len() as u64 > bytes) {
+            self.budget.solving += work::done() - start;
+        }
         let is_valid = |&address: &u64| self.is_within_origin(pointer.origin, address, size);
         let listed = possible.as_ref().map(|values| {
             values
@@ -91,7 +102,13 @@ impl Executor<'_> {
                 None,
             );
         }
-        Ok(targets)
+        // A read from a table that is known to stay within it costs little, and makes no variable of the table.
+        if !self.depths.is_frugal
+            || targets.stray == Expr::FALSE && !matches!(access, Access::Write)
+        {
+            return Ok(targets.addresses.clone());
+        }
+        self.first_places(path, condition, pointer.expr, &targets.addresses)
     }
 
     pub(super) fn is_within_origin(&self, origin: Origin, address: u64, size: u64) -> bool {
@@ -137,6 +154,7 @@ impl Executor<'_> {
             (first..object.address + object.size).step_by(stride as usize)
         });
         places
+            .inspect(|_| work::charge(30))
             .filter(|&address| self.is_within_origin(pointer.origin, address, size))
             .collect()
     }
@@ -144,17 +162,16 @@ impl Executor<'_> {
     /// The candidates that `pointer` can equal where `context` holds, or a superset of them.
     fn narrow(&mut self, context: Expr, pointer: Expr, candidates: Vec<u64>) -> Targets {
         let among = is_among(&mut self.terms.exprs, pointer, &candidates);
-        if self.run.narrowing > NARROWING_EFFORT && candidates.len() <= MAX_UNNARROWED {
+        if !self.may_prune() {
             return Targets {
                 addresses: candidates,
                 stray: self.terms.exprs.not(among),
             };
         }
-        let before = self.run.solving;
         let mut conditions = vec![context, among];
         let mut found = Vec::new();
         let complete = loop {
-            match self.solve(&conditions) {
+            match self.prune(&conditions) {
                 Answer::Sat if found.len() < MAX_ENUMERATED => {
                     let address = self.solution(pointer);
                     found.push(address as u64);
@@ -171,8 +188,7 @@ impl Executor<'_> {
             self.trim(&conditions[..2], pointer, &candidates)
         };
         let stray = self.terms.exprs.not(among);
-        let never_strays = self.solve(&[context, stray]) == Answer::Unsat;
-        self.run.narrowing += self.run.solving - before;
+        let never_strays = self.prune(&[context, stray]) == Answer::Unsat;
         Targets {
             addresses,
             stray: if never_strays { Expr::FALSE } else { stray },
@@ -187,7 +203,7 @@ impl Executor<'_> {
             } else {
                 low
             };
-            self.solve(&[conditions, &[side]].concat()) == Answer::Unsat
+            self.prune(&[conditions, &[side]].concat()) == Answer::Unsat
         };
         let rest =
             &candidates[candidates.partition_point(|&address| is_ruled_out(address, false))..];
@@ -201,7 +217,7 @@ const NULL: &str = "undefined behaviour: a null pointer is followed";
 const OUT_OF_BOUNDS: &str = "undefined behaviour: memory is accessed outside of any object";
 
 /// The condition that `pointer` is one of the sorted `addresses`. Each evenly spaced run of them takes one test.
-fn is_among(exprs: &mut Exprs, pointer: Expr, addresses: &[u64]) -> Expr {
+pub(super) fn is_among(exprs: &mut Exprs, pointer: Expr, addresses: &[u64]) -> Expr {
     let (mut among, mut rest) = (Expr::FALSE, addresses);
     while let Some(&first) = rest.first() {
         let stride = rest
@@ -228,70 +244,4 @@ fn is_among(exprs: &mut Exprs, pointer: Expr, addresses: &[u64]) -> Expr {
         rest = &rest[length..];
     }
     among
-}
-
-type Values = Option<Rc<Vec<u128>>>;
-
-/// A sorted superset of the values of `expr` on `path`, if the expression's syntax gives one of a manageable size.
-fn possible_values(
-    exprs: &Exprs,
-    path: &Path,
-    expr: Expr,
-    depth: u32,
-    known: &mut FxHashMap<Expr, Values>,
-) -> Values {
-    if let Some(values) = known.get(&expr) {
-        return values.clone();
-    }
-    let (node, range) = (exprs.node(expr), exprs.range(expr));
-    let max = path
-        .bound(expr)
-        .map_or(range.max, |bound| bound.min(range.max));
-    let mut of = |operand| {
-        (depth < MAX_DEPTH)
-            .then(|| possible_values(exprs, path, operand, depth + 1, known))
-            .flatten()
-    };
-    let from_operands = match node {
-        _ if max < range.max => None,
-        Node::Ite(_, a, b) => of(a).and_then(|a| Some([&a[..], &of(b)?[..]].concat())),
-        Node::Extract(a, _) if path.bound(a).is_none() && exprs.width(expr) < 32 => None,
-        Node::Extract(a, _) | Node::SignExtend(a) => of(a).and_then(|values| {
-            values
-                .iter()
-                .map(|&value| exprs.apply(node, exprs.width(expr), |_| value))
-                .collect()
-        }),
-        Node::Binary(BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul, a, b) | Node::Concat(a, b) => {
-            of(a)
-                .zip(of(b))
-                .filter(|(xs, ys)| xs.len() * ys.len() <= MAX_VALUES)
-                .and_then(|(xs, ys)| {
-                    let pairs = xs.iter().flat_map(|&x| ys.iter().map(move |&y| (x, y)));
-                    pairs
-                        .map(|(x, y)| {
-                            exprs.apply(
-                                node,
-                                exprs.width(expr),
-                                |operand| if operand == a { x } else { y },
-                            )
-                        })
-                        .collect()
-                })
-        }
-        _ => None,
-    };
-    let values = from_operands.or_else(|| {
-        (max.saturating_sub(range.min) < 1 << 16)
-            .then(|| (range.min..=max.max(range.min)).collect())
-    });
-    let values = values
-        .filter(|values| values.len() <= MAX_VALUES)
-        .map(|mut values| {
-            values.sort_unstable();
-            values.dedup();
-            Rc::new(values)
-        });
-    known.insert(expr, values.clone());
-    values
 }

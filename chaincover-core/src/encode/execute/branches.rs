@@ -15,8 +15,6 @@ pub type Branch = [Expr; 3];
 #[derive(Default)]
 pub struct Branches {
     pub taken: Vec<Branch>,
-    /// Set for a property: the step's branches are noted once, in its own run.
-    pub skips_step: bool,
     /// How often each fork has run, by a hash of its call stack.
     visits: FxHashMap<u64, u32>,
 }
@@ -26,7 +24,8 @@ impl Executor<'_> {
     /// short.
     pub(super) fn note_branches(&mut self, path: &Path, exits: &[(usize, Expr)]) {
         let branches = &mut self.run.branches;
-        if exits.len() < 2 || branches.skips_step && self.frames.iter().any(|frame| frame.is_step) {
+        // The step's branches are noted once, in its own run.
+        if exits.len() < 2 || self.run.is_property && self.frames.iter().any(|it| it.is_step) {
             return;
         }
         let mut site = FxHasher::default();

@@ -2,15 +2,19 @@
 
 use std::rc::Rc;
 
-use super::frame::Frame;
 use super::{Executor, Path};
-use crate::encode::halt::{Cause, Flow, Halt, Site, halt, unsupported};
+use crate::encode::depths::{Fanout, Site};
+use crate::encode::halt::{Cause, Flow, Halt, halt, unsupported};
 use crate::encode::library::Builtin;
 use crate::encode::limits;
 use crate::encode::memory::ObjectKind;
 use crate::encode::value::{Value, Word};
 use crate::ir::{Call, Callee, Function, Parsed, Symbol, Term, Type};
 use crate::system::Expr;
+use crate::work::charge;
+
+/// The work of parsing one instruction.
+const PARSING: usize = 1500;
 
 pub struct Routine {
     pub symbol: Symbol,
@@ -37,6 +41,8 @@ impl Executor<'_> {
             let body = symbol
                 .module
                 .and_then(|module| self.program.module(module).function(&symbol.name));
+            let blocks = body.iter().flatten().flat_map(|it| &it.blocks);
+            charge(PARSING * blocks.map(|it| it.instructions.len()).sum::<usize>());
             Rc::new(Routine {
                 symbol: symbol.clone(),
                 builtin: Builtin::named(&name, body.is_some()),
@@ -154,27 +160,30 @@ impl Executor<'_> {
             ));
         }
         self.admit_activation(routine, path)?;
+        if self.begins_step(routine) {
+            return self.run_step(routine, function, arguments, path);
+        }
+        self.run_function(routine, function, arguments, path)
+    }
+
+    pub(super) fn run_function(
+        &mut self,
+        routine: &Rc<Routine>,
+        function: &Function,
+        arguments: &[Value],
+        path: &mut Path,
+    ) -> Flow<Value> {
         let mut registers = vec![None; function.registers];
         registers
             .iter_mut()
             .zip(&arguments[..function.parameters.len()])
             .for_each(|(register, value)| *register = Some(value.clone()));
         let stack_height = self.objects.stack_height();
-        self.frames.push(Frame {
-            routine: routine.clone(),
-            registers,
-            entered: path.guard.total(),
-            stack_height,
-            block: 0,
-            debug: None,
-            doomed: false,
-            is_step: false,
-            conditions: Default::default(),
-        });
+        self.open_frame(routine, registers, path.guard.total());
         self.note_step_in_c(routine, path);
         let outer_registers = std::mem::take(&mut path.registers);
         let value = self.run_blocks(function, 0, path);
-        self.frames.pop();
+        self.close_frame();
         path.registers = outer_registers;
         for slot in self.objects.pop_to(stack_height) {
             path.memory.release(slot.address, slot.size);
@@ -211,12 +220,13 @@ impl Executor<'_> {
             guards.len(),
             Site {
                 function: routine.symbol.name.to_string(),
-                loop_head: None,
+                fanout: Fanout::Recursion,
             },
         );
         guards.dedup();
         let depends_on_data = previous != path.guard.total();
         let (count, depth) = if depends_on_data {
+            self.budget.has_fanned_out = true;
             (guards.len(), self.depths.of(&site))
         } else {
             (activations, limits::RECURSION)

@@ -1,8 +1,11 @@
-//! Simplifies a loop's local variables under the condition that the loop goes on.
+//! Simplifies values under the conditions that a path has decided, where that keeps a loop or a recursion short.
 //!
 //! Generated C has no `break`: it sets a flag, and often overwrites the counter as well. The two paths merge before the
 //! loop tests the flag. Without this simplification, the counter and all that is computed from it would be symbolic
 //! from then on.
+//!
+//! A chart broadcasts an event by calling itself. The inner call tests the modes that the outer one has just branched
+//! on, and would otherwise run the whole chart again, with all its broadcasts.
 
 use rustc_hash::FxHashMap;
 
@@ -19,6 +22,25 @@ const MAX_NESTING: u32 = 6;
 struct Decided(FxHashMap<Expr, bool>);
 
 impl Executor<'_> {
+    /// Drops the exits that the decisions on the way to a recursive call rule out.
+    pub(super) fn keep_open_exits(&mut self, path: &Path, exits: &mut Vec<(usize, Expr)>) {
+        if exits.len() < 2 || !self.frame().is_in_recursion {
+            return;
+        }
+        let (mut decided, exprs) = (Decided::default(), &self.terms.exprs);
+        path.guard
+            .conditions()
+            .for_each(|it| decided.learn(exprs, it, true, 2 * MAX_NESTING));
+        let value = |exit: &(usize, Expr)| decided.value(exprs, exit.1, MAX_NESTING);
+        match exits.iter().find(|it| value(it) == Some(true)) {
+            Some(&(to, _)) => *exits = vec![(to, Expr::TRUE)],
+            None if exits.iter().any(|it| value(it).is_none()) => {
+                exits.retain(|it| value(it).is_none())
+            }
+            None => {}
+        }
+    }
+
     /// Simplifies the small locals of `path`, which stays in a loop because `condition` holds.
     pub(super) fn simplify_locals(&mut self, path: &mut Path, condition: Expr) {
         let mut decided = Decided::default();
@@ -66,6 +88,7 @@ impl Decided {
                     false => values[0].and(values[1]),
                 }
             }
+            Node::Ite(test, then, otherwise) => of(if of(test)? { then } else { otherwise }),
             _ => None,
         };
         self.0.get(&condition).copied().or_else(derived)

@@ -16,7 +16,7 @@ use crate::system::{Expr, Exprs};
 const RESULT: u32 = u32::MAX;
 pub(super) const EXIT: usize = usize::MAX;
 
-pub(super) struct Frame {
+pub struct Frame {
     pub routine: Rc<Routine>,
     pub registers: Vec<Option<Value>>,
     /// The guard on entry.
@@ -29,6 +29,8 @@ pub(super) struct Frame {
     /// The current block can only end in a panic.
     pub doomed: bool,
     pub is_step: bool,
+    /// This function, or one of its callers, is open more than once.
+    pub is_in_recursion: bool,
     /// The value that each probe last saw.
     pub conditions: FxHashMap<usize, Expr>,
 }
@@ -57,22 +59,27 @@ impl Executor<'_> {
                 *path = current;
                 return Ok(path.register(RESULT).cloned().unwrap_or_else(Value::void));
             }
-            let mut admitted = Ok(());
+            let (mut admitted, mut copied) = (Ok(()), None);
             if rank == flow.rank[block] {
-                if flow.loops.iter().any(|around| around.head == block) {
+                if let Some(around) = flow.loops.iter().find(|around| around.head == block) {
+                    copied = self.run_copy_loop(function, around, &mut current)?;
                     rounds.insert(block, Rounds::new(current.guard.total(), self.run.alive));
                 }
             } else {
-                admitted = self.admit_round(block, rounds.entry(block).or_default(), &current);
+                admitted = self.admit_round(block, rounds.entry(block).or_default(), &mut current);
             }
-            let exits = match admitted.and_then(|()| self.run_block(function, block, &mut current))
-            {
-                Ok(exits) => exits,
+            let ran = admitted.and_then(|()| match copied {
+                Some((from, to)) => Ok((from, vec![(to, Expr::TRUE)])),
+                None => Ok((block, self.run_block(function, block, &mut current)?)),
+            });
+            let (block, mut exits) = match ran {
+                Ok(ran) => ran,
                 Err(halt) => {
                     self.end_path(&current, halt)?;
                     continue;
                 }
             };
+            self.keep_open_exits(&current, &mut exits);
             self.note_branches(&current, &exits);
             note_loop_tests(function, block, &exits, &mut rounds);
             self.distribute(function, block, current, &exits, &mut waiting)?;
@@ -256,6 +263,9 @@ impl Executor<'_> {
     /// Counts a call of the step. The steps of other models that this one calls do not count.
     pub fn enter_step(&mut self, path: &Path) {
         if !self.frames.iter().any(|frame| frame.is_step) {
+            if self.step.is_none() {
+                self.step = Some(self.frame().routine.symbol.clone());
+            }
             let here = self.reaches(path, Expr::TRUE);
             self.run.steps.push(here);
             self.run.step_guards.push(path.guard.total());
@@ -263,11 +273,36 @@ impl Executor<'_> {
         self.frame_mut().is_step = true;
     }
 
-    pub(super) fn frame(&self) -> &Frame {
+    pub fn frame(&self) -> &Frame {
         &self.frames[self.frames.len() - 1]
     }
 
-    fn frame_mut(&mut self) -> &mut Frame {
+    pub fn open_frame(
+        &mut self,
+        routine: &Rc<Routine>,
+        registers: Vec<Option<Value>>,
+        entered: Expr,
+    ) {
+        self.frames.push(Frame {
+            routine: routine.clone(),
+            registers,
+            entered,
+            stack_height: self.objects.stack_height(),
+            block: 0,
+            debug: None,
+            doomed: false,
+            is_step: false,
+            is_in_recursion: (self.frames.iter())
+                .any(|it| it.is_in_recursion || Rc::ptr_eq(&it.routine, routine)),
+            conditions: FxHashMap::default(),
+        });
+    }
+
+    pub fn close_frame(&mut self) {
+        self.frames.pop();
+    }
+
+    pub fn frame_mut(&mut self) -> &mut Frame {
         let top = self.frames.len() - 1;
         &mut self.frames[top]
     }

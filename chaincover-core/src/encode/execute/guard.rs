@@ -42,6 +42,10 @@ impl Guard {
         self.0.last().map_or(Expr::TRUE, |last| last.total)
     }
 
+    pub fn conditions(&self) -> impl Iterator<Item = Expr> {
+        self.0.iter().map(|decision| decision.condition)
+    }
+
     pub fn decisions(&self) -> usize {
         self.0.len()
     }

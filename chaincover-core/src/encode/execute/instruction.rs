@@ -7,7 +7,7 @@ use crate::encode::value::{Origin, Value, Word};
 use crate::ir::{Cast, Op, Operand, Type};
 use crate::system::{BinaryOp, Expr};
 
-type Operands<'a, 'b> = dyn FnMut(&mut Executor<'a>, &Operand) -> Flow<Value> + 'b;
+pub type Operands<'a, 'b> = dyn FnMut(&mut Executor<'a>, &Operand) -> Flow<Value> + 'b;
 
 impl<'a> Executor<'a> {
     pub(super) fn execute(&mut self, op: &Op, path: &mut Path) -> Flow<Value> {
@@ -109,7 +109,7 @@ impl<'a> Executor<'a> {
     }
 
     /// Computes an instruction without side effects. Constant expressions use these too.
-    pub(super) fn compute(&mut self, op: &Op, of: &mut Operands<'a, '_>) -> Flow<Value> {
+    pub fn compute(&mut self, op: &Op, of: &mut Operands<'a, '_>) -> Flow<Value> {
         match op {
             Op::Binary(name, a, b) => {
                 let operands = [of(self, a)?, of(self, b)?];

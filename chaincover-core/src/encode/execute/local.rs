@@ -7,38 +7,45 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Executor, work};
-use crate::effort::SECOND;
+use super::{Executor, ask};
 use crate::reach::Oracle;
 use crate::sat::Answer;
 use crate::system::{Expr, Node, Var};
+use crate::work;
 
 /// From this many gates on, a query about the whole path costs too much to ask in every round.
 const LARGE_CIRCUIT: usize = 50_000;
 /// The conflict limit is higher than for a query about the whole path, because each conflict costs less.
 const CONFLICTS: u64 = 10_000;
-/// Once a run has spent this effort on its loops, only the queries without costly arithmetic are asked.
-const EXACT_EFFORT: u64 = 20 * SECOND;
 
 impl Executor<'_> {
     /// `entry` holds the conditions under which the run came to the loop.
     pub(super) fn may_hold_in_loop(&mut self, condition: Expr, entry: &[Expr]) -> bool {
         let gates = (self.run.oracle.as_ref()).map_or(0, |oracle| oracle.circuit.aig.count());
-        if gates < LARGE_CIRCUIT {
+        if gates < LARGE_CIRCUIT || !self.may_prune() {
             return self.may_hold(condition);
         }
-        self.may_hold_alone(condition, entry, true)
-            && (self.run.on_loops > EXACT_EFFORT || self.may_hold_alone(condition, entry, false))
+        self.may_hold_alone(condition, entry, true) && self.may_hold_alone(condition, entry, false)
+    }
+
+    /// The one query that a frugal encoding asks, where it would cut a loop off.
+    pub(super) fn may_hold_coarsely(&mut self, condition: Expr, entry: &[Expr]) -> bool {
+        !self.may_solve() || self.may_hold_alone(condition, entry, true)
     }
 
     fn may_hold_alone(&mut self, condition: Expr, entry: &[Expr], is_coarse: bool) -> bool {
+        let start = work::done();
         let conditions = [self.detach(condition, entry, is_coarse), self.run.given];
-        *self.local_answers.entry(conditions).or_insert_with(|| {
-            let mut oracle = Oracle::new(self.options);
-            let answer = oracle.solve(&self.terms.exprs, &conditions, CONFLICTS);
-            self.run.on_loops += work(&oracle, 0);
-            answer != Answer::Unsat
-        })
+        let may_hold = *self.local_answers.entry(conditions).or_insert_with(|| {
+            ask(
+                &mut Oracle::new(self.options),
+                &self.terms.exprs,
+                &conditions,
+                CONFLICTS,
+            ) != Answer::Unsat
+        });
+        self.budget.solving += work::done() - start;
+        may_hold
     }
 
     /// Abstracts `condition` with free variables. They are numbered as they are met, so that each call of one function

@@ -9,23 +9,29 @@ mod address;
 mod branches;
 mod budget;
 mod call;
+mod copy_loop;
 mod decided;
 mod foreign;
 mod frame;
 mod globals;
 mod guard;
+mod havoc;
 mod instruction;
 mod local;
 mod operand;
 mod operator;
 mod path;
+mod places;
 mod probe;
 mod report;
 mod rounds;
+mod summary;
+mod values;
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 pub use branches::Branch;
@@ -34,20 +40,21 @@ pub use globals::UnwrittenVariable;
 pub use path::Path;
 pub use probe::Sightings;
 
-use super::halt::Incident;
+use super::depths::Depths;
+use super::halt::{Cause, Incident};
 use super::library::UnknownResult;
-use super::limits::Depths;
 use super::memory::{Cell, Memory, Objects};
 use super::value::{Terms, Word};
-use crate::effort::PROPAGATION;
 use crate::ir::{Program, SourceType, Symbol};
 use crate::problem::Options;
 use crate::reach::Oracle;
 use crate::sat::Answer;
-use crate::system::Expr;
+use crate::system::{Choice, Expr, Exprs, Location};
+use crate::work;
 
 /// The conflict limit of one query about a path. A query that runs out counts as satisfiable.
 const CONFLICTS: u64 = 2000;
+const QUERY_WORK: u64 = work::SECOND;
 
 pub struct Executor<'a> {
     pub terms: Terms,
@@ -55,17 +62,27 @@ pub struct Executor<'a> {
     pub program: &'a mut Program,
     pub run: Run,
     pub unknown_results: Vec<UnknownResult>,
+    /// The choices of an input, and then those that stand for what abstracted loops compute.
+    pub choices: Vec<Choice>,
+    /// The types of the state and of the globals, as far as they have been looked up.
+    pub types: FxHashMap<u64, Option<SourceType>>,
     pub options: &'a Options,
-    depths: &'a Depths,
+    pub depths: &'a Depths,
     /// The address of each name, by the module that uses it, since a local name differs between modules.
     addresses: FxHashMap<(Option<usize>, Rc<str>), Word>,
     symbols: FxHashMap<Symbol, Word>,
     routines: FxHashMap<Symbol, Rc<Routine>>,
     frames: Vec<frame::Frame>,
     forks: u32,
+    /// The marked step, once it has run, and the first C function that it calls.
+    step: Option<Symbol>,
     step_in_c: Option<Symbol>,
+    summaries: Vec<Rc<summary::Summary>>,
+    copy_loops: copy_loop::Memo,
+    /// The first place in the user's code for each `DILocation`, by module.
+    user_locations: FxHashMap<(usize, u32), Option<Location>>,
     globals: globals::Globals,
-    profile: budget::Profile,
+    budget: budget::Budget,
     local_answers: FxHashMap<[Expr; 2], bool>,
 }
 
@@ -76,6 +93,14 @@ pub struct Run {
     /// The condition that no incident has happened so far.
     pub alive: Expr,
     pub incidents: Vec<Incident>,
+    /// The index of each incident, by what tells it from the others.
+    incident_indices: FxHashMap<(Cause, Option<Location>, String), usize>,
+    /// The condition that the calls of the step have had no incident. `alive` implies it.
+    survived_steps: Expr,
+    /// A pointer to the stack has been stored outside it.
+    has_leaked_stack: bool,
+    pub is_step: bool,
+    pub is_property: bool,
     pub may_allocate: bool,
     /// The run ends at `observe`, before the value is dropped.
     pub ends_when_observed: bool,
@@ -94,13 +119,10 @@ pub struct Run {
     /// The constants that a 64-bit integer was compared with. They are the candidate bounds of a `usize` in the state.
     pub thresholds: BTreeSet<u128>,
     pub branches: branches::Branches,
-    instructions: u64,
-    /// The solver's effort: `solving` on paths, `narrowing` the part of that on pointers, and `on_loops` on abstracted
-    /// loops.
-    solving: u64,
-    narrowing: u64,
-    on_loops: u64,
     oracle: Option<Oracle>,
+    /// The expressions that the oracle has been given, and how many of them are costly.
+    weighed: FixedBitSet,
+    costly: u64,
     /// What was computed on the way to some loop, each with whether it depends on the state.
     before_loops: FxHashMap<Expr, bool>,
     targets: FxHashMap<(Expr, u64, Expr), Rc<address::Targets>>,
@@ -118,6 +140,11 @@ impl Run {
             given,
             alive: Expr::TRUE,
             incidents: Vec::new(),
+            incident_indices: FxHashMap::default(),
+            survived_steps: Expr::TRUE,
+            has_leaked_stack: false,
+            is_step: false,
+            is_property: false,
             may_allocate: true,
             ends_when_observed: false,
             observed: None,
@@ -128,11 +155,9 @@ impl Run {
             sightings: None,
             thresholds: BTreeSet::new(),
             branches: branches::Branches::default(),
-            instructions: 0,
-            solving: 0,
-            narrowing: 0,
-            on_loops: 0,
             oracle: None,
+            weighed: FixedBitSet::new(),
+            costly: 0,
             before_loops: FxHashMap::default(),
             targets: FxHashMap::default(),
         }
@@ -153,10 +178,16 @@ impl<'a> Executor<'a> {
             routines: FxHashMap::default(),
             frames: Vec::new(),
             forks: 0,
+            step: None,
             step_in_c: None,
+            summaries: Vec::new(),
+            copy_loops: copy_loop::Memo::default(),
+            user_locations: FxHashMap::default(),
             unknown_results: Vec::new(),
+            choices: Vec::new(),
+            types: FxHashMap::default(),
             globals: globals::Globals::default(),
-            profile: budget::Profile::default(),
+            budget: budget::Budget::default(),
             local_answers: FxHashMap::default(),
         }
     }
@@ -178,14 +209,31 @@ impl<'a> Executor<'a> {
             .oracle
             .get_or_insert_with(|| Oracle::new(self.options));
         let conditions = [conditions, &[self.run.given]].concat();
-        let before = oracle.circuit.conflicts();
-        let answer = oracle.solve(&self.terms.exprs, &conditions, CONFLICTS);
-        self.run.solving += work(oracle, before);
+        let before = work::done();
+        let answer = ask(oracle, &self.terms.exprs, &conditions, CONFLICTS);
+        self.budget.solving += work::done() - before;
         answer
     }
 
+    /// As [`Self::solve`], for a question whose answer only saves work. It stays open once the solver has had its share.
+    pub fn solve_if_cheap(&mut self, conditions: &[Expr]) -> Answer {
+        self.weigh(conditions);
+        match self.may_solve() || conditions.contains(&Expr::FALSE) {
+            true => self.solve(conditions),
+            false => Answer::Unknown,
+        }
+    }
+
+    /// The same for a question about a path, which a frugal encoding leaves to the search.
+    pub fn prune(&mut self, conditions: &[Expr]) -> Answer {
+        match self.depths.is_frugal && !conditions.contains(&Expr::FALSE) {
+            true => Answer::Unknown,
+            false => self.solve_if_cheap(conditions),
+        }
+    }
+
     pub fn may_hold(&mut self, condition: Expr) -> bool {
-        self.solve(&[condition]) != Answer::Unsat
+        self.prune(&[condition]) != Answer::Unsat
     }
 
     /// The value of `expr` in the solution that [`Self::solve`] has just found.
@@ -202,9 +250,11 @@ impl<'a> Executor<'a> {
     }
 }
 
-/// What the oracle's last answer took, in the units of an [`Effort`](crate::effort::Effort).
-fn work(oracle: &Oracle, earlier_conflicts: u64) -> u64 {
-    let circuit = &oracle.circuit;
-    (5 + circuit.conflicts() - earlier_conflicts) * circuit.variable_count() as u64 / 10
-        * PROPAGATION
+/// Solves with fewer `conflicts` on a large circuit, so that no query takes much more than [`QUERY_WORK`].
+fn ask(oracle: &mut Oracle, exprs: &Exprs, conditions: &[Expr], conflicts: u64) -> Answer {
+    let lits = Vec::from_iter(conditions.iter().map(|&it| oracle.bit(exprs, it)));
+    let per_conflict = 10 * oracle.circuit.aig.count() as u64 + 1;
+    oracle
+        .circuit
+        .solve(&lits, conflicts.min(QUERY_WORK / per_conflict))
 }

@@ -31,7 +31,7 @@ impl Executor<'_> {
         self.operand(operand, path)?.word()
     }
 
-    fn constant(&mut self, operand: &Operand, module: Option<usize>) -> Flow<Value> {
+    pub fn constant(&mut self, operand: &Operand, module: Option<usize>) -> Flow<Value> {
         Ok(match (&operand.term, operand.ty.width()) {
             (Term::Bits(bits), Some(width)) => self.terms.exprs.constant(width, *bits).into(),
             (Term::Zero | Term::Undefined, _) => self.zero(&operand.ty)?,

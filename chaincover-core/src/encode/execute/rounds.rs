@@ -3,11 +3,16 @@
 use rustc_hash::FxHashMap;
 
 use super::frame::EXIT;
+use super::havoc::Havoc;
 use super::{Executor, Path};
-use crate::encode::halt::{Cause, Flow, Halt, Site, halt};
+use crate::encode::depths::Fanout;
+use crate::encode::halt::{Cause, Flow, Halt, halt};
 use crate::encode::limits;
 use crate::ir::Function;
 use crate::system::Expr;
+
+/// How many rounds may go to finding what an abstracted loop changes.
+const MOST_HAVOC: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Rounds {
@@ -21,6 +26,7 @@ pub(super) struct Rounds {
     earlier: Option<Path>,
     /// The conditions under which the run came to the loop.
     entry: Vec<Expr>,
+    havoc: Option<Havoc>,
 }
 
 impl Rounds {
@@ -37,9 +43,15 @@ impl Executor<'_> {
         &mut self,
         head: usize,
         rounds: &mut Rounds,
-        path: &Path,
+        path: &mut Path,
     ) -> Flow<()> {
         rounds.total += 1;
+        if let Some(havoc) = rounds.havoc.as_mut().filter(|_| rounds.total <= MOST_HAVOC) {
+            return self.havoc_round(havoc, path);
+        }
+        if rounds.havoc.is_some() {
+            return halt(Cause::TooLong, "a loop changes more in every round");
+        }
         if rounds
             .earlier
             .as_ref()
@@ -49,7 +61,7 @@ impl Executor<'_> {
         }
         if rounds.total > limits::CERTAIN_ROUNDS {
             return halt(
-                Cause::Endless,
+                Cause::TooLong,
                 format!(
                     "a loop runs for more than {} rounds",
                     limits::CERTAIN_ROUNDS
@@ -64,26 +76,27 @@ impl Executor<'_> {
             return Ok(());
         }
         rounds.uncertain += 1;
-        let site = Site {
-            function: self.frame().routine.symbol.name.to_string(),
-            loop_head: Some(head),
-        };
-        let depth = if is_counted {
-            limits::COUNTED_ROUNDS
+        let (site, depth) = self.site(if is_counted {
+            Fanout::CountedRounds(head)
         } else {
-            self.depths.of(&site)
-        };
+            Fanout::Rounds(head)
+        });
+        let here = self.reaches(path, Expr::TRUE);
         if rounds.uncertain > depth {
-            let cause = if is_counted {
-                Cause::Endless
-            } else {
-                Cause::CutOff(site)
-            };
-            return halt(cause, format!("a loop runs for more than {depth} rounds"));
+            if self.depths.is_frugal && !self.may_hold_coarsely(here, &rounds.entry) {
+                return Err(Halt::Ended);
+            }
+            if self.depths.abstracted.contains(&site) && self.frames.iter().any(|it| it.is_step) {
+                rounds.total = 0;
+                return self.havoc_round(rounds.havoc.insert(Havoc::default()), path);
+            }
+            return halt(
+                Cause::CutOff(site),
+                format!("a loop runs for more than {depth} rounds"),
+            );
         }
         // A query in every round of a long loop would cost more than unrolling a few rounds too many.
         let is_due = rounds.uncertain.is_power_of_two() || (!is_counted && rounds.uncertain <= 32);
-        let here = self.reaches(path, Expr::TRUE);
         if is_due && !self.may_hold_in_loop(here, &rounds.entry) {
             Err(Halt::Ended)
         } else {

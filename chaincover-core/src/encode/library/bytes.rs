@@ -1,7 +1,8 @@
 //! `memcpy`, `memset`, `memcmp` and their like, also with a length that depends on data.
 
+use crate::encode::depths::Fanout;
 use crate::encode::execute::{Executor, Path};
-use crate::encode::halt::Flow;
+use crate::encode::halt::{Cause, Flow};
 use crate::encode::memory::Cell;
 use crate::encode::value::{Value, Word};
 use crate::sat::Answer;
@@ -61,9 +62,15 @@ impl Executor<'_> {
         let here = self.reaches(path, Expr::TRUE);
         let used = offsets.partition_point(|&offset| {
             let longer = self.is_longer(length, offset);
-            self.solve(&[here, longer]) != Answer::Unsat
+            self.prune(&[here, longer]) != Answer::Unsat
         });
-        offsets[..used]
+        let (site, depth) = self.site(Fanout::Pieces(self.frame().block));
+        if used > depth {
+            let longer = self.is_longer(length, offsets[depth]);
+            let message = format!("a length that varies is more than {} bytes", offsets[depth]);
+            self.record(path, longer, Cause::CutOff(site), message, None);
+        }
+        offsets[..used.min(depth)]
             .iter()
             .map(|&offset| Piece {
                 offset,

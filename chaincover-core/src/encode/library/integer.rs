@@ -3,7 +3,7 @@
 use crate::encode::halt::{Flow, unsupported};
 use crate::encode::value::{Terms, Value, Word};
 use crate::ir::Type;
-use crate::system::{BinaryOp, CompareOp, Expr, Exprs, UnaryOp, mask};
+use crate::system::{BinaryOp, CompareOp, Expr, Exprs, UnaryOp, mask, signed};
 
 impl Terms {
     /// `name` comes without `llvm.`.
@@ -87,6 +87,22 @@ fn overflows(exprs: &mut Exprs, op: BinaryOp, is_signed: bool, a: Expr, b: Expr)
         (BinaryOp::Mul, _) => product_overflows(exprs, is_signed, a, b),
         (BinaryOp::Add, false) => exprs.less(result, a),
         (_, false) => exprs.less(a, b),
+        // With a constant it is one comparison, which intervals can decide.
+        _ if let Some(value) = exprs.as_constant(b) => {
+            let width = exprs.width(a);
+            let is_upward = (signed(value, width) >= 0) == (op == BinaryOp::Add);
+            let end = mask(width - 1) + u128::from(!is_upward);
+            let last = exprs.constant(
+                width,
+                if op == BinaryOp::Add {
+                    end.wrapping_sub(value)
+                } else {
+                    end.wrapping_add(value)
+                },
+            );
+            let (low, high) = if is_upward { (last, a) } else { (a, last) };
+            exprs.compare(CompareOp::SignedLess, low, high)
+        }
         _ => {
             let [a, b, result] = [a, b, result].map(|value| exprs.sign(value));
             let signs_allow_it = if op == BinaryOp::Add {
@@ -109,16 +125,12 @@ fn product_overflows(exprs: &mut Exprs, is_signed: bool, a: Expr, b: Expr) -> Ex
             Exprs::resize
         };
         let [wide_a, wide_b] = [a, b].map(|value| resize(exprs, value, 2 * width));
-        let (exact, wrapped) = (
-            exprs.binary(BinaryOp::Mul, wide_a, wide_b),
-            exprs.binary(BinaryOp::Mul, a, b),
-        );
-        if !is_signed {
-            let fits = exprs.at_most(exact, mask(width));
-            return exprs.not(fits);
-        }
-        let wrapped = resize(exprs, wrapped, 2 * width);
-        return exprs.differ(exact, wrapped);
+        let exact = exprs.binary(BinaryOp::Mul, wide_a, wide_b);
+        // One comparison, which intervals can decide.
+        let above_least =
+            exprs.binary_with(BinaryOp::Add, exact, u128::from(is_signed) << (width - 1));
+        let fits = exprs.at_most(above_least, mask(width));
+        return exprs.not(fits);
     }
     // Expressions have at most 128 bits, too few for the product. So compare one factor with the limit divided by the
     // other.

@@ -14,7 +14,7 @@ use super::halt::{Cause, Flow, Halt, UNDEFINED_SYMBOL, halt, unsupported};
 use super::limits;
 use super::memory::ObjectKind;
 use super::value::{Value, Word};
-use crate::ir::{Symbol, Type};
+use crate::ir::{SourceType, Symbol, Type};
 use crate::system::Expr;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -117,7 +117,8 @@ impl Executor<'_> {
         self.zero(result)
     }
 
-    fn observe(&mut self, routine: &Routine, arguments: &[Word], path: &mut Path) -> Flow<()> {
+    /// The type that this instance of `observe` takes.
+    pub fn observed_type(&self, routine: &Routine) -> Flow<SourceType> {
         let debug = routine
             .body
             .as_ref()
@@ -127,8 +128,12 @@ impl Executor<'_> {
             .module
             .zip(debug)
             .and_then(|(module, debug)| self.program.module(module).type_argument(debug));
-        let (Some(ty), [value]) = (ty, arguments) else {
-            return unsupported("a type that has no debug information");
+        ty.map_or_else(|| unsupported("a type that has no debug information"), Ok)
+    }
+
+    fn observe(&mut self, routine: &Routine, arguments: &[Word], path: &mut Path) -> Flow<()> {
+        let (ty, [value]) = (self.observed_type(routine)?, arguments) else {
+            return unsupported("`observe` with other arguments");
         };
         if ty.size() > limits::STATE_BYTES {
             let (size, most) = (ty.size(), limits::STATE_BYTES);
@@ -264,7 +269,7 @@ impl Executor<'_> {
     }
 }
 
-const HEAP: &str = "memory is allocated on the heap";
+pub const HEAP: &str = "memory is allocated on the heap";
 
 /// Names the reason why `symbol` has no definition here.
 pub fn missing<T>(symbol: &Symbol, call_path: &[String]) -> Flow<T> {

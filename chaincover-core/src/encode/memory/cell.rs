@@ -1,6 +1,7 @@
 //! One byte of memory. A cell remembers the value that it is part of, so reading a value back gives the same
 //! expression.
 
+use super::STACK;
 use crate::encode::value::{Origin, Terms, Word};
 use crate::system::Expr;
 
@@ -17,7 +18,7 @@ pub enum Cell {
 }
 
 impl Cell {
-    fn is_followed_by(self, next: Self) -> bool {
+    pub fn is_followed_by(self, next: Self) -> bool {
         match (self, next) {
             (Self::Part { expr, byte, origin }, _) => {
                 next == Self::Part {
@@ -33,6 +34,15 @@ impl Cell {
 }
 
 impl Terms {
+    pub fn is_on_stack(&self, origin: Origin) -> bool {
+        (self.origins.objects(origin).last()).is_some_and(|&object| object >= STACK)
+    }
+
+    pub fn points_to_stack(&self, cells: &[Cell]) -> bool {
+        (cells.iter())
+            .any(|cell| matches!(*cell, Cell::Part { origin, .. } if self.is_on_stack(origin)))
+    }
+
     pub fn split(&mut self, word: Word) -> impl Iterator<Item = Cell> + use<> {
         let bytes = self.exprs.width(word.expr).div_ceil(8);
         let expr = self.exprs.resize(word.expr, bytes * 8);

@@ -8,8 +8,8 @@ use crate::encode::halt::{Cause, Flow, halt};
 use crate::encode::limits;
 use crate::ir::Symbol;
 
-/// The lowest address. Rust uses smaller numbers for dangling pointers and for enum tags in a pointer's niche.
-const FIRST: u64 = 1 << 17;
+/// Where objects are dense, the variables lie below this address, and all else above it.
+const FIXED: u64 = 1 << 21;
 /// Stack objects lie at this address and above. Globals and heap blocks lie below it.
 pub const STACK: u64 = 1 << 28;
 
@@ -38,21 +38,68 @@ pub struct Objects {
     lasting: Vec<Object>,
     stack: Vec<Object>,
     image: FxHashMap<u64, Page>,
+    /// If objects are dense: those that have not been taken yet.
+    new: Option<Vec<Object>>,
+}
+
+impl Object {
+    pub fn is_variable(&self) -> bool {
+        matches!(self.kind, ObjectKind::Variable | ObjectKind::Global(..))
+    }
 }
 
 impl Objects {
+    /// The lowest address. Rust uses smaller numbers for dangling pointers and for enum tags in a pointer's niche.
+    pub const FIRST: u64 = 1 << 17;
+
+    /// Objects whose variables lie close together, so that one copy saves them all.
+    pub fn dense() -> Self {
+        Self {
+            new: Some(Vec::new()),
+            ..Self::default()
+        }
+    }
+
+    pub fn take_new(&mut self) -> Vec<Object> {
+        self.new.as_mut().map(std::mem::take).unwrap_or_default()
+    }
+
+    /// Whether any of these bytes may start as other than zero.
+    pub fn has_image(&self, address: u64, size: u64) -> bool {
+        spans(address, size).any(|(page, _)| self.image.contains_key(&page))
+    }
+
     pub fn allocate(&mut self, size: u64, align: u64, kind: ObjectKind) -> Flow<u64> {
-        place(&mut self.lasting, FIRST..STACK, size, align, kind)
+        let mut object = Object {
+            address: 0,
+            size,
+            kind,
+        };
+        let Some(new) = &mut self.new else {
+            return place(
+                &mut self.lasting,
+                Self::FIRST..STACK,
+                align.max(PAGE),
+                object,
+            );
+        };
+        let region = if object.is_variable() {
+            Self::FIRST..FIXED
+        } else {
+            FIXED..STACK
+        };
+        object.address = place(&mut self.lasting, region, align, object.clone())?;
+        new.push(object.clone());
+        Ok(object.address)
     }
 
     pub fn push(&mut self, size: u64, align: u64) -> Flow<u64> {
-        place(
-            &mut self.stack,
-            STACK..2 * STACK,
+        let object = Object {
+            address: 0,
             size,
-            align,
-            ObjectKind::Variable,
-        )
+            kind: ObjectKind::Variable,
+        };
+        place(&mut self.stack, STACK..2 * STACK, align.max(PAGE), object)
     }
 
     pub fn stack_height(&self) -> usize {
@@ -107,15 +154,20 @@ impl Objects {
 fn place(
     objects: &mut Vec<Object>,
     region: std::ops::Range<u64>,
-    size: u64,
     align: u64,
-    kind: ObjectKind,
+    object: Object,
 ) -> Flow<u64> {
+    let (index, size) = (
+        objects.partition_point(|it| it.address < region.end),
+        object.size,
+    );
     // The spare byte keeps a pointer past one object's end out of the next.
-    let free = objects
+    let free = objects[..index]
         .last()
-        .map_or(region.start, |last| last.address + last.size + 1);
-    let address = free.next_multiple_of(align.clamp(PAGE, STACK));
+        .map_or(0, |last| last.address + last.size + 1);
+    let address = free
+        .max(region.start)
+        .next_multiple_of(align.clamp(1, STACK));
     if size > limits::OBJECT_BYTES || address + size >= region.end {
         return halt(
             Cause::Instruction,
@@ -125,10 +177,6 @@ fn place(
             ),
         );
     }
-    objects.push(Object {
-        address,
-        size,
-        kind,
-    });
+    objects.insert(index, Object { address, ..object });
     Ok(address)
 }

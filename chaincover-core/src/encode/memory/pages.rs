@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Cell, Objects};
+use super::{Cell, Objects, STACK};
 use crate::encode::value::Terms;
 use crate::system::Expr;
 
@@ -101,6 +101,17 @@ impl Memory {
         }
     }
 
+    /// This memory, with the stack of `other`.
+    pub fn with_stack_of(&self, other: &Self) -> Self {
+        let first = child_index(STACK / PAGE, LEVELS - 1);
+        let child = |index| {
+            if index < first { self } else { other }
+                .child(index)
+                .clone()
+        };
+        Self::Branch(Rc::new(std::array::from_fn(child)))
+    }
+
     /// Resets the whole pages of a stack slot whose function has returned, so that merges skip them.
     pub fn release(&mut self, address: u64, length: u64) {
         for (page, _) in spans(address, length) {
@@ -145,6 +156,38 @@ impl Memory {
                     .merge(condition, then.child(index), terms, objects, below);
             }
         }
+    }
+
+    /// The addresses of the bytes that `other` holds otherwise.
+    pub fn differences(&self, other: &Self, objects: &Objects) -> Vec<u64> {
+        let (mut pending, mut bytes) = (vec![(self, other, 0, LEVELS)], Vec::new());
+        while let Some((own, other, number, level)) = pending.pop() {
+            if own.is_shared_with(other) {
+                continue;
+            }
+            if level == 0 {
+                let pairs = own
+                    .content(objects, number)
+                    .iter()
+                    .zip(other.content(objects, number));
+                bytes.extend(
+                    (number * PAGE..)
+                        .zip(pairs)
+                        .filter(|(_, (a, b))| a != b)
+                        .map(|it| it.0),
+                );
+                continue;
+            }
+            pending.extend((0..FANOUT).map(|it| {
+                (
+                    own.child(it),
+                    other.child(it),
+                    (number << FANOUT_BITS) + it as u64,
+                    level - 1,
+                )
+            }));
+        }
+        bytes
     }
 
     fn is_shared_with(&self, other: &Self) -> bool {

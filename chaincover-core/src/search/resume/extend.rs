@@ -224,7 +224,13 @@ impl Extender {
             thoroughness: Some(THOROUGHNESS),
             ..self.options.clone()
         };
-        search::run(&system, &options)
+        search::run(
+            &system,
+            &Options {
+                code: None,
+                ..options
+            },
+        )
     }
 }
 
