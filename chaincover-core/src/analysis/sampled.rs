@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::{Analysis, Model, Refusal, Verification};
 use crate::encode::{self, Incident};
 use crate::entries::Source;
@@ -10,7 +12,7 @@ use crate::problem::{Counterexample, Options, Outcome, Position, Proof, Run, Ver
 use crate::sample::{Event, Samples, Walker, sample, with_walker};
 use crate::search::{Resumed, Start, Trigger};
 use crate::stop::{Threads, supervise};
-use crate::system::{Expr, Goal};
+use crate::system::{Expr, Fault, Goal};
 
 const NOT_FOUND: &str = "no concrete run was found, and the model is not encoded";
 
@@ -219,14 +221,58 @@ pub(super) fn if_better(encoded: Analysis, start: Start, options: &Options) -> A
         return encoded;
     };
     let (outcome, resumed) = search(&mut model, start, options);
-    let sampled = Analysis {
+    let mut sampled = Analysis {
         model,
         outcome,
         resumed,
         allows_no_step: false,
     };
-    match !sampled.outcome.chains.is_empty() && undecided(&sampled) < undecided(&encoded) {
+    let keeps_violations = adopt_findings(&mut sampled, &encoded, source.entries.properties.len());
+    match keeps_violations && undecided(&sampled) < undecided(&encoded) {
         true => sampled,
         false => encoded,
     }
+}
+
+/// Takes over the dead goals and the panics that the encoding has shown. Returns whether `sampled` has its violations.
+fn adopt_findings(sampled: &mut Analysis, encoded: &Analysis, properties: usize) -> bool {
+    let key = |it: &Structural| (it.criterion, it.probe, it.value);
+    let goals = FxHashMap::from_iter(encoded.model.structural.iter().map(|it| (key(it), it.goal)));
+    let structural = sampled
+        .model
+        .structural
+        .iter()
+        .filter_map(|it| Some((it.goal, *goals.get(&key(it))?)));
+    let mut keeps_violations = true;
+    for (own, theirs) in (0..properties).map(|it| (it, it)).chain(structural) {
+        match (
+            &mut sampled.outcome.verdicts[own],
+            &encoded.outcome.verdicts[theirs],
+        ) {
+            (open @ Verdict::Undecided { .. }, dead @ Verdict::Unreachable { .. }) => {
+                *open = dead.clone()
+            }
+            (own, Verdict::Violated { .. }) => {
+                keeps_violations &= matches!(own, Verdict::Violated { .. })
+            }
+            _ => {}
+        }
+    }
+    for (fault, proof) in encoded
+        .model
+        .system
+        .faults
+        .iter()
+        .zip(&encoded.outcome.faults)
+    {
+        if proof.counterexample().is_some() {
+            sampled.model.system.faults.push(Fault {
+                when: Expr::FALSE,
+                ..fault.clone()
+            });
+            sampled.outcome.faults.push(proof.clone());
+        }
+    }
+    sampled.model.unwritten.clone_from(&encoded.model.unwritten);
+    keeps_violations
 }

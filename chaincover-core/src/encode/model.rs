@@ -11,17 +11,17 @@ use super::fields::fields;
 use super::function::{Function, Role};
 use super::halt::{Cause, Halt, Incident};
 use super::library::drop_unknown_results;
-use super::limits;
 use super::memory::{Memory, ObjectKind};
+use super::outline::outline;
 use super::state::{CGlobal, State};
 use crate::entries::{Entries, Entry, Source};
 use crate::goals::{Coverage, Structural};
-use crate::input::{Layout, Shape};
+use crate::input::Layout;
 use crate::ir::Program;
 use crate::problem::Options;
 use crate::refusal::Refusal;
 use crate::sat::Answer;
-use crate::system::{Expr, Exprs, Goal, Hint, Signal, System, Var};
+use crate::system::{Expr, Hint, Signal, System};
 use crate::work;
 
 #[derive(Clone)]
@@ -109,63 +109,6 @@ pub(super) struct Encoder<'a> {
     pub steps_taken: Vec<Option<Expr>>,
     pub violations: Vec<Vec<Incident>>,
     pub warnings: Vec<String>,
-}
-
-/// A model with the inputs and the properties' names, whose functions may do anything.
-pub fn outline(entries: &Entries) -> Result<Model, Refusal> {
-    let mut system = System::new(Exprs::default());
-    let input = layout(&entries.input, &mut system.exprs, &|index| Var::Input {
-        ahead: 0,
-        index,
-    })?;
-    let parameter = (entries.parameter.as_ref())
-        .map(|shape| layout(shape, &mut system.exprs, &Var::Parameter))
-        .transpose()?;
-    system.inputs = input.domain.clone();
-    system.parameters = parameter
-        .as_ref()
-        .map_or(system.parameters, |layout| layout.domain.clone());
-    let goal = |(entry, span): &(Entry, usize)| Goal {
-        name: entry.name.clone(),
-        span: *span,
-        ..Goal::of(Expr::FALSE, Expr::FALSE)
-    };
-    system.goals = entries.properties.iter().map(goal).collect();
-    let function = |entry: &Entry, role, inputs| Function {
-        entry: entry.clone(),
-        role,
-        inputs,
-        returns: Expr::TRUE,
-        holds: Expr::TRUE,
-        is_unknown: Expr::FALSE,
-        branches: Vec::new(),
-    };
-    Ok(Model {
-        functions: vec![
-            function(&entries.init, Role::Init, 0),
-            function(&entries.step, Role::Step, 1),
-        ],
-        violations: vec![Vec::new(); entries.properties.len()],
-        system,
-        input,
-        parameter,
-        has_globals: true,
-        is_outline: true,
-        state: Vec::new(),
-        c_globals: Vec::new(),
-        structural: Vec::new(),
-        steps_taken: Vec::new(),
-        c_functions: BTreeSet::new(),
-        unwritten: BTreeSet::new(),
-        warnings: Vec::new(),
-        doubt: None,
-        obstacle: None,
-        source: None,
-        deferred_gaps: Vec::new(),
-        abstraction: None,
-        audit: None,
-        native_error: None,
-    })
 }
 
 pub fn encode(
@@ -287,18 +230,6 @@ pub fn encode(
         gaps,
         work: work::done(),
     })
-}
-
-fn layout(shape: &Shape, exprs: &mut Exprs, var: &dyn Fn(u32) -> Var) -> Result<Layout, Refusal> {
-    let (leaves, most) = (shape.leaves(), limits::INPUT_LEAVES);
-    if leaves > most {
-        return Err(Refusal::new(
-            format!("an input has {leaves} scalars, beyond the limit of {most}"),
-            "give the model a smaller input, and let its step fill in the rest",
-        ));
-    }
-    Layout::new(shape, exprs, var)
-        .map_err(|message| Refusal::new(message, "give every part of an input at least one value"))
 }
 
 fn initial_state(

@@ -42,6 +42,9 @@ pub struct Explorer {
     pub seen: FxHashSet<Event>,
     /// Whether to report the steps that end in a final state.
     pub seeks_home: bool,
+    /// Whether the breadth-first search runs the properties on each step. Otherwise they run where a step is novel, and
+    /// elsewhere for as long as the steps themselves.
+    pub judges_all: bool,
     rng: Rng,
     sampler: Sampler,
     /// How many registers the machine had when the sampler took its constants.
@@ -77,6 +80,7 @@ impl Explorer {
         Self {
             seen: FxHashSet::default(),
             seeks_home: false,
+            judges_all: false,
             rng: Rng::with_seed(seed),
             sampler: sampler(walker),
             sampled_at: 0,
@@ -148,6 +152,9 @@ impl Explorer {
     fn expand(&mut self, walker: &mut Walker<'_>, seed: &Seed) {
         for input in self.alphabet.clone() {
             let (mut tip, mut way) = (seed.clone(), Vec::new());
+            if self.judges_all {
+                self.judging = 0;
+            }
             let bytes = (200 + seed.position.variables.len()) * self.frontier.len()
                 + 200 * self.visited.len();
             if self.step(walker, &mut tip, &mut way, &input)

@@ -2,6 +2,7 @@
 
 mod explorer;
 mod interpreted;
+mod replay;
 mod suite;
 mod walker;
 

@@ -41,6 +41,7 @@ pub fn sample(
     let [exploring, weaving] =
         [EXPLORING_SHARE, WEAVING_SHARE].map(|it| stop.early((used + it * (100.0 - used)) as u8));
     let mut explorer = Explorer::new(walker, 0);
+    explorer.judges_all = true;
     let starts = explorer.starts(walker);
     explorer.start_from(walker, &[&starts[..], stored].concat());
     let (mut witnesses, limit) = (BTreeMap::new(), Deadline::after(MOST_WORK));

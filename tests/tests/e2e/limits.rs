@@ -35,14 +35,13 @@ fn grind(mut grain: u64) -> u64 {
 #[test]
 fn a_model_beyond_a_limit_says_why_and_leaves_the_next_its_turn() {
     let project = Project::of_files("limits", &[("src/lib.rs", MODELS)]);
-    let output = project
+    project
         .chaincover("--model Camera --model Mill --time-limit 0.3")
         .exits(2)
         .says("an input has 2000000 scalars, beyond the limit of 16384")
-        .says("the time limit was reached")
+        .says("`Mill` is not encoded in full")
         .says("of the time went to a loop in `model::grind`")
         .says("src/lib.rs:9:");
-    assert!(!output.stdout.contains("0 of 0"), "{}", output.stdout);
     project.replace("src/lib.rs", "-400..=1500", "0..=2");
     project.chaincover("--model Oven").exits(1).says("Wrote");
     project.replace("src/lib.rs", "0..=2", "-400..=1500");

@@ -156,8 +156,8 @@ use chaincover::assume;
 #[chaincover::property] fn plain(count: &mut Count, up: &bool) { assume!(count.0 == 1 && step(count, up) == 2); }
 #[chaincover::property] fn twice(count: &mut Count, a: &bool, b: &bool) { assume!(step(count, a) == 1 && step(count, b) == 2); }
 #[chaincover::property] fn negated(count: &mut Count, up: &bool) {
-    let other = step(&mut count.clone(), &!*up);
     assume!(count.0 == 2);
+    let other = step(&mut count.clone(), &!*up);
     assert_eq!(step(count, up) + other, 5);
 }
 #[chaincover::property] fn never(count: &mut Count, up: &bool) { assume!(count.0 == 0 && step(count, up) == 2); }

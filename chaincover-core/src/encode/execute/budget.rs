@@ -73,6 +73,9 @@ impl Executor<'_> {
 
     pub(super) fn spend(&mut self, instructions: u64) -> Flow<()> {
         work::charge((instructions * INSTRUCTION) as usize);
+        if self.options.stop.is_raised() {
+            return Err(Halt::Refused(Box::new(self.stopped())));
+        }
         if work::done() < self.budget.last_sample + BETWEEN_SAMPLES {
             return Ok(());
         }
@@ -81,9 +84,6 @@ impl Executor<'_> {
         let is_spent = work::done() > self.depths.most_work.unwrap_or(limits::WORK)
             || self.terms.exprs.count() > limits::EXPRESSIONS;
         let remedy = match () {
-            () if self.options.stop.is_raised() => {
-                return Err(Halt::Refused(Box::new(self.stopped())));
-            }
             () if self.options.stop.early(limits::TIME_SHARE).is_raised() => Remedy::Sampling,
             () if is_generous && (!self.may_prune() || is_spent && self.budget.has_fanned_out) => {
                 Remedy::Frugality

@@ -4,6 +4,7 @@
 mod call;
 mod emit;
 mod function;
+mod instruction;
 
 use std::collections::BTreeSet;
 
@@ -206,19 +207,22 @@ impl<'a> Loader<'a> {
                 Exit::Asked(Request::Observe { value, size }) => {
                     let start = self.machine.registers[value as usize] as usize;
                     self.output.clear();
-                    Ok(self.output.extend(
+                    self.output.extend(
                         self.machine
                             .memory
                             .get(start..start.saturating_add(size as usize))
                             .unwrap_or_default(),
-                    ))
+                    );
+                    Ok(())
                 }
                 Exit::Asked(Request::Allocate { to, size, old }) => {
                     self.allocate([to, size, old], entry.heap, &mut scratch)
                 }
-                Exit::Asked(Request::Sight { number, a }) => Ok(self
-                    .conditions
-                    .push((number as usize, self.machine.registers[a as usize] != 0))),
+                Exit::Asked(Request::Sight { number, a }) => {
+                    self.conditions
+                        .push((number as usize, self.machine.registers[a as usize] != 0));
+                    Ok(())
+                }
             };
             if let Err(halt) = goes_on {
                 let (cause, message) = match halt {
@@ -257,7 +261,8 @@ impl<'a> Loader<'a> {
         let function = &mut self.machine.functions[index as usize];
         (function.start, function.parameters) = (Some(start), parameters);
         self.lowered.push(routine.symbol.clone());
-        Ok(self.load_objects())
+        self.load_objects();
+        Ok(())
     }
 
     /// Gives the objects that are new their first content.
