@@ -5,12 +5,14 @@ use crate::system::Node;
 /// A register of 64 bits, by its index. A narrower value is zero-extended, and a wider one takes the next register too.
 pub type Slot = u32;
 
-/// Where a branch goes if its test fails and if it holds, and a bit for each way that has been taken.
+/// This register always holds 0.
+pub const ZERO: Slot = 0;
+
+/// Where a branch goes if its test fails and if it holds. Its two ways have the numbers from `first_way` on.
 #[derive(Clone, Copy, Debug)]
-#[repr(C, packed)]
 pub struct Fork {
     pub targets: [u32; 2],
-    pub seen: u8,
+    pub first_way: u32,
 }
 
 /// A `spare` is the number of bits above a value, and an address is the register `base` plus `offset`.
@@ -50,11 +52,10 @@ pub enum Instruction {
     Jump(u32),
     IfEqual { a: Slot, b: Slot, fork: Fork },
     IfLess { a: Slot, b: Slot, sign_bit: u8, fork: Fork },
-    /// A `Load4` from a fixed address and an `IfEqual` in one, which is most of what a mode machine does.
-    IfHolds { to: Slot, address: u32, value: u32, fork: Fork },
     Switch(Box<Switch>),
-    Call(Box<Call>),
-    Return(Box<[Slot]>),
+    /// Arguments and results pass through registers that all functions share.
+    Call(Callee),
+    Return,
     Probe { number: u32, a: Slot },
     /// Ends the run, for the reason with this number.
     Halt(u32),
@@ -78,15 +79,7 @@ pub struct Switch {
     /// Sorted values. Each has a target, and the default has the last.
     pub values: Vec<u64>,
     pub targets: Vec<u32>,
-    pub seen: Vec<bool>,
-}
-
-#[derive(Debug)]
-pub struct Call {
-    pub callee: Callee,
-    pub arguments: Vec<Slot>,
-    /// The registers that take the result.
-    pub results: std::ops::Range<Slot>,
+    pub first_way: u32,
 }
 
 #[derive(Clone, Copy, Debug)]

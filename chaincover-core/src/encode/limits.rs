@@ -20,6 +20,5 @@ pub const EXPRESSIONS: usize = 3_000_000;
 pub const CERTAIN_ROUNDS: usize = 1 << 18;
 /// Activations of one function that are open at once.
 pub const RECURSION: usize = 256;
-/// Instructions and open calls of one function of the model, where it runs on concrete values.
-pub const CONCRETE_INSTRUCTIONS: u64 = 50_000_000;
-pub const CONCRETE_CALLS: usize = 1024;
+/// Instructions of one function of the model, where it runs on concrete values.
+pub const CONCRETE_INSTRUCTIONS: u64 = 100_000_000;

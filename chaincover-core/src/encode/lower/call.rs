@@ -9,6 +9,9 @@ use crate::encode::value::Value;
 use crate::ir::{Call, Callee, Type};
 use crate::system::{BinaryOp, Expr};
 
+/// A copy of up to this many bytes becomes loads and stores.
+const SMALL_COPY: u128 = 64;
+
 impl Lowering<'_, '_> {
     pub(super) fn call(&mut self, call: &Call) -> Flow<Value> {
         let callee = match &call.callee {
@@ -50,13 +53,10 @@ impl Lowering<'_, '_> {
             });
             arguments.push(target);
         }
+        self.send(&arguments);
+        self.push(Instruction::Call(callee));
         let (first, value) = self.new_value(&call.result);
-        let results = first..self.new_slots(0);
-        self.push(Instruction::Call(Box::new(bytecode::Call {
-            callee,
-            arguments,
-            results,
-        })));
+        self.receive(first);
         Ok(value)
     }
 
@@ -105,6 +105,13 @@ impl Lowering<'_, '_> {
                 }
             }
             (Some(Builtin::Allocate), ..) => self.allocation(name, &scalars)?,
+            (_, "memcpy" | "memmove", &[to, from, length, ..])
+                if let Some(size @ 1..=SMALL_COPY) =
+                    self.loader.executor.terms.exprs.as_constant(length) =>
+            {
+                self.copy_words(to, from, size as u64);
+                return Ok(to.into());
+            }
             (_, "memcpy" | "memmove", &[to, from, length, ..]) => {
                 let [target, source, length] = [to, from, length].map(|it| self.slot(it));
                 (
@@ -138,6 +145,18 @@ impl Lowering<'_, '_> {
         };
         self.push(instruction);
         Ok(result)
+    }
+
+    fn copy_words(&mut self, to: Expr, from: Expr, size: u64) {
+        let offsets = (0..size).step_by(8);
+        let words = Vec::from_iter(offsets.clone().map(|offset| {
+            let address = self.loader.executor.terms.offset(from.into(), offset);
+            self.load_bytes(address.expr, (size - offset).min(8))
+        }));
+        for (offset, word) in offsets.zip(words) {
+            let address = self.loader.executor.terms.offset(to.into(), offset);
+            self.store_bytes(address.expr, word);
+        }
     }
 
     fn allocation(&mut self, name: &str, arguments: &[Expr]) -> Flow<(Instruction, Value)> {

@@ -4,7 +4,7 @@
 //! held where it was made.
 
 use super::function::Lowering;
-use crate::bytecode::{Fork, General, Instruction, Slot};
+use crate::bytecode::{Fork, General, Instruction, Slot, ZERO};
 use crate::system::float::FloatOp;
 use crate::system::{BinaryOp, CompareOp, Expr, Node, UnaryOp, Var, mask};
 
@@ -150,46 +150,46 @@ impl Lowering<'_, '_> {
         })
     }
 
+    /// Moves words into the registers through which arguments and results pass.
+    pub(super) fn send(&mut self, words: &[Slot]) {
+        for (index, &a) in words.iter().enumerate() {
+            let to = self.loader.passing_slot(index);
+            self.push(Instruction::Move { to, a });
+        }
+    }
+
+    /// Moves what was [sent](Self::send) into the registers from `first` on, which are the latest.
+    pub(super) fn receive(&mut self, first: Slot) {
+        for (index, to) in (first..self.new_slots(0)).enumerate() {
+            let a = self.loader.passing_slot(index);
+            self.push(Instruction::Move { to, a });
+        }
+    }
+
     /// Goes to one of two labels, by a condition.
     pub(super) fn branch(&mut self, condition: Expr, otherwise: u32, then: u32) {
-        let (exprs, fork) = (
-            &self.loader.executor.terms.exprs,
-            Fork {
-                targets: [otherwise, then],
-                seen: 0,
-            },
-        );
+        let fork = Fork {
+            targets: [otherwise, then],
+            first_way: self.loader.machine.new_ways(2),
+        };
+        let exprs = &self.loader.executor.terms.exprs;
         let instruction = match exprs.node(condition) {
             Node::Const(value) => Instruction::Jump(if value == 1 { then } else { otherwise }),
             Node::Unary(UnaryOp::Not, inner) => return self.branch(inner, then, otherwise),
             Node::Compare(op, a, b)
                 if exprs.width(a) <= 64 && !self.computed.contains_key(&condition) =>
             {
-                let (value, width) = (exprs.as_constant(b), exprs.width(a) as u8);
-                let (a, b, zero) = (self.slot(a), self.slot(b), self.constant_slot(0));
-                let code = &mut self.loader.machine.code;
-                match (op, value, &code[self.block_start..]) {
-                    (
-                        CompareOp::Equal,
-                        Some(value),
-                        &[.., Instruction::Load4 { to, base, offset }],
-                    ) if (to, base) == (a, zero) && offset >> 32 == 0 && width == 32 => {
-                        code.pop();
-                        Instruction::IfHolds {
-                            to,
-                            address: offset as u32,
-                            value: value as u32,
-                            fork,
-                        }
-                    }
-                    (CompareOp::Equal, ..) => Instruction::IfEqual { a, b, fork },
-                    (CompareOp::SignedLess, ..) => Instruction::IfLess {
+                let width = exprs.width(a) as u8;
+                let (a, b) = (self.slot(a), self.slot(b));
+                match op {
+                    CompareOp::Equal => Instruction::IfEqual { a, b, fork },
+                    CompareOp::SignedLess => Instruction::IfLess {
                         a,
                         b,
                         sign_bit: width - 1,
                         fork,
                     },
-                    (CompareOp::UnsignedLess, ..) => Instruction::IfLess {
+                    CompareOp::UnsignedLess => Instruction::IfLess {
                         a,
                         b,
                         sign_bit: 64,
@@ -210,7 +210,7 @@ impl Lowering<'_, '_> {
     fn base_and_offset(&mut self, address: Expr) -> (Slot, u64) {
         let exprs = &self.loader.executor.terms.exprs;
         match exprs.node(address) {
-            Node::Const(address) => (self.constant_slot(0), address as u64),
+            Node::Const(address) => (ZERO, address as u64),
             Node::Binary(BinaryOp::Add, base, offset)
                 if let Some(offset) = exprs.as_constant(offset) =>
             {

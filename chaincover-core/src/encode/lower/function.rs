@@ -18,9 +18,8 @@ pub(super) struct Lowering<'l, 'a> {
     pub module: Option<usize>,
     /// The value of each register of the IR.
     pub values: Vec<Option<Value>>,
-    /// The expressions that the present block has computed, and its first instruction.
+    /// The expressions that the present block has computed.
     pub computed: FxHashMap<Expr, Slot>,
-    pub block_start: usize,
     /// Where each label is. The blocks have the first ones.
     labels: Vec<u32>,
     /// The first register of each phi.
@@ -30,19 +29,14 @@ pub(super) struct Lowering<'l, 'a> {
 }
 
 impl<'l, 'a> Lowering<'l, 'a> {
-    /// Appends the function's code, and returns the registers of its parameters.
-    pub(super) fn lower(
-        loader: &'l mut Loader<'a>,
-        routine: &Rc<Routine>,
-        function: &Function,
-    ) -> std::ops::Range<Slot> {
+    /// Appends the function's code.
+    pub(super) fn lower(loader: &'l mut Loader<'a>, routine: &Rc<Routine>, function: &Function) {
         let start = loader.machine.code.len();
         let mut this = Self {
             loader,
             module: routine.symbol.module,
             values: vec![None; function.registers],
             computed: FxHashMap::default(),
-            block_start: start,
             labels: vec![0; function.blocks.len()],
             phis: FxHashMap::default(),
             edges: Vec::new(),
@@ -51,7 +45,7 @@ impl<'l, 'a> Lowering<'l, 'a> {
         for (register, ty) in function.parameters.iter().enumerate() {
             this.values[register] = Some(this.new_value(ty).1);
         }
-        let parameters = first..this.new_slots(0);
+        this.receive(first);
         this.loader
             .executor
             .open_frame(routine, Vec::new(), Expr::TRUE);
@@ -71,7 +65,6 @@ impl<'l, 'a> Lowering<'l, 'a> {
         }
         this.loader.executor.close_frame();
         this.resolve_labels(start);
-        parameters
     }
 
     pub(super) fn new_label(&mut self) -> u32 {
@@ -82,8 +75,7 @@ impl<'l, 'a> Lowering<'l, 'a> {
     /// Puts a label here. Nothing that has been computed is known there.
     pub(super) fn begin(&mut self, label: u32) {
         self.computed.clear();
-        self.block_start = self.loader.machine.code.len();
-        self.labels[label as usize] = self.block_start as u32;
+        self.labels[label as usize] = self.loader.machine.code.len() as u32;
     }
 
     /// Ends the block with a halt, if lowering it has failed.
@@ -120,10 +112,8 @@ impl<'l, 'a> Lowering<'l, 'a> {
         for instruction in &mut code[start..] {
             match instruction {
                 Instruction::Jump(target) => *target = places[*target as usize],
-                Instruction::IfEqual { fork, .. }
-                | Instruction::IfLess { fork, .. }
-                | Instruction::IfHolds { fork, .. } => {
-                    fork.targets = { fork.targets }.map(|it| places[it as usize]);
+                Instruction::IfEqual { fork, .. } | Instruction::IfLess { fork, .. } => {
+                    fork.targets = fork.targets.map(|it| places[it as usize]);
                 }
                 Instruction::Switch(switch) => switch
                     .targets
@@ -173,7 +163,8 @@ impl<'l, 'a> Lowering<'l, 'a> {
                         .iter()
                         .map(|it| self.words(it))
                         .collect::<Flow<Vec<_>>>()?;
-                    self.push(Instruction::Return(slots.concat().into()));
+                    self.send(&slots.concat());
+                    self.push(Instruction::Return);
                     return Ok(());
                 }
                 Op::Phi(sources) => {
@@ -206,7 +197,7 @@ impl<'l, 'a> Lowering<'l, 'a> {
             a: self.slot(value),
             values: cases.iter().map(|it| it.0 as u64).collect(),
             targets: cases.iter().map(|it| it.1).chain([default]).collect(),
-            seen: vec![false; cases.len() + 1],
+            first_way: self.loader.machine.new_ways(cases.len() + 1),
         };
         self.push(Instruction::Switch(Box::new(switch)));
     }

@@ -16,7 +16,7 @@ use super::halt::{Cause, Flow, Halt, Incident, halt};
 use super::library::HEAP;
 use super::limits;
 use super::memory::{Memory, ObjectKind, Objects};
-use crate::bytecode::{Call, Callee, Exit, Instruction, Machine, Request, Slot};
+use crate::bytecode::{Callee, Exit, Instruction, Machine, Request, Slot};
 use crate::entries::Entry;
 use crate::goals::{Coverage, Criterion};
 use crate::ir::{Program, Symbol};
@@ -26,7 +26,7 @@ use crate::work::charge;
 use function::Lowering;
 
 /// The work of one instruction.
-const INSTRUCTION: u64 = 2;
+const INSTRUCTION: u64 = 1;
 const BETWEEN_CHARGES: u64 = 100_000;
 /// The room for the heap blocks of one property.
 const SCRATCH_BYTES: u64 = 1 << 20;
@@ -48,6 +48,8 @@ pub struct Loader<'a> {
     follows_conditions: bool,
     probes: usize,
     constants: FxHashMap<u128, Slot>,
+    /// The registers through which arguments and results pass.
+    passing: Vec<Slot>,
     /// The first content of all variables.
     pristine: Vec<u8>,
     state: u64,
@@ -59,8 +61,6 @@ pub struct Loader<'a> {
 #[derive(Clone, Copy)]
 pub struct EntryPoint {
     start: u32,
-    /// The first of the registers for the state, the leaves, their number and the result.
-    slots: Slot,
     pub heap: Heap,
 }
 
@@ -92,7 +92,7 @@ impl<'a> Loader<'a> {
         let (leaves, scratch) = (fixed((leaves * LEAF_BYTES) as u64)?, fixed(SCRATCH_BYTES)?);
         let mut loader = Self {
             executor,
-            machine: Machine::default(),
+            machine: Machine::new(coverage.probes.len()),
             reasons: Vec::new(),
             lowered: Vec::new(),
             conditions: Vec::new(),
@@ -101,12 +101,12 @@ impl<'a> Loader<'a> {
             follows_conditions: coverage.criteria.contains(&Criterion::Mcdc),
             probes: coverage.probes.len(),
             constants: FxHashMap::default(),
+            passing: Vec::new(),
             pristine: Vec::new(),
             state: 0,
             leaves,
             scratch,
         };
-        loader.machine.sighted.grow(2 * loader.probes);
         loader.reason(Cause::Rejected, String::new());
         loader.load_objects();
         Some(loader)
@@ -129,18 +129,21 @@ impl<'a> Loader<'a> {
         let function = self
             .machine
             .function_at(self.executor.terms.exprs.range(address.expr).min as u64);
-        let Machine {
-            code, registers, ..
-        } = &mut self.machine;
-        let (start, slots) = (code.len() as u32, registers.len() as Slot);
-        registers.extend([0; 4]);
-        let call = Call {
-            callee: Callee::Known(function),
-            arguments: (slots + u32::from(heap == Heap::Lasting)..slots + 3).collect(),
-            results: slots + 3..slots + 4,
-        };
-        code.extend([Instruction::Call(Box::new(call)), Instruction::Halt(0)]);
-        Some(EntryPoint { start, slots, heap })
+        let start = self.machine.code.len() as u32;
+        self.machine.code.extend([
+            Instruction::Call(Callee::Known(function)),
+            Instruction::Halt(0),
+        ]);
+        self.passing_slot(2);
+        Some(EntryPoint { start, heap })
+    }
+
+    fn passing_slot(&mut self, index: usize) -> Slot {
+        while self.passing.len() <= index {
+            self.passing.push(self.machine.registers.len() as Slot);
+            self.machine.registers.push(0);
+        }
+        self.passing[index]
     }
 
     /// All variables, and the state among them.
@@ -174,11 +177,14 @@ impl<'a> Loader<'a> {
                 .copy_from_slice(&leaf.to_le_bytes());
             count += 1;
         }
-        machine.registers[entry.slots as usize..][..3].copy_from_slice(&[
-            self.state,
-            self.leaves,
-            count as u64,
-        ]);
+        let arguments = [self.state, self.leaves, count as u64];
+        for (&slot, &value) in self
+            .passing
+            .iter()
+            .zip(&arguments[usize::from(entry.heap == Heap::Lasting)..])
+        {
+            machine.registers[slot as usize] = value;
+        }
         machine.restart_at(entry.start);
         let (start, mut scratch) = (machine.executed, self.scratch);
         loop {
@@ -187,14 +193,13 @@ impl<'a> Loader<'a> {
             charge(20 + (INSTRUCTION * (self.machine.executed - before)) as usize);
             let goes_on = match exit {
                 Exit::Halted(0) => {
-                    return Ok(self.machine.registers[entry.slots as usize + 3] & 1 == 1);
+                    return Ok(self.machine.registers[self.passing[0] as usize] & 1 == 1);
                 }
                 Exit::Halted(reason) => return Err(reason as usize),
-                _ if self.machine.executed - start > limits::CONCRETE_INSTRUCTIONS
-                    || self.machine.depth() > limits::CONCRETE_CALLS =>
-                {
+                _ if self.machine.executed - start > limits::CONCRETE_INSTRUCTIONS => {
                     halt(Cause::TooLong, "a call does not end")
                 }
+                Exit::TooDeep => halt(Cause::TooLong, "calls nest too deeply"),
                 Exit::Paused => Ok(()),
                 Exit::Strayed => halt(
                     Cause::UndefinedBehaviour,
@@ -251,15 +256,14 @@ impl<'a> Loader<'a> {
     fn lower(&mut self, index: u32) -> Flow<()> {
         let routine = self
             .executor
-            .routine(self.machine.functions[index as usize].address)
+            .routine(self.machine.address_of(index))
             .ok_or(Halt::Ended)?;
         let Some(Ok(function)) = &routine.body else {
             return Err(Halt::Ended);
         };
         let start = self.machine.code.len() as u32;
-        let parameters = Lowering::lower(self, &routine, function);
-        let function = &mut self.machine.functions[index as usize];
-        (function.start, function.parameters) = (Some(start), parameters);
+        Lowering::lower(self, &routine, function);
+        self.machine.define(index, start);
         self.lowered.push(routine.symbol.clone());
         self.load_objects();
         Ok(())
