@@ -8,11 +8,13 @@ use chaincover_core::goals::Criterion;
 use chaincover_core::search::{Chain, Stop};
 use chaincover_core::system::Location;
 
+use crate::build::cargo::standard_library;
 use crate::build::harness::{Description, Fault, Harness, Item, Replay, Role};
 use crate::build::probes::Probed;
 use crate::model::run::Run;
 use crate::model::status::Failure;
 use crate::model::value::Value;
+use crate::support::shell::Shell;
 use crate::support::wording::one_line;
 
 pub struct CompiledModel<'a> {
@@ -121,16 +123,18 @@ impl<'a> CompiledModel<'a> {
         Ok(())
     }
 
-    pub fn ir_files(&self) -> &[std::path::PathBuf] {
-        self.probed
-            .as_ref()
-            .map_or(&self.harness.binary.ir_files, |probed| &probed.ir_files)
-    }
-
-    /// The model's code in `ir_files`, which are its own and perhaps the standard library's.
-    pub fn source(&self, ir_files: &[std::path::PathBuf]) -> Source {
+    pub fn source(&self, shell: Shell) -> Source {
+        let package = self.harness.package;
+        let (folder, target_dir) = (package.folder().to_owned(), package.target_dir.clone());
+        let standard_library = move || {
+            let made = standard_library::ir_file(&folder, &target_dir);
+            made.map_err(|error| shell.warning(format!("{error:#}")))
+                .ok()
+        };
+        let own = self.probed.as_ref().map(|probed| &probed.ir_files);
         Source {
-            ir_files: ir_files.to_vec(),
+            ir_files: own.unwrap_or(&self.harness.binary.ir_files).clone(),
+            standard_library: Some(std::sync::Arc::new(standard_library)),
             entries: self.entries.clone(),
         }
     }

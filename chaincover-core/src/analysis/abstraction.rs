@@ -26,9 +26,10 @@ pub(super) fn prove_dead(
     else {
         return;
     };
+    // A gap in `init` has cost the abstraction some initial states, so no proof about its steps can close it.
     let gaps = gaps.iter().filter(|it| it.incident.is_gap());
     let Some(gaps) = gaps
-        .map(|gap| (gap.span <= 1).then_some(gap.incident.when))
+        .map(|gap| (gap.span == 1).then_some(gap.incident.when))
         .collect::<Option<Vec<Expr>>>()
     else {
         return;

@@ -1,6 +1,9 @@
 //! Encodes a model deep enough that no run leaves the encoding, or else as deep as is worth it.
 
+use std::sync::Arc;
 use std::time::Instant;
+
+use rustc_hash::FxHashSet;
 
 use super::gaps::{is_fault, keep_open_gaps, prove_gaps, warn_of_panics};
 use super::{Model, Refusal, Remedy};
@@ -47,6 +50,7 @@ struct Candidate {
 pub(super) fn encode(
     source: &Source,
     purpose: Purpose,
+    depths: Depths,
     options: &Options,
 ) -> Result<Model, Refusal> {
     let options = &Options {
@@ -57,9 +61,9 @@ pub(super) fn encode(
         source,
         purpose,
         options,
-        depths: Depths::default(),
+        depths,
     };
-    deepening.depths.is_frugal = options.encoding == Encoding::Frugal;
+    deepening.depths.is_frugal |= options.encoding == Encoding::Frugal;
     let candidate = deepening.run()?;
     let abstraction = deepening.abstraction(&candidate);
     let Candidate {
@@ -72,8 +76,24 @@ pub(super) fn encode(
     keep_open_gaps(&mut model, &gaps, &proofs);
     warn_of_panics(&mut model, &panics, options);
     model.abstraction = abstraction.map(Box::new);
+    model.source = Some(Arc::new(source.clone()));
     tracing::info!(encoded = model.doubt.as_ref().map_or("in full", |it| &it.reason));
     Ok(model)
+}
+
+/// The model encoded beyond the gaps that a search has `met`, if each of them is only a matter of depth.
+pub(super) fn beyond(model: &Model, met: &[Gap], options: &Options) -> Option<Model> {
+    let sites = FxHashSet::from_iter(met.iter().filter_map(Gap::site));
+    if sites.is_empty()
+        || !met
+            .iter()
+            .all(|it| it.site().is_some_and(|it| model.depths.has_room(it)))
+    {
+        return None;
+    }
+    let mut depths = model.depths.clone();
+    sites.into_iter().for_each(|site| depths.deepen(site));
+    encode(model.source.as_ref()?, Purpose::Search, depths, options).ok()
 }
 
 impl Deepening<'_> {
@@ -110,9 +130,11 @@ impl Deepening<'_> {
             }
             let sites = candidate.sites(|it| matches!(it, Proof::Fails(_)));
             tracing::debug!(?sites);
-            let is_endless = |gap: &&&Gap| !matches!(&gap.incident.cause, Cause::CutOff(site) if self.depths.has_room(site));
-            let (endless, is_in_init) = (
-                met.iter().find(is_endless).map(|it| it.incident.refusal()),
+            let is_at_its_limit = |gap: &&&Gap| !matches!(&gap.incident.cause, Cause::CutOff(site) if self.depths.has_room(site));
+            let (obstacle, is_in_init) = (
+                met.iter()
+                    .find(is_at_its_limit)
+                    .map(|it| it.incident.refusal()),
                 met.iter().any(|it| it.span == 0),
             );
             sites.into_iter().for_each(|site| self.depths.deepen(site));
@@ -120,7 +142,7 @@ impl Deepening<'_> {
             if !is_in_init && (shallow.is_none() || candidate.depths.is_shallow()) {
                 shallow = Some(candidate);
             }
-            if let Some(obstacle) = endless {
+            if let Some(obstacle) = obstacle {
                 let mut settled = self.settle(shallow.ok_or_else(|| obstacle.clone())?);
                 settled.model.meet_obstacle(obstacle);
                 return Ok(settled);
@@ -131,8 +153,13 @@ impl Deepening<'_> {
     fn attempt(&self, depths: &Depths) -> Result<Encoded, Refusal> {
         let given = (self.source.clone(), depths.clone(), self.options.clone());
         let encoded = supervise(&self.options.stop, Threads::Recursive, move || {
-            let ((Source { ir_files, entries }, depths, options), start) = (&given, Instant::now());
-            let encoded = encode::encode(&mut Program::new(ir_files), entries, depths, options);
+            let ((source, depths, options), start) = (&given, Instant::now());
+            let encoded = encode::encode(
+                &mut Program::new(&source.ir_files),
+                &source.entries,
+                depths,
+                options,
+            );
             tracing::info!(
                 encoding = if depths.is_frugal {
                     "frugal"

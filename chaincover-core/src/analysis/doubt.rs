@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::{Model, Refusal, supervised};
 use crate::audit::{Compiled, Extent, Plan};
-use crate::encode::Doubt;
+use crate::encode::{Doubt, Gap};
 use crate::problem::{Chain, Counterexample, Options, Outcome, Proof, Verdict};
 use crate::system::Fault;
 
@@ -35,23 +35,24 @@ impl Model {
             .extend(doubt.map(|doubt| doubt.reason.clone()));
     }
 
-    /// Takes what a search has found out about the gaps that the encoding left open.
-    pub(super) fn settle_deferred_gaps(&mut self, faults: &[Proof]) {
-        let deferred = std::mem::take(&mut self.deferred_gaps);
+    /// Takes what a search has found out about the gaps that the encoding left open. Returns those that it has met.
+    pub(super) fn settle_deferred_gaps(&mut self, faults: &[Proof]) -> Vec<Gap> {
+        let (deferred, mut met) = (std::mem::take(&mut self.deferred_gaps), Vec::new());
         self.doubt.take_if(|_| !deferred.is_empty());
-        for index in deferred {
-            let fault = self.system.faults[index].clone();
+        for (index, gap) in deferred {
             match faults[index] {
                 Proof::Holds => {}
-                Proof::Open { depth, .. } => self.add_doubt(Doubt::beyond(depth, &fault)),
-                Proof::Fails(_) => self.meet_obstacle(Refusal {
-                    location: fault.location,
-                    call_path: fault.call_path,
-                    ..Refusal::new(fault.message, "")
-                }),
+                Proof::Open { depth, .. } => {
+                    self.add_doubt(Doubt::beyond(depth, &gap.incident.fault()))
+                }
+                Proof::Fails(_) => {
+                    self.meet_obstacle(gap.incident.refusal());
+                    met.push(gap);
+                }
             }
         }
         self.warn_of_gaps();
+        met
     }
 
     /// Trusts the encoding for no run at all, and warns of that.

@@ -8,9 +8,12 @@ use crate::problem::{Options, Proof};
 use crate::search::{self, Inquiry};
 use crate::system::{Expr, FaultKind, Goal, System};
 
-/// Whether the gap is one of the step's, which a search for a suite also tries to meet or to rule out.
+/// Whether the system lists the gap among its faults, which a search for a suite tries to meet or to rule out.
 pub(super) fn is_fault(system: &System, gap: &Gap) -> bool {
-    system.faults.iter().any(|it| it.when == gap.incident.when)
+    system
+        .faults
+        .iter()
+        .any(|it| it.kind == FaultKind::Gap && it.when == gap.incident.when)
 }
 
 /// Takes a quick look at all gaps. If none is met, it tries harder on those that are open and not deferred.
@@ -107,10 +110,13 @@ pub(super) fn keep_open_gaps(model: &mut Model, gaps: &[Gap], proofs: &[Proof]) 
         }
     }
     if are_faults && model.obstacle.is_none() {
-        let faults = model.system.faults.iter().enumerate();
-        model.deferred_gaps = faults
-            .filter(|(_, it)| it.kind == FaultKind::Gap)
-            .map(|it| it.0)
-            .collect();
+        for (index, fault) in model.system.faults.iter().enumerate() {
+            let own = gaps
+                .iter()
+                .filter(|it| fault.kind == FaultKind::Gap && it.incident.when == fault.when);
+            model
+                .deferred_gaps
+                .extend(own.map(|it| (index, it.clone())));
+        }
     }
 }

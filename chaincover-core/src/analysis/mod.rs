@@ -18,6 +18,7 @@ pub use deepening::Purpose;
 use std::sync::Arc;
 
 use crate::audit::Compiled;
+use crate::encode::{Depths, TIME_SHARE};
 use crate::entries::Source;
 use crate::problem::{Chain, Code, Encoding, Options, Outcome, Proof, Verdict};
 use crate::reach::Oracle;
@@ -49,17 +50,27 @@ const MOST_RESERVE: u8 = 25;
 /// The model as a transition system, as deep as its runs need.
 pub fn encode(source: &Source, purpose: Purpose, options: &Options) -> Result<Model, Refusal> {
     if options.encoding == Encoding::Sampled && purpose != Purpose::Equivalence {
-        return sampled::model(source, Refusal::new("it was not tried", ""), options);
+        return sampled::model(
+            source,
+            Refusal::new("the encoder is switched off", ""),
+            options,
+        );
     }
-    let mut model = match deepening::encode(source, purpose, options) {
+    let mut model = match deepening::encode(source, purpose, Depths::default(), options) {
         Err(obstacle)
             if obstacle.remedy == Some(Remedy::Sampling) && purpose != Purpose::Equivalence =>
         {
             return sampled::model(source, obstacle, options);
         }
+        Err(refusal) if refusal.remedy == Some(Remedy::StandardLibrary) => {
+            return encode(
+                &source.with_standard_library().ok_or(refusal)?,
+                purpose,
+                options,
+            );
+        }
         encoded => encoded?,
     };
-    model.source = Some(Arc::new(source.clone()));
     if purpose != Purpose::Search {
         model.warn_of_gaps();
     }
@@ -99,7 +110,13 @@ pub fn search(
     };
     let (mut outcome, mut resumed) = supervised::search(&model.system, start.clone(), &searching);
     let is_idle = outcome.chains.is_empty() && allows_no_step(&model.system, options);
-    model.settle_deferred_gaps(&outcome.faults);
+    let met = model.settle_deferred_gaps(&outcome.faults);
+    if options.stop.used() < TIME_SHARE
+        && !options.stop.is_raised()
+        && let Some(deeper) = deepening::beyond(&model, &met, options)
+    {
+        return search(deeper, start, compiled, options);
+    }
     if is_idle || outcome.claims_something() {
         model.audit(runs_of(&outcome), compiled, options);
     }
@@ -156,12 +173,13 @@ pub fn verify(mut model: Model, compiled: &dyn Compiled, options: &Options) -> V
             .iter_mut()
             .for_each(|proof| doubt.weaken_proof(proof));
     }
-    Verification {
+    let verification = Verification {
         allows_no_step: is_idle && model.doubt.is_none(),
         model,
         proofs,
         triggers,
-    }
+    };
+    sampled::if_more_refuted(verification, options)
 }
 
 /// Proved: the constraints forbid every input in every initial state.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Analysis, Model, Refusal, Verification};
-use crate::encode::{self, Incident};
+use crate::encode::{self, Cause, Incident};
 use crate::entries::Source;
 use crate::goals::{self, Structural};
 use crate::problem::{Counterexample, Options, Outcome, Position, Proof, Run, Verdict};
@@ -31,7 +31,11 @@ pub(super) fn model(
         })
     });
     if runs != Some(Some(true)) {
-        return Err(obstacle);
+        // `init` may call the standard library.
+        let source = source
+            .with_standard_library()
+            .ok_or_else(|| obstacle.clone())?;
+        return model(&source, obstacle, options);
     }
     let mut model = encode::outline(&source.entries)?;
     model.source = Some(Arc::new(source.clone()));
@@ -42,6 +46,7 @@ pub(super) fn model(
 /// Searches by running the code, and gives `model` the structural goals and the faults that this finds.
 pub(super) fn search(model: &mut Model, start: Start, options: &Options) -> (Outcome, Resumed) {
     let (mut own, given, wants_prefix) = (model.clone(), options.clone(), start.prefix.is_some());
+    let (first_start, first_model) = (start.clone(), model.clone());
     let searched = supervise(&options.stop, Threads::Recursive, move || {
         let source = own.source.clone()?;
         let prefix = start.prefix.map(|it| {
@@ -56,10 +61,14 @@ pub(super) fn search(model: &mut Model, start: Start, options: &Options) -> (Out
         with_walker(&source, &given, |mut walker| {
             let samples = sample(&mut walker, prefix, &stored, is_goal, &given.stop);
             let outcome = conclude(&mut own, &source, &mut walker, &samples);
-            (own, outcome, samples.has_prefix)
+            let lacks_library = walker
+                .gaps
+                .ones()
+                .any(|it| walker.loader.reasons[it].cause == Cause::StandardLibrary);
+            (own, outcome, samples.has_prefix, lacks_library)
         })
     });
-    let Some((found, outcome, has_prefix)) = searched.flatten() else {
+    let Some((found, outcome, has_prefix, lacks_library)) = searched.flatten() else {
         let resumed = Resumed {
             prefix_failed: wants_prefix,
             ..Resumed::default()
@@ -69,6 +78,19 @@ pub(super) fn search(model: &mut Model, start: Start, options: &Options) -> (Out
             resumed,
         );
     };
+    if lacks_library
+        && !options.stop.is_raised()
+        && let Some(source) = found
+            .source
+            .as_ref()
+            .and_then(|it| it.with_standard_library())
+    {
+        *model = Model {
+            source: Some(Arc::new(source)),
+            ..first_model
+        };
+        return search(model, first_start, options);
+    }
     *model = found;
     (
         outcome,
@@ -122,8 +144,10 @@ fn conclude(
         });
     }
     let coverage = &source.entries.coverage;
-    let stepped = Vec::from_iter(walker.stepped.iter().cloned());
-    let probes = goals::probes_within_reach(walker.loader.program(), stepped).unwrap_or_default();
+    let program = walker.loader.program();
+    let mut roots = walker.stepped.clone();
+    roots.extend(program.resolve(None, &source.entries.step.symbol.as_str().into()));
+    let probes = goals::probes_within_reach(program, roots).unwrap_or_default();
     for (criterion, probe, value) in coverage.goals(&probes) {
         let name = format!("{} ({value})", coverage.probes[probe].name);
         model.structural.push(Structural {
@@ -152,15 +176,11 @@ fn conclude(
             faults.push(Proof::Fails(counterexample(run)));
         }
     }
-    for Incident {
-        message, location, ..
-    } in walker.gaps.ones().map(|it| &walker.loader.reasons[it])
-    {
-        let place = location
-            .as_ref()
-            .map_or_else(String::new, |it| format!(" at {it}"));
+    for gap in walker.gaps.ones().map(|it| &walker.loader.reasons[it]) {
         model.warnings.push(format!(
-            "no test takes the steps that cannot be run{place}: {message}"
+            "no test goes through the code that cannot be run{}: {}",
+            gap.place(),
+            gap.message
         ));
     }
     model.c_functions = walker.loader.c_functions();
@@ -197,6 +217,27 @@ pub(super) fn verify(mut model: Model, options: &Options) -> Verification {
     }
 }
 
+/// Where an encoding lacks some runs, concrete runs take its place if they refute more properties.
+pub(super) fn if_more_refuted(encoded: Verification, options: &Options) -> Verification {
+    let refuted = |it: &Verification| it.proofs.iter().filter_map(Proof::counterexample).count();
+    let Model {
+        obstacle: Some(obstacle),
+        source: Some(source),
+        ..
+    } = &encoded.model
+    else {
+        return encoded;
+    };
+    if refuted(&encoded) == encoded.proofs.len() || options.stop.is_raised() {
+        return encoded;
+    }
+    let sampled = model(source, obstacle.clone(), options).map(|it| verify(it, options));
+    sampled
+        .ok()
+        .filter(|it| refuted(it) > refuted(&encoded))
+        .unwrap_or(encoded)
+}
+
 /// Where an encoding lacks some runs, its open goals may need those. Concrete runs take its place if they decide more.
 pub(super) fn if_better(encoded: Analysis, start: Start, options: &Options) -> Analysis {
     let Model {
@@ -207,13 +248,17 @@ pub(super) fn if_better(encoded: Analysis, start: Start, options: &Options) -> A
     else {
         return encoded;
     };
-    let undecided = |Analysis { model, outcome, .. }: &Analysis| {
-        let goals =
-            (0..source.entries.properties.len()).chain(model.structural.iter().map(|it| it.goal));
-        goals
-            .filter(|&it| matches!(outcome.verdicts[it], Verdict::Undecided { .. }))
-            .count()
-    };
+    let [decided, undecided] = [true, false].map(|is_decided| {
+        move |Analysis { model, outcome, .. }: &Analysis| {
+            let goals = (0..source.entries.properties.len())
+                .chain(model.structural.iter().map(|it| it.goal));
+            goals
+                .filter(|&it| {
+                    matches!(outcome.verdicts[it], Verdict::Undecided { .. }) != is_decided
+                })
+                .count()
+        }
+    });
     if undecided(&encoded) == 0 || options.stop.is_raised() {
         return encoded;
     }
@@ -228,7 +273,7 @@ pub(super) fn if_better(encoded: Analysis, start: Start, options: &Options) -> A
         allows_no_step: false,
     };
     let keeps_violations = adopt_findings(&mut sampled, &encoded, source.entries.properties.len());
-    match keeps_violations && undecided(&sampled) < undecided(&encoded) {
+    match keeps_violations && decided(&sampled) > decided(&encoded) {
         true => sampled,
         false => encoded,
     }

@@ -97,6 +97,14 @@ impl Machine {
         (self.ways.len() - count) as u32
     }
 
+    /// The instructions of the open calls from the outermost in, and then the one that has run last.
+    pub fn stack(&self) -> impl Iterator<Item = u32> {
+        let calls = self.calls[..self.depth].iter().map(|&[after, _]| after);
+        calls
+            .chain([self.next as u32])
+            .map(|it| it.saturating_sub(1))
+    }
+
     /// Drops all open calls, and goes to an instruction.
     pub fn restart_at(&mut self, next: u32) {
         for &[_, function] in &self.calls[..self.depth] {
@@ -230,6 +238,7 @@ impl Machine {
                     .zip(&memory[bytes(r!(b), r!(length))?]);
                 let difference = |(&a, &b): (&u8, &u8)| u32::from(a).wrapping_sub(b.into()).into();
                 r!(to) = pairs.find(|(a, b)| a != b).map_or(0, difference);
+                *executed += r!(length) / 4;
             }
             Jump(target) => *next = target as usize,
             IfEqual { a, b, fork } => {

@@ -106,7 +106,6 @@ impl Machine {
         buffer.set_len(bytes.len());
         buffer.copy_from_slice(&bytes);
         let buffer = buffer.make_exec().ok()?;
-        crate::work::charge(20 * bytes.len());
         self.native
             .addresses
             .extend(offsets.into_iter().map(|it| buffer.as_ptr() as usize + it));
@@ -157,6 +156,7 @@ impl Translation<'_> {
             x86!(self; =>label);
             self.instruction(instruction)?;
         }
+        self.shared_call();
         for (label, next) in std::mem::take(&mut self.exits) {
             x86!(self; =>label; mov eax, next as i32; mov [r8 + field!(executed)], r9; ret);
         }
@@ -210,7 +210,7 @@ impl Translation<'_> {
                     _ => x86!(self; mov [rsi + rax], rcx),
                 }
             }
-            Jump(target) => return self.go(target),
+            Jump(target) => return self.go(target, true),
             IfEqual { a, b, fork } => {
                 let ([a, b], holds) = (self.at([a, b])?, self.assembler.new_dynamic_label());
                 x86!(self; mov rax, [rdi + a]; cmp rax, [rdi + b]; je =>holds);
@@ -234,7 +234,7 @@ impl Translation<'_> {
                     if let Some(&value) = switch.values.get(way as usize) {
                         x86!(self; mov rax, QWORD value as i64; cmp rax, [rdi + a]; jne =>other);
                     }
-                    self.take(switch.first_way + way, target)?;
+                    self.take(switch.first_way + way, target, false)?;
                     x86!(self; =>other);
                 }
                 return (switch.targets.len() > switch.values.len()).then_some(());
@@ -423,20 +423,20 @@ impl Translation<'_> {
     }
 
     fn fork(&mut self, fork: Fork, holds: DynamicLabel) -> Option<()> {
-        self.take(fork.first_way, fork.targets[0])?;
+        self.take(fork.first_way, fork.targets[0], false)?;
         x86!(self; =>holds);
-        self.take(fork.first_way + 1, fork.targets[1])
+        self.take(fork.first_way + 1, fork.targets[1], true)
     }
 
-    fn take(&mut self, way: u32, target: u32) -> Option<()> {
+    fn take(&mut self, way: u32, target: u32, is_last: bool) -> Option<()> {
         let exit = self.exit_to(self.index);
         ((way as usize) < self.machine.ways.len().min(i32::MAX as usize)).then_some(())?;
         x86!(self; cmp BYTE [r10 + way as i32], 0; je =>exit);
-        self.go(target)
+        self.go(target, is_last)
     }
 
-    /// Only a jump backwards looks at the limit, since each loop has one.
-    fn go(&mut self, target: u32) -> Option<()> {
+    /// Only a jump backwards looks at the limit, since each loop has one. The last of an instruction may fall through.
+    fn go(&mut self, target: u32, is_last: bool) -> Option<()> {
         let label = *self
             .labels
             .get((target as usize).checked_sub(self.first)?)?;
@@ -445,40 +445,53 @@ impl Translation<'_> {
             let pause = self.exit_to(target as usize);
             x86!(self; cmp r9, [r8 + field!(limit)]; ja =>pause);
         }
-        x86!(self; jmp =>label);
+        if !is_last || target as usize != self.index + 1 {
+            x86!(self; jmp =>label);
+        }
         Some(())
     }
 
+    /// Goes to the shared code of a call, with the function in `eax` and the call's own index in `edx`.
     fn call(&mut self, function: u32) -> Option<()> {
         ((function as usize) < self.machine.functions.len()).then_some(())?;
-        let (entry, exit) = (
-            i32::try_from(function as usize * size_of::<Function>()).ok()?,
-            self.exit_to(self.index),
+        let index = self.index as i32;
+        x86!(self; mov eax, function as i32; mov edx, index; jmp ->call);
+        Some(())
+    }
+
+    /// A call is long, and a mode machine has one between any two tests. Out of line it keeps those close.
+    fn shared_call(&mut self) {
+        let (start, is_open) = (
+            offset_of!(Function, start) as i32,
+            offset_of!(Function, is_open) as i32,
         );
-        let after = self.index as i32 + 1;
-        let [start, is_open] = [offset_of!(Function, start), offset_of!(Function, is_open)]
-            .map(|it| entry + it as i32);
         x86!(self
-            ; mov rdx, [r8 + field!(functions)]
-            ; mov eax, [rdx + start]
+            ; ->call:
             ; mov rcx, [r8 + field!(depth)]
-            ; cmp eax, UNLOWERED as i32
-            ; je =>exit
-            ; cmp BYTE [rdx + is_open], 0
-            ; jne =>exit
             ; cmp rcx, MOST_CALLS as i32
-            ; jae =>exit
+            ; jae ->leave
             ; cmp r9, [r8 + field!(limit)]
-            ; ja =>exit
-            ; mov BYTE [rdx + is_open], 1
-            ; mov rdx, [r8 + field!(calls)]
-            ; mov DWORD [rdx + rcx * 8], after
-            ; mov DWORD [rdx + rcx * 8 + 4], function as i32
-            ; inc rcx
-            ; mov [r8 + field!(depth)], rcx
+            ; ja ->leave
+            ; shl rcx, 3
+            ; add rcx, [r8 + field!(calls)]
+            ; mov [rcx + 4], eax
+            ; imul rax, rax, size_of::<Function>() as i32
+            ; add rax, [r8 + field!(functions)]
+            ; cmp DWORD [rax + start], UNLOWERED as i32
+            ; je ->leave
+            ; cmp BYTE [rax + is_open], 0
+            ; jne ->leave
+            ; mov BYTE [rax + is_open], 1
+            ; inc edx
+            ; mov [rcx], edx
+            ; inc QWORD [r8 + field!(depth)]
+            ; mov eax, [rax + start]
             ; inc r9
             ; jmp QWORD [r11 + rax * 8]
+            ; ->leave:
+            ; mov eax, edx
+            ; mov [r8 + field!(executed)], r9
+            ; ret
         );
-        Some(())
     }
 }

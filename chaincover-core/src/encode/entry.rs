@@ -10,7 +10,7 @@ use crate::refusal::Refusal;
 use crate::stop::unless_abandoned;
 use crate::system::Expr;
 
-const LEAF_BYTES: u64 = 16;
+pub const LEAF_BYTES: u64 = 16;
 
 /// An entry point is `fn(state: &mut S, leaves: &[u128])`; that of `init` has no state.
 pub struct Invocation<'a> {

@@ -54,8 +54,9 @@ pub struct Model {
     pub source: Option<Arc<Source>>,
     /// The system has no state and no step, since the model is too large to encode.
     pub is_outline: bool,
-    /// The doubt is lifted if these faults of the system are proved not to happen.
-    pub deferred_gaps: Vec<usize>,
+    /// The doubt is lifted if no run meets these gaps. Each comes with its index among the system's faults.
+    pub deferred_gaps: Vec<(usize, Gap)>,
+    pub depths: Depths,
     /// If the doubt is about loops: an encoding that has all runs and more.
     pub abstraction: Option<Box<Encoded>>,
     /// If the model has passed its audit: how many calls were compared, and how long that took.
@@ -132,18 +133,29 @@ pub fn encode(
         leaves,
         &mut system,
         &mut warnings,
-    )?;
-    let in_init = executor
-        .run
-        .incidents
+    );
+    let mut gaps = Vec::new();
+    for incident in executor.run.incidents.clone() {
+        if incident.is_gap() && executor.solve(&[incident.when]) != Answer::Unsat {
+            gaps.push(Gap { incident, span: 0 });
+        }
+    }
+    let mut cut_off = gaps
         .iter()
-        .filter(|incident| incident.is_gap());
-    let gaps = in_init
-        .map(|incident| Gap {
-            incident: incident.clone(),
-            span: 0,
-        })
-        .collect();
+        .filter_map(Gap::site)
+        .filter(|it| depths.has_room(it));
+    let state = match (state, cut_off.next()) {
+        // No argument lets `init` return at this depth, so there is no system in which to search for the gap.
+        (Err(refusal), Some(site))
+            if refusal.remedy.is_none() && !depths.abstracted.contains(site) =>
+        {
+            let mut deeper = depths.clone();
+            deeper.deepen(site);
+            drop(executor);
+            return encode(program, entries, &deeper, options);
+        }
+        (state, _) => state?,
+    };
     let mut encoder = Encoder {
         functions: vec![executor.function(&entries.init, Role::Init, 0, Expr::TRUE)],
         executor,
@@ -225,6 +237,7 @@ pub fn encode(
             unwritten,
             warnings,
             is_outline: false,
+            depths: depths.clone(),
             ..outline
         },
         gaps,

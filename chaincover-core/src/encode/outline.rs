@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::depths::Depths;
 use super::function::{Function, Role};
 use super::limits;
 use super::model::Model;
@@ -61,6 +62,7 @@ pub fn outline(entries: &Entries) -> Result<Model, Refusal> {
         obstacle: None,
         source: None,
         deferred_gaps: Vec::new(),
+        depths: Depths::default(),
         abstraction: None,
         audit: None,
         native_error: None,

@@ -177,8 +177,8 @@ impl State {
         memory
     }
 
-    /// Widens each slot to include the value that a step has left in `after`, for so much `work`. Returns whether any
-    /// slot grew.
+    /// Widens each slot to include the value that a step has left in `after`. Returns whether any slot grew. The more
+    /// `work` the step took, the sooner a slot is widened all the way.
     pub fn loosen(
         &mut self,
         executor: &mut Executor<'_>,

@@ -77,8 +77,10 @@ fn is_sought(event: Event, structural: &[Structural], store: &Store) -> bool {
 
 /// The work of a step in the simulator, and on the machine, along one random run.
 fn costs(turn: &Turn, walker: &mut Walker<'_>, start: &Run) -> Option<[u64; 2]> {
-    let run = walker.wander(start, TRIAL_STEPS, &mut Rng::with_seed(0))?;
-    let (mut simulator, steps) = (turn.simulator(), run.steps().max(1) as u64);
+    let run = walker
+        .wander(start, TRIAL_STEPS, &mut Rng::with_seed(0))
+        .filter(|it| it.steps() > 0)?;
+    let (mut simulator, steps) = (turn.simulator(), run.steps() as u64);
     // The first step computes everything.
     simulator.replay(turn.problem.import_run(run.prefix(1)));
     let before = work::done();

@@ -11,13 +11,14 @@ use super::walker::{Event, Position, Stimulus, Walker};
 use crate::problem::{Chain, Run, Stretch, append};
 use crate::system::draw::{self, Sampler};
 use crate::system::{Expr, Var};
-use crate::work;
+use crate::work::{self, Deadline};
 
 /// Up to this many input values are listed.
 const MOST_LISTED: u128 = 256;
 /// The memory for the states that wait in the breadth-first search, and for those that episodes start from.
 const MOST_BYTES: usize = 48 << 20;
 const STARTS: usize = 16;
+const LONGEST_EPISODE: u64 = work::SECOND;
 
 /// A run whose last step has events that were not seen before.
 pub struct Discovery {
@@ -53,8 +54,9 @@ pub struct Explorer {
     seeds: Vec<Seed>,
     frontier: VecDeque<Seed>,
     visited: FxHashSet<u64>,
-    /// The work that episodes have had beyond the breadth-first search, and that properties have had beyond the steps.
+    /// The work of episodes less that of the breadth-first search.
     lead: i64,
+    /// The work of properties less that of steps.
     judging: i64,
     events: Vec<Event>,
     found: Vec<Discovery>,
@@ -182,7 +184,9 @@ impl Explorer {
             Vec::new(),
         );
         let most = Chain::max_steps(self.sampler.choices.len());
-        for _ in 0..8 << rng.u32(..).leading_zeros().min(8) {
+        let deadline = Deadline::after(LONGEST_EPISODE);
+        for _ in (0..8 << rng.u32(..).leading_zeros().min(8)).take_while(|_| !deadline.has_passed())
+        {
             let Some(input) = self.draw(walker, &tip.position) else {
                 continue;
             };
@@ -195,6 +199,7 @@ impl Explorer {
                 let before = tip.position.variables.clone();
                 if !self.step(walker, &mut tip, &mut way, &input)
                     || before == tip.position.variables
+                    || deadline.has_passed()
                 {
                     break;
                 }

@@ -11,8 +11,9 @@ use crate::work::{self, Deadline, MILLISECOND, SECOND};
 /// Exploring ends after this much work without a discovery, or after this much in all.
 const PATIENCE: u64 = 3 * SECOND;
 const MOST_WORK: u64 = 20 * SECOND;
-/// The same for a chain that is carried on.
+/// The work of carrying a chain on to one more goal, and of all that together.
 const EXTENDING: u64 = 200 * MILLISECOND;
+const WEAVING: u64 = 20 * SECOND;
 /// The work of shrinking all chains, and all counterexamples.
 const SHRINKING: u64 = 2 * SECOND;
 /// Of the percentage of a time limit that is left, so much goes to exploring, and so much to that and to weaving.
@@ -80,6 +81,7 @@ pub fn sample(
         explorer,
         open: witnesses,
         stop: weaving,
+        limit: Deadline::after(WEAVING),
     };
     let mut samples = Samples {
         chains: Vec::new(),
@@ -135,9 +137,14 @@ struct Weaver<'w, 'a> {
     /// The goals that no chain has yet, each with a run to it.
     open: BTreeMap<Event, Run>,
     stop: Stop,
+    limit: Deadline,
 }
 
 impl Weaver<'_, '_> {
+    fn is_spent(&self) -> bool {
+        self.stop.is_raised() || self.limit.has_passed()
+    }
+
     /// The open goals that a run hits, each with the steps that it takes.
     fn hits(&mut self, run: &Run) -> Vec<(Event, usize)> {
         let open = Vec::from_iter(self.open.keys().copied());
@@ -165,7 +172,7 @@ impl Weaver<'_, '_> {
     fn chain_from(&mut self, mut run: Run, fixed: usize, shrinking_per_goal: u64) -> Option<Run> {
         let mut owed = Vec::from_iter(self.hits(&run).into_iter().map(|it| it.0));
         let mut stops = vec![(run.clone(), owed.len())];
-        while !self.stop.is_raised()
+        while !self.is_spent()
             && let Some(longer) = self.further(&run, &owed)
         {
             let hits = self.hits(&longer).into_iter().map(|it| it.0);
@@ -226,7 +233,13 @@ impl Weaver<'_, '_> {
         let start = work::done();
         self.explorer
             .start_from(self.walker, std::slice::from_ref(run));
-        let deadline = Deadline::after(EXTENDING + 4 * (work::done() - start));
+        // A chain that finds no way home is lost, so a short try is made even at the end.
+        let work = if self.is_spent() {
+            MILLISECOND
+        } else {
+            EXTENDING
+        };
+        let deadline = Deadline::after(work + 4 * (work::done() - start));
         while !deadline.has_passed() {
             let mut found = self.explorer.explore(self.walker).into_iter();
             if let Some(discovery) = found.find(|it| it.events.iter().any(&is_wanted)) {

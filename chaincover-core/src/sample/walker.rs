@@ -54,7 +54,7 @@ pub struct Walker<'a> {
     /// The choices that keep one value over a chain.
     pub constants: Vec<usize>,
     pub spans: Vec<usize>,
-    /// Why steps have met code that cannot run here.
+    /// Why runs have met code that cannot run here.
     pub gaps: FixedBitSet,
     /// The functions that the step was the first to call.
     pub stepped: Vec<Symbol>,
@@ -84,7 +84,7 @@ pub fn with_walker<T>(
         None => None,
     };
     let spans = Vec::from_iter(entries.properties.iter().map(|&(_, span)| span));
-    let leaves = input.layout.leaves.len() * spans.iter().max().map_or(1, |&it| it.max(1));
+    let leaves = input.layout.leaves.len() * spans.iter().max().copied().unwrap_or(1);
     let leaves = leaves.max(parameter.as_ref().map_or(0, |it| it.layout.leaves.len()));
     let (mut program, mut depths) = (Program::new(&source.ir_files), Depths::default());
     depths.is_frugal = true;
@@ -199,7 +199,7 @@ impl Walker<'_> {
         }
         let before = std::mem::replace(&mut position.variables, self.loader.variables().into());
         charge(60 + before.len() / 16);
-        if position.last.len() >= self.spans.iter().max().map_or(1, |&it| it.max(1)) {
+        if position.last.len() >= self.spans.iter().max().copied().unwrap_or(1) {
             position.last.remove(0);
         }
         position.last.push((before, input.clone()));
@@ -236,11 +236,13 @@ impl Walker<'_> {
 
     /// What the property says of the steps that have led to `position`, unless they do not trigger it.
     pub fn judge(&mut self, position: &Position, property: usize) -> Option<Event> {
-        match self.call_property(position, property)? {
-            Ok(_) => Some(Event::Held(property)),
-            Err(reason) => (self.loader.reasons[reason].cause == Cause::Panic)
-                .then_some(Event::Violated(property)),
+        let Err(reason) = self.call_property(position, property)? else {
+            return Some(Event::Held(property));
+        };
+        if self.loader.reasons[reason].is_gap() {
+            self.gaps.grow_and_insert(reason);
         }
+        (self.loader.reasons[reason].cause == Cause::Panic).then_some(Event::Violated(property))
     }
 
     /// Why the property fails at the end of `run`.
@@ -266,7 +268,10 @@ impl Walker<'_> {
     pub fn is_final(&mut self, position: &Position) -> bool {
         self.final_states.iter().all(|&entry| {
             self.loader.restore(&position.variables);
-            self.loader.call(entry, []) == Ok(true)
+            let holds = self.loader.call(entry, []);
+            self.gaps
+                .extend(holds.err().filter(|&it| self.loader.reasons[it].is_gap()));
+            holds == Ok(true)
         })
     }
 }

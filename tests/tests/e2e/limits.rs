@@ -36,7 +36,7 @@ fn grind(mut grain: u64) -> u64 {
 fn a_model_beyond_a_limit_says_why_and_leaves_the_next_its_turn() {
     let project = Project::of_files("limits", &[("src/lib.rs", MODELS)]);
     project
-        .chaincover("--model Camera --model Mill --time-limit 0.3")
+        .chaincover("--model Camera --model Mill --time-limit 2")
         .exits(2)
         .says("an input has 2000000 scalars, beyond the limit of 16384")
         .says("`Mill` is not encoded in full")

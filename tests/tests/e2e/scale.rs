@@ -1,6 +1,6 @@
 //! Steps that are large, or whose lists and loops depend on data, still get tests.
 
-use crate::project::{Output, Project};
+use crate::project::{Output, Project, run};
 
 fn in_c(name: &str, c: &str, properties: &str) -> Project {
     let rust = "unsafe extern \"C\" { fn advance(key: i32) -> i32; }
@@ -17,6 +17,13 @@ fn in_c(name: &str, c: &str, properties: &str) -> Project {
             ("build.rs", script),
         ],
     )
+}
+
+/// A search on the encoding that only a large model would get.
+fn encoded_as(encoding: &str, project: &Project) -> Output {
+    run(project
+        .chaincover_command("--json")
+        .env("CHAINCOVER_INTERNAL_ENCODING", encoding))
 }
 
 fn gives(value: i32) -> String {
@@ -191,9 +198,9 @@ fn a_loop_without_a_bound_is_named_and_the_rest_is_still_decided() {
     while left > 0 {
         left -= 1;
         rounds = rounds.wrapping_add(1);
-        if rounds == 40 { ramp.mode = 1 }
         if rounds == 3000 { is_late = 1 }
     }
+    if rounds == 40 { ramp.mode = 1 }
     if ramp.mode == 2 { return 0 }
     if is_late == 1 { ramp.mode = 0 }
     rounds
@@ -274,4 +281,65 @@ fn a_step_that_cannot_be_encoded_is_searched_by_running_it() {
     let output = project.chaincover("--json --fresh --cover branch --cover mcdc");
     assert_eq!(branch(&output, "lock.stage < 4"), "covered");
     project.cargo("test --lib").exits(0);
+}
+
+#[test]
+fn concrete_runs_tell_failures_apart_by_their_callers() {
+    let source = "
+#[chaincover::state] #[derive(Default)] pub struct Pair { slots: [Option<u8>; 2], count: u8 }
+#[chaincover::step] fn step(pair: &mut Pair, key: &u8) {
+    if *key == 1 { pair.slots[0].unwrap(); }
+    if *key == 2 { pair.slots[1].unwrap(); }
+    pair.count = (pair.count + 1) % 8;
+}
+#[chaincover::property] fn low(pair: &mut Pair, key: &u8) {
+    chaincover::assume!(*key == 0);
+    step(pair, key);
+    assert!(pair.count < 5, \"{}\", format!(\"{}\", pair.count));
+}
+";
+    let project = Project::of_files("sampled-failures", &[("src/lib.rs", source)]);
+    let output = encoded_as("sampled", &project).exits(1);
+    assert_eq!(output.verdicts(), ["low violated"]);
+    let panics = output.models()[0]["panics"].to_string();
+    assert!(
+        panics.contains("lib.rs:4:") && panics.contains("lib.rs:5:"),
+        "{panics}"
+    );
+}
+
+#[test]
+fn a_loop_that_init_shares_with_the_step_keeps_all_initial_states() {
+    let source = "
+#[chaincover::state] #[derive(Debug)] pub struct Spun { base: u32, is_hit: bool }
+fn spin(count: u32) -> u32 { let mut done = 0; while done < count { done += 1 } done }
+#[chaincover::init] fn init(extra: bool) -> Spun { Spun { base: spin(5 + 3 * u32::from(extra)), is_hit: false } }
+#[chaincover::step] fn step(spun: &mut Spun, input: &(bool, u32)) {
+    if input.0 && spun.base == 8 && spin(input.1).wrapping_mul(31) == 155_000 { spun.is_hit = true }
+}
+#[chaincover::property] fn hit(spun: &mut Spun, input: &(bool, u32)) { step(spun, input); chaincover::assume!(spun.is_hit); }
+";
+    let project = Project::of_files("loop-in-init", &[("src/lib.rs", source)]);
+    let output = encoded_as("frugal", &project);
+    assert_ne!(output.verdicts(), ["hit unreachable"]);
+    assert_eq!(output.verdicts().len(), 1);
+}
+
+#[test]
+fn a_gap_that_only_a_long_run_meets_is_encoded_deeper() {
+    let source = "
+#[chaincover::state] pub struct Log { ticks: u16, count: usize, slots: [u8; 40] }
+impl Default for Log { fn default() -> Self { Self { ticks: 0, count: 0, slots: [0; 40] } } }
+#[chaincover::step] fn step(log: &mut Log, is_on: &bool) -> usize {
+    log.ticks = if *is_on { log.ticks + 1 } else { 0 };
+    if log.ticks == 500 { log.ticks = 0; if log.count < 20 { log.slots[log.count] = 1; log.count += 1 } }
+    log.count
+}
+#[chaincover::property] fn full(log: &mut Log, is_on: &bool) { chaincover::assume!(step(log, is_on) == 20); }
+#[chaincover::property] fn over(log: &mut Log, is_on: &bool) { chaincover::assume!(step(log, is_on) == 21); }
+";
+    let project = Project::of_files("late-gap", &[("src/lib.rs", source)]);
+    let output = encoded_as("frugal", &project);
+    assert_eq!(output.verdicts(), ["full covered", "over unreachable"]);
+    assert_eq!(output.models()[0]["length"], 10_000);
 }

@@ -4,19 +4,17 @@
 //! optimisation prints them all. Few models need this IR, so it is made on demand.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 
-use super::Package;
-
-pub fn ir_file(package: &Package) -> Result<PathBuf> {
-    let run = |arguments: &[&str], folder: &std::path::Path| {
+pub fn ir_file(package_folder: &Path, target_dir: &Path) -> Result<PathBuf> {
+    let run = |arguments: &[&str], folder: &Path| {
         let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or_else(|| "rustc".into()));
         // The package's folder may select the toolchain.
-        rustc.current_dir(package.folder()).stdin(Stdio::null());
+        rustc.current_dir(package_folder).stdin(Stdio::null());
         let output = rustc
             .args(arguments)
             .arg("--out-dir")
@@ -31,12 +29,10 @@ pub fn ir_file(package: &Package) -> Result<PathBuf> {
         Ok(output.stdout)
     };
     let mut version = DefaultHasher::new();
-    run(&["-vV"], &package.target_dir)?.hash(&mut version);
-    let file = package
-        .target_dir
-        .join(format!("std-{:016x}.ll", version.finish()));
+    run(&["-vV"], target_dir)?.hash(&mut version);
+    let file = target_dir.join(format!("std-{:016x}.ll", version.finish()));
     if !file.exists() {
-        let scratch = tempfile::tempdir_in(&package.target_dir)?;
+        let scratch = tempfile::tempdir_in(target_dir)?;
         let flags = "- --crate-name=empty --crate-type=staticlib --emit=llvm-ir,link -Clto=fat -Copt-level=0 -Ccodegen-units=1";
         run(&flags.split(' ').collect::<Vec<_>>(), scratch.path())?;
         fs::rename(scratch.path().join("empty.ll"), &file)?;

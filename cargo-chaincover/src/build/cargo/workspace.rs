@@ -21,7 +21,7 @@ pub struct Workspace {
     pub(super) host: String,
     pub(super) environment: Environment,
     /// The tool's own target folder, which keeps the user's builds from being invalidated.
-    pub(super) target_dir: PathBuf,
+    pub target_dir: PathBuf,
 }
 
 pub struct Package {
@@ -32,7 +32,7 @@ pub struct Package {
     pub settings: Settings,
     workspace_root: PathBuf,
     /// The same folder as the workspace's `target_dir`.
-    pub(super) target_dir: PathBuf,
+    pub target_dir: PathBuf,
 }
 
 impl Workspace {

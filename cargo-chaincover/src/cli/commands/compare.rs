@@ -1,7 +1,6 @@
 //! `compare`: proves two models alike or shows where they differ, and writes their back-to-back test.
 
 use std::cell::Cell;
-use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::{Result, bail, ensure};
@@ -258,11 +257,11 @@ impl Job {
         work: impl Fn(Product, [Vec<Structural>; 2], &Options) -> T,
     ) -> Result<T> {
         let side = Cell::new(0);
-        let encode = |ir_files: &[PathBuf], options: &Options| -> Result<_, Refusal> {
+        let encode = |options: &Options| -> Result<_, Refusal> {
             let one = |index: usize| {
                 side.set(index);
                 analysis::encode(
-                    &pair.0[index].source(ir_files),
+                    &pair.0[index].source(self.shell),
                     analysis::Purpose::Equivalence,
                     options,
                 )

@@ -69,9 +69,9 @@ impl<'a> Exporter<'a> {
 
     pub fn run(&self, model: &CompiledModel, limits: &Limits, shell: Shell) -> Result<()> {
         let period = model.harness.package.settings.period()?;
-        let (encoded, _) = search::run(model, limits, shell, "Exporting", |ir_files, options| {
+        let (encoded, _) = search::run(model, limits, shell, "Exporting", |options| {
             analysis::encode(
-                &model.source(ir_files),
+                &model.source(shell),
                 analysis::Purpose::Equivalence,
                 options,
             )
@@ -217,7 +217,7 @@ fn chains(
                 || model,
                 limits,
                 shell,
-                |_, options| Ok(analysis::chains(encoded, origin.start(encoded), options)),
+                |options| Ok(analysis::chains(encoded, origin.start(encoded), options)),
             )?;
             Origin::check_prefix_led_on(resumed, was_stopped)?;
             Replayed::new(encoded, chains)

@@ -1,15 +1,13 @@
 //! Runs the core on one model, under the user's settings.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
 use std::thread;
 
 use anyhow::{Context, Result, anyhow};
-use chaincover_core::analysis::{self, Analysis, Purpose, Refusal, Remedy};
+use chaincover_core::analysis::{self, Analysis, Purpose, Refusal};
 use chaincover_core::encode::UNDEFINED_SYMBOL;
 use chaincover_core::search::Options;
 
-use crate::build::cargo::standard_library;
 use crate::build::compiled::CompiledModel;
 use crate::build::harness::Harness;
 use crate::cli::limits::{Cut, Limits};
@@ -38,7 +36,7 @@ pub fn run<T>(
     limits: &Limits,
     shell: Shell,
     verb: &str,
-    work: impl Fn(&[PathBuf], &Options) -> Result<T, Refusal>,
+    work: impl FnOnce(&Options) -> Result<T, Refusal>,
 ) -> Result<(T, bool)> {
     let package = model.harness.package;
     let mut goals: Vec<_> = model
@@ -65,24 +63,13 @@ pub fn within_limits<'a, T>(
     blame: impl Fn() -> &'a CompiledModel<'a>,
     limits: &Limits,
     shell: Shell,
-    work: impl Fn(&[PathBuf], &Options) -> Result<T, Refusal>,
+    work: impl FnOnce(&Options) -> Result<T, Refusal>,
 ) -> Result<(T, bool)> {
     let package = model.harness.package;
-    let attempt = |ir_files: &[PathBuf]| -> Result<_> {
-        let mut options = package.settings.search_options()?;
-        let _display = progress::Display::attach(shell, &mut options);
-        Ok(limits.enforce(&options.stop, || work(ir_files, &options)))
-    };
-    let (mut result, mut cut) = attempt(model.ir_files())?;
-    if result
-        .as_ref()
-        .is_err_and(|refusal| refusal.remedy == Some(Remedy::StandardLibrary))
-    {
-        match standard_library::ir_file(package) {
-            Ok(file) => (result, cut) = attempt(&[model.ir_files(), &[file]].concat())?,
-            Err(error) => shell.warning(format!("{error:#}")),
-        }
-    }
+    let mut options = package.settings.search_options()?;
+    let display = progress::Display::attach(shell, &mut options);
+    let (result, cut) = limits.enforce(&options.stop, || work(&options));
+    drop(display);
     if let Some(cut) = cut.filter(|&cut| result.is_err() || matches!(cut, Cut::Memory(_))) {
         shell.note(cut);
     }
@@ -104,8 +91,8 @@ pub fn suite(
     shell: Shell,
     verb: &str,
 ) -> Result<(Analysis, bool)> {
-    run(model, limits, shell, verb, |ir_files, options| {
-        let encoded = analysis::encode(&model.source(ir_files), Purpose::Search, options)?;
+    run(model, limits, shell, verb, |options| {
+        let encoded = analysis::encode(&model.source(shell), Purpose::Search, options)?;
         let start = origin.start(&encoded);
         Ok(analysis::search(encoded, start, model, options))
     })
@@ -125,8 +112,8 @@ pub fn confirm(
 
 /// Encodes a model, and does no more.
 pub fn encode(model: &CompiledModel, limits: &Limits, shell: Shell) -> Result<analysis::Model> {
-    let encode = |ir_files: &[PathBuf], options: &Options| {
-        analysis::encode(&model.source(ir_files), analysis::Purpose::Proof, options)
+    let encode = |options: &Options| {
+        analysis::encode(&model.source(shell), analysis::Purpose::Proof, options)
     };
     Ok(within_limits(model, || model, limits, shell, encode)?.0)
 }

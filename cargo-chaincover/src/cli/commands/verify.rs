@@ -11,8 +11,8 @@ use crate::model::findings::Findings;
 use crate::support::shell::Shell;
 
 pub fn run(model: &CompiledModel, limits: &Limits, shell: Shell) -> Result<Done> {
-    let (verified, _) = search::run(model, limits, shell, "Verifying", |ir_files, options| {
-        let encoded = analysis::encode(&model.source(ir_files), analysis::Purpose::Proof, options)?;
+    let (verified, _) = search::run(model, limits, shell, "Verifying", |options| {
+        let encoded = analysis::encode(&model.source(shell), analysis::Purpose::Proof, options)?;
         Ok(analysis::verify(encoded, model, options))
     })?;
     let findings = Confirmer::new(model, &verified.model).proofs(&verified);

@@ -30,7 +30,7 @@ pub(super) struct Trace {
     /// The values of [`Loop::outer_registers`], and the memory that was read other than to be copied.
     registers: Vec<Option<Value>>,
     read: BTreeMap<u64, Vec<Cell>>,
-    copies: Vec<Copy>,
+    copies: Vec<Transfer>,
     /// What all other stores have left, by address.
     stored: BTreeMap<u64, (Word, Vec<Cell>)>,
     probes: Vec<[Word; 2]>,
@@ -38,7 +38,7 @@ pub(super) struct Trace {
     exit: Option<(usize, usize)>,
 }
 
-struct Copy {
+struct Transfer {
     from: Place,
     to: Place,
     size: u64,
@@ -272,7 +272,7 @@ impl Trace {
             .find(|it| it.from.is_followed_by(it.size, from) && it.to.is_followed_by(it.size, to))
         {
             Some(copy) => copy.size += size,
-            None => self.copies.push(Copy { from, to, size }),
+            None => self.copies.push(Transfer { from, to, size }),
         }
     }
 

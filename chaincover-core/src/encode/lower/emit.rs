@@ -27,6 +27,8 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn push(&mut self, instruction: Instruction) {
+        // This also pays for the native code, so that work does not depend on the processor.
+        crate::work::charge(500);
         self.loader.machine.code.push(instruction);
     }
 

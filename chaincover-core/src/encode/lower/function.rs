@@ -130,6 +130,8 @@ impl<'l, 'a> Lowering<'l, 'a> {
             if instruction.debug.is_some() {
                 self.loader.executor.frame_mut().debug = instruction.debug;
             }
+            self.loader
+                .note_place(function.flow.doomed[block] && !function.flow.doomed[0]);
             let mut label = |to: usize| self.edge(function, block, to);
             let value = match &instruction.op {
                 Op::Jump(to) => {

@@ -4,6 +4,7 @@
 mod call;
 mod emit;
 mod function;
+mod halts;
 mod instruction;
 
 use std::collections::BTreeSet;
@@ -12,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::depths::Depths;
 use super::execute::Executor;
-use super::halt::{Cause, Flow, Halt, Incident, halt};
+use super::halt::{Cause, Flow, Halt, Incident, halt, unsupported};
 use super::library::HEAP;
 use super::limits;
 use super::memory::{Memory, ObjectKind, Objects};
@@ -21,23 +22,26 @@ use crate::entries::Entry;
 use crate::goals::{Coverage, Criterion};
 use crate::ir::{Program, Symbol};
 use crate::problem::Options;
-use crate::system::Expr;
+use crate::system::{Expr, Location};
 use crate::work::charge;
 use function::Lowering;
+use halts::{Place, Stop};
 
-/// The work of one instruction.
-const INSTRUCTION: u64 = 1;
 const BETWEEN_CHARGES: u64 = 100_000;
 /// The room for the heap blocks of one property.
 const SCRATCH_BYTES: u64 = 1 << 20;
-const LEAF_BYTES: usize = 16;
+const LEAF_BYTES: usize = super::entry::LEAF_BYTES as usize;
+/// The alignment of the state and of heap blocks, as in the encoder.
+const ALIGNMENT: u64 = 256;
+/// Once a call has not ended, the others get so many times the instructions of the longest that has.
+const PATIENCE: u64 = 16;
 
 pub struct Loader<'a> {
     executor: Executor<'a>,
     pub machine: Machine,
     /// Why a run can halt. The first is that its entry point has returned.
     pub reasons: Vec<Incident>,
-    /// The functions that have run, in the order of their first calls.
+    /// The functions in the order that they were lowered. Each level of a recursion has an entry.
     pub lowered: Vec<Symbol>,
     /// The probes in the order that they ran, with their values, if MC/DC needs that.
     pub conditions: Vec<(usize, bool)>,
@@ -45,6 +49,14 @@ pub struct Loader<'a> {
     pub compared: BTreeSet<(u128, u32)>,
     /// The bytes of the last step's result.
     pub output: Vec<u8>,
+    /// Where the instructions come from, in their order.
+    places: Vec<Place>,
+    /// The reason for each stop with its open calls, and for each kind of incident.
+    explained: FxHashMap<(Stop, Vec<u32>), usize>,
+    numbers: FxHashMap<(Cause, Option<Location>, String), usize>,
+    /// The instructions that a call may take, and the most that one has taken.
+    fuel: u64,
+    longest_call: u64,
     follows_conditions: bool,
     probes: usize,
     constants: FxHashMap<u128, Slot>,
@@ -86,7 +98,7 @@ impl<'a> Loader<'a> {
         let mut fixed = |size| {
             executor
                 .objects
-                .allocate(size, 16, ObjectKind::Constant)
+                .allocate(size, ALIGNMENT, ObjectKind::Constant)
                 .ok()
         };
         let (leaves, scratch) = (fixed((leaves * LEAF_BYTES) as u64)?, fixed(SCRATCH_BYTES)?);
@@ -96,6 +108,11 @@ impl<'a> Loader<'a> {
             reasons: Vec::new(),
             lowered: Vec::new(),
             conditions: Vec::new(),
+            places: Vec::new(),
+            explained: FxHashMap::default(),
+            numbers: FxHashMap::default(),
+            fuel: limits::CONCRETE_INSTRUCTIONS,
+            longest_call: 0,
             output: Vec::new(),
             compared: BTreeSet::new(),
             follows_conditions: coverage.criteria.contains(&Criterion::Mcdc),
@@ -190,13 +207,20 @@ impl<'a> Loader<'a> {
         loop {
             let before = self.machine.executed;
             let exit = self.machine.run(before + BETWEEN_CHARGES);
-            charge(20 + (INSTRUCTION * (self.machine.executed - before)) as usize);
+            charge(20 + (self.machine.executed - before) as usize);
             let goes_on = match exit {
                 Exit::Halted(0) => {
+                    self.longest_call = self.longest_call.max(self.machine.executed - start);
                     return Ok(self.machine.registers[self.passing[0] as usize] & 1 == 1);
                 }
-                Exit::Halted(reason) => return Err(reason as usize),
-                _ if self.machine.executed - start > limits::CONCRETE_INSTRUCTIONS => {
+                Exit::Halted(reason) => return Err(self.explain(Stop::Instruction(reason))),
+                _ if self.machine.executed - start
+                    > self
+                        .fuel
+                        .max(PATIENCE * self.longest_call)
+                        .min(limits::CONCRETE_INSTRUCTIONS) =>
+                {
+                    self.fuel = limits::CONCRETE_INSTRUCTIONS / 100;
                     halt(Cause::TooLong, "a call does not end")
                 }
                 Exit::TooDeep => halt(Cause::TooLong, "calls nest too deeply"),
@@ -237,11 +261,7 @@ impl<'a> Loader<'a> {
                         "a call goes to no function".to_owned(),
                     ),
                 };
-                let known = self
-                    .reasons
-                    .iter()
-                    .position(|it| it.location.is_none() && it.message == message);
-                return Err(known.unwrap_or_else(|| self.reason(cause, message) as usize));
+                return Err(self.explain(Stop::Other(cause, message)));
             }
         }
     }
@@ -258,8 +278,10 @@ impl<'a> Loader<'a> {
             .executor
             .routine(self.machine.address_of(index))
             .ok_or(Halt::Ended)?;
-        let Some(Ok(function)) = &routine.body else {
-            return Err(Halt::Ended);
+        let function = match &routine.body {
+            Some(Ok(function)) => function,
+            Some(Err(error)) => return unsupported(error),
+            None => return unsupported(&format!("a call of `{}` through a pointer", routine.name)),
         };
         let start = self.machine.code.len() as u32;
         Lowering::lower(self, &routine, function);
@@ -297,7 +319,7 @@ impl<'a> Loader<'a> {
         let address = self
             .executor
             .objects
-            .allocate(size, 16, ObjectKind::Variable)?;
+            .allocate(size, ALIGNMENT, ObjectKind::Variable)?;
         self.load_objects();
         Ok(address)
     }
@@ -317,7 +339,7 @@ impl<'a> Loader<'a> {
             Heap::Lasting => self.new_variable(size)?,
             Heap::Temporary if size <= self.scratch + SCRATCH_BYTES - *scratch => {
                 self.machine.memory[*scratch as usize..][..size as usize].fill(0);
-                std::mem::replace(scratch, *scratch + size.next_multiple_of(16))
+                std::mem::replace(scratch, *scratch + size.next_multiple_of(ALIGNMENT))
             }
             _ => return halt(Cause::Heap, HEAP),
         };

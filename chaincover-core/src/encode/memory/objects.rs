@@ -169,12 +169,10 @@ fn place(
         .max(region.start)
         .next_multiple_of(align.clamp(1, STACK));
     if size > limits::OBJECT_BYTES || address + size >= region.end {
+        let room = limits::OBJECT_BYTES.min(region.end.saturating_sub(address));
         return halt(
             Cause::Instruction,
-            format!(
-                "a variable of {size} bytes is beyond the limit of {}",
-                limits::OBJECT_BYTES
-            ),
+            format!("a variable of {size} bytes is beyond the limit of {room}"),
         );
     }
     objects.insert(index, Object { address, ..object });

@@ -171,12 +171,10 @@ fn compile(invocation: &Invocation, mirror: &Path, output: &Path, is_library: bo
         .unwrap_or(&invocation.folder);
     let folder = within(mirror, &invocation.folder);
     fs::create_dir_all(&folder)?;
+    // rustc takes its working folder from the system, which has resolved links and `..`.
+    let spellings = [mirror.to_owned(), fs::canonicalize(mirror)?];
     let result = command
-        .arg(format!(
-            "--remap-path-prefix={}={}",
-            mirror.display(),
-            top.display()
-        ))
+        .args(spellings.map(|it| format!("--remap-path-prefix={}={}", it.display(), top.display())))
         .arg("--out-dir")
         .arg(output)
         .current_dir(folder)
