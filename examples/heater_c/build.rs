@@ -1,22 +1,33 @@
 // Written by `cargo chaincover import`, which replaces this file each time.
 
+use std::path::Path;
+
+#[rustfmt::skip]
+const FOLDER: &str = "heater_ert_rtw";
+#[rustfmt::skip]
+const SOURCES: &[&str] = &[
+    "heater.c",
+    "heater_data.c",
+];
+#[rustfmt::skip]
+const HEADERS: &[&str] = &[
+    "heater.h",
+    "rtwtypes.h",
+];
+#[rustfmt::skip]
+const INCLUDES: &[&str] = &[];
+
 fn main() {
-    for path in [
-        "heater_ert_rtw/heater.c",
-        "heater_ert_rtw/heater.h",
-        "heater_ert_rtw/heater_data.c",
-        "heater_ert_rtw/rtwtypes.h",
-        "stubs",
-    ] {
-        println!("cargo::rerun-if-changed={path}");
+    let path = |name: &&str| Path::new(FOLDER).join(name);
+    for file in SOURCES.iter().chain(HEADERS).map(path) {
+        println!("cargo::rerun-if-changed={}", file.display());
     }
+    println!("cargo::rerun-if-changed=stubs");
     cc::Build::new()
-        .files([
-            "heater_ert_rtw/heater.c",
-            "heater_ert_rtw/heater_data.c",
-            "stubs/stubs.c",
-        ])
-        .includes(["stubs"])
+        .files(SOURCES.iter().map(path))
+        .file("stubs/stubs.c")
+        .include("stubs")
+        .includes(INCLUDES.iter().map(path))
         // Every operation rounds, whatever the compiler and the processor.
         .flag_if_supported("-ffp-contract=off")
         .flag_if_supported("-fcommon")

@@ -9,6 +9,7 @@ use crate::build::settings::Deny;
 use crate::model::coverage::{CodeGoal, Coverage};
 use crate::model::site::Site;
 use crate::model::status::Status;
+use crate::support::wording::list;
 
 /// `verdicts` has one for each goal of the system.
 pub fn coverage(model: &CompiledModel, goals: &[Structural], verdicts: &[Verdict]) -> Coverage {
@@ -78,6 +79,12 @@ fn status(site: &Site, goal: &Structural, is_half: bool, verdict: &Verdict) -> S
     };
     match verdict {
         Verdict::Covered(position) => Status::Covered(*position),
+        Verdict::Unreachable { reason } if !goal.rests_on.is_empty() => {
+            let names = list(goal.rests_on.iter().map(String::as_str));
+            Status::Unreachable(about(&format!(
+                "{reason}, with the present value of {names}"
+            )))
+        }
         Verdict::Unreachable { reason } => Status::Unreachable(about(reason)),
         Verdict::Undecided { reason } => Status::Undecided(about(reason)),
         Verdict::TooDeep { steps } => Status::TooDeep(*steps),

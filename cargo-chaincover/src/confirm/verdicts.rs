@@ -73,6 +73,7 @@ impl<'a> Confirmer<'a> {
         }
         self.invariants(&outcome.hints, &mut findings)?;
         self.panics(&outcome.faults, &mut findings)?;
+        findings.notes.extend(self.encoded.advice.iter().cloned());
         for index in 0..findings.chains.len() {
             findings.chains[index].marks.sort();
             self.chain(index, &outcome.hints, &mut findings)?;

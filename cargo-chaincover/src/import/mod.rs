@@ -1,28 +1,31 @@
 //! `import`: makes a crate of a folder of generated C, whose files stay as and where they are.
 //!
-//! Names and usage are read from the C's tokens, and types and layouts from clang's debug information. Every guess ends
-//! up as plain Rust in the crate, for the user to read and change.
+//! Entry points are found by their names, roles by the data flow in clang's IR, and types in its debug information.
+//! Every guess ends up as plain Rust in the crate, for the user to read and change.
 
 mod c;
 mod entries;
+mod flow;
 mod interface;
 mod library;
 mod mark;
 mod package;
 mod rust;
+mod stand_ins;
+mod summary;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 use self::c::{Folder, Sources};
-use self::interface::{Interface, Role};
+use self::interface::Tuning;
 use crate::build::c::Clang;
 use crate::support::shell::Shell;
 
 #[derive(Debug, clap::Args)]
 pub struct Options {
-    /// The folder that holds the C
+    /// The folder that holds the C, or the one file in it that has the model
     #[arg(value_name = "DIR")]
     pub folder: PathBuf,
     /// Where to write the crate [default: in DIR]
@@ -43,9 +46,9 @@ pub struct Options {
     /// The same for outputs
     #[arg(long, value_name = "NAME")]
     pub output: Vec<String>,
-    /// An input that keeps one value over a chain (repeatable)
-    #[arg(long, value_name = "NAME")]
-    pub constant: Vec<String>,
+    /// An input or a tunable parameter that gets one value for each chain (repeatable)
+    #[arg(long, value_name = "NAME[=MIN..=MAX]")]
+    pub constant: Vec<Tuning>,
     /// A further folder of headers (repeatable)
     #[arg(short = 'I', long, value_name = "DIR")]
     pub include_dir: Vec<PathBuf>,
@@ -57,15 +60,26 @@ pub struct Options {
     pub source: Vec<PathBuf>,
 }
 
+impl Options {
+    /// The folder of the C.
+    fn directory(&self) -> &Path {
+        match self.folder.parent().filter(|_| self.folder.is_file()) {
+            Some(parent) if parent == Path::new("") => Path::new("."),
+            parent => parent.unwrap_or(&self.folder),
+        }
+    }
+}
+
 pub fn run(options: &Options, shell: Shell) -> Result<()> {
-    let root = options.out.as_ref().unwrap_or(&options.folder);
+    let root = options.out.as_deref().unwrap_or(options.directory());
     let mut folder = Folder::read(options, root)?;
     package::check_is_free(root)?;
     let copies = entries::leave_out_copies(&mut folder);
     copies.iter().for_each(|text| shell.warning(text));
     let mut models = entries::find(&folder, options)?;
     let clang = Clang::find()?;
-    let gather = |models: &[_]| Sources::gather(&clang, &folder, models, options, root);
+    let gather =
+        |models: &[_]| Sources::gather(&clang, &folder, entries::roots(models), options, root);
     let sources = gather(&models).or_else(|error| {
         // A project's folder often keeps an old model that no longer compiles.
         let mut failures = Vec::new();
@@ -84,43 +98,10 @@ pub fn run(options: &Options, shell: Shell) -> Result<()> {
         failures.iter().for_each(|text| shell.warning(text));
         gather(&models)
     })?;
-    let interfaces = (models.iter())
-        .map(|model| Interface::new(model, &sources, options))
-        .collect::<Result<Vec<_>>>()?;
-    for name in (options.input.iter().chain(&options.output)).chain(&options.constant) {
-        let mut signals = interfaces.iter().flat_map(|model| &model.signals);
-        ensure!(
-            signals.any(|signal| signal.is_named(name)),
-            "`{name}` names no variable, parameter or member that can be an input or an output of the step"
-        );
-    }
-    let notes = package::write(root, options, &sources, &interfaces)
+    let (interfaces, drivers) = interface::find(&models, &sources, options, root)?;
+    let notes = package::write(root, options, &sources, &interfaces, &drivers)
         .with_context(|| format!("could not write the crate in {}", root.display()))?;
-    for interface in &interfaces {
-        let list = |role| {
-            let fields: Vec<_> = interface.with_role(role).map(|it| &*it.field).collect();
-            if fields.is_empty() {
-                "none".to_owned()
-            } else {
-                fields.join(", ")
-            }
-        };
-        let steps: Vec<_> = interface
-            .steps
-            .iter()
-            .map(|(call, _)| &*call.function.name)
-            .collect();
-        shell.status(
-            "Found",
-            format_args!("{}, stepped by {}", interface.name, steps.join(", ")),
-        );
-        shell.status("Inputs", list(Role::Input));
-        shell.status("Outputs", list(Role::Output));
-        interface
-            .warnings
-            .iter()
-            .for_each(|text| shell.warning(text));
-    }
+    interfaces.iter().for_each(|it| summary::show(it, shell));
     sources.warnings.iter().for_each(|text| shell.warning(text));
     notes.iter().for_each(|text| shell.note(text));
     shell.status(

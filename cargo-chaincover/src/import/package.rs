@@ -4,16 +4,16 @@
 
 use std::fs;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use anyhow::{Result, ensure};
 
-use super::c::{Header, STUBS, Sources};
-use super::interface::Interface;
+use super::c::{Header, Sources};
+use super::interface::{Driver, Interface};
 use super::library::Library;
-use super::rust::{self, Types};
-use super::{Options, mark};
+use super::rust::{self, BuildScript, Types};
+use super::{Options, mark, stand_ins};
 use crate::build::c::files_under;
 use crate::support::names::{Scope, identifier, snake_case};
 use crate::support::{destination, paths};
@@ -21,6 +21,7 @@ use crate::support::{destination, paths};
 const BUILD_SCRIPT: &str = "build.rs";
 const BINDINGS: &str = "src/c.rs";
 const STUB_FILE: &str = "stubs/stubs.c";
+const DRIVERS: &str = "drivers.c";
 
 /// Fails if `root` holds a crate that does not come from an earlier import.
 pub fn check_is_free(root: &Path) -> Result<()> {
@@ -50,11 +51,12 @@ pub fn write(
     options: &Options,
     sources: &Sources,
     interfaces: &[Interface],
+    drivers: &[Driver],
 ) -> Result<Vec<String>> {
     let name = options
         .name
         .clone()
-        .unwrap_or_else(|| package_name(interfaces, &options.folder));
+        .unwrap_or_else(|| package_name(interfaces, options.directory()));
     ensure!(
         name.starts_with(|first: char| first.is_alphabetic() || first == '_')
             && name
@@ -67,18 +69,31 @@ pub fn write(
     let put = |file: &str, text: &str| {
         destination::to_file(&root.join(file), |out| out.write_all(text.as_bytes()))
     };
-    let (shims, headers) = (root.join(Header::FOLDER), &sources.settings.headers);
+    let (shims, mut headers) = (root.join(Header::FOLDER), sources.settings.headers.clone());
+    let mut own_sources = vec![STUB_FILE.to_owned()];
+    if !drivers.is_empty() {
+        headers.insert(DRIVERS.to_owned(), Header::Text(stand_ins::text(drivers)));
+        own_sources.push(format!("{}/{DRIVERS}", Header::FOLDER));
+    }
     for file in headers.keys().map(|name| shims.join(name)) {
         check_is_ours(&file, &file)?;
     }
     let mut types = Types::default();
     let models = model_files(sources, interfaces, &mut types);
-    let bindings = rust::bindings(sources, interfaces, &mut types);
+    let bindings = rust::bindings(sources, interfaces, drivers, &mut types);
     // The marked files go first, so that a later import recognises the crate even if this one fails halfway.
     put(BINDINGS, &formatted(mark::rust(&bindings)))?;
-    let script = mark::rust(&build_script(root, sources, &name));
-    put(BUILD_SCRIPT, &formatted(script))?;
-    for (name, header) in headers {
+    let script = BuildScript {
+        sources,
+        folder: &fs::canonicalize(options.directory())?,
+        root,
+        own_sources,
+        library: format!("{}_c", identifier(&name)),
+        tunes_a_constant: interfaces.iter().any(|it| it.tunes_a_constant),
+    };
+    let earlier = fs::read_to_string(root.join(BUILD_SCRIPT)).unwrap_or_default();
+    put(BUILD_SCRIPT, &formatted(mark::rust(&script.text(&earlier))))?;
+    for (name, header) in &headers {
         let file = shims.join(name);
         let reach = |target: &Path| paths::relative(target, file.parent().unwrap_or(root)).into();
         put(
@@ -91,16 +106,11 @@ pub fn write(
             fs::remove_file(file)?;
         }
     }
-    let wanted: String = sources
-        .missing
-        .iter()
-        .flat_map(|name| ["/* Wanted: ", name, " */\n"])
-        .collect();
-    let stubs = format!(
-        "/* Stand-ins for what the model calls and its folder lacks. Headers can go beside this file. */\n{wanted}"
-    );
     if !root.join(STUB_FILE).exists() {
-        put(STUB_FILE, &stubs)?;
+        put(
+            STUB_FILE,
+            "/* Your own versions of what the model calls and its folder lacks. Headers can go beside this file. */\n",
+        )?;
     }
     let mut notes = Vec::new();
     if !root.join("Cargo.toml").exists() {
@@ -177,48 +187,6 @@ fn manifest(name: &str, library: &Library) -> String {
         "[package]\nname = \"{name}\"\nversion = \"0.0.0\"\nedition = \"2024\"\npublish = false\n\n\
          [lib]\ndoctest = false\n\n[dependencies]\nchaincover = {dependency}\n\n[build-dependencies]\ncc = \"1\"\n\n\
          # Remove this to join a workspace further up.\n[workspace]\n"
-    )
-}
-
-fn build_script(root: &Path, sources: &Sources, name: &str) -> String {
-    let (settings, stubs) = (&sources.settings, root.join(STUBS));
-    let list = |paths: &mut dyn Iterator<Item = &PathBuf>| {
-        let mut texts = Vec::new();
-        for path in paths {
-            let text = format!("{:?}", paths::relative(path, root));
-            if !texts.contains(&text) {
-                texts.push(text);
-            }
-        }
-        texts.join(", ")
-    };
-    let shims = (!settings.headers.is_empty()).then(|| root.join(Header::FOLDER));
-    let files: Vec<_> = (sources.files())
-        .map(|file| root.join(Header::FOLDER).join(file))
-        .collect();
-    let files = list(&mut files.iter().chain([&root.join(STUB_FILE)]));
-    let includes = list(&mut [&stubs].into_iter().chain(&settings.includes).chain(&shims));
-    let watched = list(&mut sources.all_files().iter().chain([&stubs]).chain(&shims));
-    let mut options = String::new();
-    for define in &settings.defines {
-        let (name, value) = define.split_once('=').unwrap_or((define, "1"));
-        options += &format!(".define({name:?}, {value:?})\n");
-    }
-    if settings.headers.contains_key(Header::FIRST) {
-        options += &format!(".flag(\"-include{}\")\n", Header::FIRST);
-    }
-    if sources.definition("main").is_some() {
-        options += ".define(\"main\", \"unused_main\")\n";
-    }
-    if sources.has_checks || !sources.missing.is_empty() {
-        options += ".flag_if_supported(\"-Wno-implicit-function-declaration\")\n";
-    }
-    format!(
-        "\nfn main() {{\nfor path in [{watched}] {{\nprintln!(\"cargo::rerun-if-changed={{path}}\");\n}}\n\
-         cc::Build::new().files([{files}]).includes([{includes}])\n{options}\
-         // Every operation rounds, whatever the compiler and the processor.\n\
-         .flag_if_supported(\"-ffp-contract=off\").flag_if_supported(\"-fcommon\").warnings(false).compile({:?});\n}}\n",
-        format!("{}_c", identifier(name))
     )
 }
 

@@ -39,16 +39,23 @@ pub(super) fn prove_dead(
     }
     let mut system = abstraction.system.monitored();
     let viable = system.viable();
-    // Structural goals with one trigger share a goal, and may do so in only one of the encodings.
-    let covered = suspects.iter().map(|&goal| {
-        let pairs = model.structural.iter().zip(&abstraction.structural);
-        let own = pairs
-            .filter(|(it, _)| it.goal == goal)
-            .map(|(_, it)| it.goal);
-        let own = own.chain(Some(goal).filter(|&it| !model.system.goals[it].is_structural));
-        let triggered = system.exprs.any(own.map(|it| system.goals[it].trigger));
-        system.exprs.and(triggered, viable)
-    });
+    // Structural goals with one trigger share a goal, which the abstraction may tell apart. So each is proved alone.
+    let properties = suspects
+        .iter()
+        .filter(|&&it| !model.system.goals[it].is_structural)
+        .map(|&it| (None, it));
+    let pairs = model
+        .structural
+        .iter()
+        .zip(&abstraction.structural)
+        .enumerate();
+    let structural = pairs
+        .filter(|(_, (it, _))| suspects.contains(&it.goal))
+        .map(|(index, (_, it))| (Some(index), it.goal));
+    let suspects = Vec::from_iter(properties.chain(structural));
+    let covered = suspects
+        .iter()
+        .map(|&(_, goal)| system.exprs.and(system.goals[goal].trigger, viable));
     let bad = Vec::from_iter(covered.chain(gaps));
     let proofs = supervised::prove(
         &system,
@@ -69,12 +76,23 @@ pub(super) fn prove_dead(
     model
         .warnings
         .extend(abstraction.doubt.iter().map(|it| it.reason.clone()));
-    for (&goal, _) in suspects
+    for (&(structural, goal), _) in suspects
         .iter()
         .zip(proofs)
         .filter(|it| *it.1 == Proof::Holds && abstraction.audit.is_some())
     {
         let reason = "no run triggers it, however long its loops run".to_owned();
-        outcome.verdicts[goal] = Verdict::Unreachable { reason };
+        let verdict = Verdict::Unreachable { reason };
+        match structural.map(|it| &mut model.structural[it]) {
+            None => outcome.verdicts[goal] = verdict,
+            Some(own) => {
+                model
+                    .system
+                    .goals
+                    .push(model.system.goals[own.goal].clone());
+                own.goal = outcome.verdicts.len();
+                outcome.verdicts.push(verdict);
+            }
+        }
     }
 }

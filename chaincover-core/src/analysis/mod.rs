@@ -6,6 +6,7 @@ mod abstraction;
 mod deepening;
 mod doubt;
 mod gaps;
+mod ranges;
 mod sampled;
 pub mod speed;
 pub(crate) mod supervised;
@@ -18,7 +19,7 @@ pub use deepening::Purpose;
 use std::sync::Arc;
 
 use crate::audit::Compiled;
-use crate::encode::{Depths, TIME_SHARE};
+use crate::encode::{Depths, TIME_SHARE, unwritten_behind};
 use crate::entries::Source;
 use crate::problem::{Chain, Code, Encoding, Options, Outcome, Proof, Verdict};
 use crate::reach::Oracle;
@@ -127,6 +128,8 @@ pub fn search(
         doubt.weaken_outcome(&mut outcome);
         abstraction::prove_dead(&mut model, &suspects, &mut outcome, compiled, options);
     }
+    note_unwritten(&mut model, &outcome.verdicts);
+    model.advice = ranges::advise(&model, &outcome.faults, options);
     let analysis = Analysis {
         allows_no_step: is_idle && model.doubt.is_none(),
         model,
@@ -134,6 +137,18 @@ pub fn search(
         resumed,
     };
     sampled::if_better(analysis, start, options)
+}
+
+/// Tells each dead structural goal what it rests on.
+fn note_unwritten(model: &mut Model, verdicts: &[Verdict]) {
+    let dead = model
+        .structural
+        .iter()
+        .filter(|it| matches!(verdicts[it.goal], Verdict::Unreachable { .. }));
+    let names = unwritten_behind(model, &dead.map(|it| it.probe).collect());
+    for goal in &mut model.structural {
+        goal.rests_on = names.get(&goal.probe).cloned().unwrap_or_default();
+    }
 }
 
 /// The best suite's chains alone. Chains without verdicts claim nothing, so they need no audit.

@@ -155,6 +155,7 @@ fn conclude(
             probe,
             value,
             goal: verdicts.len(),
+            rests_on: Vec::new(),
         });
         model.system.goals.push(Goal {
             name,

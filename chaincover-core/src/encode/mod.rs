@@ -1,6 +1,7 @@
 //! From a model's IR to its transition system, by symbolic execution. Nothing after this knows LLVM.
 
 mod constants;
+mod dependence;
 mod depths;
 mod entry;
 mod execute;
@@ -20,6 +21,7 @@ mod structure;
 mod value;
 mod violation;
 
+pub use dependence::unwritten_behind;
 pub use depths::{Depths, Fanout, Site};
 pub use execute::UnwrittenVariable;
 pub use function::{Function, Role};

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::depths::{Depths, Site};
 use super::entry::Invocation;
-use super::execute::{Executor, Observation, Run, Sightings, UnwrittenVariable};
+use super::execute::{Executor, Footprint, Observation, Run, Sightings, UnwrittenVariable};
 use super::fields::fields;
 use super::function::{Function, Role};
 use super::halt::{Cause, Halt, Incident};
@@ -46,7 +46,10 @@ pub struct Model {
     /// The symbols of the C functions that the model runs.
     pub c_functions: BTreeSet<String>,
     pub unwritten: BTreeSet<UnwrittenVariable>,
+    pub footprint: Arc<Footprint>,
     pub warnings: Vec<String>,
+    /// Which ranges of inputs would end the panics that a search has found.
+    pub advice: Vec<String>,
     pub doubt: Option<Doubt>,
     /// Why the system has only some of the model's runs.
     pub obstacle: Option<Refusal>,
@@ -213,6 +216,7 @@ pub fn encode(
     let c_globals = state.c_globals(&mut executor, &memory);
     let state = state.signals(&mut executor, &memory);
     let (unwritten, c_functions) = (executor.unwritten_variables(), executor.c_functions());
+    let footprint = Arc::new(executor.footprint());
     (system.exprs, system.inputs.choices) = (executor.terms.exprs, executor.choices);
     let shown = state
         .iter()
@@ -235,6 +239,7 @@ pub fn encode(
             c_functions,
             c_globals,
             unwritten,
+            footprint,
             warnings,
             is_outline: false,
             depths: depths.clone(),

@@ -49,6 +49,7 @@ impl Encoder<'_> {
                 probe,
                 value,
                 goal,
+                rests_on: Vec::new(),
             });
         }
         Ok(structural)

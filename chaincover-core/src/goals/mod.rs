@@ -76,11 +76,13 @@ pub struct Probe {
     pub values: &'static [bool],
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Structural {
     pub criterion: Criterion,
     pub probe: usize,
     pub value: bool,
     /// The index into the system's goals. Structural goals with the same trigger share one.
     pub goal: usize,
+    /// If it is dead: the variables that it depends on, and that nothing in the model writes.
+    pub rests_on: Vec<String>,
 }

@@ -10,6 +10,8 @@ pub struct Layout {
     pub domain: Domain,
     /// One expression over the choices per leaf. Each is at most 128 bits wide, and is read as zero-extended.
     pub leaves: Vec<Expr>,
+    /// The choices that are numbers without a range, each with its type.
+    pub unbounded: Vec<(usize, Scalar)>,
     pub(super) shape: Shape,
 }
 
@@ -25,6 +27,7 @@ impl Layout {
                 valid: Expr::TRUE,
             },
             leaves: Vec::new(),
+            unbounded: Vec::new(),
             shape: shape.clone(),
         };
         let mut builder = Builder { layout, exprs, var };
@@ -62,7 +65,14 @@ impl Builder<'_> {
         active: Expr,
     ) -> Result<(), String> {
         match shape {
-            Shape::Scalar(scalar) => self.scalar(*scalar, extremes(*scalar), name, guard, active),
+            Shape::Scalar(scalar) => {
+                if !matches!(scalar, Scalar::Bool | Scalar::Char) {
+                    self.layout
+                        .unbounded
+                        .push((self.layout.domain.choices.len(), *scalar));
+                }
+                self.scalar(*scalar, extremes(*scalar), name, guard, active)
+            }
             Shape::Range { scalar, min, max } => {
                 self.scalar(*scalar, (*min, *max), name, guard, active)
             }

@@ -43,13 +43,21 @@ enum Task {
 }
 
 impl ControlFlow {
+    /// The blocks that can be reached, by rank.
+    pub fn order(&self) -> Vec<usize> {
+        let mut order =
+            Vec::from_iter((0..self.rank.len()).filter(|&it| self.rank[it] != usize::MAX));
+        order.sort_by_key(|&it| self.rank[it]);
+        order
+    }
+
     pub(super) fn new(blocks: &[Block], uses: &[(u32, usize)], registers: usize) -> Self {
         let successors: Vec<_> = blocks.iter().map(Block::successors).collect();
         let mut flow = Self {
             rank: vec![usize::MAX; blocks.len()],
             ..Self::default()
         };
-        flow.order(&successors);
+        flow.rank_blocks(&successors);
         let mut backwards: Vec<_> = (0..blocks.len()).collect();
         backwards.sort_by_key(|&block| std::cmp::Reverse(flow.rank[block]));
         flow.doomed = vec![false; blocks.len()];
@@ -67,7 +75,7 @@ impl ControlFlow {
         flow
     }
 
-    fn order(&mut self, successors: &[Vec<usize>]) {
+    fn rank_blocks(&mut self, successors: &[Vec<usize>]) {
         let discovery = discovery_order(successors);
         let mut tasks = vec![Task::Order(
             (0..successors.len())

@@ -85,7 +85,7 @@ impl<'a> Metadata<'a> {
             .metadata(item.trim().strip_prefix('!')?.parse().ok()?)
     }
 
-    fn location(self) -> Option<Location> {
+    pub fn location(self) -> Option<Location> {
         let file = self
             .node("file")
             .or_else(|| self.node("scope")?.node("file"))?;

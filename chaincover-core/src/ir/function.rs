@@ -115,7 +115,7 @@ impl Function {
     }
 }
 
-fn signature(mut parser: Parser<'_, '_>) -> Parsed<(Type, Vec<Type>)> {
+pub(super) fn signature(mut parser: Parser<'_, '_>) -> Parsed<(Type, Vec<Type>)> {
     parser.skip_to_type();
     let result = parser.ty()?;
     parser.cursor.advance();

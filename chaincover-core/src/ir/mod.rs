@@ -19,7 +19,7 @@ mod syntax;
 mod tests;
 mod types;
 
-pub use c_interface::{CFunction, CKind, CMember, CType};
+pub use c_interface::{CFunction, CKind, CMember, CType, CVariable};
 pub use control_flow::{ControlFlow, Loop};
 pub use function::{Block, Function};
 pub use module::{Global, Module};

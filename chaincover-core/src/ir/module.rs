@@ -26,6 +26,8 @@ pub(super) struct Index {
     definitions: FxHashMap<String, Definition>,
     metadata: FxHashMap<u32, Range<usize>>,
     weak_references: FxHashSet<String>,
+    /// The functions that are only declared.
+    declared: FxHashSet<String>,
 }
 
 struct Definition {
@@ -53,7 +55,8 @@ impl Index {
             FxHashMap::default(),
             FxHashMap::default(),
         );
-        let (mut weak_references, mut start) = (FxHashSet::default(), 0);
+        let (mut weak_references, mut declared, mut start) =
+            (FxHashSet::default(), FxHashSet::default(), 0);
         while start < text.len() {
             let rest = &text[start..];
             let is_function = rest.starts_with("define ");
@@ -65,6 +68,7 @@ impl Index {
             .unwrap_or(rest.len());
             let (statement, end) = (&rest[..length], start + length);
             weak_references.extend(weak_reference(statement));
+            declared.extend(statement.strip_prefix("declare ").and_then(first_symbol));
             if is_function {
                 let (before, name) = statement.split_at(statement.find(" @").unwrap_or(0));
                 if let (Token::Global(name), _) = next_token(name) {
@@ -112,6 +116,7 @@ impl Index {
             definitions,
             metadata,
             weak_references,
+            declared,
         }
     }
 }
@@ -158,7 +163,16 @@ impl Module {
         errors
     }
 
-    pub(super) fn defines(&self, name: &str) -> bool {
+    /// The functions and variables that the file defines, in no order.
+    pub fn symbols(&self) -> impl Iterator<Item = &str> {
+        self.index.definitions.keys().map(String::as_str)
+    }
+
+    pub fn declares_function(&self, name: &str) -> bool {
+        self.index.declared.contains(name)
+    }
+
+    pub fn defines(&self, name: &str) -> bool {
         self.index.definitions.contains_key(name)
     }
 
@@ -226,6 +240,17 @@ impl Module {
             })
     }
 
+    /// The types of a function's parameters, without parsing its body.
+    pub fn parameter_types(&self, name: &str) -> Option<Vec<Type>> {
+        let header = self.definition(name, true)?.lines().next()?;
+        let parser = Parser {
+            cursor: Cursor::new(header),
+            module: self,
+            names: &mut Names::default(),
+        };
+        Some(super::function::signature(parser).ok()?.1)
+    }
+
     pub fn function(&self, name: &str) -> Option<Parsed<Function>> {
         self.definition(name, true)
             .map(|text| Function::parse(self, text))
@@ -279,6 +304,10 @@ fn weak_reference(statement: &str) -> Option<String> {
     }
     let mut words = statement.split(' ').take(4);
     words.find(|&word| word == "extern_weak")?;
+    first_symbol(statement)
+}
+
+fn first_symbol(statement: &str) -> Option<String> {
     match next_token(&statement[statement.find('@')?..]) {
         (Token::Global(name), _) => Some(unescape_text(name)),
         _ => None,

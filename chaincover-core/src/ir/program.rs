@@ -69,6 +69,18 @@ impl Program {
         &self.modules[index]
     }
 
+    /// The module with this index, after reading it and those before it if need be.
+    pub fn load(&mut self, index: usize) -> Parsed<&Module> {
+        for file in self.files.iter().take(index + 1).skip(self.modules.len()) {
+            let index = indexed(file)
+                .map_err(|error| format!("{}, which cannot be read: {error}", file.display()))?;
+            self.modules.push(Module::indexed(index));
+        }
+        self.modules
+            .get(index)
+            .ok_or_else(|| "a file that is not there".to_owned())
+    }
+
     /// Resolves `name` as the linker would, for the module `user` or, without one, from outside all modules.
     pub fn resolve(&mut self, user: Option<usize>, name: &Rc<str>) -> Parsed<Symbol> {
         let symbol = |module| Symbol {
@@ -83,14 +95,8 @@ impl Program {
             return Ok(symbol(None));
         }
         let mut first_weak = None;
-        for (index, file) in self.files.iter().enumerate() {
-            if index == self.modules.len() {
-                let index = indexed(file).map_err(|error| {
-                    format!("{}, which cannot be read: {error}", file.display())
-                })?;
-                self.modules.push(Module::indexed(index));
-            }
-            let module = &self.modules[index];
+        for index in 0..self.files.len() {
+            let module = self.load(index)?;
             if module.yields(name) {
                 first_weak = first_weak.or(Some(index));
                 continue;

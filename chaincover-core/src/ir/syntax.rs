@@ -119,7 +119,68 @@ pub struct Argument {
     pub by_value: Option<u64>,
 }
 
+impl Operand {
+    /// Whether this is a constant whose bits are all zero.
+    pub fn is_zero(&self) -> bool {
+        match &self.term {
+            Term::Bits(0) | Term::Zero | Term::Undefined => true,
+            Term::Bytes(bytes) => bytes.iter().all(|&it| it == 0),
+            Term::Aggregate(parts) => parts.iter().all(Self::is_zero),
+            _ => false,
+        }
+    }
+
+    pub fn register(&self) -> Option<u32> {
+        match self.term {
+            Term::Register(register) => Some(register),
+            _ => None,
+        }
+    }
+}
+
 impl Op {
+    pub fn operands(&self) -> Vec<&Operand> {
+        match self {
+            Self::FloatNegate(a)
+            | Self::Cast(_, a, _)
+            | Self::Freeze(a)
+            | Self::ExtractValue(a, _)
+            | Self::Load { address: a, .. }
+            | Self::Branch(a, ..)
+            | Self::Switch(a, ..) => vec![a],
+            Self::Binary(_, a, b)
+            | Self::Compare(_, a, b)
+            | Self::InsertValue(a, b, _)
+            | Self::ExtractLane(a, b)
+            | Self::Store {
+                value: a,
+                address: b,
+                ..
+            }
+            | Self::AtomicUpdate {
+                value: a,
+                address: b,
+                ..
+            } => vec![a, b],
+            Self::Select(a, b, c)
+            | Self::InsertLane(a, b, c)
+            | Self::Shuffle(a, b, c)
+            | Self::CompareExchange {
+                address: a,
+                expected: b,
+                new: c,
+            } => vec![a, b, c],
+            Self::Address(_, base, indices) => [base].into_iter().chain(indices).collect(),
+            Self::Alloca { count: a, .. } | Self::Return(a) => a.iter().collect(),
+            Self::Call(call) => {
+                let arguments = call.arguments.iter().map(|it| &it.operand);
+                call.target().into_iter().chain(arguments).collect()
+            }
+            Self::Phi(sources) => sources.iter().map(|it| &it.1).collect(),
+            Self::Nothing | Self::Jump(_) | Self::Unreachable | Self::Unknown(_) => Vec::new(),
+        }
+    }
+
     pub fn successors(&self) -> Vec<usize> {
         match self {
             Self::Jump(to) => vec![*to],
@@ -128,6 +189,24 @@ impl Op {
                 cases.iter().map(|case| case.1).chain([*default]).collect()
             }
             _ => Vec::new(),
+        }
+    }
+}
+
+impl Call {
+    /// What is called, unless that is assembly.
+    pub fn target(&self) -> Option<&Operand> {
+        match &self.callee {
+            Callee::Pointer(target) => Some(target),
+            Callee::Assembly(_) => None,
+        }
+    }
+
+    /// The callee's symbol, if the call is direct.
+    pub fn symbol(&self) -> Option<&Rc<str>> {
+        match &self.target()?.term {
+            Term::Symbol(name) => Some(name),
+            _ => None,
         }
     }
 }

@@ -36,10 +36,10 @@ fn wraps_every_style_of_interface() {
         .says("Inputs fills\n     Outputs level\n")
         .says("`old` is left out")
         .says("blinker, stepped by blinker_step0, blinker_step1")
-        .says("Inputs key, handle\n")
+        .says("Inputs key, handle, read_latch\n")
         .says("Inputs gear, wheels\n")
-        .says("Inputs level, bus_valves, bus_gear, bus_trim\n")
-        .says("no file defines: read_latch")
+        .says("Inputs level, bus.valves, bus.gear, bus.trim\n")
+        .says("Stand-ins read_latch\n")
         .says("missing headers: rt_logging.h, rtw_continuous.h, rtw_solver.h");
     assert_eq!(fs::read(project.path("code/door.c")).unwrap(), door);
 
@@ -212,7 +212,7 @@ fn flags_name_what_cannot_be_guessed() {
     import()
         .exits(0)
         .says("Outputs flow\n")
-        .says("no file defines: sensed")
+        .says("Stand-ins sensed\n")
         .says("Cargo.toml takes `chaincover` from");
     import().exits(0);
     assert_eq!(project.read("shims/mine.h"), "/* Mine. */\n");
@@ -240,7 +240,8 @@ fn names_what_it_cannot_find() {
     import("--step go:0").exits(2).says("a whole number");
     import("--step go")
         .exits(2)
-        .says("units.h, board.h")
+        .says("board.h, units.h")
+        .says("wanted from one of them: `real_T`")
         .says("odd/stubs");
     project.write("odd/stubs/units.h", "typedef double real_T;\n");
     project.write("odd/stubs/board.h", "");

@@ -14,6 +14,7 @@ mod exports;
 mod files;
 mod findings;
 mod import;
+mod import_roles;
 mod layouts;
 mod limits;
 mod manual;

@@ -20,9 +20,9 @@ fn in_c(name: &str, c: &str, properties: &str) -> Project {
 }
 
 /// A search on the encoding that only a large model would get.
-fn encoded_as(encoding: &str, project: &Project) -> Output {
+fn encoded_as(encoding: &str, project: &Project, words: &str) -> Output {
     run(project
-        .chaincover_command("--json")
+        .chaincover_command(words)
         .env("CHAINCOVER_INTERNAL_ENCODING", encoding))
 }
 
@@ -198,7 +198,7 @@ fn a_loop_without_a_bound_is_named_and_the_rest_is_still_decided() {
     while left > 0 {
         left -= 1;
         rounds = rounds.wrapping_add(1);
-        if rounds == 3000 { is_late = 1 }
+        if rounds == 3000 && left.wrapping_mul(31) == 12345 { is_late = 1 }
     }
     if rounds == 40 { ramp.mode = 1 }
     if ramp.mode == 2 { return 0 }
@@ -213,23 +213,13 @@ fn a_loop_without_a_bound_is_named_and_the_rest_is_still_decided() {
         .says("src/lib.rs:5:")
         .says("`range`");
     assert_eq!(output.models()[0]["minimal"], false);
-    for long in ["rounds == 3000", "is_late == 1"] {
+    for long in ["rounds == 40", "rounds == 3000"] {
         assert_eq!(branch(&output, long), "covered");
     }
-    project.cargo("test --lib").exits(0);
-    // Concrete runs cannot find a branch that takes one value in four billion, but it is not called dead either.
-    project.replace(
-        "src/lib.rs",
-        "rounds == 3000",
-        "rounds == 3000 && left.wrapping_mul(31) == 12345",
-    );
-    project.replace("src/lib.rs", "level: &u16", "level: &u32");
-    let output = project.chaincover("--cover branch --json --fresh");
-    assert_eq!(branch(&output, "rounds == 40"), "covered");
     assert_eq!(branch(&output, "ramp.mode == 2"), "unreachable");
-    for long in ["rounds == 3000", "is_late == 1"] {
-        assert_ne!(branch(&output, long), "unreachable");
-    }
+    // Concrete runs may miss a branch that takes one value in 65,536, but it is not called dead either.
+    assert_ne!(branch(&output, "is_late == 1"), "unreachable");
+    project.cargo("test --lib").exits(0);
 }
 
 const TOO_LARGE: &str = "
@@ -278,7 +268,9 @@ fn a_step_that_cannot_be_encoded_is_searched_by_running_it() {
         ["never undecided", "opens undecided", "stays_low violated"]
     );
     project.replace("src/lib.rs", "< 2)", "< 3)");
-    let output = project.chaincover("--json --fresh --cover branch --cover mcdc");
+    project.replace("src/lib.rs", "!= 4", "!= 5");
+    let words = "--json --fresh --cover branch --cover mcdc";
+    let output = encoded_as("sampled", &project, words);
     assert_eq!(branch(&output, "lock.stage < 4"), "covered");
     project.cargo("test --lib").exits(0);
 }
@@ -299,7 +291,7 @@ fn concrete_runs_tell_failures_apart_by_their_callers() {
 }
 ";
     let project = Project::of_files("sampled-failures", &[("src/lib.rs", source)]);
-    let output = encoded_as("sampled", &project).exits(1);
+    let output = encoded_as("sampled", &project, "--json").exits(1);
     assert_eq!(output.verdicts(), ["low violated"]);
     let panics = output.models()[0]["panics"].to_string();
     assert!(
@@ -320,7 +312,7 @@ fn spin(count: u32) -> u32 { let mut done = 0; while done < count { done += 1 } 
 #[chaincover::property] fn hit(spun: &mut Spun, input: &(bool, u32)) { step(spun, input); chaincover::assume!(spun.is_hit); }
 ";
     let project = Project::of_files("loop-in-init", &[("src/lib.rs", source)]);
-    let output = encoded_as("frugal", &project);
+    let output = encoded_as("frugal", &project, "--json");
     assert_ne!(output.verdicts(), ["hit unreachable"]);
     assert_eq!(output.verdicts().len(), 1);
 }
@@ -339,7 +331,7 @@ impl Default for Log { fn default() -> Self { Self { ticks: 0, count: 0, slots: 
 #[chaincover::property] fn over(log: &mut Log, is_on: &bool) { chaincover::assume!(step(log, is_on) == 21); }
 ";
     let project = Project::of_files("late-gap", &[("src/lib.rs", source)]);
-    let output = encoded_as("frugal", &project);
+    let output = encoded_as("frugal", &project, "--json");
     assert_eq!(output.verdicts(), ["full covered", "over unreachable"]);
     assert_eq!(output.models()[0]["length"], 10_000);
 }

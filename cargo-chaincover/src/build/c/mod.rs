@@ -26,6 +26,7 @@ pub mod wrapper;
 
 pub use clang::{Clang, Rejection};
 pub use lexeme::lexeme;
+pub use preprocessed::Preprocessed;
 pub use translate::Edits;
 pub use unit::{Unit, files_under, outdated};
 pub use widths::misfit_type;

@@ -1,17 +1,19 @@
 //! Reads the C that is imported.
 
+mod comments;
 mod compiler;
 mod folder;
-mod matlab;
-mod outline;
+mod index;
+mod lacking;
 mod parameters;
+mod prototypes;
 mod sources;
-mod tokens;
-mod usage;
+mod stand_ins;
 mod widths;
 
+pub use comments::Comments;
 pub use compiler::{Header, STUBS};
 pub use folder::{Folder, Source};
-pub use outline::Function;
-pub use sources::{Sources, Variable};
-pub use usage::Usage;
+pub use index::Function;
+pub use sources::{Roots, Sources};
+pub use stand_ins::is_logging;

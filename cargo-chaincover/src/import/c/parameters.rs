@@ -2,27 +2,45 @@
 //!
 //! The example `main` belongs to the firmware and seldom compiles on the host, so only the definition is copied.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use chaincover_core::ir::{CKind, CType};
 
 use super::Source;
 use super::compiler::Compiled;
 use crate::build::c::lexeme;
 
-/// The parameter types that `units` point to but never initialise.
-pub fn lacking(units: &[Compiled]) -> BTreeSet<String> {
-    let is_parameters = |name: &str| matches!(name.split('_').next(), Some("P" | "Parameters"));
-    let has_values = |ty: &String| {
-        let mut declarations = units.iter().flat_map(|unit| &unit.outline.declarations);
-        declarations.any(|tokens| tokens.windows(3).any(|it| it[0] == *ty && it[2] == "="))
-    };
-    let pairs = units.iter().flat_map(|unit| unit.tokens.own.windows(2));
-    let pointed_to: BTreeSet<_> = pairs
-        .filter(|pair| pair[1] == "*" && is_parameters(&pair[0]))
-        .map(|pair| &pair[0])
-        .collect();
-    (pointed_to.into_iter().filter(|ty| !has_values(ty)))
-        .cloned()
-        .collect()
+/// The parameter types that functions of `units` are given a pointer to, and that no variable has. Each comes with the
+/// file of such a function.
+pub fn lacking(units: &[Compiled]) -> BTreeMap<String, PathBuf> {
+    let mut lacking = BTreeMap::new();
+    for unit in units {
+        let mut names = Vec::new();
+        let functions = unit.module.c_functions();
+        functions
+            .iter()
+            .flat_map(|it| &it.parameters)
+            .for_each(|it| pointed_to(&it.ty, &mut names));
+        lacking.extend(names.into_iter().map(|name| (name, unit.path.clone())));
+    }
+    for (_, variable) in units.iter().flat_map(|it| it.module.c_variables()) {
+        lacking.retain(|name, _| !variable.ty.names.contains(name));
+    }
+    lacking
+}
+
+fn pointed_to(ty: &CType, names: &mut Vec<String>) {
+    match &ty.kind {
+        CKind::Pointer(target) => {
+            let is_parameters =
+                |name: &&String| matches!(name.split('_').next(), Some("P" | "Parameters"));
+            names.extend(target.names.first().filter(is_parameters).cloned());
+            pointed_to(target, names);
+        }
+        CKind::Struct(members) => members.iter().for_each(|it| pointed_to(&it.ty, names)),
+        _ => {}
+    }
 }
 
 /// The text `ty name = { … };` in `source`.

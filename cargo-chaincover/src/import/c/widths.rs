@@ -13,8 +13,7 @@ use anyhow::{Error, Result, anyhow, bail};
 
 use super::compiler::Compiled;
 use super::folder::{absolute, read_text};
-use super::outline::Outline;
-use super::tokens::{Tokens, is_name};
+use super::index::{Index, tokens};
 use crate::build::c::misfit_type;
 
 const ADVICE: &str = "help: generate the code again with portable word sizes, or for this machine";
@@ -86,6 +85,7 @@ impl Widths {
     pub fn needed_by(&self, units: &[Compiled]) -> Result<Self> {
         let (mut needed, files) = (self.clone(), files_of(units));
         for (file, text) in &files {
+            let file = file.display();
             for (name, here) in [("char", 8), ("short", 16)] {
                 if let Some(bits) = stated_width(text, name).filter(|&bits| bits != here) {
                     bail!(
@@ -96,12 +96,12 @@ impl Widths {
         }
         let mut is_long_misfit = false;
         for (name, bits, meant) in units.iter().filter_map(|unit| misfit_type(&unit.module)) {
-            let mut headers = files.iter().filter(|(file, _)| file.ends_with(".h"));
+            let mut headers = files
+                .iter()
+                .filter(|(file, _)| file.extension().is_some_and(|it| it == "h"));
             match headers.find(|(_, text)| defines_type(text, &name)) {
                 Some((file, _)) if !self.retyped.contains_key(&name) => {
-                    needed
-                        .retyped
-                        .insert(name, (absolute(Path::new(file))?, meant));
+                    needed.retyped.insert(name, (absolute(file)?, meant));
                 }
                 _ if (bits, meant) == (64, 32) && !self.long_is_int => is_long_misfit = true,
                 _ => bail!(
@@ -114,7 +114,7 @@ impl Widths {
             && (is_long_misfit || self.has_narrow_long(&files))
             && let Some(user) = user
         {
-            let mut pairs = units.iter().flat_map(|unit| unit.tokens.own.windows(2));
+            let mut pairs = units.iter().flat_map(|unit| unit.tokens.windows(2));
             let is_longer = |pair: &&[String]| {
                 pair[0] == "long" && matches!(pair[1].as_str(), "long" | "int" | "double")
             };
@@ -148,9 +148,9 @@ impl Widths {
                     .to_owned(),
             );
         }
-        let functions = units.iter().flat_map(|unit| &unit.outline.functions);
-        let literal = functions
-            .flat_map(|function| &function.body)
+        let literal = units
+            .iter()
+            .flat_map(|unit| &unit.tokens)
             .find(|token| is_long_literal(token));
         caveats.extend(literal.filter(|_| self.has_narrow_long(&files)).map(|literal| {
             format!(
@@ -162,7 +162,7 @@ impl Widths {
     }
 
     /// Whether the target's `long` has 32 bits, unlike this machine's.
-    fn has_narrow_long(&self, files: &[(&String, String)]) -> bool {
+    fn has_narrow_long(&self, files: &[(&PathBuf, String)]) -> bool {
         let is_stated = files
             .iter()
             .any(|(_, text)| stated_width(text, "long") == Some(32));
@@ -171,14 +171,14 @@ impl Widths {
 }
 
 /// The files that `units` read, each with its text.
-fn files_of(units: &[Compiled]) -> Vec<(&String, String)> {
-    let files: BTreeSet<_> = units.iter().flat_map(|unit| &unit.tokens.files).collect();
+fn files_of(units: &[Compiled]) -> Vec<(&PathBuf, String)> {
+    let files: BTreeSet<_> = units.iter().flat_map(|unit| &unit.files).collect();
     let with_text = |file| (file, read_text(Path::new(file)).unwrap_or_default());
     files.into_iter().map(with_text).collect()
 }
 
 /// The headers that `files` include in angle brackets, except the project's own, MATLAB's and the standard ones.
-fn system_headers(files: &[(&String, String)]) -> BTreeSet<String> {
+fn system_headers(files: &[(&PathBuf, String)]) -> BTreeSet<String> {
     let lines = files.iter().flat_map(|(_, text)| text.lines());
     let names = lines.filter_map(|line| {
         let directive = line.trim_start().strip_prefix('#')?.trim_start();
@@ -188,10 +188,8 @@ fn system_headers(files: &[(&String, String)]) -> BTreeSet<String> {
     let is_known = |name: &str| {
         STANDARD.contains(&name.trim_end_matches(".h"))
             || name == "limits.h"
-            || super::matlab::stand_in(name).is_some()
-            || files
-                .iter()
-                .any(|(file, _)| Path::new(file).ends_with(name))
+            || super::stand_ins::header(name).is_some()
+            || files.iter().any(|(file, _)| file.ends_with(name))
     };
     names
         .filter(|name| !is_known(name))
@@ -200,12 +198,7 @@ fn system_headers(files: &[(&String, String)]) -> BTreeSet<String> {
 }
 
 fn defines_type(text: &str, name: &str) -> bool {
-    let defines = |tokens: &Vec<String>| matches!(&tokens[..], [first, .., last] if first == "typedef" && last == name);
-    text.contains(name)
-        && Outline::new(&Tokens::new(text).own)
-            .declarations
-            .iter()
-            .any(defines)
+    text.contains(name) && Index::new(&tokens(text)).typedefs.contains(name)
 }
 
 /// Explains a failure to compile, which may be the code's own check of word sizes.
@@ -232,30 +225,15 @@ fn stated_width(text: &str, name: &str) -> Option<u32> {
 
 /// Whether the unit computes with a plain `long`. A typedef of `long` counts only where it is used.
 fn uses_long(unit: &Compiled) -> bool {
-    let mut aliases = BTreeSet::new();
-    let has_long = |tokens: &[String], aliases: &BTreeSet<&String>| {
-        let is_plain = |run: &[String]| run == ["long"] || run == ["long", "int"];
-        let mut runs = tokens.split(|token| !matches!(token.as_str(), "long" | "int" | "double"));
-        runs.any(is_plain) || tokens.iter().any(|token| aliases.contains(token))
+    // 64-bit types and `size_t` are meant to be as wide as this machine's `long`.
+    let is_narrow = |name: &String| {
+        unit.index.typedefs.contains(name) && !name.contains("64") && !name.ends_with("size_t")
     };
-    for declaration in &unit.outline.declarations {
-        if has_long(declaration, &aliases) {
-            if declaration[0] != "typedef" {
-                return true;
-            }
-            // 64-bit types and `size_t` are meant to be as wide as this machine's `long`.
-            let is_meant = |name: &&String| name.contains("64") || name.ends_with("size_t");
-            aliases.extend(
-                declaration
-                    .iter()
-                    .rfind(|token| is_name(token))
-                    .filter(|name| !is_meant(name)),
-            );
-        }
-    }
-    let mut functions = unit.outline.functions.iter();
-    functions
-        .any(|function| has_long(&function.head, &aliases) || has_long(&function.body, &aliases))
+    let has_long = unit.tokens.iter().any(|it| it == "long");
+    unit.module
+        .c_uses_of_long()
+        .iter()
+        .any(|typedef| typedef.as_ref().map_or(has_long, is_narrow))
 }
 
 fn is_long_literal(token: &str) -> bool {

@@ -1,116 +1,243 @@
-//! Guesses what is an input and what an output: by name where that is a convention, else by what the step does.
+//! Gives each part of a variable its role. What the step reads and nothing gives a value is an input, and what it
+//! writes for the caller is an output.
 
-use chaincover_core::ir::{CKind, CType};
+use super::Origin;
+use super::hints::{self, Hint};
+use super::leaves::Leaf;
+use super::wiring::Wiring;
+use crate::import::flow::{Kind, Phase};
 
-use super::{Origin, Role, Variable};
-use crate::import::c::Usage;
-use crate::support::names::words;
-
-pub struct Usages {
-    pub step: Usage,
-    pub init: Usage,
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    /// An input of `init`.
+    Setup,
+    Input,
+    Output,
+    State,
+    /// The step reads it, and it keeps its value, for this reason.
+    Constant(&'static str),
 }
 
-pub fn is_parameters(name: &str) -> bool {
-    has_last_word(name, &["p", "param", "params", "parameters", "config"])
+/// How the code accesses a leaf.
+#[derive(Default)]
+struct Usage {
+    is_read: bool,
+    is_cleared: bool,
+    is_written: bool,
+    is_read_by_init: bool,
+    is_set_by_init: bool,
+    /// The other functions that write it.
+    writers: Vec<usize>,
 }
 
-/// Whether `ty` is Simulink's `RT_MODEL`.
-pub fn is_model(ty: &CType) -> bool {
-    (ty.names.iter()).any(|name| name.contains("RTM") || name.contains("RT_MODEL"))
-}
-
-/// Whether `ty` is one of Simulink's structs of signals, states and parameters. Only the prefix tells, since the names
-/// end in the model's name, which may be any word.
-fn is_work_area(ty: &CType) -> bool {
-    const KINDS: [&str; 7] = ["B", "DW", "P", "X", "XDot", "XDis", "PrevZCX"];
-    const OLDER_KINDS: [&str; 4] = ["BlockIO", "D_Work", "ContinuousStates", "Parameters_"];
-    let is_named = |name: &String| {
-        let kind = name.strip_suffix("_T").and_then(|it| it.split('_').next());
-        KINDS.contains(&kind.unwrap_or(name)) || OLDER_KINDS.iter().any(|it| name.starts_with(it))
-    };
-    matches!(ty.kind, CKind::Struct(_)) && ty.names.iter().any(is_named)
-}
-
-fn holds_pointer(ty: &CType) -> bool {
-    match &ty.kind {
-        CKind::Pointer(_) => true,
-        CKind::Struct(members) => members.iter().any(|member| holds_pointer(&member.ty)),
-        _ => false,
+impl Wiring<'_> {
+    fn usage(&self, leaf: &Leaf<'_>) -> Usage {
+        let mut usage = Usage::default();
+        for access in self.flow.accesses(leaf.variable.object, leaf.bytes.clone()) {
+            match access {
+                (Phase::Step, Kind::Read) => usage.is_read = true,
+                (Phase::Step, Kind::Clear) => usage.is_cleared = true,
+                (Phase::Step, Kind::Write) => usage.is_written = true,
+                (Phase::Init, Kind::Read) => usage.is_read_by_init = true,
+                (Phase::Init, Kind::Write) => usage.is_set_by_init = true,
+                (Phase::Outside(function), Kind::Write) => usage.writers.push(function),
+                _ => {}
+            }
+        }
+        usage.writers.sort_unstable();
+        usage
     }
-}
 
-/// The role of Simulink's struct of ports.
-pub fn of_ports(ty: &CType) -> Option<Role> {
-    let is = |kinds: [&str; 2]| {
-        (ty.names.iter()).any(|name| kinds.iter().any(|kind| name.contains(kind)))
-    };
-    let inputs = is(["ExtU", "ExternalInputs"]).then_some(Role::Input);
-    inputs.or(is(["ExtY", "ExternalOutputs"]).then_some(Role::Output))
-}
+    fn is_handler(&self, function: usize) -> bool {
+        let name = &self.outside[function].name;
+        hints::is_interrupt_handler(name) || self.flow.callbacks.contains(name)
+    }
 
-fn has_last_word(name: &str, among: &[&str]) -> bool {
-    let last = words(name).into_iter().rfind(|word| word != "t");
-    last.is_some_and(|last| among.contains(&last.as_str()))
-}
+    /// The functions by which the firmware gives a value to a `static` that Rust cannot reach.
+    pub(super) fn setters(&self, leaf: &Leaf<'_>) -> Vec<usize> {
+        let mut usage = self.usage(leaf);
+        usage
+            .writers
+            .retain(|&it| usage.is_read && (!usage.is_written || self.is_handler(it)));
+        usage.writers
+    }
 
-/// The role of `member` of `variable`, or of the whole variable if `member` is `None`.
-pub fn guess(variable: &Variable, member: Option<&str>, usages: &Usages) -> Option<Role> {
-    let Usages { step, init } = usages;
-    let Variable {
-        name, ty, origin, ..
-    } = variable;
-    let members = match &ty.kind {
-        CKind::Struct(members) => &members[..],
-        _ => &[],
-    };
-    let is_called = |last_words: &[&str]| {
-        !members.is_empty()
-            && (ty.names.iter().chain([name])).any(|name| has_last_word(name, last_words))
-    };
-    let is_written = |member: &str| step.written.contains(&format!(".{member}"));
-    match origin {
-        Origin::Argument => return Some(Role::Input),
-        Origin::Result => return Some(Role::Output),
-        Origin::Setup => return None,
-        Origin::Global { .. } if !step.mentioned.contains(name) => return None,
-        _ => {}
-    }
-    if of_ports(ty).is_some() || is_model(ty) || is_work_area(ty) {
-        return of_ports(ty);
-    }
-    if is_called(&["u", "in", "input", "inputs"]) {
-        return Some(Role::Input);
-    }
-    if is_called(&["y", "out", "output", "outputs"]) {
-        return Some(Role::Output);
-    }
-    if is_called(&["io"]) {
-        return member.map(|member| {
-            if is_written(member) {
+    /// Gives nothing if the model has no use for the leaf.
+    pub(super) fn role(&self, leaf: &Leaf<'_>) -> Option<Role> {
+        let (variable, usage) = (leaf.variable, self.usage(leaf));
+        let hint = hints::of(&variable.name, &variable.ty);
+        let does = |kinds: &[Kind]| {
+            let mut accesses = self.flow.accesses(variable.object, 0..u64::MAX);
+            accesses.any(|(phase, kind)| phase == Phase::Step && kinds.contains(&kind))
+        };
+        let is_private = matches!(variable.origin, Origin::Private { .. });
+        let is_volatile = leaf.types().any(|it| it.is_volatile);
+        let is_generated = hints::of_type(&variable.ty).is_some();
+        Some(match (variable.origin, hint) {
+            (Origin::Argument, _) => Role::Input,
+            (Origin::Result, _) => Role::Output,
+            (Origin::Scratch, _) => return None,
+            // The variable that it points to has the role.
+            _ if !self
+                .flow
+                .targets(variable.object, leaf.bytes.start)
+                .is_empty()
+                && !usage.is_written =>
+            {
+                return None;
+            }
+            (Origin::Setup, Some(Hint::Parameters | Hint::WorkArea)) => return None,
+            (Origin::Setup, _) => {
+                return (!usage.is_set_by_init && (usage.is_read || usage.is_read_by_init))
+                    .then_some(Role::Setup);
+            }
+            _ if is_private
+                && usage.is_set_by_init
+                && usage.is_read
+                && !usage.is_written
+                && !usage.is_cleared =>
+            {
+                Role::Constant("set by init")
+            }
+            _ if is_private && (usage.is_written || usage.is_cleared) => Role::State,
+            _ if is_private => {
+                return usage
+                    .is_read
+                    .then_some(Role::Constant("`static` or `const`"));
+            }
+            // All ports count, so that the types are those of the model.
+            (_, Some(Hint::Inputs))
+                if usage.is_read
+                    || (is_generated || variable.origin == Origin::Pointee)
+                        && !usage.is_written
+                        && (does(&[Kind::Read]) || variable.origin == Origin::Pointee) =>
+            {
+                if self.flow.is_constant(variable.object) {
+                    Role::Constant("`static` or `const`")
+                } else {
+                    Role::Input
+                }
+            }
+            (_, Some(Hint::Outputs))
+                if does(&[Kind::Write, Kind::Clear])
+                    && (is_generated || usage.is_written || !usage.is_read) =>
+            {
                 Role::Output
-            } else {
+            }
+            _ if is_volatile
+                && usage.is_read
+                && usage.writers.iter().any(|&it| self.is_handler(it)) =>
+            {
                 Role::Input
             }
-        });
+            (_, Some(Hint::Context)) if let Some(is_output) = self.is_among_outputs(leaf) => {
+                if is_output {
+                    Role::Output
+                } else {
+                    usage.is_read.then_some(Role::State)?
+                }
+            }
+            _ if usage.is_written || usage.is_cleared && !usage.is_read => {
+                self.role_of_written(leaf, hint, &usage)
+            }
+            _ if usage.is_read => self.role_of_unwritten(leaf, hint, &usage, is_volatile),
+            _ => return None,
+        })
     }
-    let (changes, is_given) = match origin {
-        Origin::Global { starts_as_zero } => (
-            step.written.contains(name),
-            !starts_as_zero || init.set.contains(name),
-        ),
-        _ if ty.is_const => (false, false),
-        _ if members.is_empty() => (step.written.contains(name), init.set.contains(name)),
-        _ => (
-            members.iter().any(|member| is_written(&member.name)),
-            members
-                .iter()
-                .any(|member| init.set.contains(&format!(".{}", member.name))),
-        ),
-    };
-    let is_internal = is_parameters(name) || (!members.is_empty() && holds_pointer(ty));
-    match (changes, is_given || is_internal) {
-        (true, _) => members.is_empty().then_some(Role::Output),
-        (false, is_fixed) => (!is_fixed).then_some(Role::Input),
+
+    /// SCADE heads the outputs in a context with a comment.
+    fn is_among_outputs(&self, leaf: &Leaf<'_>) -> Option<bool> {
+        let banner = self
+            .sources
+            .comments
+            .banner(leaf.path.first()?.location.as_ref()?)?;
+        Some(banner.contains("outputs") && !banner.contains("no "))
+    }
+
+    /// The caller has the only use for what the step never reads. What it does read may also be state.
+    fn role_of_written(&self, leaf: &Leaf<'_>, hint: Option<Hint>, usage: &Usage) -> Role {
+        let names = leaf.names();
+        let is_output = match hint {
+            _ if self.is_chart(leaf) => {
+                let is_event = ["_raised", "_value"]
+                    .iter()
+                    .any(|it| names[names.len() - 1].ends_with(it));
+                names[1] == "stateConfVector"
+                    || names[1] == "state"
+                    || names[1].starts_with("iface") && !(is_event && usage.is_read)
+            }
+            Some(Hint::WorkArea | Hint::Parameters) => false,
+            Some(Hint::State | Hint::Context) => !usage.is_read,
+            _ => true,
+        };
+        if is_output && leaf.is_number() {
+            Role::Output
+        } else {
+            Role::State
+        }
+    }
+
+    fn role_of_unwritten(
+        &self,
+        leaf: &Leaf<'_>,
+        hint: Option<Hint>,
+        usage: &Usage,
+        is_volatile: bool,
+    ) -> Role {
+        let (variable, comment) = (leaf.variable, self.comment(leaf));
+        let reason = match hint {
+            _ if self.flow.is_constant(variable.object) && variable.origin != Origin::Pointee => {
+                "`static` or `const`"
+            }
+            Some(Hint::Parameters) => "a parameter",
+            _ if !usage.writers.is_empty() => return Role::Input,
+            _ if comment.contains("Referenced by") => "a parameter",
+            Some(Hint::WorkArea) if !usage.is_set_by_init => "the model's own, and always zero",
+            _ if is_volatile || leaf.path.is_empty() && comment.contains("'<Root>/") => {
+                return Role::Input;
+            }
+            _ if usage.is_set_by_init => "set by init",
+            _ if variable.origin
+                == (Origin::Global {
+                    starts_as_zero: false,
+                }) =>
+            {
+                "given an initial value"
+            }
+            _ if self.is_chart(leaf)
+                && !leaf.names()[1].starts_with("iface")
+                && leaf.names()[1] != "timeEvents" =>
+            {
+                "the model's own, and always zero"
+            }
+            _ => return Role::Input,
+        };
+        match usage.is_cleared
+            && (usage.is_set_by_init
+                || variable.origin
+                    == (Origin::Global {
+                        starts_as_zero: false,
+                    })) {
+            true => self.role_of_written(leaf, hint, usage),
+            false => Role::Constant(reason),
+        }
+    }
+
+    /// Whether the leaf is a member of a statechart's handle.
+    fn is_chart(&self, leaf: &Leaf<'_>) -> bool {
+        self.entries.is_statechart
+            && leaf.variable.origin == Origin::Pointee
+            && !leaf.path.is_empty()
+    }
+
+    pub(super) fn comment(&self, leaf: &Leaf<'_>) -> String {
+        let (variable, comments) = (leaf.variable, &self.sources.comments);
+        match leaf.path.last() {
+            Some(member) => comments.on(member.location.as_ref(), None),
+            None => comments.on(
+                variable.location.as_ref(),
+                (!variable.origin.is_in_rust()).then_some(&variable.name),
+            ),
+        }
     }
 }

@@ -6,25 +6,39 @@ use chaincover_core::ir::{CFunction, CKind};
 
 use super::Types;
 use crate::import::c::Sources;
-use crate::import::interface::Interface;
+use crate::import::interface::{Driver, Interface};
 use crate::support::names::identifier;
 
 /// The text of the module. Call this after rendering the models, which may add to `types`.
-pub fn bindings(sources: &Sources, interfaces: &[Interface], types: &mut Types) -> String {
+pub fn bindings(
+    sources: &Sources,
+    interfaces: &[Interface],
+    drivers: &[Driver],
+    types: &mut Types,
+) -> String {
     let (mut declared, mut defined, mut seen) = (String::new(), String::new(), BTreeSet::new());
-    for variable in &sources.variables {
-        let (name, ty) = (identifier(&variable.name), types.name(&variable.ty, ""));
-        if variable.is_missing {
+    let exported = sources.globals.iter().filter(|it| it.private.is_none());
+    let stand_ins = drivers
+        .iter()
+        .filter(|it| it.calls > 0)
+        .flat_map(|it| [Some(it.log()), it.script()])
+        .flatten();
+    let globals = exported.map(|it| {
+        (
+            it.variable.name.clone(),
+            it.variable.ty.clone(),
+            it.is_missing,
+        )
+    });
+    for (symbol, ty, is_missing) in globals.chain(stand_ins.map(|(name, ty)| (name, ty, false))) {
+        let (name, ty) = (identifier(&symbol), types.name(&ty, ""));
+        if is_missing {
             defined += &format!(
-                "\n/// The C only declares it.\n#[unsafe(export_name = {:?})]\n\
-                 pub static mut {name}: {ty} = unsafe {{ core::mem::zeroed() }};\n",
-                variable.name
+                "\n/// The C only declares it.\n#[unsafe(export_name = {symbol:?})]\n\
+                 pub static mut {name}: {ty} = unsafe {{ core::mem::zeroed() }};\n"
             );
         } else {
-            declared += &format!(
-                "{}pub static mut {name}: {ty};\n",
-                link_name(&variable.name)
-            );
+            declared += &format!("{}pub static mut {name}: {ty};\n", link_name(&symbol));
         }
     }
     let calls = interfaces.iter().flat_map(|model| {
@@ -46,7 +60,13 @@ pub fn bindings(sources: &Sources, interfaces: &[Interface], types: &mut Types) 
 
 fn declaration(function: &CFunction, types: &mut Types) -> String {
     let parameters: Vec<_> = (function.parameters.iter())
-        .map(|(name, ty)| format!("{}: {}", identifier(name), types.name_passed(ty, "")))
+        .map(|it| {
+            format!(
+                "{}: {}",
+                identifier(&it.name),
+                types.name_passed(&it.ty, "")
+            )
+        })
         .collect();
     let result = match function.result.kind {
         CKind::Void => String::new(),

@@ -68,7 +68,7 @@ impl Types {
             .claim(ty.names.first().map_or(fallback, String::as_str));
         self.known.push((ty.clone(), name.clone()));
         let is_union = matches!(ty.kind, CKind::Union(_));
-        let is_packed = is_packed(ty, members);
+        let is_packed = ty.is_packed();
         let (mut fields, mut methods, mut end) = (String::new(), String::new(), 0_u64);
         // The range of each filler array of bytes. The fillers hold the bit fields, and padding that Rust would not
         // add.
@@ -89,7 +89,7 @@ impl Types {
                 &mut fields,
                 end,
                 offset,
-                if is_packed { 1 } else { alignment(&member.ty) },
+                if is_packed { 1 } else { member.ty.alignment() },
             );
             let field = match &*member.name {
                 "" => format!("unnamed_{}", fields.lines().count()),
@@ -101,7 +101,7 @@ impl Types {
             );
             end = if is_union { 0 } else { offset + member.ty.size };
         }
-        fill(&mut fields, end, ty.size, alignment(ty));
+        fill(&mut fields, end, ty.size, ty.alignment());
         for member in members.iter().filter(|member| !member.name.is_empty()) {
             if let Some((width, gap)) = member.bit_width.zip(
                 gaps.iter()
@@ -113,7 +113,7 @@ impl Types {
         let layout = match (is_packed, gaps.is_empty()) {
             (true, _) => ", packed".to_owned(),
             (false, true) => String::new(),
-            (false, false) => format!(", align({})", alignment(ty)),
+            (false, false) => format!(", align({})", ty.alignment()),
         };
         let (keyword, debug) = (
             if is_union { "union" } else { "struct" },
@@ -190,28 +190,6 @@ fn is_same(a: &CType, b: &CType) -> bool {
         }
         (x, y) => a.size == b.size && x == y,
     }
-}
-
-fn alignment(ty: &CType) -> u64 {
-    match &ty.kind {
-        CKind::Array(element, _) => alignment(element),
-        CKind::Struct(members) | CKind::Union(members) if is_packed(ty, members) => 1,
-        CKind::Struct(members) | CKind::Union(members) => members
-            .iter()
-            .map(|member| alignment(&member.ty))
-            .max()
-            .unwrap_or(1),
-        _ => ty.size.max(1),
-    }
-}
-
-fn is_packed(ty: &CType, members: &[CMember]) -> bool {
-    members.iter().any(|member| {
-        let align = alignment(&member.ty);
-        let is_misplaced =
-            member.bit_width.is_none() && !(member.bit_offset / 8).is_multiple_of(align);
-        is_misplaced || !ty.size.is_multiple_of(align)
-    })
 }
 
 fn has_union(ty: &CType) -> bool {

@@ -36,7 +36,7 @@ use rustc_hash::FxHashMap;
 
 pub use branches::Branch;
 pub use call::Routine;
-pub use globals::UnwrittenVariable;
+pub use globals::{Footprint, UnwrittenVariable};
 pub use path::Path;
 pub use probe::Sightings;
 

@@ -49,11 +49,7 @@ impl<'l, 'a> Lowering<'l, 'a> {
         this.loader
             .executor
             .open_frame(routine, Vec::new(), Expr::TRUE);
-        let mut order = Vec::from_iter(
-            (0..function.blocks.len()).filter(|&it| function.flow.rank[it] != usize::MAX),
-        );
-        order.sort_by_key(|&it| function.flow.rank[it]);
-        for &block in &order {
+        for block in function.flow.order() {
             this.begin(block as u32);
             let lowered = this.block(function, block);
             this.end_at(lowered);

@@ -1,12 +1,19 @@
 //! Finds each model's entry points, by the names that code generators give them.
 
+mod rates;
+mod scade;
+mod statechart;
+
+pub use rates::task;
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 
 use super::Options;
-use super::c::{Folder, Function, Source};
+use super::c::{Folder, Function, Roots, Source};
+use rates::{periods, put_in_order, rate};
 
 /// The last word of a step function's name. The first list that matches anything is used.
 const STEPS: [&[&str]; 3] = [
@@ -16,11 +23,15 @@ const STEPS: [&[&str]; 3] = [
 ];
 const INITS: [&str; 4] = ["initialize", "initialise", "init", "reset"];
 
+#[derive(Default)]
 pub struct Entries {
     pub name: String,
     pub inits: Vec<String>,
     /// Each step function with its period in steps, if that is known.
     pub steps: Vec<(String, Option<u32>)>,
+    /// The functions that an input asks for, before the steps.
+    pub events: Vec<String>,
+    pub is_statechart: bool,
     pub properties: Vec<String>,
     /// The files that define these functions.
     pub files: Vec<PathBuf>,
@@ -29,7 +40,25 @@ pub struct Entries {
 impl Entries {
     pub fn functions(&self) -> impl Iterator<Item = &String> {
         let steps = self.steps.iter().map(|(name, _)| name);
-        steps.chain(&self.inits).chain(&self.properties)
+        steps
+            .chain(&self.events)
+            .chain(&self.inits)
+            .chain(&self.properties)
+    }
+}
+
+pub fn roots(models: &[Entries]) -> Roots {
+    Roots {
+        functions: models
+            .iter()
+            .flat_map(Entries::functions)
+            .cloned()
+            .collect(),
+        files: models.iter().flat_map(|it| it.files.clone()).collect(),
+        data_files: models
+            .iter()
+            .map(|it| format!("{}_data.c", it.name))
+            .collect(),
     }
 }
 
@@ -38,15 +67,7 @@ pub fn find(folder: &Folder, options: &Options) -> Result<Vec<Entries>> {
     if let Some(model) = classic(folder).filter(|_| options.step.is_empty()) {
         models.push(model?);
     } else if options.step.is_empty() {
-        for (stem, steps) in guess_steps(folder)? {
-            let periods = periods(folder, &steps);
-            models.push(entries(
-                folder,
-                stem,
-                steps.into_iter().zip(periods).collect(),
-                &[],
-            )?);
-        }
+        models = guess(folder)?;
     } else {
         let steps = options.step.iter().map(|step| match step.split_once(':') {
             None => Ok((step.clone(), Some(1))),
@@ -72,11 +93,11 @@ fn classic(folder: &Folder) -> Option<Result<Entries>> {
     const STARTS: [&str; 3] = ["MdlInitializeSizes", "MdlInitializeSampleTimes", "MdlStart"];
     let mut inside = folder.sources.iter().filter(|source| source.is_inside);
     let (source, constructor) = inside.find_map(|source| {
-        source.outline.function("MdlStart")?;
+        source.index.function("MdlStart")?;
         let name = source.path.file_stem()?.to_str()?;
-        Some((source, source.outline.function(name)?.name.clone()))
+        Some((source, source.index.function(name)?.name.clone()))
     })?;
-    let of_one_rate = (source.outline.functions.iter()).filter(|function| {
+    let of_one_rate = (source.index.functions.iter()).filter(|function| {
         let name = &function.name;
         !function.is_static && rate(name).is_some() && stem(name, STEPS[1]) == Some(&constructor)
     });
@@ -86,7 +107,7 @@ fn classic(folder: &Folder) -> Option<Result<Entries>> {
     }
     put_in_order(folder, &mut steps);
     let periods = periods(folder, &steps);
-    let starts = (STARTS.into_iter()).filter(|name| source.outline.function(name).is_some());
+    let starts = (STARTS.into_iter()).filter(|name| source.index.function(name).is_some());
     let inits: Vec<_> = [&*constructor]
         .into_iter()
         .chain(starts)
@@ -94,11 +115,6 @@ fn classic(folder: &Folder) -> Option<Result<Entries>> {
         .collect();
     let steps = steps.into_iter().zip(periods).collect();
     Some(entries(folder, constructor, steps, &inits))
-}
-
-/// The task number to pass to the function `step` as its `tid`. `None` if the `tid` chooses among several rates.
-pub fn task(step: &str) -> Option<u32> {
-    rate(step).or(stem(step, STEPS[1]).map(|_| 0))
 }
 
 /// Drops duplicate sources, and returns a warning for each folder of them. A project often keeps the generator's own
@@ -109,7 +125,7 @@ pub fn leave_out_copies(folder: &mut Folder) -> Vec<String> {
     loop {
         let inside = || folder.sources.iter().filter(|source| source.is_inside);
         let pair = inside().find_map(|kept| {
-            let mut steps = kept.outline.functions.iter().filter(|function| {
+            let mut steps = kept.index.functions.iter().filter(|function| {
                 let model = stem(&function.name, STEPS[0]);
                 !function.is_static && model.is_some_and(|model| init_of(folder, model).is_some())
             });
@@ -117,7 +133,7 @@ pub fn leave_out_copies(folder: &mut Folder) -> Vec<String> {
                 inside().find(|other| {
                     depth(other) > depth(kept)
                         && other.path.file_name() == kept.path.file_name()
-                        && other.outline.function(&step.name).is_some()
+                        && other.index.function(&step.name).is_some()
                 })
             })?;
             Some((kept.path.clone(), copy.path.parent()?.to_owned()))
@@ -140,7 +156,7 @@ pub fn leave_out_copies(folder: &mut Folder) -> Vec<String> {
 
 fn exported(folder: &Folder) -> impl Iterator<Item = &Function> {
     let inside = folder.sources.iter().filter(|source| source.is_inside);
-    (inside.flat_map(|source| &source.outline.functions))
+    (inside.flat_map(|source| &source.index.functions))
         .filter(|function| !function.is_static && function.name != "main")
 }
 
@@ -168,41 +184,25 @@ fn constructor_of<'a>(folder: &'a Folder, model: &str) -> Option<&'a Function> {
     })
 }
 
-/// The step functions of each model, by its name.
-fn guess_steps(folder: &Folder) -> Result<BTreeMap<String, Vec<String>>> {
-    let is_beside_main = |name: &String| {
-        (folder.sources.iter())
-            .any(|source| source.has_main() && source.outline.function(name).is_some())
-    };
+/// The models of the first kind that the folder has.
+fn guess(folder: &Folder) -> Result<Vec<Entries>> {
     // Prefer a model with an init function, and then one that is not in the same file as `main`.
     for (needs_init, may_have_main) in [(true, false), (true, true), (false, false), (false, true)]
     {
         for words in STEPS {
-            let mut models: BTreeMap<String, Vec<String>> = BTreeMap::new();
-            for Function { name, .. } in exported(folder) {
-                if let Some(stem) = stem(name, words)
-                    && (!needs_init || init_of(folder, stem).is_some())
-                    && (may_have_main || !is_beside_main(name))
-                {
-                    models
-                        .entry(stem.to_owned())
-                        .or_default()
-                        .push(name.clone());
-                }
+            let named = named_steps(folder, words, needs_init, may_have_main)
+                .into_iter()
+                .map(|(stem, steps)| {
+                    let periods = periods(folder, &steps);
+                    entries(folder, stem, steps.into_iter().zip(periods).collect(), &[])
+                });
+            let mut models = named.collect::<Result<Vec<_>>>()?;
+            if models.is_empty() && (words, needs_init, may_have_main) == (STEPS[0], true, false) {
+                let others = statechart::find(folder)
+                    .into_iter()
+                    .chain(scade::find(folder));
+                models = others.map(|it| it.located(folder)).collect::<Result<_>>()?;
             }
-            // A model whose step another model calls is a part of that model.
-            let all = models.clone();
-            models.retain(|model, steps| {
-                let others: Vec<_> = all
-                    .iter()
-                    .filter(|other| other.0 != model)
-                    .flat_map(|other| other.1)
-                    .collect();
-                let mut callers =
-                    exported(folder).filter(|function| others.contains(&&function.name));
-                put_in_order(folder, steps);
-                !callers.any(|caller| steps.iter().any(|step| caller.mentions(step)))
-            });
             if !models.is_empty() {
                 return Ok(models);
             }
@@ -220,59 +220,44 @@ fn guess_steps(folder: &Folder) -> Result<BTreeMap<String, Vec<String>>> {
     )
 }
 
-/// The number that a name ends in.
-fn rate(step: &str) -> Option<u32> {
-    let word = step.trim_end_matches(|letter: char| letter.is_ascii_digit());
-    step[word.len()..].parse().ok()
-}
-
-/// Sorts one model's step functions into the order in which they must run, and drops any that would run twice.
-fn put_in_order(folder: &Folder, steps: &mut Vec<String>) {
-    steps.sort_by_key(|name| (rate(name), stem(name, &["update"]).is_some(), name.clone()));
-    steps.dedup();
-    let calls = |caller: &Function, step: &String| *step != caller.name && caller.mentions(step);
-    while let Some(caller) = exported(folder)
-        .find(|caller| steps.contains(&caller.name) && steps.iter().any(|step| calls(caller, step)))
-    {
-        // `model_step(tid)` only picks one rate's function. Any other caller schedules them itself.
-        if caller.head.iter().any(|token| token == "tid") {
-            steps.retain(|step| *step != caller.name);
-        } else {
-            steps.retain(|step| !calls(caller, step));
+/// The functions whose names end in one of `words`, by the name of their model.
+fn named_steps(
+    folder: &Folder,
+    words: &[&str],
+    needs_init: bool,
+    may_have_main: bool,
+) -> BTreeMap<String, Vec<String>> {
+    let is_beside_main = |name: &str| {
+        folder
+            .sources
+            .iter()
+            .any(|it| it.has_main() && it.index.function(name).is_some())
+    };
+    let mut models: BTreeMap<String, Vec<String>> = BTreeMap::new();
+    for Function { name, .. } in exported(folder).filter(|it| !scade::has_context(it)) {
+        if let Some(stem) = stem(name, words)
+            && (!needs_init || init_of(folder, stem).is_some())
+            && (may_have_main || !is_beside_main(name))
+        {
+            models
+                .entry(stem.to_owned())
+                .or_default()
+                .push(name.clone());
         }
     }
-}
-
-/// The period of each step function, in steps of the first. With one function for each rate, Simulink writes `/* Sample
-/// time: [0.1s, 0.0s] */` after each name.
-fn periods(folder: &Folder, steps: &[String]) -> Vec<Option<u32>> {
-    let text_of = |step: &String| {
-        let mut sources = folder.sources.iter();
-        Some(&sources.find(|it| it.outline.function(step).is_some())?.text)
-    };
-    let seconds = |step: &String| {
-        let text = text_of(step)?;
-        let (period, offset) = text.match_indices(step.as_str()).find_map(|(at, _)| {
-            let head = text[at..].split(['{', ';']).next()?;
-            let (times, _) = head.split_once("Sample time: [")?.1.split_once("s]")?;
-            times.split_once("s, ")
-        })?;
-        (offset.parse() == Ok(0.0)).then(|| period.parse::<f64>().ok())?
-    };
-    // A continuous rate is given as zero, and runs at the solver's step size.
-    let base = seconds(&steps[0]).filter(|&base| base > 0.0).or_else(|| {
-        let (_, rest) = text_of(&steps[0])?.split_once("Timing.stepSize0 = ")?;
-        rest.split_once(';')?.0.parse().ok()
+    // A model whose step another model calls is a part of that model.
+    let all = models.clone();
+    models.retain(|model, steps| {
+        let others = Vec::from_iter(
+            all.iter()
+                .filter(|other| other.0 != model)
+                .flat_map(|other| other.1),
+        );
+        let mut callers = exported(folder).filter(|function| others.contains(&&function.name));
+        put_in_order(folder, steps);
+        !callers.any(|caller| steps.iter().any(|step| caller.mentions.contains(step)))
     });
-    let period = |(index, step): (usize, &String)| {
-        if index == 0 || rate(step) == rate(&steps[0]) {
-            return Some(1);
-        }
-        let ratio = seconds(step)? / base?;
-        ((1.0..1e6).contains(&ratio) && (ratio - ratio.round()).abs() < 1e-6)
-            .then_some(ratio.round() as u32)
-    };
-    steps.iter().enumerate().map(period).collect()
+    models
 }
 
 fn entries(
@@ -282,13 +267,17 @@ fn entries(
     inits: &[String],
 ) -> Result<Entries> {
     let is_property = |function: &&Function| {
-        function.mentions("__CPROVER_assume")
-            && steps.iter().any(|(step, _)| function.mentions(step))
+        function.mentions.contains("__CPROVER_assume")
+            && steps
+                .iter()
+                .any(|(step, _)| function.mentions.contains(step))
     };
-    let mut entries = Entries {
+    // A SCADE node that is named with `--step` has its `init` in the middle of a name.
+    let init = init_of(folder, &stem).or_else(|| scade::init_of(folder, &steps[0].0));
+    let entries = Entries {
         inits: match inits {
             [] => (constructor_of(folder, &stem).into_iter())
-                .chain(init_of(folder, &stem))
+                .chain(init)
                 .map(|init| init.name.clone())
                 .collect(),
             named => named.to_vec(),
@@ -299,36 +288,46 @@ fn entries(
             .collect(),
         name: stem,
         steps,
-        files: Vec::new(),
+        ..Entries::default()
     };
-    let mut files = Vec::new();
-    for name in entries.functions() {
-        let mut homes =
-            (folder.sources.iter()).filter(|source| source.outline.function(name).is_some());
-        let home = homes.next().with_context(|| {
-            format!(
-                "no file in {} defines `{name}` as a function that is not static",
-                folder.path.display()
-            )
-        })?;
-        let other = homes
-            .find(|other| other.is_inside)
-            .map(|other| other.path.display());
-        ensure!(
-            other.is_none(),
-            "both {} and {} define `{name}`\nhelp: import a folder that holds only one of them",
-            home.path.display(),
-            other.map(|path| path.to_string()).unwrap_or_default()
-        );
-        files.push(home.path.clone());
+    entries.located(folder)
+}
+
+impl Entries {
+    /// Adds the files of the functions.
+    fn located(mut self, folder: &Folder) -> Result<Self> {
+        let home = |name: &String| {
+            let mut homes = folder
+                .sources
+                .iter()
+                .filter(|it| it.index.function(name).is_some());
+            let first = homes
+                .clone()
+                .find(|it| it.is_inside)
+                .or_else(|| homes.next());
+            let home = first.with_context(|| {
+                format!(
+                    "no file in {} defines `{name}` as a function that is not static",
+                    folder.path.display()
+                )
+            })?;
+            if let Some(other) = homes.find(|it| it.is_inside && it.path != home.path) {
+                bail!(
+                    "both {} and {} define `{name}`\nhelp: import one of those files, or a folder that holds only one",
+                    home.path.display(),
+                    other.path.display()
+                );
+            }
+            Ok(home.path.clone())
+        };
+        self.files = self.functions().map(home).collect::<Result<_>>()?;
+        if self.name.is_empty() {
+            self.name = self.files[0]
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned();
+        }
+        Ok(self)
     }
-    if entries.name.is_empty() {
-        entries.name = files[0]
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned();
-    }
-    entries.files = files;
-    Ok(entries)
 }

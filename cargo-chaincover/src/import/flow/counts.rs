@@ -1,0 +1,142 @@
+//! How often one call of a function can call a driver.
+
+use std::collections::HashMap;
+
+use chaincover_core::ir::{Function, Loop, Op};
+
+use super::Flow;
+use super::pointer::constant;
+
+/// The rounds that are assumed of a loop without a constant bound, and the levels of a recursion.
+const GUESS: u64 = 4;
+
+#[derive(Clone, Copy, Default)]
+pub struct Count {
+    pub most: u64,
+    /// A loop or a recursion may make more.
+    pub is_guessed: bool,
+}
+
+impl Count {
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            most: self.most.saturating_add(other.most),
+            is_guessed: self.is_guessed || other.is_guessed,
+        }
+    }
+
+    pub fn max(self, other: Self) -> Self {
+        Self {
+            most: self.most.max(other.most),
+            is_guessed: self.is_guessed || other.is_guessed,
+        }
+    }
+
+    fn times(self, rounds: Option<u64>) -> Self {
+        Self {
+            most: self.most.saturating_mul(rounds.unwrap_or(GUESS)),
+            is_guessed: self.is_guessed || self.most > 0 && rounds.is_none(),
+        }
+    }
+}
+
+/// The count of each function that is done. One that is still open has none, and notes whether it was called again.
+type Known = HashMap<usize, Result<Count, bool>>;
+
+impl Flow<'_> {
+    /// The calls of `driver` along the path through `function` that has most.
+    pub fn count(&mut self, function: &str, driver: &str) -> Count {
+        let (function, driver) = (self.global(None, function), self.global(None, driver));
+        self.count_in(
+            function,
+            &mut Known::from([(
+                driver,
+                Ok(Count {
+                    most: 1,
+                    is_guessed: false,
+                }),
+            )]),
+        )
+    }
+
+    fn count_in(&self, object: usize, known: &mut Known) -> Count {
+        match known.get_mut(&object) {
+            Some(Ok(count)) => return *count,
+            Some(Err(recurses)) => *recurses = true,
+            None => {}
+        }
+        let Some((_, function)) = self.objects[object]
+            .code
+            .as_ref()
+            .filter(|_| !known.contains_key(&object))
+        else {
+            return Count::default();
+        };
+        known.insert(object, Err(false));
+        let (flow, mut before, mut most) = (
+            &function.flow,
+            vec![Count::default(); function.blocks.len()],
+            Count::default(),
+        );
+        for block in flow.order() {
+            let mut own = Count::default();
+            for callees in self
+                .callees
+                .range((object, block, 0)..(object, block + 1, 0))
+                .map(|it| it.1)
+            {
+                own = own.plus(callees.iter().fold(Count::default(), |most, &it| {
+                    most.max(self.count_in(it, known))
+                }));
+            }
+            let mut successors = function.blocks[block].successors();
+            for around in flow
+                .loops
+                .iter()
+                .filter(|it| it.ranks.contains(&flow.rank[block]))
+            {
+                own = own
+                    .times(rounds(function, around).map(|it| it + u64::from(block == around.head)));
+                // Every block of a loop comes before whatever follows the loop.
+                let inside =
+                    (0..function.blocks.len()).filter(|&it| around.ranks.contains(&flow.rank[it]));
+                successors.extend(
+                    inside
+                        .flat_map(|it| function.blocks[it].successors())
+                        .filter(|&it| flow.rank[it] >= around.ranks.end),
+                );
+            }
+            let after = before[block].plus(own);
+            successors
+                .into_iter()
+                .for_each(|it| before[it] = before[it].max(after));
+            most = most.max(after);
+        }
+        let count = if matches!(known[&object], Err(true)) {
+            most.times(None)
+        } else {
+            most
+        };
+        known.insert(object, Ok(count));
+        count
+    }
+}
+
+/// The rounds of a loop that counts up to a constant, if it starts at 0 or later.
+fn rounds(function: &Function, around: &Loop) -> Option<u64> {
+    let head = &function.blocks[around.head].instructions;
+    let [.., test, branch] = &head[..] else {
+        return None;
+    };
+    let calls = head.iter().any(|it| matches!(it.op, Op::Call(_)));
+    let (Op::Compare(predicate, _, bound), Op::Branch(..), false) = (&test.op, &branch.op, calls)
+    else {
+        return None;
+    };
+    let bound = constant(bound).filter(|&it| it < u64::from(u32::MAX))?;
+    match *predicate {
+        "slt" | "ult" => Some(bound),
+        "sle" | "ule" => Some(bound + 1),
+        _ => None,
+    }
+}

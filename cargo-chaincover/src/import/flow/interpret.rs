@@ -1,0 +1,476 @@
+//! Follows pointers through one function's instructions.
+
+use std::collections::HashSet;
+use std::rc::Rc;
+
+use chaincover_core::ir::{Call, Cast, Function, Global, Instruction, Op, Operand, Term, Type};
+
+use super::pointer::{constant, exact_offset, unite};
+use super::{Context, DriverCall, Flow, HardwareUse, Key, Kind, Phase, Pointer, Targets};
+
+/// Beyond so many sets of arguments, the further calls of a function share one context.
+const MOST_CONTEXTS: usize = 256;
+
+struct Frame<'f> {
+    phase: Phase,
+    context: usize,
+    unit: usize,
+    function: &'f Function,
+    registers: Vec<Targets>,
+    /// The present instruction's block, its place there, and its `DILocation`.
+    place: (usize, usize),
+    debug: Option<u32>,
+    /// Every run of the phase gets to the present block.
+    is_certain: bool,
+}
+
+impl Flow<'_> {
+    pub(super) fn symbol(&mut self, user: Option<usize>, name: &Rc<str>) -> usize {
+        if let Some(&object) = self.resolved.get(&(user, name.clone())) {
+            return object;
+        }
+        let private =
+            user.filter(|&it| self.modules[it].defines(name) && !self.modules[it].exports(name));
+        let known = self.objects.len();
+        let object = self.object(Key::Symbol(private, name.clone()));
+        self.resolved.insert((user, name.clone()), object);
+        let is_home =
+            |&unit: &usize| private.map_or(self.modules[unit].exports(name), |it| it == unit);
+        for unit in Vec::from_iter(
+            (0..self.modules.len())
+                .filter(|_| object == known)
+                .filter(is_home),
+        ) {
+            let (module, entry) = (self.modules[unit], &mut self.objects[object]);
+            if let Some(Ok(Global::Variable { value, mutable, .. })) = module.global(name) {
+                (entry.is_constant, entry.is_zero) = (!mutable, value.is_zero());
+                self.initialise(unit, object, 0, &value);
+            } else if entry.code.is_none() && !self.drivers.contains(&**name) {
+                entry.code = module
+                    .function(name)
+                    .and_then(Result::ok)
+                    .map(|it| (unit, Rc::new(it)));
+            }
+        }
+        object
+    }
+
+    fn initialise(&mut self, unit: usize, object: usize, offset: u64, value: &Operand) {
+        let Term::Aggregate(parts) = &value.term else {
+            let targets = self.value(unit, &[], value);
+            return self.point(object, offset, &targets);
+        };
+        for (part, (start, _)) in parts.iter().zip(value.ty.elements()) {
+            let start = if matches!(value.ty, Type::Array(..)) {
+                0
+            } else {
+                start
+            };
+            self.initialise(unit, object, offset + start, part);
+        }
+    }
+
+    pub(super) fn context(&mut self, function: usize, arguments: Vec<Targets>) -> usize {
+        let known = self.by_function.entry(function).or_default();
+        if let Some(&same) = known
+            .iter()
+            .find(|&&it| self.contexts[it].arguments == arguments)
+        {
+            return same;
+        }
+        // A recursion could pass ever new locals.
+        if let Some(&last) = known
+            .last()
+            .filter(|_| known.len() >= MOST_CONTEXTS || self.open.contains(&function))
+        {
+            let shared = &mut self.contexts[last].arguments;
+            shared.resize(shared.len().max(arguments.len()), Vec::new());
+            shared
+                .iter_mut()
+                .zip(&arguments)
+                .for_each(|(all, new)| self.has_changed |= unite(all, new));
+            return last;
+        }
+        known.push(self.contexts.len());
+        self.contexts.push(Context {
+            function,
+            arguments,
+            result: Vec::new(),
+        });
+        self.contexts.len() - 1
+    }
+
+    pub(super) fn visit(&mut self, phase: Phase, context: usize, is_certain: bool) {
+        let Context {
+            function: object,
+            arguments,
+            ..
+        } = &self.contexts[context];
+        let Some((unit, function)) = self.objects[*object]
+            .code
+            .clone()
+            .filter(|_| self.visited.insert((phase, context)))
+        else {
+            return;
+        };
+        let mut registers =
+            Vec::from_iter(arguments.iter().take(function.parameters.len()).cloned());
+        registers.resize(function.registers, Vec::new());
+        self.open.push(*object);
+        let mut frame = Frame {
+            phase,
+            context,
+            unit,
+            function: &function,
+            registers,
+            place: (0, 0),
+            debug: None,
+            is_certain,
+        };
+        let (ranks, mut farthest) = (&function.flow.rank, 0);
+        for block in function.flow.order() {
+            frame.is_certain = is_certain && farthest <= ranks[block];
+            farthest = function.blocks[block]
+                .successors()
+                .into_iter()
+                .map(|it| ranks[it])
+                .fold(farthest, usize::max);
+            for (index, instruction) in function.blocks[block].instructions.iter().enumerate() {
+                (frame.place, frame.debug) = ((block, index), instruction.debug);
+                let result = self.execute(&frame, instruction);
+                instruction
+                    .result
+                    .into_iter()
+                    .for_each(|it| frame.registers[it as usize].clone_from(&result));
+            }
+        }
+        self.open.pop();
+    }
+
+    fn execute(&mut self, frame: &Frame<'_>, instruction: &Instruction) -> Targets {
+        let mut value = |operand| self.value(frame.unit, &frame.registers, operand);
+        match &instruction.op {
+            Op::Alloca { ty, .. } => self.local(frame, instruction, ty.size()),
+            Op::Load { ty, address, .. } => {
+                let (from, mut loaded) = (value(address), Vec::new());
+                self.access(frame, Kind::Read, &from, ty.size());
+                for pointer in from.iter().filter(|_| ty.size() >= 8) {
+                    let held = self.objects[pointer.object]
+                        .pointers
+                        .range(pointer.offset..pointer.offset.saturating_add(ty.size()));
+                    held.for_each(|it| _ = unite(&mut loaded, it.1));
+                }
+                loaded
+            }
+            Op::Store {
+                value: stored,
+                address,
+                ..
+            } => {
+                let (targets, to) = (value(stored), value(address));
+                self.access(
+                    frame,
+                    if stored.is_zero() {
+                        Kind::Clear
+                    } else {
+                        Kind::Write
+                    },
+                    &to,
+                    stored.ty.size(),
+                );
+                to.iter()
+                    .for_each(|it| self.point(it.object, it.offset, &targets));
+                Vec::new()
+            }
+            Op::Call(call) => self.call(frame, call, instruction),
+            Op::Return(Some(result)) => {
+                let result = value(result);
+                self.has_changed |= unite(&mut self.contexts[frame.context].result, &result);
+                Vec::new()
+            }
+            op => self.compute(frame.unit, &frame.registers, op),
+        }
+    }
+
+    fn local(&mut self, frame: &Frame<'_>, instruction: &Instruction, room: u64) -> Targets {
+        let object = self.object(Key::Local(
+            frame.context,
+            instruction.result.unwrap_or(u32::MAX),
+        ));
+        vec![Pointer {
+            object,
+            room,
+            ..Pointer::default()
+        }]
+    }
+
+    fn value(&mut self, unit: usize, registers: &[Targets], operand: &Operand) -> Targets {
+        match &operand.term {
+            Term::Register(register) => registers
+                .get(*register as usize)
+                .cloned()
+                .unwrap_or_default(),
+            Term::Symbol(name) => self.address(unit, name, 0),
+            Term::Computed(op) => self.compute(unit, registers, op),
+            _ => Vec::new(),
+        }
+    }
+
+    fn address(&mut self, unit: usize, name: &Rc<str>, offset: u64) -> Targets {
+        let object = self.symbol(Some(unit), name);
+        vec![Pointer::into(object, self.type_of(object), offset)]
+    }
+
+    /// The targets of an operation without side effects.
+    fn compute(&mut self, unit: usize, registers: &[Targets], op: &Op) -> Targets {
+        let mut targets = Vec::new();
+        match op {
+            Op::Compare(..)
+            | Op::Binary(
+                "sub",
+                Operand {
+                    term: Term::Register(_),
+                    ..
+                },
+                Operand {
+                    term: Term::Register(_),
+                    ..
+                },
+            ) => {}
+            Op::Address(ty, base, indices) => {
+                if let (Term::Symbol(name), Some(offset)) = (&base.term, exact_offset(ty, indices))
+                    && let object = self.symbol(Some(unit), name)
+                    && self.type_of(object).is_some()
+                {
+                    return self.address(unit, name, offset);
+                }
+                self.value(unit, registers, base)
+                    .into_iter()
+                    .for_each(|it| _ = unite(&mut targets, &[it.indexed(ty, indices)]));
+            }
+            _ => op
+                .operands()
+                .into_iter()
+                .for_each(|it| _ = unite(&mut targets, &self.value(unit, registers, it))),
+        }
+        match op {
+            Op::Binary(..) => targets
+                .iter_mut()
+                .for_each(|it| (it.wanders, it.room) = (true, 0)),
+            Op::Cast(Cast::Resize, from, Type::Pointer)
+                if targets.is_empty() && !from.is_zero() =>
+            {
+                targets.push(Pointer {
+                    object: self.object(Key::Hardware),
+                    ..Pointer::default()
+                });
+            }
+            _ => {}
+        }
+        targets
+    }
+
+    fn access(&mut self, frame: &Frame<'_>, kind: Kind, at: &[Pointer], size: u64) {
+        for pointer in at {
+            let is_sure = kind == Kind::Clear
+                && frame.phase == Phase::Step
+                && frame.is_certain
+                && at.len() == 1;
+            let is_first = is_sure
+                && !matches!(self.objects[pointer.object].key, Key::Local(..))
+                && self
+                    .accesses(pointer.object, pointer.offset..pointer.offset + size)
+                    .all(|it| it.0 != Phase::Step);
+            self.note(
+                frame.phase,
+                if is_first { Kind::Write } else { kind },
+                pointer,
+                size,
+            );
+        }
+        // A number that is cast to a pointer is hardware only if no pointer is known to have given it.
+        if !at.is_empty()
+            && at
+                .iter()
+                .all(|it| self.objects[it.object].key == Key::Hardware)
+        {
+            self.note_hardware(frame);
+        }
+    }
+
+    fn note_hardware(&mut self, frame: &Frame<'_>) {
+        let location = frame
+            .debug
+            .and_then(|it| self.modules[frame.unit].locations(it).next());
+        self.hardware.insert(HardwareUse {
+            phase: frame.phase,
+            unit: frame.unit,
+            location,
+        });
+    }
+
+    fn call(&mut self, frame: &Frame<'_>, call: &Call, instruction: &Instruction) -> Targets {
+        let Some(target) = call.target() else {
+            if matches!(&call.callee, chaincover_core::ir::Callee::Assembly(text) if !text.is_empty())
+            {
+                self.note_hardware(frame);
+            }
+            return Vec::new();
+        };
+        let arguments = Vec::from_iter(
+            call.arguments
+                .iter()
+                .map(|it| self.value(frame.unit, &frame.registers, &it.operand)),
+        );
+        let mut result = Vec::new();
+        for Pointer { object, .. } in self.value(frame.unit, &frame.registers, target) {
+            let site = (
+                self.contexts[frame.context].function,
+                frame.place.0,
+                frame.place.1,
+            );
+            self.callees.entry(site).or_default().insert(object);
+            // What the firmware does through the model's own entry points is no access from outside.
+            let is_entry = |&(phase, it): &(Phase, usize)| {
+                !matches!(phase, Phase::Outside(_)) && self.contexts[it].function == object
+            };
+            if matches!(frame.phase, Phase::Outside(_)) && self.roots.iter().any(is_entry) {
+                continue;
+            }
+            let returned = if self.objects[object].code.is_some() {
+                let context = self.context(object, arguments.clone());
+                self.visit(frame.phase, context, frame.is_certain);
+                self.contexts[context].result.clone()
+            } else if self.drivers.contains(self.name(object)) {
+                self.call_driver(frame, object, call, &arguments, instruction.result)
+            } else {
+                self.call_library(frame, object, call, &arguments, instruction)
+            };
+            unite(&mut result, &returned);
+        }
+        result
+    }
+
+    fn call_driver(
+        &mut self,
+        frame: &Frame<'_>,
+        driver: usize,
+        call: &Call,
+        arguments: &[Targets],
+        result: Option<u32>,
+    ) -> Targets {
+        let functions = arguments
+            .iter()
+            .flatten()
+            .filter(|it| self.objects[it.object].code.is_some());
+        let functions =
+            HashSet::<String>::from_iter(functions.map(|it| self.name(it.object).to_owned()));
+        self.callbacks.extend(functions);
+        let instructions = frame.function.blocks.iter().flat_map(|it| &it.instructions);
+        let users = Vec::from_iter(instructions.filter(|it| {
+            result.is_some() && it.op.operands().iter().any(|it| it.register() == result)
+        }));
+        let call = DriverCall {
+            phase: frame.phase,
+            arguments: call
+                .arguments
+                .iter()
+                .map(|it| it.operand.ty.clone())
+                .zip(arguments.to_vec())
+                .collect(),
+            result: call.result.clone(),
+            uses_result: !users.is_empty(),
+            converts_result_to_float: users
+                .iter()
+                .any(|it| matches!(it.op, Op::Cast(Cast::SignedToFloat, ..))),
+        };
+        self.driver_calls
+            .entry(self.name(driver).to_owned())
+            .or_default()
+            .push(call);
+        Vec::new()
+    }
+
+    fn call_library(
+        &mut self,
+        frame: &Frame<'_>,
+        function: usize,
+        call: &Call,
+        arguments: &[Targets],
+        instruction: &Instruction,
+    ) -> Targets {
+        let name = self
+            .name(function)
+            .trim_start_matches("llvm.")
+            .split('.')
+            .next()
+            .unwrap_or_default()
+            .to_owned();
+        let length = call.arguments.get(2).and_then(|it| constant(&it.operand));
+        let mut span = |kind: Kind, targets: &Targets| {
+            let targets = Vec::from_iter(targets.iter().map(|&it| Pointer {
+                wanders: it.wanders || length.is_none(),
+                ..it
+            }));
+            self.access(frame, kind, &targets, length.unwrap_or(1));
+        };
+        match (&*name, arguments) {
+            ("malloc" | "calloc" | "realloc", _) => return self.local(frame, instruction, 0),
+            ("memset", [to, ..]) => span(
+                if call.arguments.get(1).is_some_and(|it| it.operand.is_zero()) {
+                    Kind::Clear
+                } else {
+                    Kind::Write
+                },
+                to,
+            ),
+            ("memcpy" | "memmove", [to, from, ..]) => self.copy(frame, to, from, length),
+            ("lifetime" | "free", _) => {}
+            (
+                "strcpy" | "strncpy" | "strcat" | "strncat" | "sprintf" | "snprintf",
+                [to, rest @ ..],
+            ) => {
+                span(Kind::Write, to);
+                rest.iter().for_each(|it| span(Kind::Read, it));
+            }
+            ("frexp" | "frexpf" | "modf" | "modff", [_, to]) => {
+                self.access(frame, Kind::Write, to, 1)
+            }
+            _ => arguments.iter().for_each(|it| span(Kind::Read, it)),
+        }
+        arguments
+            .first()
+            .filter(|_| call.result == Type::Pointer)
+            .cloned()
+            .unwrap_or_default()
+    }
+
+    fn copy(&mut self, frame: &Frame<'_>, to: &Targets, from: &Targets, length: Option<u64>) {
+        let is_zero =
+            |it: &Pointer| self.objects[it.object].is_constant && self.objects[it.object].is_zero;
+        let kind = if !from.is_empty() && from.iter().all(is_zero) {
+            Kind::Clear
+        } else {
+            Kind::Write
+        };
+        for (kind, targets) in [(Kind::Read, from), (kind, to)] {
+            let targets = Vec::from_iter(targets.iter().map(|&it| Pointer {
+                wanders: it.wanders || length.is_none(),
+                ..it
+            }));
+            self.access(frame, kind, &targets, length.unwrap_or(1));
+        }
+        for source in from {
+            let held = self.objects[source.object]
+                .pointers
+                .range(source.offset..source.offset.saturating_add(length.unwrap_or(8)));
+            for (offset, targets) in
+                Vec::from_iter(held.map(|(offset, it)| (offset - source.offset, it.clone())))
+            {
+                to.iter().for_each(|it| {
+                    self.point(it.object, it.offset.saturating_add(offset), &targets)
+                });
+            }
+        }
+    }
+}
