@@ -43,8 +43,13 @@ impl Executor<'_> {
             inputs,
             returns: self.run.alive,
             holds,
-            is_unknown: (self.terms.exprs)
-                .any(incidents.iter().filter(is_unknown).map(|it| it.when)),
+            is_unknown: (self.terms.exprs).any(
+                incidents
+                    .iter()
+                    .filter(is_unknown)
+                    .map(|it| it.when)
+                    .chain(self.run.abstracted.clone()),
+            ),
             branches,
         }
     }

@@ -19,7 +19,12 @@ pub fn unknown_names(complaint: &str) -> BTreeMap<&str, bool> {
         } else if let Some(name) = after("undeclared identifier '") {
             // Inside a function, clang takes an unknown type at the start of a declaration for a value.
             let words = tokens(pair[1]);
-            let declares = matches!(words[..], [first, second, ..] if first == name && (is_name(second) || second == "*"));
+            let declares = (0..words.len()).any(|at| match words[at..] {
+                [first, next, ..] if first == name => {
+                    is_name(next) || next == "*" && (at == 0 || matches!(words[at - 1], "{" | ";"))
+                }
+                _ => false,
+            });
             *names.entry(name).or_default() |= declares;
         }
     }

@@ -110,6 +110,8 @@ pub struct Run {
     /// The path guard of each of those calls. It equals the entry of `steps` while the run is alive, and is mostly a
     /// constant, which spares the solver a query for each property.
     pub step_guards: Vec<Expr>,
+    /// The conditions under which a loop is abstracted, so that nothing can be predicted.
+    pub abstracted: Vec<Expr>,
     /// Some of `steps` are guessed from a call of C.
     pub has_stepped_in_c: bool,
     /// For each page outside the stack, a mask of the bytes that were stored to.
@@ -150,6 +152,7 @@ impl Run {
             observed: None,
             steps: Vec::new(),
             step_guards: Vec::new(),
+            abstracted: Vec::new(),
             has_stepped_in_c: false,
             written: FxHashMap::default(),
             sightings: None,

@@ -88,6 +88,7 @@ impl Executor<'_> {
             }
             if self.depths.abstracted.contains(&site) && self.frames.iter().any(|it| it.is_step) {
                 rounds.total = 0;
+                self.run.abstracted.push(here);
                 return self.havoc_round(rounds.havoc.insert(Havoc::default()), path);
             }
             return halt(

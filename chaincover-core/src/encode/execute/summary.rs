@@ -59,6 +59,7 @@ impl Executor<'_> {
             .into_iter()
             .flatten()
             .any(|it| *it == routine.symbol)
+            && self.depths.abstracted.is_empty()
             && !self.frames.iter().any(|it| it.is_step || it.doomed)
     }
 
