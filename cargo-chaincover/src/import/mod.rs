@@ -80,7 +80,7 @@ pub fn run(options: &Options, shell: Shell) -> Result<()> {
     let clang = Clang::find()?;
     let gather =
         |models: &[_]| Sources::gather(&clang, &folder, entries::roots(models), options, root);
-    let sources = gather(&models).or_else(|error| {
+    let mut sources = gather(&models).or_else(|error| {
         // A project's folder often keeps an old model that no longer compiles.
         let mut failures = Vec::new();
         models.retain(|model| {
@@ -98,7 +98,25 @@ pub fn run(options: &Options, shell: Shell) -> Result<()> {
         failures.iter().for_each(|text| shell.warning(text));
         gather(&models)
     })?;
-    let (interfaces, drivers) = interface::find(&models, &sources, options, root)?;
+    let (interfaces, drivers) = loop {
+        let (interfaces, drivers) = interface::find(&models, &sources, options, root)?;
+        let mut is_complete = true;
+        // A setter that the step turns out to need may need further files and drivers.
+        for (model, interface) in models.iter_mut().zip(&interfaces) {
+            let called = interface.steps.iter().map(|(call, _)| &call.function.name);
+            let new = Vec::from_iter(
+                called
+                    .filter(|&it| model.functions().all(|known| known != it))
+                    .cloned(),
+            );
+            is_complete &= new.is_empty();
+            model.events.extend(new);
+        }
+        if is_complete {
+            break (interfaces, drivers);
+        }
+        sources = gather(&models)?;
+    };
     let notes = package::write(root, options, &sources, &interfaces, &drivers)
         .with_context(|| format!("could not write the crate in {}", root.display()))?;
     interfaces.iter().for_each(|it| summary::show(it, shell));

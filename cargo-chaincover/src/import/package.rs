@@ -78,7 +78,13 @@ pub fn write(
     for file in headers.keys().map(|name| shims.join(name)) {
         check_is_ours(&file, &file)?;
     }
-    let mut types = Types::default();
+    let (mut types, earlier) = (
+        Types::default(),
+        fs::read_to_string(root.join(BINDINGS)).unwrap_or_default(),
+    );
+    for global in sources.globals.iter().filter(|it| it.private.is_none()) {
+        types.keep_name(&global.variable.name, &global.variable.ty, &earlier);
+    }
     let models = model_files(sources, interfaces, &mut types);
     let bindings = rust::bindings(sources, interfaces, drivers, &mut types);
     // The marked files go first, so that a later import recognises the crate even if this one fails halfway.

@@ -16,6 +16,8 @@ use crate::work::{self, MILLISECOND};
 
 /// The work that a trial may take beyond twice that of the encoding which it is to replace.
 const TRIAL_WORK: u64 = 500 * MILLISECOND;
+/// The work of the second generous try.
+const PERSISTENT_WORK: u64 = 8000 * MILLISECOND;
 
 /// What an encoding is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -104,6 +106,7 @@ impl Deepening<'_> {
             let candidate = match self.attempt(&self.depths) {
                 Ok(encoded) => {
                     let encoded = self.past_recursion(encoded);
+                    let encoded = self.past_arithmetic(encoded);
                     self.examine(encoded)
                 }
                 Err(refusal) if refusal.remedy == Some(Remedy::Frugality) => {
@@ -198,6 +201,31 @@ impl Deepening<'_> {
             return encoded;
         }
         self.try_depths(depths, encoded.work, recurses)
+            .unwrap_or(encoded)
+    }
+
+    /// A loop that only arithmetic ends is as hard for the search as for the encoder's solver. So if the step is
+    /// otherwise small, the solver goes on.
+    fn past_arithmetic(&mut self, encoded: Encoded) -> Encoded {
+        let exprs = &encoded.model.system.exprs;
+        let is_hard = |gap: &Gap| {
+            gap.site().is_some_and(|it| it.fanout.is_loop())
+                && exprs
+                    .cone(&[gap.incident.when])
+                    .into_iter()
+                    .any(|it| exprs.node(it).is_costly())
+        };
+        if !self.depths.is_frugal
+            || self.options.encoding == Encoding::Frugal
+            || encoded.work > TRIAL_WORK
+            || !encoded.gaps.iter().any(is_hard)
+            || std::mem::replace(&mut self.depths.is_persistent, true)
+        {
+            return encoded;
+        }
+        let mut depths = self.depths.clone();
+        depths.is_frugal = false;
+        self.try_depths(depths, PERSISTENT_WORK / 2, |it| it.fanout.is_loop())
             .unwrap_or(encoded)
     }
 

@@ -47,6 +47,8 @@ pub struct Verification {
 
 /// The largest percentage of a time limit that is held back for winding up.
 const MOST_RESERVE: u8 = 25;
+/// Winding up gets so many times the time that the encoding took.
+const RESERVE_PER_ENCODING: u8 = 3;
 
 /// The model as a transition system, as deep as its runs need.
 pub fn encode(source: &Source, purpose: Purpose, options: &Options) -> Result<Model, Refusal> {
@@ -95,7 +97,12 @@ pub fn search(
         };
     }
     // A model that is slow to encode is also slow to replay and to audit. One with gaps has further work to come.
-    let mut share = 100 - options.stop.used().min(MOST_RESERVE);
+    let mut share = 100
+        - options
+            .stop
+            .used()
+            .saturating_mul(RESERVE_PER_ENCODING)
+            .min(MOST_RESERVE);
     if model.abstraction.is_some() || model.obstacle.is_some() {
         share = share.min(abstraction::SEARCH_SHARE);
     }

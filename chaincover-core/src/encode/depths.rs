@@ -70,6 +70,8 @@ pub struct Depths {
     pub is_frugal: bool,
     /// Recursion starts as deep as in a generous encoding.
     pub recurses_generously: bool,
+    /// The solver gets a longer share, for a second generous try.
+    pub is_persistent: bool,
     /// Loops that are not cut off. Beyond their first rounds, they may do anything to what they change.
     pub abstracted: FxHashSet<Site>,
     /// A lower limit on the work, for an encoding that is only a trial.

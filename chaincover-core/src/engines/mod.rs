@@ -4,6 +4,7 @@
 //! the scheduler pauses it as it sees fit. A new engine takes a file here, and a line in [`PORTFOLIO`].
 
 mod bridge;
+mod concolic;
 mod count;
 mod enclose;
 mod exclude;
@@ -35,6 +36,7 @@ const PORTFOLIO: &[(Engine, &[Choice])] = &[
     (enclose::ENGINE, &[Auto, Explicit]),
     (exclude::ENGINE, &[Auto, Explicit]),
     (bridge::ENGINE, &[Auto, Explicit, Bmc]),
+    (concolic::ENGINE, &[Auto]),
     (prove::INVARIANT, &[Auto, Bmc]),
     (prove::COARSE, &[Auto, Bmc]),
     (prove::EXACT, &[Auto, Bmc]),

@@ -107,6 +107,51 @@ fn roles_follow_the_data_flow_and_parameters_can_be_tuned() {
     project.cargo("test").exits(0);
 }
 
+#[test]
+fn inputs_are_found_beside_outputs_and_behind_functions() {
+    let c = "
+struct { unsigned start : 1; int bias : 3; unsigned running : 1, echo : 2; } flags;
+union { struct { unsigned char low : 1; } bits; unsigned char all; } port;
+int image[4];
+typedef struct { int speed; } Sensors;
+typedef struct { int *unused; int gain; } Mixed;
+static const Sensors *sensors;
+static int threshold, total;
+volatile int presses;
+int fetch(void), sample(void);
+void identify(int *devid);
+void on_frame(void) { threshold = fetch(); }
+void StartButton_IRQHandler(void) { presses++; }
+int press_total(void) { return total; }
+void press_init(const Sensors *given) { sensors = given; }
+void press_step(Mixed mixed, const int taps[2 * 2], int *echo) {
+  int id, i;
+  identify(&id);
+  flags.echo = flags.bias;
+  if (flags.start && port.all == 200 && id == 3) flags.running = 1;
+  image[3] = image[0] > 5 ? image[1] : sensors->speed;
+  if (presses > 0 && threshold == 7) presses--;
+  for (total = 0, i = -3; i < 2; i++) total ^= sample();
+  *echo = taps[3] ^ mixed.gain;
+}";
+    let (project, output) = imported("beside", &[("c/press.c", c)], "");
+    output
+        .exits(0)
+        .says("Inputs flags.start, flags.bias, port.all, image_0, image_1, presses, mixed.gain, taps, given.speed, fetch, identify, sample, on_frame\n")
+        .says("Outputs flags.running, flags.echo, image, echo, total\n");
+    let wrapper = project.read("src/lib.rs");
+    assert!(
+        wrapper.contains("sample: [i32; 5]") && wrapper.contains("taps: [i32; 4]"),
+        "{wrapper}"
+    );
+    let model = &project
+        .chaincover("--cover branch --json")
+        .exits(0)
+        .models()[0];
+    assert_eq!(missed(model), [""; 0]);
+    project.cargo("test").exits(0);
+}
+
 const GAUGE: &str = "
 #include <stdlib.h>
 typedef struct { short x; float y; } Pair;

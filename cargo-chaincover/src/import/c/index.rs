@@ -143,13 +143,20 @@ impl Index {
 
     /// The `N` of a parameter that is declared as `name[N]`, which its type no longer tells.
     pub fn array_length(&self, function: &str, parameter: usize) -> Option<u64> {
-        let mut words = self
-            .parameters(function)?
-            .get(parameter)?
+        let words = *self.parameters(function)?.get(parameter)?;
+        let inside = words
             .iter()
-            .skip_while(|it| *it != "[");
-        let length = words.find(|it| !matches!(it.as_str(), "[" | "(" | "static" | "const"))?;
-        length.trim_end_matches(['u', 'U']).parse().ok()
+            .skip_while(|it| *it != "[")
+            .skip(1)
+            .take_while(|it| *it != "]");
+        let text: String = inside
+            .filter(|it| !matches!(it.as_str(), "(" | ")" | "static" | "const"))
+            .cloned()
+            .collect();
+        // Only a product has the same value without its parentheses.
+        text.split('*').try_fold(1, |product: u64, it| {
+            product.checked_mul(it.trim_end_matches(['u', 'U']).parse().ok()?)
+        })
     }
 }
 

@@ -19,8 +19,7 @@ use crate::support::interrupt;
 const CHECKS: [&str; 3] = ["__CPROVER_assume", "__CPROVER_assert", "assert"];
 /// The C library's functions that serve a model as drivers. The test harness needs the real ones, so these get another
 /// name.
-const OF_THE_HOST: &str =
-    "clock close open pause poll rand random read recv select send sleep time usleep wait write";
+const OF_THE_HOST: &str = "clock close getchar open pause poll rand random read recv select send sleep time usleep wait write";
 
 /// What the sources must provide for some models.
 #[derive(Default)]
@@ -67,8 +66,8 @@ struct Gatherer<'a> {
     folder: &'a Folder,
     roots: &'a Roots,
     stubs: PathBuf,
-    /// The functions of the files that are left out, whose types are still the best that is known.
-    replaced: Vec<CFunction>,
+    /// The files that use the target's hardware, and their functions, whose types are still the best that is known.
+    replaced: &'a mut BTreeMap<PathBuf, Vec<CFunction>>,
     sources: Sources,
 }
 
@@ -96,6 +95,7 @@ impl Sources {
         for file in &options.source {
             roots.files.push(absolute(file)?);
         }
+        let mut replaced = BTreeMap::new();
         loop {
             let sources = Self {
                 settings,
@@ -106,7 +106,7 @@ impl Sources {
                 folder,
                 roots: &roots,
                 stubs: stubs.clone(),
-                replaced: Vec::new(),
+                replaced: &mut replaced,
                 sources,
             };
             roots.files.iter().try_for_each(|file| gatherer.add(file))?;
@@ -203,7 +203,7 @@ impl Gatherer<'_> {
     /// Adds the files that define what the models use. A file with `main` is an example or the firmware, and stays out.
     fn add_providers(&mut self) -> Result<()> {
         let (mut tried, mut far) = (
-            BTreeSet::from_iter(self.sources.files().cloned()),
+            BTreeSet::from_iter(self.sources.files().chain(self.replaced.keys()).cloned()),
             Vec::<Source>::new(),
         );
         loop {
@@ -298,14 +298,12 @@ impl Gatherer<'_> {
             .units
             .extract_if(.., |it| files.contains(&it.path));
         self.replaced
-            .extend(dropped.flat_map(|it| it.module.c_functions()));
+            .extend(dropped.map(|it| (it.path, it.module.c_functions())));
         let (reach, units) = (self.reach(), std::mem::take(&mut self.sources.units));
         let needed = units.into_iter().enumerate().filter(|(index, it)| {
             reach.units.contains(index) || is_given(&it.path) || self.is_data(&it.path)
         });
         self.sources.units = needed.map(|it| it.1).collect();
-        let names = Vec::from_iter(files.iter().filter_map(|it| it.file_name()?.to_str()));
-        self.sources.warnings.push(format!("stand-ins take the place of the files that use the target's registers or instructions: {}", names.join(", ")));
         true
     }
 
@@ -448,7 +446,8 @@ impl Gatherer<'_> {
             };
             *prototype = self
                 .replaced
-                .iter()
+                .values()
+                .flatten()
                 .filter(is_passed_alike)
                 .find(|it| it.name == *name)
                 .cloned();
@@ -462,6 +461,18 @@ impl Gatherer<'_> {
         sources
             .globals
             .extend(declared.variables.into_iter().map(missing));
+        let names = Vec::from_iter(
+            self.replaced
+                .keys()
+                .filter_map(|it| it.file_name()?.to_str()),
+        )
+        .join(", ");
+        let warning = format!(
+            "stand-ins take the place of the files that use the target's registers or instructions: {names}"
+        );
+        sources
+            .warnings
+            .extend((!names.is_empty()).then_some(warning));
         sources.comments = Comments::new(sources.all_files());
         sources
             .warnings

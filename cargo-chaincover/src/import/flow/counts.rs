@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use chaincover_core::ir::{Function, Loop, Op};
+use chaincover_core::ir::{Function, Instruction, Loop, Op};
 
 use super::Flow;
 use super::pointer::constant;
@@ -122,21 +122,51 @@ impl Flow<'_> {
     }
 }
 
-/// The rounds of a loop that counts up to a constant, if it starts at 0 or later.
+/// The rounds of a loop in which a local counts up from one constant to another.
 fn rounds(function: &Function, around: &Loop) -> Option<u64> {
     let head = &function.blocks[around.head].instructions;
-    let [.., test, branch] = &head[..] else {
+    let [load, .., test, branch] = &head[..] else {
         return None;
     };
-    let calls = head.iter().any(|it| matches!(it.op, Op::Call(_)));
-    let (Op::Compare(predicate, _, bound), Op::Branch(..), false) = (&test.op, &branch.op, calls)
+    let (
+        Op::Load {
+            address: counter, ..
+        },
+        Op::Compare(predicate, _, bound),
+        Op::Branch(..),
+    ) = (&load.op, &test.op, &branch.op)
     else {
         return None;
     };
-    let bound = constant(bound).filter(|&it| it < u64::from(u32::MAX))?;
+    let (counter, mut start) = (counter.register().filter(|_| head.len() <= 4)?, None);
+    for block in function
+        .flow
+        .order()
+        .into_iter()
+        .filter(|&it| function.flow.rank[it] < around.ranks.end)
+    {
+        let instructions = &function.blocks[block].instructions;
+        for instruction in instructions {
+            let Op::Store { value, address, .. } = &instruction.op else {
+                continue;
+            };
+            let is_increment = |it: &Instruction| {
+                it.result == value.register()
+                    && matches!(&it.op, Op::Binary("add", _, by) if constant(by).is_some_and(|it| it as i64 > 0))
+            };
+            if address.register() == Some(counter) && function.flow.rank[block] < around.ranks.start
+            {
+                start = constant(value);
+            } else if address.register() == Some(counter) && !instructions.iter().any(is_increment)
+            {
+                return None;
+            }
+        }
+    }
+    let length = (constant(bound)? as i64).checked_sub(start? as i64)?;
     match *predicate {
-        "slt" | "ult" => Some(bound),
-        "sle" | "ule" => Some(bound + 1),
+        "slt" | "ult" => u64::try_from(length).ok(),
+        "sle" | "ule" => u64::try_from(length).ok()?.checked_add(1),
         _ => None,
     }
 }

@@ -1,10 +1,12 @@
 //! Follows pointers through one function's instructions.
 
 use std::collections::HashSet;
+use std::ops::Range;
 use std::rc::Rc;
 
 use chaincover_core::ir::{Call, Cast, Function, Global, Instruction, Op, Operand, Term, Type};
 
+use super::bit_fields;
 use super::pointer::{constant, exact_offset, unite};
 use super::{Context, DriverCall, Flow, HardwareUse, Key, Kind, Phase, Pointer, Targets};
 
@@ -149,11 +151,20 @@ impl Flow<'_> {
 
     fn execute(&mut self, frame: &Frame<'_>, instruction: &Instruction) -> Targets {
         let mut value = |operand| self.value(frame.unit, &frame.registers, operand);
+        let (block, index) = (
+            &frame.function.blocks[frame.place.0].instructions,
+            frame.place.1,
+        );
         match &instruction.op {
             Op::Alloca { ty, .. } => self.local(frame, instruction, ty.size()),
             Op::Load { ty, address, .. } => {
                 let (from, mut loaded) = (value(address), Vec::new());
-                self.access(frame, Kind::Read, &from, ty.size());
+                self.access(
+                    frame,
+                    Kind::Read,
+                    &from,
+                    bit_fields::read(block, index, 8 * ty.size()),
+                );
                 for pointer in from.iter().filter(|_| ty.size() >= 8) {
                     let held = self.objects[pointer.object]
                         .pointers
@@ -168,15 +179,17 @@ impl Flow<'_> {
                 ..
             } => {
                 let (targets, to) = (value(stored), value(address));
+                let (bits, value) =
+                    bit_fields::written(block, index).unwrap_or((0..8 * stored.ty.size(), stored));
                 self.access(
                     frame,
-                    if stored.is_zero() {
+                    if value.is_zero() {
                         Kind::Clear
                     } else {
                         Kind::Write
                     },
                     &to,
-                    stored.ty.size(),
+                    bits,
                 );
                 to.iter()
                     .for_each(|it| self.point(it.object, it.offset, &targets));
@@ -256,7 +269,7 @@ impl Flow<'_> {
         match op {
             Op::Binary(..) => targets
                 .iter_mut()
-                .for_each(|it| (it.wanders, it.room) = (true, 0)),
+                .for_each(|it| (it.wanders, it.room, it.exactly) = (true, 0, None)),
             Op::Cast(Cast::Resize, from, Type::Pointer)
                 if targets.is_empty() && !from.is_zero() =>
             {
@@ -270,22 +283,24 @@ impl Flow<'_> {
         targets
     }
 
-    fn access(&mut self, frame: &Frame<'_>, kind: Kind, at: &[Pointer], size: u64) {
+    fn access(&mut self, frame: &Frame<'_>, kind: Kind, at: &[Pointer], bits: Range<u64>) {
         for pointer in at {
             let is_sure = kind == Kind::Clear
                 && frame.phase == Phase::Step
                 && frame.is_certain
                 && at.len() == 1;
+            let [start, end] = [bits.start, bits.end]
+                .map(|it| it.saturating_add(pointer.offset.saturating_mul(8)));
             let is_first = is_sure
                 && !matches!(self.objects[pointer.object].key, Key::Local(..))
                 && self
-                    .accesses(pointer.object, pointer.offset..pointer.offset + size)
-                    .all(|it| it.0 != Phase::Step);
-            self.note(
+                    .accesses_of_bits(pointer.object, start..end)
+                    .all(|it| it.phase != Phase::Step);
+            self.note_bits(
                 frame.phase,
                 if is_first { Kind::Write } else { kind },
                 pointer,
-                size,
+                bits.clone(),
             );
         }
         // A number that is cast to a pointer is hardware only if no pointer is known to have given it.
@@ -407,13 +422,8 @@ impl Flow<'_> {
             .unwrap_or_default()
             .to_owned();
         let length = call.arguments.get(2).and_then(|it| constant(&it.operand));
-        let mut span = |kind: Kind, targets: &Targets| {
-            let targets = Vec::from_iter(targets.iter().map(|&it| Pointer {
-                wanders: it.wanders || length.is_none(),
-                ..it
-            }));
-            self.access(frame, kind, &targets, length.unwrap_or(1));
-        };
+        let mut span =
+            |kind: Kind, targets: &Targets| self.access_block(frame, kind, targets, length);
         match (&*name, arguments) {
             ("malloc" | "calloc" | "realloc", _) => return self.local(frame, instruction, 0),
             ("memset", [to, ..]) => span(
@@ -434,7 +444,7 @@ impl Flow<'_> {
                 rest.iter().for_each(|it| span(Kind::Read, it));
             }
             ("frexp" | "frexpf" | "modf" | "modff", [_, to]) => {
-                self.access(frame, Kind::Write, to, 1)
+                self.access(frame, Kind::Write, to, 0..8)
             }
             _ => arguments.iter().for_each(|it| span(Kind::Read, it)),
         }
@@ -445,6 +455,21 @@ impl Flow<'_> {
             .unwrap_or_default()
     }
 
+    /// An access to `length` bytes, or to any number of them.
+    fn access_block(&mut self, frame: &Frame<'_>, kind: Kind, at: &[Pointer], length: Option<u64>) {
+        let open_ended = |&it: &Pointer| Pointer {
+            wanders: true,
+            exactly: None,
+            ..it
+        };
+        let at = if length.is_some() {
+            at.to_vec()
+        } else {
+            at.iter().map(open_ended).collect()
+        };
+        self.access(frame, kind, &at, 0..length.unwrap_or(1).saturating_mul(8));
+    }
+
     fn copy(&mut self, frame: &Frame<'_>, to: &Targets, from: &Targets, length: Option<u64>) {
         let is_zero =
             |it: &Pointer| self.objects[it.object].is_constant && self.objects[it.object].is_zero;
@@ -453,13 +478,8 @@ impl Flow<'_> {
         } else {
             Kind::Write
         };
-        for (kind, targets) in [(Kind::Read, from), (kind, to)] {
-            let targets = Vec::from_iter(targets.iter().map(|&it| Pointer {
-                wanders: it.wanders || length.is_none(),
-                ..it
-            }));
-            self.access(frame, kind, &targets, length.unwrap_or(1));
-        }
+        self.access_block(frame, Kind::Read, from, length);
+        self.access_block(frame, kind, to, length);
         for source in from {
             let held = self.objects[source.object]
                 .pointers

@@ -2,6 +2,7 @@
 //!
 //! It disregards the order of statements, and takes all elements of an array for the first.
 
+mod bit_fields;
 mod counts;
 mod interpret;
 mod pointer;
@@ -56,9 +57,19 @@ struct Object {
     code: Option<(usize, Rc<Function>)>,
     /// The pointers that it holds, by their offsets.
     pointers: BTreeMap<u64, Targets>,
-    accesses: HashSet<(Phase, Kind, u64, u64)>,
-    /// Some pointer to it is indexed.
-    is_indexed: bool,
+    accesses: HashSet<Access>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub struct Access {
+    pub phase: Phase,
+    pub kind: Kind,
+    /// The bits, as if every array's index were 0.
+    bits: Range<u64>,
+    /// The true bytes, if no index is variable.
+    pub exactly: Option<Range<u64>>,
+    /// It goes through a pointer to which something was added.
+    pub wanders: bool,
 }
 
 /// A function with the arguments of some calls.
@@ -143,10 +154,6 @@ impl<'a> Flow<'a> {
         self.objects[object].is_constant
     }
 
-    pub fn is_indexed(&self, object: usize) -> bool {
-        self.objects[object].is_indexed
-    }
-
     /// Adds a call from outside, and returns its number. A missing argument points nowhere.
     pub fn run(&mut self, phase: Phase, function: &str, arguments: Vec<Targets>) -> usize {
         let function = self.global(None, function);
@@ -155,7 +162,7 @@ impl<'a> Flow<'a> {
         context
     }
 
-    /// The arguments of an exported function, given those of its pointers.
+    /// The arguments of an exported function, given those of its pointers. A small struct's pointers come one by one.
     pub fn spread(
         &self,
         function: &str,
@@ -195,6 +202,24 @@ impl<'a> Flow<'a> {
         }
     }
 
+    /// Whether all that a phase calls has code.
+    pub fn is_self_contained(&self, phase: Phase) -> bool {
+        let functions = HashSet::<usize>::from_iter(
+            self.visited
+                .iter()
+                .filter(|it| it.0 == phase)
+                .map(|it| self.contexts[it.1].function),
+        );
+        let callees = self
+            .callees
+            .iter()
+            .filter(|it| functions.contains(&it.0.0))
+            .flat_map(|it| it.1);
+        callees
+            .into_iter()
+            .all(|&it| self.objects[it].code.is_some() || self.name(it).starts_with("llvm."))
+    }
+
     /// Whether `init` or the step can call the exported function.
     pub fn reaches(&mut self, function: &str) -> bool {
         let function = self.global(None, function);
@@ -212,26 +237,47 @@ impl<'a> Flow<'a> {
         object: usize,
         bytes: Range<u64>,
     ) -> impl Iterator<Item = (Phase, Kind)> {
-        let all = self.objects[object].accesses.iter();
-        all.filter(move |it| it.2 < bytes.end && bytes.start < it.3)
-            .map(|it| (it.0, it.1))
+        let bits = bytes.start.saturating_mul(8)..bytes.end.saturating_mul(8);
+        self.accesses_of_bits(object, bits)
+            .map(|it| (it.phase, it.kind))
     }
 
+    pub fn accesses_of_bits(
+        &self,
+        object: usize,
+        bits: Range<u64>,
+    ) -> impl Iterator<Item = &Access> {
+        let all = self.objects[object].accesses.iter();
+        all.filter(move |it| it.bits.start < bits.end && bits.start < it.bits.end)
+    }
+
+    /// Notes an access to so many bytes.
     pub fn note(&mut self, phase: Phase, kind: Kind, at: &Pointer, size: u64) {
-        let object = &mut self.objects[at.object];
+        self.note_bits(phase, kind, at, 0..size.saturating_mul(8));
+    }
+
+    fn note_bits(&mut self, phase: Phase, kind: Kind, at: &Pointer, bits: Range<u64>) {
+        let (object, start) = (&mut self.objects[at.object], at.offset.saturating_mul(8));
         let is_in_array = object
             .ty
             .as_ref()
             .is_some_and(|ty| pointer::is_in_array(ty, at.offset));
-        let size = if at.wanders && !is_in_array {
+        let end = if at.wanders && !is_in_array {
             u64::MAX
         } else {
-            size
+            start.saturating_add(bits.end)
         };
-        object.is_indexed |= at.wanders;
-        object
-            .accesses
-            .insert((phase, kind, at.offset, at.offset.saturating_add(size)));
+        object.accesses.extend((!bits.is_empty()).then(|| {
+            Access {
+                phase,
+                kind,
+                bits: start.saturating_add(bits.start)..end,
+                exactly: at
+                    .exactly
+                    .map(|it| it..it.saturating_add(bits.end.div_ceil(8))),
+                wanders: at.wanders,
+            }
+        }));
     }
 
     pub fn targets(&self, object: usize, offset: u64) -> Targets {
@@ -262,7 +308,6 @@ impl<'a> Flow<'a> {
                 code: None,
                 pointers: BTreeMap::new(),
                 accesses: HashSet::new(),
-                is_indexed: false,
             });
             self.objects.len() - 1
         })

@@ -7,6 +7,8 @@ pub struct Pointer {
     pub object: usize,
     /// The offset, as if every array's index were 0.
     pub offset: u64,
+    /// The true offset, if that is known.
+    pub exactly: Option<u64>,
     /// The bytes that are surely there, up to the end of the member or array. 0 if that is unknown.
     pub room: u64,
     /// The size of an element, if it points into an array.
@@ -68,6 +70,7 @@ impl Pointer {
         let (mut pointer, mut inner) = (
             Self {
                 object,
+                exactly: Some(offset),
                 ..Self::default()
             },
             ty,
@@ -97,6 +100,14 @@ impl Pointer {
 
     /// The result of a `getelementptr`.
     pub fn indexed(mut self, mut ty: &Type, indices: &[Operand]) -> Self {
+        // A pointer that is stepped in a loop would get ever new offsets.
+        let added = exact_offset(ty, indices).filter(|&it| {
+            it == 0 || !self.wanders || indices.len() > 1 && constant(&indices[0]) == Some(0)
+        });
+        self.exactly = self
+            .exactly
+            .zip(added)
+            .and_then(|(start, added)| start.checked_add(added));
         let skip = |room: u64, index: &Operand, size: u64| {
             constant(index).map_or(size, |it| room.saturating_sub(it.saturating_mul(size)))
         };

@@ -4,7 +4,7 @@ use chaincover_core::ir::{CFunction, CKind, CMember, CType, CVariable, Type};
 
 use super::Origin;
 use super::hints::{self, Hint};
-use super::wiring::Wiring;
+use super::wiring::{Wiring, pointers_in_ir};
 use crate::import::c::is_logging;
 use crate::import::flow::{Count, DriverCall, Kind, Phase, Pointer};
 use crate::support::names::Scope;
@@ -99,7 +99,7 @@ impl Driver {
                     is_given: false,
                 },
             };
-            position += usize::from(matches!(ty.kind, CKind::Pointer(_)) || ty.size > 16);
+            position += pointers_in_ir(&ty);
             driver.parameters.push(Parameter {
                 name: names.claim(&name),
                 ty,
@@ -109,7 +109,17 @@ impl Driver {
         let uses_pointer = matches!(driver.result.kind, CKind::Pointer(_))
             && sites.iter().any(|it| it.1.uses_result);
         let gives = driver.gives_result || driver.parameters.iter().any(|it| it.passing.is_given);
+        let pointers = |site: &DriverCall| {
+            site.arguments
+                .iter()
+                .filter(|it| it.0 == Type::Pointer)
+                .count()
+        };
         let notes = [
+            (
+                sites.iter().any(|it| pointers(it.1) > position),
+                "does nothing with the pointers that are passed for `...`".to_owned(),
+            ),
             (uses_pointer, "returns null".to_owned()),
             (
                 gives && (count.is_guessed || count.most > MOST_CALLS),
@@ -199,8 +209,14 @@ impl Driver {
         if is_given && least < most {
             self.warnings.push(format!("the stand-in for `{}` fills {least} elements of `{name}`, though some calls pass {most}", self.name));
         }
-        let is_usable =
-            least > 0 && element.size > 0 && !holds_pointer(element) && !name.contains("evid");
+        // A statechart names a timer by the address of its flag.
+        let is_handle = targets.iter().any(|(wiring, at)| {
+            wiring.is_chart_object(at.object) || wiring.is_context(at, element.size)
+        });
+        let is_usable = least > 0 && element.size > 0 && !holds_pointer(element) && !is_handle;
+        if is_given && !is_usable && !is_handle {
+            self.warnings.push(format!("the stand-in for `{}` leaves `{name}` as it is, since that holds a pointer or has no known size", self.name));
+        }
         Passing {
             ty: if least == 1 {
                 element.clone()
@@ -317,8 +333,16 @@ impl Wiring<'_> {
             .any(|it| {
                 let hint = hints::of(&it.name, &it.ty);
                 matches!(hint, Some(Hint::WorkArea | Hint::State | Hint::Context))
-                    || self.entries.is_statechart && it.origin == Origin::Pointee
             })
+    }
+
+    fn is_chart_object(&self, object: usize) -> bool {
+        self.entries.is_statechart
+            && self
+                .interface
+                .variables
+                .iter()
+                .any(|it| it.object == object && it.origin == Origin::Pointee)
     }
 
     fn is_output(&self, object: usize) -> bool {
@@ -340,7 +364,7 @@ impl Wiring<'_> {
             let parameters = driver
                 .parameters
                 .iter()
-                .filter(|it| matches!(it.ty.kind, CKind::Pointer(_)) || it.ty.size > 16);
+                .flat_map(|it| std::iter::repeat_n(it, pointers_in_ir(&it.ty)));
             for (Parameter { passing, .. }, (_, targets)) in parameters.zip(pointers) {
                 let kinds = [
                     (passing.is_taken, Kind::Read),

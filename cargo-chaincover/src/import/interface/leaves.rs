@@ -14,6 +14,7 @@ pub struct Leaf<'a> {
     pub path: Vec<&'a CMember>,
     /// Its bytes in the first element of every array.
     pub bytes: Range<u64>,
+    pub bits: Range<u64>,
     /// Rust has no name for it.
     pub is_hidden: bool,
 }
@@ -25,6 +26,7 @@ impl<'a> Leaf<'a> {
             variable,
             path: Vec::new(),
             bytes: 0..variable.ty.size,
+            bits: 0..8 * variable.ty.size,
             is_hidden: false,
         };
         whole.split(&mut leaves);
@@ -36,11 +38,8 @@ impl<'a> Leaf<'a> {
         let (CKind::Struct(members) | CKind::Union(members)) = &ty.kind else {
             return leaves.extend((ty.size > 0).then_some(self));
         };
-        // The first of the largest members stands for a whole union.
-        let largest = members
-            .iter()
-            .rev()
-            .max_by_key(|it| (it.ty.size, it.bit_width.is_none() && !it.name.is_empty()));
+        // The first member with the most bits stands for a whole union.
+        let largest = members.iter().rev().max_by_key(|it| named_bits(it));
         for member in members
             .iter()
             .filter(|&it| matches!(ty.kind, CKind::Struct(_)) || Some(it) == largest)
@@ -50,6 +49,7 @@ impl<'a> Leaf<'a> {
                 variable: self.variable,
                 path: [&self.path[..], &[member]].concat(),
                 bytes: self.bytes.start + member.bit_offset / 8..self.bytes.start + end.div_ceil(8),
+                bits: 8 * self.bytes.start + member.bit_offset..8 * self.bytes.start + end,
                 is_hidden: self.is_hidden || member.name.is_empty(),
             };
             inner.split(leaves);
@@ -97,5 +97,18 @@ impl<'a> Leaf<'a> {
                 CKind::Bool | CKind::Integer { .. } | CKind::Enumeration(_)
             ),
         }
+    }
+}
+
+fn named_bits(member: &CMember) -> u64 {
+    let count = member
+        .ty
+        .size
+        .checked_div(member.ty.element().size)
+        .unwrap_or(0);
+    match &member.ty.element().kind {
+        _ if member.name.is_empty() => 0,
+        CKind::Struct(members) => count * members.iter().map(named_bits).sum::<u64>(),
+        _ => member.bit_width.unwrap_or(8 * member.ty.size),
     }
 }

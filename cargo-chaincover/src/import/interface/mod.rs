@@ -41,6 +41,8 @@ pub struct Interface {
     pub constructor: Option<Call>,
     pub inits: Vec<Call>,
     pub steps: Vec<(Call, When)>,
+    /// The calls after the steps that fetch outputs.
+    pub getters: Vec<Call>,
     pub properties: Vec<Call>,
     /// What `init` takes, what the step takes, and what it returns.
     pub setup: Vec<Signal>,

@@ -1,11 +1,13 @@
 //! Gives each part of a variable its role. What the step reads and nothing gives a value is an input, and what it
 //! writes for the caller is an output.
 
+use chaincover_core::ir::CKind;
+
 use super::Origin;
 use super::hints::{self, Hint};
 use super::leaves::Leaf;
 use super::wiring::Wiring;
-use crate::import::flow::{Kind, Phase};
+use crate::import::flow::{Access, Kind, Phase};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
@@ -33,8 +35,11 @@ struct Usage {
 impl Wiring<'_> {
     fn usage(&self, leaf: &Leaf<'_>) -> Usage {
         let mut usage = Usage::default();
-        for access in self.flow.accesses(leaf.variable.object, leaf.bytes.clone()) {
-            match access {
+        for access in self
+            .flow
+            .accesses_of_bits(leaf.variable.object, leaf.bits.clone())
+        {
+            match (access.phase, access.kind) {
                 (Phase::Step, Kind::Read) => usage.is_read = true,
                 (Phase::Step, Kind::Clear) => usage.is_cleared = true,
                 (Phase::Step, Kind::Write) => usage.is_written = true,
@@ -143,6 +148,42 @@ impl Wiring<'_> {
             _ if usage.is_read => self.role_of_unwritten(leaf, hint, &usage, is_volatile),
             _ => return None,
         })
+    }
+
+    /// The elements of an output array that the step only reads, as in a process image.
+    pub(super) fn input_elements(&self, leaf: &Leaf<'_>) -> Vec<u64> {
+        let (variable, size) = (leaf.variable, leaf.ty().element().size);
+        let is_flat = leaf
+            .types()
+            .filter(|it| matches!(it.kind, CKind::Array(..)))
+            .count()
+            == 1
+            && matches!(&leaf.ty().kind, CKind::Array(it, _) if it.size == size);
+        let has_values = variable.origin
+            == Origin::Global {
+                starts_as_zero: false,
+            };
+        if !is_flat || has_values || hints::of(&variable.name, &variable.ty).is_some() {
+            return Vec::new();
+        }
+        let accesses = || {
+            self.flow
+                .accesses_of_bits(variable.object, leaf.bits.clone())
+        };
+        let is_input = |index: &u64| {
+            let start = leaf.bytes.start + index * size;
+            let is_read = |it: &Access| {
+                (it.phase, it.kind) == (Phase::Step, Kind::Read)
+                    && it.exactly == Some(start..start + size)
+            };
+            let may_write = |it: &Access| {
+                it.kind == Kind::Write
+                    && !matches!(it.phase, Phase::Outside(_))
+                    && it.exactly.as_ref().is_none_or(|it| it.contains(&start))
+            };
+            accesses().any(is_read) && !accesses().any(may_write)
+        };
+        (0..leaf.ty().size / size).filter(is_input).collect()
     }
 
     /// SCADE heads the outputs in a context with a comment.

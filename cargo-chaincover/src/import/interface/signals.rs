@@ -84,16 +84,11 @@ pub(super) fn connect(
                 && (wiring.entries.is_statechart || is_bare(&variable.name));
         let name = interface.shorten(&variable.name);
         let name = hints::port(name).map_or(name, |it| it.1).to_owned();
-        interface.add(&wiring, &name, dissolves, leaves, choices)?;
-        if variable.origin == Origin::Pointee
-            && wiring.flow.is_indexed(variable.object)
-            && !matches!(variable.ty.kind, CKind::Array(..) | CKind::Struct(_))
-        {
-            interface.warn(format!(
-                "the array `{}` has no declared length, and gets one element; give its static and its field their length in the Rust",
-                variable.name
-            ));
+        for (_, leaf) in leaves.iter().filter(|it| it.0 == Some(Role::Output)) {
+            interface.add_elements(&wiring, leaf, choices)?;
         }
+        interface.warn_of_pointers(&wiring, variable, &leaves);
+        interface.add(&wiring, &name, dissolves, leaves, choices)?;
     }
     for driver in drivers
         .iter()
@@ -200,6 +195,66 @@ impl Interface {
         state.for_each(drop);
         self.others.extend(others);
         Ok(())
+    }
+
+    /// Adds the inputs among the elements of an output array.
+    fn add_elements(
+        &mut self,
+        wiring: &Wiring<'_>,
+        array: &Leaf<'_>,
+        choices: &mut Choices<'_>,
+    ) -> Result<()> {
+        for index in wiring.input_elements(array) {
+            let members = array
+                .path
+                .iter()
+                .flat_map(|it| [".".to_owned(), identifier(&it.name)]);
+            let element = Variable {
+                name: format!("{}_{index}", self.shorten(&array.names().join("_"))),
+                place: format!(
+                    "{}{}[{index}]",
+                    array.variable.place,
+                    String::from_iter(members)
+                ),
+                ty: array.ty().element().clone(),
+                location: None,
+                ..array.variable.clone()
+            };
+            let leaves = Leaf::all(&element)
+                .into_iter()
+                .map(|it| (Some(Role::Input), it));
+            self.add(wiring, &element.name, false, leaves.collect(), choices)?;
+        }
+        Ok(())
+    }
+
+    fn warn_of_pointers(
+        &mut self,
+        wiring: &Wiring<'_>,
+        variable: &Variable,
+        leaves: &[(Option<Role>, Leaf<'_>)],
+    ) {
+        let mut accesses = wiring.flow.accesses_of_bits(variable.object, 0..u64::MAX);
+        let is_single =
+            |leaf: &Leaf<'_>| leaf.types().all(|it| !matches!(it.kind, CKind::Array(..)));
+        if variable.origin == Origin::Pointee
+            && leaves.iter().all(|it| is_single(&it.1))
+            && accesses.any(|it| it.wanders && !matches!(it.phase, Phase::Outside(_)))
+        {
+            self.warn(format!(
+                "the array `{}` has no declared length, and gets one element; give its static and its field their length in the Rust",
+                variable.name
+            ));
+        }
+        for (_, leaf) in leaves.iter().filter(|it| {
+            it.0 == Some(Role::Input)
+                && matches!(&it.1.ty().kind, CKind::Pointer(it) if it.size == 0)
+        }) {
+            self.warn(format!(
+                "nothing sets the pointer `{}`, which stays null; set it in `init`",
+                leaf.names().join(".")
+            ));
+        }
     }
 
     fn add_driver(

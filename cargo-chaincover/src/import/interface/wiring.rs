@@ -11,6 +11,9 @@ use crate::import::entries::{self, Entries};
 use crate::import::flow::{Flow, Kind, Phase, Pointer, Targets};
 use crate::support::names::{Scope, identifier, snake_case};
 
+/// A struct of up to so many bytes is passed in registers, and a larger one by a pointer.
+const IN_REGISTERS: u64 = 16;
+
 pub struct Wiring<'a> {
     pub interface: Interface,
     pub entries: &'a Entries,
@@ -83,7 +86,23 @@ impl<'a> Wiring<'a> {
             this.interface.properties.push(call);
         }
         while this.connect_pointers() {}
+        // `init` may keep a pointer for the step.
+        for variable in this
+            .interface
+            .variables
+            .iter_mut()
+            .filter(|it| it.origin == Origin::Setup)
+        {
+            if this
+                .flow
+                .accesses(variable.object, 0..u64::MAX)
+                .any(|it| it.0 == Phase::Step)
+            {
+                variable.origin = Origin::Pointee;
+            }
+        }
         this.run_the_rest();
+        this.add_getters();
         Ok(this)
     }
 
@@ -247,19 +266,22 @@ impl<'a> Wiring<'a> {
         })
     }
 
-    /// In IR, a struct that is passed or returned by value has no, one or two parameters. The pointers are in order.
     fn flow_arguments(&self, function: &CFunction, targets: Vec<Targets>) -> Vec<Targets> {
-        let in_memory = |ty: &CType| ty.size > 16;
         let pointers = function
             .parameters
             .iter()
             .zip(targets)
-            .filter(|(it, _)| matches!(it.ty.kind, CKind::Pointer(_)) || in_memory(&it.ty));
-        let result = in_memory(&function.result).then(Vec::new);
-        self.flow.spread(
-            &function.name,
-            result.into_iter().chain(pointers.map(|it| it.1)),
-        )
+            .flat_map(|(it, targets)| {
+                let is_inside =
+                    !matches!(it.ty.kind, CKind::Pointer(_)) && it.ty.size <= IN_REGISTERS;
+                std::iter::repeat_n(
+                    if is_inside { Vec::new() } else { targets },
+                    pointers_in_ir(&it.ty),
+                )
+            });
+        let result = (function.result.size > IN_REGISTERS).then(Vec::new);
+        self.flow
+            .spread(&function.name, result.into_iter().chain(pointers))
     }
 
     /// The Rust for an argument, and where it points.
@@ -448,7 +470,7 @@ impl<'a> Wiring<'a> {
         for function in &self.sources.functions {
             let name = &function.name;
             if self.flow.reaches(name)
-                || hints::is_housekeeping(name)
+                || hints::is_housekeeping(name) && !hints::is_interrupt_handler(name)
                 || self.entries.properties.contains(name)
             {
                 continue;
@@ -473,6 +495,45 @@ impl<'a> Wiring<'a> {
         self.flow.settle();
     }
 
+    /// Calls the functions by which the firmware reads the `static`s that the step writes.
+    fn add_getters(&mut self) {
+        for (index, function) in self.outside.clone().into_iter().enumerate() {
+            let does = |it: &Variable, access| {
+                self.flow
+                    .accesses(it.object, 0..u64::MAX)
+                    .any(|it| it == access)
+            };
+            let (own, variables) = (Phase::Outside(index), &self.interface.variables);
+            let shows = |it: &Variable| {
+                matches!(it.origin, Origin::Private { .. })
+                    && does(it, (own, Kind::Read))
+                    && does(it, (Phase::Step, Kind::Write))
+            };
+            let has_effects = variables
+                .iter()
+                .any(|it| does(it, (own, Kind::Write)) || does(it, (own, Kind::Clear)))
+                || self.flow.hardware.iter().any(|it| it.phase == own)
+                || !self.flow.is_self_contained(own);
+            let returns = !matches!(function.result.kind, CKind::Void | CKind::Pointer(_));
+            if returns
+                && function.parameters.is_empty()
+                && !has_effects
+                && variables.iter().any(shows)
+            {
+                let result = Some(
+                    self.storage(&function.name, &function.result, Origin::Result)
+                        .place
+                        .clone(),
+                );
+                self.interface.getters.push(Call {
+                    function: function.clone(),
+                    arguments: Vec::new(),
+                    result,
+                });
+            }
+        }
+    }
+
     /// The functions that give values to the `static`s which the step reads, as far as they can run here.
     fn callable_setters(&self) -> Vec<String> {
         let private = self
@@ -495,6 +556,15 @@ impl<'a> Wiring<'a> {
             .map(|it| self.outside[it].name.clone())
             .filter(|it| it != "main")
             .collect()
+    }
+}
+
+/// How many pointers a parameter of this type is in IR.
+pub fn pointers_in_ir(ty: &CType) -> usize {
+    match &ty.kind {
+        _ if ty.size > IN_REGISTERS => 1,
+        CKind::Struct(members) => members.iter().map(|it| pointers_in_ir(&it.ty)).sum(),
+        kind => usize::from(matches!(kind, CKind::Pointer(_))),
     }
 }
 

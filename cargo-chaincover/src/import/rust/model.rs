@@ -63,6 +63,7 @@ pub fn model(interface: &Interface, types: &mut Types) -> String {
             }
         };
     }
+    steps.extend(interface.getters.iter().map(statement));
     if cycle > 1 {
         steps += &format!("model.tick = (model.tick + 1) % {cycle};\n");
     }

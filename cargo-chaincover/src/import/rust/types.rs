@@ -19,6 +19,15 @@ impl Types {
         self.spell(ty, module, "Anonymous")
     }
 
+    /// Gives a global's type without a name the one that it has in `earlier` bindings, which the user's Rust may use.
+    pub fn keep_name(&mut self, global: &str, ty: &CType, earlier: &str) {
+        let declared = earlier.split_once(&format!("static mut {}: ", identifier(global)));
+        let name = declared.and_then(|it| it.1.trim_start_matches('[').split(';').next());
+        if let Some(name) = name.filter(|it| it.starts_with("Anonymous")) {
+            self.spell(ty, "", name);
+        }
+    }
+
     /// As [`Self::name`], for a parameter or a result, where a pointer keeps its type.
     pub fn name_passed(&mut self, ty: &CType, module: &str) -> String {
         match &ty.kind {

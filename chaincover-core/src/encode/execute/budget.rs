@@ -46,7 +46,12 @@ impl Executor<'_> {
     }
 
     pub(super) fn may_solve(&self) -> bool {
-        self.budget.solving <= limits::SOLVING / if self.depths.is_frugal { 4 } else { 1 }
+        self.budget.solving
+            <= match self.depths {
+                depths if depths.is_frugal => limits::SOLVING / 4,
+                depths if depths.is_persistent => limits::WORK,
+                _ => limits::SOLVING,
+            }
     }
 
     /// Takes the solver's share as spent if the circuit of `conditions` alone would use it up.
