@@ -40,7 +40,6 @@ struct Deepening<'a> {
 /// An encoding, and what is known of its gaps.
 struct Candidate {
     model: Model,
-    depths: Depths,
     gaps: Vec<Gap>,
     proofs: Vec<Proof>,
     /// The panics of its final states and invariants.
@@ -142,7 +141,7 @@ impl Deepening<'_> {
             );
             sites.into_iter().for_each(|site| self.depths.deepen(site));
             // There is no run without an initial state.
-            if !is_in_init && (shallow.is_none() || candidate.depths.is_shallow()) {
+            if !is_in_init && (shallow.is_none() || candidate.model.depths.is_shallow()) {
                 shallow = Some(candidate);
             }
             if let Some(obstacle) = obstacle {
@@ -185,7 +184,8 @@ impl Deepening<'_> {
         work: u64,
         unwanted: impl Fn(&Site) -> bool,
     ) -> Option<Encoded> {
-        let encoded = self.attempt(&depths.within(2 * work + TRIAL_WORK)).ok()?;
+        let mut encoded = self.attempt(&depths.within(2 * work + TRIAL_WORK)).ok()?;
+        encoded.model.depths = depths.clone();
         let is_better = !encoded.gaps.iter().filter_map(Gap::site).any(unwanted);
         is_better.then(|| self.depths = depths).map(|()| encoded)
     }
@@ -239,7 +239,9 @@ impl Deepening<'_> {
             it.site()
                 .is_some_and(|it| it.fanout.is_loop() || it.fanout.is_finite())
         };
-        if !open.depths.is_frugal || !open.gaps(|it| *it != Proof::Holds).iter().all(can_close) {
+        if !open.model.depths.is_frugal
+            || !open.gaps(|it| *it != Proof::Holds).iter().all(can_close)
+        {
             return open;
         }
         let trials = [[&loops[..], &arrays].concat(), arrays.clone()];
@@ -261,22 +263,8 @@ impl Deepening<'_> {
 
     /// The last encoding of a model that has gaps at any depth. No search is spent on them.
     fn settle(&mut self, shallow: Candidate) -> Candidate {
-        let Some(Encoded { model, gaps, work }) =
-            self.try_depths(shallow.depths.settled(), shallow.work, |_| false)
-        else {
-            return shallow;
-        };
-        let (gaps, panics): (Vec<_>, Vec<_>) =
-            gaps.into_iter().partition(|it| it.incident.is_gap());
-        let proofs = vec![Proof::stopped(); gaps.len()];
-        Candidate {
-            depths: self.depths.clone(),
-            model,
-            gaps,
-            proofs,
-            panics,
-            work,
-        }
+        let settled = self.try_depths(shallow.model.depths.settled(), shallow.work, |_| false);
+        settled.map_or(shallow, Candidate::new)
     }
 
     /// An encoding in which the loops that `candidate` leaves unfinished are abstracted, if those are all that it lacks.
@@ -298,6 +286,7 @@ impl Deepening<'_> {
             let encoded = self
                 .attempt(
                     &candidate
+                        .model
                         .depths
                         .abstracting(&sites)
                         .within(4 * candidate.work + TRIAL_WORK),
@@ -320,9 +309,9 @@ impl Deepening<'_> {
         }
     }
 
-    fn examine(&self, Encoded { model, gaps, work }: Encoded) -> Candidate {
-        let (gaps, panics): (Vec<_>, Vec<_>) =
-            gaps.into_iter().partition(|it| it.incident.is_gap());
+    fn examine(&self, encoded: Encoded) -> Candidate {
+        let mut candidate = Candidate::new(encoded);
+        let (model, gaps) = (&candidate.model, &candidate.gaps);
         let is_deferred = |gap: &Gap| {
             self.depths.is_frugal && self.purpose == Purpose::Search && is_fault(&model.system, gap)
         };
@@ -330,19 +319,25 @@ impl Deepening<'_> {
             stop: self.options.stop.early(TIME_SHARE),
             ..self.options.clone()
         };
-        let proofs = prove_gaps(&model.system, &gaps, is_deferred, &options);
-        Candidate {
-            depths: self.depths.clone(),
-            model,
-            gaps,
-            proofs,
-            panics,
-            work,
-        }
+        candidate.proofs = prove_gaps(&model.system, gaps, is_deferred, &options);
+        candidate
     }
 }
 
 impl Candidate {
+    /// Nothing is known of its gaps yet.
+    fn new(Encoded { model, gaps, work }: Encoded) -> Self {
+        let (gaps, panics): (Vec<_>, Vec<_>) =
+            gaps.into_iter().partition(|it| it.incident.is_gap());
+        Self {
+            proofs: vec![Proof::stopped(); gaps.len()],
+            model,
+            gaps,
+            panics,
+            work,
+        }
+    }
+
     fn gaps(&self, test: fn(&Proof) -> bool) -> Vec<&Gap> {
         self.gaps
             .iter()

@@ -260,11 +260,10 @@ impl Job {
         let encode = |options: &Options| -> Result<_, Refusal> {
             let one = |index: usize| {
                 side.set(index);
-                analysis::encode(
-                    &pair.0[index].source(self.shell),
-                    analysis::Purpose::Equivalence,
-                    options,
-                )
+                // Only the first model has the IR with probes, which holds the code of both.
+                let mut source = pair.0[0].source(self.shell);
+                source.entries = pair.0[index].entries.clone();
+                analysis::encode(&source, analysis::Purpose::Equivalence, options)
             };
             let encoded = [one(0)?, one(1)?];
             let structural = encoded.each_ref().map(|it| it.structural.clone());

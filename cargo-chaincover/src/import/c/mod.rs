@@ -3,6 +3,7 @@
 mod comments;
 mod compiler;
 mod folder;
+mod gather;
 mod index;
 mod lacking;
 mod parameters;

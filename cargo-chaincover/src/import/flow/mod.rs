@@ -3,6 +3,7 @@
 //! It disregards the order of statements, and takes all elements of an array for the first.
 
 mod bit_fields;
+mod calls;
 mod counts;
 mod interpret;
 mod pointer;

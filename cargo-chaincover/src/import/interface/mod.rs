@@ -8,6 +8,7 @@ mod choices;
 mod drivers;
 mod hints;
 mod leaves;
+mod outside;
 mod ranges;
 mod roles;
 mod signals;

@@ -59,9 +59,18 @@ impl Executor<'_> {
             }
             _ => return self.invoke(routine, arguments, &call.result, path),
         };
-        let types = call.arguments.iter().zip(&function.parameters);
-        let arguments: Vec<_> = (arguments.iter().zip(types))
-            .map(|(value, (given, wanted))| self.convert(value, &given.operand.ty, wanted))
+        let mut given = Vec::new();
+        for (value, argument) in arguments.iter().zip(&call.arguments) {
+            match &argument.operand.ty {
+                // rustc passes a struct that takes two registers as one argument, and clang as two.
+                ty @ Type::Struct(_) if call.arguments.len() < function.parameters.len() => {
+                    given.extend(value.parts().iter().zip(ty.elements().map(|it| it.1)));
+                }
+                ty => given.push((value, ty)),
+            }
+        }
+        let arguments: Vec<_> = (given.into_iter().zip(&function.parameters))
+            .map(|((value, given), wanted)| self.convert(value, given, wanted))
             .collect();
         let result = self.invoke(routine, &arguments, &function.result, path)?;
         if function.result == Type::Void || call.result == Type::Void {
