@@ -204,12 +204,13 @@ impl Deepening<'_> {
             .unwrap_or(encoded)
     }
 
-    /// A loop that only arithmetic ends is as hard for the search as for the encoder's solver. So if the step is
-    /// otherwise small, the solver goes on.
+    /// A loop that only arithmetic ends is as hard for the search as for the encoder's solver. So if runs take
+    /// that loop further, and the step is otherwise small, the solver goes on.
     fn past_arithmetic(&mut self, encoded: Encoded) -> Encoded {
         let exprs = &encoded.model.system.exprs;
         let is_hard = |gap: &Gap| {
-            gap.site().is_some_and(|it| it.fanout.is_loop())
+            gap.site()
+                .is_some_and(|it| it.fanout.is_loop() && self.depths.is_deepened(it))
                 && exprs
                     .cone(&[gap.incident.when])
                     .into_iter()

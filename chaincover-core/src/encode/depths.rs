@@ -98,6 +98,10 @@ impl Depths {
             .map_or(first, |&depth| depth.max(first))
     }
 
+    pub fn is_deepened(&self, site: &Site) -> bool {
+        self.deepened.contains_key(site)
+    }
+
     pub fn is_shallow(&self) -> bool {
         self.longest_loop <= SHALLOW
     }

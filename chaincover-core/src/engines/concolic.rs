@@ -24,6 +24,8 @@ pub const ENGINE: Engine = Engine {
 
 /// The steps before these keep their inputs.
 const MOST_STEPS: usize = 40;
+/// A way is given up if its steps take more expressions than this.
+const MOST_EXPRESSIONS: usize = 200_000;
 /// The budget for one way.
 const EFFORT: u64 = SECOND / 4;
 
@@ -60,6 +62,7 @@ fn follow(turn: &mut Turn, simulator: &mut Simulator, way: &Run) {
     roots.extend(system.states.iter().map(|it| it.next));
     simulator.replay(fixed.clone());
     let exprs = &mut system.exprs;
+    let most = exprs.count() + MOST_EXPRESSIONS;
     let mut state = Vec::from_iter(
         system
             .states
@@ -82,6 +85,9 @@ fn follow(turn: &mut Turn, simulator: &mut Simulator, way: &Run) {
         );
         let mut next = at_step(exprs, &roots, &state, steps);
         (state, steps) = (next.split_off(2), steps + 1);
+        if exprs.count() > most {
+            return;
+        }
         course.extend(next);
         for (index, value) in state
             .iter_mut()
