@@ -109,8 +109,9 @@ impl<'a> Predictor<'a> {
         (work::done() - start) / 16
     }
 
+    /// Whether a run can go on with this step. After an abstracted loop it can, but the state is not the model's.
     pub fn is_viable(&self) -> bool {
-        self.tracker.holds(VIABLE)
+        self.tracker.holds(VIABLE) && !self.tracker.holds(self.step_roots.len() + 3 * STEP)
     }
 
     pub fn advance(&self, state: &mut [u128]) {
