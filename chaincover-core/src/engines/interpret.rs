@@ -19,6 +19,8 @@ pub const ENGINE: Engine = Engine {
 
 /// The engine runs if its steps cost so many times less than the simulator's, and leads at the square of that.
 const ADVANTAGE: u64 = 5;
+/// A simulator with cheaper steps is no bottleneck, and it judges all properties on the way, which the machine does not.
+const SLOW_STEP: u64 = work::MILLISECOND / 40;
 const TRIAL_STEPS: usize = 12;
 
 fn run(turn: &mut Turn) {
@@ -40,7 +42,7 @@ fn fuzz(turn: &mut Turn, walker: &mut Walker<'_>, structural: &[Structural]) {
         return;
     };
     tracing::debug!(simulated, interpreted);
-    if simulated < ADVANTAGE * interpreted {
+    if simulated < SLOW_STEP.max(ADVANTAGE * interpreted) {
         return;
     }
     if simulated < ADVANTAGE.pow(2) * interpreted {
